@@ -1,0 +1,95 @@
+import type { Matrix, Matrix64 } from "./matrix.ts";
+import type { SparseMatrix } from "./sparse.ts";
+import type { Cpu } from "./wasm/cpu.ts";
+
+export type BackendName = "wasm" | "webgpu" | "webgl";
+
+/** A dense operand kept on the back end's device. Declare it with `using`, which releases it. */
+export interface HeldMatrix extends Disposable {
+  readonly kind: "dense";
+  readonly rows: number;
+  readonly cols: number;
+}
+
+/** A sparse operand kept on the back end's device. Declare it with `using`, which releases it. */
+export interface HeldSparse extends Disposable {
+  readonly kind: "sparse";
+  readonly rows: number;
+  readonly cols: number;
+}
+
+/** A host matrix is copied to the device for one call; hold whatever is used again. */
+export type Operand = Matrix | HeldMatrix;
+
+export interface MultiplyOptions {
+  transposeA?: boolean;
+  transposeB?: boolean;
+}
+
+export type Metric = "euclidean" | "manhattan";
+
+/** Queries × k, row-major, nearest first; ties go to the lower index. Distances are not squared. */
+export interface Neighbors {
+  readonly rows: number;
+  readonly k: number;
+  readonly indices: Int32Array;
+  readonly distances: Float32Array;
+}
+
+export interface KernelAverageInput {
+  /** Queries × dims. */
+  queries: Operand;
+  /** Points × dims. */
+  points: Operand;
+  /** Points × columns: what is averaged. It may have no columns, if only `logTotals` is wanted. */
+  values: Operand;
+  /** The weight of point p for query q is exp(logWeights[p] − sharpness · ‖q − p‖²). */
+  sharpness: number;
+  logWeights?: Float32Array;
+}
+
+export interface KernelAverage {
+  /** Queries × columns. */
+  averages: Matrix;
+  /** The logarithm of each query's summed weight. */
+  logTotals: Float32Array;
+}
+
+export interface KMeans {
+  /** The mean of each cluster's points. A cluster that emptied restarts on the point farthest from its centre. */
+  centers: Matrix;
+  assignments: Int32Array;
+  /** Summed squared distance of the points from the centres that they were assigned to. */
+  inertia: number;
+}
+
+/**
+ * The heavy primitives. Results are fresh host arrays.
+ * On `wasm` they are the same, bit for bit, whatever the number of threads.
+ */
+export interface Backend extends Disposable {
+  readonly name: BackendName;
+  /** Runs kernels for the sparse, graph and float64 work that tensors do badly. Every back end has one. */
+  readonly cpu: Cpu;
+
+  /** Copies the matrix to the device. */
+  hold(matrix: Matrix): HeldMatrix;
+  /** Reads each block once and copies it to the device, so a lazy view is never whole on the host. */
+  holdSparse(matrix: SparseMatrix): HeldSparse;
+
+  /** A · B, either of them transposed first. */
+  multiply(a: Operand, b: Operand, options?: MultiplyOptions): Promise<Matrix>;
+  /** A · B, or Aᵀ · B. */
+  multiplySparse(a: HeldSparse, b: Operand, options?: Pick<MultiplyOptions, "transposeA">): Promise<Matrix>;
+  /** The exact k nearest points of each query; k is at most the number of points. */
+  nearest(points: Operand, queries: Operand, k: number, metric?: Metric): Promise<Neighbors>;
+  /** Gaussian-weighted means that never underflow and never hold queries × points. */
+  kernelAverage(input: KernelAverageInput): Promise<KernelAverage>;
+  /**
+   * For each row r of `targets`, the x ≥ 0 that minimises x·G·xᵀ/2 − x·rᵀ, solved exactly in float64.
+   * Variables that make G singular stay 0. The positive entries of `start` are the first guess of the support.
+   */
+  nnls(gram: Matrix64, targets: Matrix | Matrix64, start?: Matrix): Promise<Matrix>;
+  /** Lloyd's iterations from the given centres, until no point moves or `maxIterations` are done. */
+  kMeans(points: Matrix, centers: Matrix, maxIterations: number): Promise<KMeans>;
+}

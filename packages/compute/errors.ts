@@ -1,0 +1,32 @@
+/** An {@link InputError} as plain data, which survives a worker boundary. */
+export interface InputErrorData {
+  /** Stable, kebab-case name of the kind of fault. */
+  code: string;
+  /** What was found, and where. */
+  message: string;
+  /** What the user can do about it. */
+  hint: string;
+}
+
+/** A fault that the user can mend: a file, a column, a parameter or a limit of their machine. */
+export class InputError extends Error {
+  override readonly name = "InputError";
+  readonly code: string;
+  readonly hint: string;
+
+  constructor({ code, message, hint }: InputErrorData, options?: ErrorOptions) {
+    super(message, options);
+    this.code = code;
+    this.hint = hint;
+  }
+
+  toData(): InputErrorData {
+    return { code: this.code, message: this.message, hint: this.hint };
+  }
+}
+
+/** Quotes names for a message: `"a", "b" and 3 more`. */
+export function quoteList(names: readonly string[], limit = 12): string {
+  const shown = names.slice(0, limit).map((name) => `"${name}"`);
+  return names.length > limit ? `${shown.join(", ")} and ${names.length - limit} more` : shown.join(", ");
+}

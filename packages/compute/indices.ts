@@ -1,0 +1,27 @@
+/** 0, 1, …, count − 1. */
+export function range(count: number): Int32Array {
+  const indices = new Int32Array(count);
+  for (let i = 0; i < count; i++) indices[i] = i;
+  return indices;
+}
+
+/** The indices below `count` that pass the test, ascending. */
+export function indicesWhere(count: number, test: (index: number) => boolean): Int32Array {
+  return range(count).filter(test);
+}
+
+/** Indices that sort the values. Ties keep their order. */
+export function order(
+  values: ArrayLike<number>,
+  direction: "ascending" | "descending" = "ascending",
+): Int32Array {
+  const sign = direction === "ascending" ? 1 : -1;
+  return range(values.length).sort((a, b) => sign * (values[a] - values[b]) || a - b);
+}
+
+/** For each index below `count`, its position in `chosen`, or −1. */
+export function positionsOf(chosen: ArrayLike<number>, count: number): Int32Array {
+  const positions = new Int32Array(count).fill(-1);
+  for (let i = 0; i < chosen.length; i++) positions[chosen[i]] = i;
+  return positions;
+}

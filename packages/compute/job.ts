@@ -1,0 +1,58 @@
+import type { Backend } from "./backend.ts";
+import type { Random } from "./random.ts";
+
+export interface Progress {
+  /** What is being done, in the user's words: "Finding neighbours". */
+  stage: string;
+  /** Share of this stage that is done, when known. */
+  fraction?: number;
+}
+
+/** How long work reports to whoever started it, and learns that it should stop. */
+export interface Monitor {
+  readonly signal: AbortSignal;
+  progress(update: Progress): void;
+  /** Tells the user of something that did not stop the work, such as a parameter lowered to fit the data. */
+  notice(message: string): void;
+}
+
+/** What every long computation is given. */
+export interface Job extends Monitor {
+  readonly backend: Backend;
+  readonly random: Random;
+}
+
+/** A monitor that ignores whatever is not given. */
+export function createMonitor({ signal, progress, notice }: Partial<Monitor> = {}): Monitor {
+  return {
+    signal: signal ?? new AbortController().signal,
+    progress: progress ?? (() => {}),
+    notice: notice ?? (() => {}),
+  };
+}
+
+const YIELD_INTERVAL_MS = 50;
+let lastYield = 0;
+
+/** Lets queued messages in. A timer would do, but browsers throttle timers in background tabs. */
+function nextTask(): Promise<void> {
+  return new Promise((resolve) => {
+    if (typeof setImmediate === "function") return void setImmediate(resolve);
+    const { port1, port2 } = new MessageChannel();
+    port1.onmessage = () => {
+      port1.close();
+      resolve();
+    };
+    port2.postMessage(null);
+  });
+}
+
+/** Reports progress and throws if the job was cancelled. Await it in every long loop: it is cheap. */
+export async function checkpoint(monitor: Monitor, stage?: string, fraction?: number): Promise<void> {
+  if (stage !== undefined) monitor.progress({ stage, fraction });
+  if (performance.now() - lastYield > YIELD_INTERVAL_MS) {
+    await nextTask();
+    lastYield = performance.now();
+  }
+  monitor.signal.throwIfAborted();
+}

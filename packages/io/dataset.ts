@@ -1,0 +1,82 @@
+import type { Factor } from "#compute/factor.ts";
+import type { Matrix } from "#compute/matrix.ts";
+import type { SparseMatrix, ValueKind } from "#compute/sparse.ts";
+
+/** One annotation per cell or per gene. Text is a category, however many values it has. */
+export type Column =
+  | ({ readonly type: "category"; readonly ordered?: boolean } & Factor)
+  /** NaN is missing. */
+  | { readonly type: "number"; readonly values: Float64Array; readonly integer?: boolean }
+  /** 0, 1, or −1 for missing. */
+  | { readonly type: "boolean"; readonly values: Int8Array };
+
+/** Unstructured annotations, as AnnData's `uns` holds them. */
+export type UnsValue =
+  | null
+  | string
+  | number
+  | boolean
+  | readonly string[]
+  | Float32Array
+  | Float64Array
+  | Int32Array
+  | Matrix
+  | UnsGroup;
+export type UnsGroup = ReadonlyMap<string, UnsValue>;
+
+/** Choices that a reader otherwise guesses. Each has a command-line flag of the same name. */
+export interface ReadOptions {
+  /** The matrix to analyse: a layer, "X", "raw", or an R assay. */
+  layer?: string;
+  /** What the rows of a table or mtx file are. */
+  orientation?: "genes-by-cells" | "cells-by-genes";
+  genome?: string;
+  /** Which genes to keep when samples are merged. */
+  genes?: "intersection" | "union";
+  /** What the values are. */
+  values?: ValueKind;
+}
+
+/** A choice that was made while reading, which the user may change by reading again with another option. */
+export interface ReadChoice {
+  readonly option: keyof ReadOptions;
+  readonly chosen: string;
+  readonly available: readonly string[];
+}
+
+/** One sample, as it was before merging. */
+export interface SampleSummary {
+  readonly name: string;
+  readonly files: readonly string[];
+  /** For people: "AnnData (h5ad)", "10x mtx". */
+  readonly format: string;
+  readonly cells: number;
+  readonly genes: number;
+}
+
+/** Cells × genes with their annotations, whatever file they came from. */
+export interface Dataset {
+  readonly name: string;
+  readonly matrix: SparseMatrix;
+  readonly valueKind: ValueKind;
+  /** Unique. */
+  readonly cellNames: readonly string[];
+  /** Unique; symbols where the file has both symbols and ids. */
+  readonly geneNames: readonly string[];
+  readonly geneIds?: readonly string[];
+  readonly obs: ReadonlyMap<string, Column>;
+  readonly var: ReadonlyMap<string, Column>;
+  /** Cells × dims, under the file's own keys, such as "X_pca". */
+  readonly obsm: ReadonlyMap<string, Matrix>;
+  /** Genes × dims. */
+  readonly varm: ReadonlyMap<string, Matrix>;
+  readonly uns: UnsGroup;
+  readonly samples: readonly SampleSummary[];
+  /** The `obs` column that tells the samples apart, when several were merged. */
+  readonly sampleColumn?: string;
+  readonly choices: readonly ReadChoice[];
+  /** What the user should know about how the files were read. */
+  readonly notices: readonly string[];
+  /** Releases the files that `matrix` reads from. */
+  close(): void;
+}

@@ -1,0 +1,19 @@
+/** A file that can be read at any position, synchronously, without being held whole. */
+export interface Source {
+  /** With its folders, separated by "/", as the user would recognise it. */
+  readonly path: string;
+  readonly size: number;
+  /** Up to `length` bytes; fewer at the end of the file. */
+  read(offset: number, length: number): Uint8Array;
+}
+
+export function sourceOfBytes(path: string, bytes: Uint8Array): Source {
+  return { path, size: bytes.length, read: (offset, length) => bytes.subarray(offset, offset + length) };
+}
+
+const CHUNK_BYTES = 1 << 20;
+
+/** The file from start to end, in pieces. */
+export function* chunksOf(source: Source): Generator<Uint8Array> {
+  for (let offset = 0; offset < source.size; offset += CHUNK_BYTES) yield source.read(offset, CHUNK_BYTES);
+}

@@ -1,0 +1,103 @@
+import type { z } from "zod";
+import type { Preprocessor } from "#analysis/preprocess/preprocessor.ts";
+import type { Factor } from "#compute/factor.ts";
+import type { Job } from "#compute/job.ts";
+import type { Matrix } from "#compute/matrix.ts";
+import type { SparseMatrix, ValueKind } from "#compute/sparse.ts";
+import type { Figure } from "./figure.ts";
+
+export type Json = null | boolean | number | string | Json[] | { [key: string]: Json };
+
+/** The cells to integrate, in file order. */
+export interface MethodInput {
+  readonly matrix: SparseMatrix;
+  readonly valueKind: ValueKind;
+  readonly geneNames: readonly string[];
+  readonly geneIds?: readonly string[];
+  /** Complete, with no unused level, numbered by first appearance. */
+  readonly batch: Factor;
+  /** The names of the cell columns that play each role. */
+  readonly roles: { readonly batch: string; readonly label?: string; readonly condition?: string };
+  /** Any cell column as a factor. Throws an `InputError` that lists the columns if there is none of that name. */
+  factor(column: string): Factor;
+  /** Any numeric cell column, likewise. */
+  numbers(column: string): Float64Array;
+  /** Log values, variable genes and PCA, computed once for all methods. */
+  readonly preprocessor: Preprocessor;
+}
+
+/** Corrected expression, produced on request and never held whole. */
+export interface CorrectedExpression {
+  /** The input's index of each corrected gene. */
+  readonly genes: Int32Array;
+  /** Cells `start` up to `end` × the genes at `positions` in {@link genes} (default: all). */
+  block(start: number, end: number, positions?: Int32Array): Promise<Matrix>;
+}
+
+/** Gene programmes or components. */
+export interface Factors {
+  /** The input's index of the gene in each row of the loadings. */
+  readonly genes: Int32Array;
+  /** Genes × factors, shared by all cells. Factor f is column f of the embedding. */
+  readonly loadings: Matrix;
+  /** Parts that belong to one batch or condition. */
+  readonly specific?: readonly {
+    readonly group: string;
+    /** Genes × factors. */
+    readonly loadings: Matrix;
+    /** Cells × factors, when these are factors of their own rather than the group's part of the shared ones. */
+    readonly usage?: Matrix;
+  }[];
+}
+
+/** Matched cells (pairs or anchors), as input cell indices. */
+export interface CellLinks {
+  readonly from: Int32Array;
+  readonly to: Int32Array;
+}
+
+export interface MethodResult {
+  /** Cells × dims. */
+  readonly embedding: Matrix;
+  readonly corrected?: CorrectedExpression;
+  readonly factors?: Factors;
+  /** Only from methods that define their own clustering; the workbench clusters the rest. */
+  readonly clusters?: Int32Array;
+  readonly links?: CellLinks;
+  readonly figures?: readonly Figure[];
+  /** Parameter values that the method worked out for itself, by parameter name. */
+  readonly derived?: Readonly<Record<string, Json>>;
+  /** The method's further outputs, by name. They are saved with the project. */
+  readonly outputs?: Readonly<Record<string, Matrix | Float32Array | Float64Array | Int32Array | Json>>;
+  /** Whether the user's cell labels shaped the result. */
+  readonly supervised?: boolean;
+}
+
+export interface DataSize {
+  readonly cells: number;
+  readonly genes: number;
+  readonly batches: number;
+}
+
+/** All that the app, the command line, the docs and the comparison know about a method. */
+export interface Method<Schema extends z.ZodObject = z.ZodObject> {
+  readonly id: string;
+  readonly title: string;
+  /** What it does and when it suits, in a sentence or two for a biologist. */
+  readonly summary: string;
+  readonly citation: { readonly text: string; readonly doi?: string };
+  /** A strict object. Every field has a default or is optional, and has help text (see `ParameterMeta`). */
+  readonly parameters: Schema;
+  readonly needs: {
+    /** "counts" refuses anything else; "non-negative" takes log values too; "any" takes scaled values too. */
+    readonly values: "counts" | "non-negative" | "any";
+    readonly minBatches: 1 | 2;
+  };
+  /** Rough seconds on one core at the defaults: it orders a comparison and warns of long runs. */
+  estimateSeconds(size: DataSize): number;
+  run(input: MethodInput, parameters: z.output<Schema>, job: Job): Promise<MethodResult>;
+}
+
+export function defineMethod<Schema extends z.ZodObject>(method: Method<Schema>): Method<Schema> {
+  return method;
+}

@@ -24,6 +24,12 @@ export type UnsValue =
   | UnsGroup;
 export type UnsGroup = ReadonlyMap<string, UnsValue>;
 
+/** Cells × columns, too large to hold: it yields the rows from `start` up to `end`. */
+export interface StreamedMatrix {
+  readonly cols: number;
+  block(start: number, end: number): Promise<Matrix>;
+}
+
 /** Choices that a reader otherwise guesses. Each has a command-line flag of the same name. */
 export interface ReadOptions {
   /** The matrix to analyse: a layer, "X", "raw", or an R assay. */
@@ -59,6 +65,8 @@ export interface Dataset {
   readonly name: string;
   readonly matrix: SparseMatrix;
   readonly valueKind: ValueKind;
+  /** Where the matrix lay in a file that may hold several: "X", "layers/counts", "RNA/counts". */
+  readonly matrixName?: string;
   /** Unique. */
   readonly cellNames: readonly string[];
   /** Unique; symbols where the file has both symbols and ids. */
@@ -68,6 +76,8 @@ export interface Dataset {
   readonly var: ReadonlyMap<string, Column>;
   /** Cells × dims, under the file's own keys, such as "X_pca". */
   readonly obsm: ReadonlyMap<string, Matrix>;
+  /** The entries of `obsm` that stay in the file: `corrected_*`, and any other very wide one. */
+  readonly streamedObsm?: ReadonlyMap<string, StreamedMatrix>;
   /** Genes × dims. */
   readonly varm: ReadonlyMap<string, Matrix>;
   readonly uns: UnsGroup;

@@ -6,6 +6,8 @@ export interface InputErrorData {
   message: string;
   /** What the user can do about it. */
   hint: string;
+  /** Set when the input is ambiguous: trying again with one of these values of the option settles it. */
+  choice?: { readonly option: string; readonly available: readonly string[] };
 }
 
 /** A fault that the user can mend: a file, a column, a parameter or a limit of their machine. */
@@ -13,15 +15,18 @@ export class InputError extends Error {
   override readonly name = "InputError";
   readonly code: string;
   readonly hint: string;
+  readonly choice?: InputErrorData["choice"];
 
-  constructor({ code, message, hint }: InputErrorData, options?: ErrorOptions) {
+  constructor({ code, message, hint, choice }: InputErrorData, options?: ErrorOptions) {
     super(message, options);
     this.code = code;
     this.hint = hint;
+    this.choice = choice;
   }
 
   toData(): InputErrorData {
-    return { code: this.code, message: this.message, hint: this.hint };
+    const { code, message, hint, choice } = this;
+    return { code, message, hint, ...(choice && { choice }) };
   }
 }
 

@@ -16,6 +16,8 @@ export const LIMITS = {
   archiveDepth: { most: 4, of: "archives inside one another" },
   nesting: { most: 200, of: "levels of nesting" },
   expandedBytes: { most: 64 * GIB, of: "bytes once unpacked" },
+  /** bzip2 and xz cannot resume in the middle, so their output stays in memory. */
+  heldBytes: { most: 8 * GIB, of: "bytes once unpacked from bzip2 or xz" },
 } as const;
 
 /** Unpacked bytes per packed byte. One layer of deflate reaches about 1,030. */

@@ -36,6 +36,8 @@ export interface ReadOptions {
   layer?: string;
   /** What the rows of a table or mtx file are. */
   orientation?: "genes-by-cells" | "cells-by-genes";
+  /** The mark before decimals in a table. */
+  decimal?: "point" | "comma";
   genome?: string;
   /** Which genes to keep when samples are merged. */
   genes?: "intersection" | "union";

@@ -1,0 +1,187 @@
+// A count table has billions of fields, so this finds them in the bytes and makes no string for a number.
+import { cutOff } from "../faults.ts";
+import { checkLimit } from "../limits.ts";
+import { decodeUtf8, decodeWindows1252, type TextChunk } from "./encoding.ts";
+
+/** A space stands for any run of spaces and tabs. */
+export type Separator = "\t" | "," | ";" | "|" | " ";
+
+const [TAB, LF, CR, SPACE, QUOTE, POINT, ZERO, BACKSLASH] = [9, 10, 13, 32, 34, 46, 48, 92];
+const MAX_EXACT_DIGITS = 15;
+const POWERS_OF_TEN = Array.from({ length: MAX_EXACT_DIGITS + 1 }, (_, power) => Number(`1e${power}`));
+
+/** Steps through the rows of delimited text, holding one at a time. */
+export class RowCursor {
+  /** The line on which the row starts, from 1. */
+  line = 0;
+  /** How many fields the row has. */
+  count = 0;
+  /** The share of the file that has been read. */
+  fraction = 0;
+  /** False for a last line without a line end. */
+  terminated = true;
+  /** Whether some text so far was not UTF-8. */
+  usedCodePage = false;
+
+  /** Ends with a line feed of ours, so that scans need no bounds check. */
+  private bytes = Uint8Array.of(LF);
+  private at = 0;
+  private exhausted = false;
+  private nextLine = 1;
+  /** The start and end of each field, with its quotes. */
+  private bounds = new Int32Array(256);
+  private readonly separator: number;
+
+  constructor(
+    readonly file: string,
+    private readonly chunks: Iterator<TextChunk>,
+    separator: Separator,
+  ) {
+    this.separator = separator.charCodeAt(0);
+  }
+
+  next(): boolean {
+    for (;;) {
+      if (this.exhausted && this.at >= this.bytes.length - 1) return false;
+      if (this.scanRow()) return true;
+      this.refill();
+    }
+  }
+
+  /** The field without quotes and surrounding spaces; empty past the end of the row. */
+  text(field: number): string {
+    if (field >= this.count) return "";
+    const text = this.decode(this.bounds[2 * field], this.bounds[2 * field + 1]).trim();
+    if (!text.endsWith('"') || text.length < 2) return text;
+    const inner = text.startsWith('"') ? text.slice(1, -1).replace(this.escapedQuote, '"') : text;
+    // ="007" is how exports keep a spreadsheet from reading text as a number.
+    return (/^="([^"]*)"$/.exec(inner)?.[1] ?? inner).trim();
+  }
+
+  /** The value of a field of plain digits, with a decimal point if `allowPoint`. NaN for any other. */
+  plainNumber(field: number, allowPoint: boolean): number {
+    if (field >= this.count) return Number.NaN;
+    const { bytes } = this;
+    const start = this.bounds[2 * field];
+    const end = this.bounds[2 * field + 1];
+    let value = bytes[start] - ZERO;
+    if (value < 0 || value > 9 || end - start > MAX_EXACT_DIGITS) return Number.NaN;
+    let decimals = -1;
+    for (let at = start + 1; at < end; at++) {
+      const digit = bytes[at] - ZERO;
+      if (digit >= 0 && digit <= 9) value = value * 10 + digit;
+      else if (bytes[at] === POINT && allowPoint && decimals < 0) decimals = end - at - 1;
+      else return Number.NaN;
+    }
+    return decimals > 0 ? value / POWERS_OF_TEN[decimals] : value;
+  }
+
+  texts(): string[] {
+    return Array.from({ length: this.count }, (_, field) => this.text(field));
+  }
+
+  /** R's write.table puts a backslash before a quote, where spreadsheets double it. */
+  private get escapedQuote(): RegExp {
+    return this.separator <= SPACE ? /["\\]"/g : /""/g;
+  }
+
+  private decode(start: number, end: number): string {
+    const { bytes } = this;
+    // Strings that are built letter by letter stay flat only while they are short.
+    if (end - start <= 12) {
+      let text = "";
+      let at = start;
+      for (; at < end && bytes[at] < 0x80 && bytes[at] !== 0x1a; at++) text += String.fromCharCode(bytes[at]);
+      if (at === end) return text;
+    }
+    const field = bytes.subarray(start, end);
+    const text = decodeUtf8(field);
+    if (text?.length === field.length) return text === "\x1a" ? "" : text;
+    this.usedCodePage ||= text === undefined;
+    return (text ?? decodeWindows1252(field)).replace(/[\u200b\ufeff]/g, "").normalize();
+  }
+
+  /** At least doubles what is left, so that a long row is scanned only a few times. */
+  private refill(): void {
+    const parts: Uint8Array[] = [this.bytes.subarray(this.at, -1)];
+    const left = parts[0].length;
+    checkLimit(this.file, "textBytes", left);
+    let size = left;
+    while (size <= 2 * left && !this.exhausted) {
+      const next = this.chunks.next();
+      if (next.done) this.exhausted = true;
+      else {
+        parts.push(next.value[0]);
+        size += next.value[0].length;
+        this.fraction = next.value[1];
+      }
+    }
+    this.bytes = new Uint8Array(size + 1);
+    let filled = 0;
+    for (const part of parts) {
+      this.bytes.set(part, filled);
+      filled += part.length;
+    }
+    this.bytes[size] = LF;
+    this.at = 0;
+  }
+
+  /** The position after the quote that closes the one at `open`, or −1 if it has not been read. */
+  private skipQuoted(open: number): number {
+    const { bytes, separator } = this;
+    for (let at = open + 1; at < bytes.length; at++) {
+      if (bytes[at] !== QUOTE) continue;
+      const after = bytes[at + 1];
+      const endsField = after === separator || after === LF || after === CR;
+      if (separator <= SPACE && bytes[at - 1] === BACKSLASH && !endsField) continue;
+      if (after !== QUOTE) return at + 1;
+      at++;
+    }
+    return -1;
+  }
+
+  /** False if more bytes are needed to reach the end of the row. */
+  private scanRow(): boolean {
+    const { bytes, separator } = this;
+    const alsoSeparator = separator === SPACE ? TAB : separator;
+    let { at, bounds } = this;
+    let used = 0;
+    let innerLines = 0;
+    let byte = 0;
+    for (; ; at++) {
+      byte = bytes[at];
+      if (byte <= QUOTE) {
+        while (byte === SPACE || (byte === TAB && separator === SPACE)) byte = bytes[++at];
+        if (separator === SPACE && used > 0 && (byte === LF || byte === CR)) break;
+      }
+      if (used === bounds.length) {
+        bounds = new Int32Array(2 * used);
+        bounds.set(this.bounds);
+        this.bounds = bounds;
+      }
+      bounds[used++] = at;
+      if (byte === QUOTE) {
+        const end = this.skipQuoted(at);
+        if (end < 0 && !this.exhausted) return false;
+        if (end < 0) throw cutOff(this.file, `a quote that opens on line ${this.nextLine} is never closed`);
+        for (; at < end; at++) if (bytes[at] === LF) innerLines++;
+        byte = bytes[at];
+      }
+      while (byte !== separator && (byte > CR || (byte !== LF && byte !== CR && byte !== alsoSeparator))) {
+        byte = bytes[++at];
+      }
+      bounds[used++] = at;
+      if (byte === LF || byte === CR) break;
+    }
+    const size = bytes.length - 1;
+    if (at + 2 >= size && !this.exhausted) return false;
+    this.terminated = at < size;
+    // Text that went through two conversions to Windows line ends has CR CR LF.
+    if (byte === CR && bytes[at + 1] === CR && bytes[at + 2] === LF) at++;
+    this.at = at + (byte === CR && bytes[at + 1] === LF ? 2 : 1);
+    this.count = used / 2;
+    this.line = this.nextLine;
+    this.nextLine += 1 + innerLines;
+    return true;
+  }
+}

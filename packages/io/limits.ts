@@ -14,6 +14,7 @@ export const LIMITS = {
   textBytes: { most: 256 * MIB, of: "bytes in one line or text" },
   files: { most: 1_000_000, of: "files" },
   archiveDepth: { most: 4, of: "archives inside one another" },
+  annotations: { most: 1_000_000, of: "entries in uns" },
   nesting: { most: 200, of: "levels of nesting" },
   expandedBytes: { most: 64 * GIB, of: "bytes once unpacked" },
   /** bzip2 and xz cannot resume in the middle, so their output stays in memory. */

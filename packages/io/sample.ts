@@ -1,5 +1,6 @@
 import type { SparseMatrix, ValueKind } from "#compute/sparse.ts";
 import type { Dataset } from "./dataset.ts";
+import type { ValueLook } from "./matrix/value-kind.ts";
 
 /** What one reader returns for one sample. Merging makes names unique and fills in what is left out. */
 export interface Sample
@@ -17,8 +18,12 @@ export interface Sample
   readonly format: string;
   /** Cells × genes, from the builders in `matrix/`. */
   readonly matrix: SparseMatrix;
+  /** Whether `matrix` reads the file on every call, so that its blocks are worth caching. */
+  readonly inFile?: boolean;
   /** Guessed from the values when left out. `ReadOptions.values` overrides it. */
   readonly valueKind?: ValueKind;
+  /** What the values looked like, if the reader has already had to judge them. */
+  readonly look?: ValueLook;
   /** Where the matrix lies in a file that may hold several: "X", "layers/counts", "RNA/counts". */
   readonly matrixName?: string;
   /** As in the file; may repeat. */

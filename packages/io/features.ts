@@ -1,0 +1,108 @@
+// What the readers share about the gene axis: ids and symbols, feature types, genomes.
+import { InputError, quoteList } from "#compute/errors.ts";
+import { levelSizes } from "#compute/factor.ts";
+import { indicesWhere } from "#compute/indices.ts";
+import { takeRows } from "#compute/matrix.ts";
+import { materialize } from "#compute/sparse.ts";
+import { selectColumns } from "#compute/sparse-views.ts";
+import { columnLength, takeColumn, textAt, textsOfColumn } from "./columns.ts";
+import type { Column } from "./dataset.ts";
+import { formatCount } from "./limits.ts";
+import type { Sample } from "./sample.ts";
+
+/** The `var` column in which ids are saved; Scanpy uses the same. */
+export const GENE_ID_COLUMN = "gene_ids";
+
+const STABLE_ID = /^(ENS[A-Z]*G\d{6,}|FBgn\d{7}|WBGene\d{8}|AT[1-5CM]G\d{5})/;
+const ID_COLUMN = /^(gene_?ids?|ensembl(_?gene)?(_?ids?)?|feature_id|accession|id)$/i;
+const SYMBOL_COLUMNS = [
+  /^feature_name$/i,
+  /^(gene_?|hgnc_|mgi_)?symbols?$/i,
+  /^gene_?(short_)?names?$/i,
+  /^(gene|name)s?$/i,
+];
+
+function areStableIds(names: readonly (string | null)[]): boolean {
+  return names.filter((name) => name !== null && STABLE_ID.test(name)).length > names.length / 2;
+}
+
+/** Tells symbols from ids, given a table's index and its columns. */
+export function nameGenes(
+  index: readonly string[],
+  columns: ReadonlyMap<string, Column>,
+): Pick<Sample, "geneNames" | "geneIds" | "var"> {
+  const textColumn = (pattern: RegExp): (string | null)[] | undefined => {
+    const found = [...columns].find(([name, { type }]) => type === "category" && pattern.test(name));
+    return found && textsOfColumn(found[1]);
+  };
+  const orIndex = (texts: (string | null)[]) => texts.map((text, gene) => text || index[gene]);
+  const saved = columns.get(GENE_ID_COLUMN);
+  const ids = saved?.type === "category" ? textsOfColumn(saved) : textColumn(ID_COLUMN);
+  const rest = new Map([...columns].filter(([, column]) => column !== saved || column.type !== "category"));
+  const idsDiffer = ids?.some((id, gene) => id !== index[gene]);
+  const isNumbered = index.every((name, gene) => name === String(gene));
+  if (isNumbered || (!idsDiffer && areStableIds(index))) {
+    const symbols = SYMBOL_COLUMNS.map(textColumn).find((texts) => texts && !areStableIds(texts));
+    const geneIds = isNumbered ? ids && orIndex(ids) : index;
+    if (symbols) return { geneNames: orIndex(symbols), geneIds, var: rest };
+  }
+  return { geneNames: index, geneIds: ids && orIndex(ids), var: rest };
+}
+
+function keepGenes(sample: Sample, genes: Int32Array): Sample {
+  const take = (names: readonly string[]) => Array.from(genes, (gene) => names[gene]);
+  const matrix = selectColumns(sample.matrix, genes);
+  return {
+    ...sample,
+    matrix: sample.inFile ? matrix : materialize(matrix),
+    geneNames: take(sample.geneNames),
+    geneIds: sample.geneIds && take(sample.geneIds),
+    var: new Map([...(sample.var ?? [])].map(([name, column]) => [name, takeColumn(column, genes)])),
+    varm: new Map([...(sample.varm ?? [])].map(([name, loadings]) => [name, takeRows(loadings, genes)])),
+  };
+}
+
+const rowsWith = (column: Column, text: string) =>
+  indicesWhere(columnLength(column), (row) => textAt(column, row) === text);
+
+const GENE_EXPRESSION = "Gene Expression";
+
+/** Leaves out antibodies, guides, peaks and the like, where 10x's feature types are given. */
+export function keepGeneExpression(sample: Sample): Sample {
+  const types = sample.var?.get("feature_types") ?? sample.var?.get("feature_type");
+  if (types?.type !== "category") return sample;
+  const genes = rowsWith(types, GENE_EXPRESSION);
+  if (genes.length === 0 || genes.length === types.codes.length) return sample;
+  const sizes = levelSizes(types);
+  const others = types.levels.flatMap((type, code) =>
+    type === GENE_EXPRESSION || sizes[code] === 0 ? [] : `${formatCount(sizes[code])} ${type}`,
+  );
+  const notice = `${sample.files[0]}: only the ${formatCount(genes.length)} Gene Expression features are analysed; left out: ${others.join(", ") || "features of no type"}.`;
+  return { ...keepGenes(sample, genes), notices: [...(sample.notices ?? []), notice] };
+}
+
+export function unknownGenome(file: string, genome: string, available: readonly string[]): InputError {
+  return new InputError({
+    code: "unknown-genome",
+    message: `${file} has no genome "${genome}".`,
+    hint: `Choose one of ${quoteList(available)} with --genome.`,
+  });
+}
+
+const EVERY_GENOME = "all";
+
+/** Where one matrix holds the genes of several genomes, all are kept unless one is chosen. */
+export function keepGenome(sample: Sample, chosen = EVERY_GENOME): Sample {
+  const column = sample.var?.get("genome");
+  if (column?.type !== "category") return sample;
+  const sizes = levelSizes(column);
+  const genomes = column.levels.filter((genome, code) => genome !== "" && sizes[code] > 0);
+  if (genomes.length === 0) return sample;
+  const available = [EVERY_GENOME, ...genomes];
+  if (!available.includes(chosen)) throw unknownGenome(sample.files[0], chosen, available);
+  if (genomes.length === 1) return sample;
+  const choices = [...(sample.choices ?? []), { option: "genome", chosen, available } as const];
+  if (chosen !== EVERY_GENOME) return { ...keepGenes(sample, rowsWith(column, chosen)), choices };
+  const notice = `${sample.files[0]} has genes of the genomes ${quoteList(genomes)}. All are kept; choose one with --genome.`;
+  return { ...sample, choices, notices: [...(sample.notices ?? []), notice] };
+}

@@ -1,0 +1,45 @@
+import { InputError } from "#compute/errors.ts";
+import type { ValueKind } from "#compute/sparse.ts";
+import { kindOfLook, lookOfMatrix, type ValueLook } from "../matrix/value-kind.ts";
+import type { Sample } from "../sample.ts";
+
+export const VALUE_KINDS: readonly ValueKind[] = ["counts", "log", "scaled"];
+
+const WORDS: Record<ValueKind, string> = { counts: "counts", log: "log values", scaled: "scaled values" };
+
+const REMARKS: Partial<Record<ValueLook, string>> = {
+  linear: "The values are not whole numbers, but too large to be logarithms, so they are treated as counts.",
+  log: "The values look log-normalised and will not be normalised again. Methods that need counts cannot run.",
+  scaled:
+    "The values look scaled (some are negative). Methods that need counts or values that are never negative, such as LIGER and scINSIGHT, cannot run.",
+};
+
+/** What the samples' values are. They must agree, since a difference would pass for a batch effect. */
+export function settleValueKind(
+  samples: readonly Sample[],
+  declared: ValueKind | undefined,
+): { valueKind: ValueKind; notices: string[] } {
+  if (declared) return { valueKind: declared, notices: [] };
+  const judged = samples
+    .map(({ files, valueKind, look, matrix }) => {
+      const seen = valueKind ? undefined : (look ?? lookOfMatrix(matrix));
+      return { file: files[0], look: seen, kind: valueKind ?? kindOfLook(seen ?? "empty") };
+    })
+    .filter(({ look }) => look !== "empty");
+  const [first] = judged;
+  if (!first) return { valueKind: "counts", notices: [] };
+  const other = judged.find(({ kind }) => kind !== first.kind);
+  if (other) {
+    throw new InputError({
+      code: "mixed-values",
+      message: `${first.file} holds ${WORDS[first.kind]}, but ${other.file} holds ${WORDS[other.kind]}.`,
+      hint: "Use counts for every sample, or choose the same matrix in each with --layer. If the guess is wrong, say what the values are with --values.",
+      choice: { option: "values", available: VALUE_KINDS },
+    });
+  }
+  const remarks = new Set(judged.flatMap(({ look }) => (look && REMARKS[look]) ?? []));
+  return {
+    valueKind: first.kind,
+    notices: [...remarks].map((remark) => `${remark} If that is wrong, pass --values.`),
+  };
+}

@@ -1,0 +1,21 @@
+/** Repeats get "-1", "-2", …, as in AnnData; the first of each keeps its name. */
+export function makeUnique(names: readonly string[]): { names: readonly string[]; repeats: string[] } {
+  const taken = new Set(names);
+  if (taken.size === names.length) return { names, repeats: [] };
+  const lastSuffix = new Map<string, number>();
+  const repeats: string[] = [];
+  const unique = names.map((name) => {
+    let suffix = lastSuffix.get(name);
+    if (suffix === undefined) {
+      lastSuffix.set(name, 0);
+      return name;
+    }
+    do suffix++;
+    while (taken.has(`${name}-${suffix}`));
+    lastSuffix.set(name, suffix);
+    taken.add(`${name}-${suffix}`);
+    repeats.push(name);
+    return `${name}-${suffix}`;
+  });
+  return { names: unique, repeats };
+}

@@ -1,0 +1,99 @@
+import type { Backend, HeldSparse, Operand } from "../backend.ts";
+import { type Matrix, zeros } from "../matrix.ts";
+
+/** A matrix known only by its products, so that centring, scaling and residuals never make a sparse one dense. */
+export interface Operator {
+  readonly rows: number;
+  readonly cols: number;
+  /** A · X, for X of cols × k. The result is the caller's to change. */
+  multiply(x: Matrix): Promise<Matrix>;
+  /** Aᵀ · Y, for Y of rows × k. */
+  multiplyTransposed(y: Matrix): Promise<Matrix>;
+}
+
+export function denseOperator(backend: Backend, matrix: Operand): Operator {
+  return {
+    rows: matrix.rows,
+    cols: matrix.cols,
+    multiply: (x) => backend.multiply(matrix, x),
+    multiplyTransposed: (y) => backend.multiply(matrix, y, { transposeA: true }),
+  };
+}
+
+export function sparseOperator(backend: Backend, matrix: HeldSparse): Operator {
+  return {
+    rows: matrix.rows,
+    cols: matrix.cols,
+    multiply: (x) => backend.multiplySparse(matrix, x),
+    multiplyTransposed: (y) => backend.multiplySparse(matrix, y, { transposeA: true }),
+  };
+}
+
+export function transposed(a: Operator): Operator {
+  return {
+    rows: a.cols,
+    cols: a.rows,
+    multiply: (x) => a.multiplyTransposed(x),
+    multiplyTransposed: (y) => a.multiply(y),
+  };
+}
+
+/** Subtracts the outer product left · (rightᵀ · x) from `product`, in place. */
+function subtractOuter(product: Matrix, left: Float64Array, right: Float64Array, x: Matrix): Matrix {
+  const { rows, cols, data } = product;
+  const source = x.data;
+  const shift = new Float64Array(cols);
+  for (let row = 0, at = 0; row < x.rows; row++) {
+    const weight = right[row];
+    for (let col = 0; col < cols; col++) shift[col] += weight * source[at++];
+  }
+  for (let row = 0, at = 0; row < rows; row++) {
+    const weight = left[row];
+    for (let col = 0; col < cols; col++) data[at++] -= weight * shift[col];
+  }
+  return product;
+}
+
+/** A with `center` subtracted from every row. */
+export function centered(a: Operator, center: ArrayLike<number>): Operator {
+  const ones = new Float64Array(a.rows).fill(1);
+  const means = Float64Array.from(center);
+  return {
+    rows: a.rows,
+    cols: a.cols,
+    multiply: async (x) => subtractOuter(await a.multiply(x), ones, means, x),
+    multiplyTransposed: async (y) => subtractOuter(await a.multiplyTransposed(y), means, ones, y),
+  };
+}
+
+/** A with row i multiplied by `scale[i]`. */
+export function rowScaled(a: Operator, scale: ArrayLike<number>): Operator {
+  const scaleRows = ({ rows, cols, data }: Matrix): Matrix => {
+    const result = zeros(rows, cols);
+    for (let row = 0, at = 0; row < rows; row++) {
+      for (let col = 0; col < cols; col++, at++) result.data[at] = data[at] * scale[row];
+    }
+    return result;
+  };
+  return {
+    rows: a.rows,
+    cols: a.cols,
+    multiply: async (x) => scaleRows(await a.multiply(x)),
+    multiplyTransposed: (y) => a.multiplyTransposed(scaleRows(y)),
+  };
+}
+
+/** A + left · rightᵀ, for left of rows × rank and right of cols × rank. */
+export function plusLowRank(backend: Backend, a: Operator, left: Operand, right: Operand): Operator {
+  const addTerm = async (product: Matrix, outer: Operand, inner: Operand, x: Matrix): Promise<Matrix> => {
+    const term = await backend.multiply(outer, await backend.multiply(inner, x, { transposeA: true }));
+    for (let at = 0; at < term.data.length; at++) product.data[at] += term.data[at];
+    return product;
+  };
+  return {
+    rows: a.rows,
+    cols: a.cols,
+    multiply: async (x) => addTerm(await a.multiply(x), left, right, x),
+    multiplyTransposed: async (y) => addTerm(await a.multiplyTransposed(y), right, left, y),
+  };
+}

@@ -1,0 +1,69 @@
+import type { Heap } from "./heap.ts";
+
+// Not every browser has it yet. Compiled `using` declarations look for this registered symbol.
+(Symbol as { dispose: symbol }).dispose ??= Symbol.for("Symbol.dispose");
+
+export type HeapArray = Float32Array | Float64Array | Int32Array | Uint8Array | BigUint64Array;
+
+interface ArrayType<T> {
+  readonly BYTES_PER_ELEMENT: number;
+  new (buffer: ArrayBuffer, byteOffset: number, length: number): T;
+}
+
+/** A length, for zeros, or values to copy. */
+type Contents = number | ArrayLike<number>;
+
+/** Arrays that kernels can see. They die with the scope, so `slice()` whatever must outlive it. */
+export class Scope implements Disposable {
+  private addresses: number[] = [];
+
+  constructor(private readonly heap: Heap) {}
+
+  floats(contents: Contents): Float32Array {
+    return this.create(Float32Array, contents);
+  }
+
+  doubles(contents: Contents): Float64Array {
+    return this.create(Float64Array, contents);
+  }
+
+  ints(contents: Contents): Int32Array {
+    return this.create(Int32Array, contents);
+  }
+
+  bytes(contents: Contents): Uint8Array {
+    return this.create(Uint8Array, contents);
+  }
+
+  longs(length: number): BigUint64Array {
+    return this.allocate(BigUint64Array, length, false);
+  }
+
+  /** Floats that a kernel will overwrite, so need no clearing. */
+  scratch(length: number): Float32Array {
+    return this.allocate(Float32Array, length, true);
+  }
+
+  /** The values for a kernel to read: the array itself if kernels can already see it, else a copy. */
+  input(values: Float32Array): Float32Array {
+    return this.heap.holds(values) ? values : this.floats(values);
+  }
+
+  [Symbol.dispose](): void {
+    for (const address of this.addresses) this.heap.free(address);
+    this.addresses = [];
+  }
+
+  private create<T extends Exclude<HeapArray, BigUint64Array>>(type: ArrayType<T>, contents: Contents): T {
+    if (typeof contents === "number") return this.allocate(type, contents, false);
+    const array = this.allocate(type, contents.length, true);
+    array.set(contents);
+    return array;
+  }
+
+  private allocate<T>(type: ArrayType<T>, length: number, dirty: boolean): T {
+    const address = this.heap.allocate(length * type.BYTES_PER_ELEMENT, dirty);
+    this.addresses.push(address);
+    return new type(this.heap.buffer, address, length);
+  }
+}

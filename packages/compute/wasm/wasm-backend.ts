@@ -1,0 +1,70 @@
+import type { Backend, HeldMatrix, Operand } from "../backend.ts";
+import { lloyd } from "../lloyd.ts";
+import type { Matrix } from "../matrix.ts";
+import { productShape } from "../shapes.ts";
+import { Cpu } from "./cpu.ts";
+import { multiplyInto } from "./dense-product.ts";
+import { averageByKernel } from "./kernel-average.ts";
+import { searchExactly } from "./nearest.ts";
+import { solveNnls } from "./nnls.ts";
+import { WasmSparse } from "./sparse-product.ts";
+
+function matrixOf(operand: Operand): Matrix {
+  if ("data" in operand) return operand;
+  throw new TypeError("The operand is held by another back end.");
+}
+
+/** The back end of SIMD kernels on a thread pool. By default it uses every core. */
+export async function createWasmBackend(threads?: number): Promise<Backend> {
+  const cpu = await Cpu.start(threads);
+  const backend: Backend = {
+    name: "wasm",
+    cpu,
+
+    hold({ rows, cols, data }): HeldMatrix & Matrix {
+      const scope = cpu.scope();
+      return {
+        kind: "dense",
+        rows,
+        cols,
+        data: scope.floats(data),
+        [Symbol.dispose]: () => scope[Symbol.dispose](),
+      };
+    },
+
+    holdSparse: (matrix) => new WasmSparse(cpu, matrix),
+
+    async multiply(a, b, options = {}) {
+      const { rows, cols } = productShape(a, b, options);
+      using scope = cpu.scope();
+      const left = { rows: a.rows, cols: a.cols, data: scope.input(matrixOf(a).data) };
+      const right = a === b ? left : { rows: b.rows, cols: b.cols, data: scope.input(matrixOf(b).data) };
+      const out = scope.scratch(rows * cols);
+      multiplyInto(cpu, left, right, options, out);
+      return { rows, cols, data: out.slice() };
+    },
+
+    async multiplySparse(a, b, options) {
+      if (!(a instanceof WasmSparse)) throw new TypeError("The operand is held by another back end.");
+      return a.multiply(matrixOf(b), options?.transposeA);
+    },
+
+    nearest: async (points, queries, k, metric = "euclidean") =>
+      searchExactly(cpu, matrixOf(points), matrixOf(queries), k, metric),
+
+    kernelAverage: async ({ queries, points, values, ...kernel }) =>
+      averageByKernel(cpu, {
+        ...kernel,
+        queries: matrixOf(queries),
+        points: matrixOf(points),
+        values: matrixOf(values),
+      }),
+
+    nnls: async (gram, targets, start) => solveNnls(cpu, gram, targets, start),
+
+    kMeans: (points, centers, maxIterations) => lloyd(backend, points, centers, maxIterations),
+
+    [Symbol.dispose]: () => cpu[Symbol.dispose](),
+  };
+  return backend;
+}

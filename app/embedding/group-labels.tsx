@@ -1,0 +1,51 @@
+import { useMemo } from "react";
+import type { Factor } from "#compute/factor.ts";
+import { shorten } from "../ui/format.ts";
+import styles from "./embedding.module.css";
+import { centralPosition, labelSamples, type Point } from "./geometry.ts";
+
+const MAX_GROUPS = 200;
+const MAX_LETTERS = 20;
+const LETTER_WIDTH = 6.8;
+const LINE_HEIGHT = 14;
+
+interface GroupLabelsProps {
+  groups: Factor;
+  positions: Float32Array;
+  order: Uint32Array;
+  highlight?: Uint8Array;
+  project(point: Point): Point;
+}
+
+/** Each group's name on its cells, as SVG text. One that would cover another waits for a closer zoom. */
+export function GroupLabels({ groups, positions, order, highlight, project }: GroupLabelsProps) {
+  const samples = useMemo(
+    () => (groups.levels.length > MAX_GROUPS ? [] : labelSamples(groups, order, highlight)),
+    [groups, order, highlight],
+  );
+  const anchors = useMemo(
+    () =>
+      samples
+        .map((cells, code) => ({ cells, code }))
+        .filter(({ cells }) => cells.length > 0)
+        .sort((a, b) => b.cells.length - a.cells.length)
+        .map(({ cells, code }) => ({ code, point: centralPosition(positions, cells) })),
+    [samples, positions],
+  );
+
+  const placed: { code: number; text: string; x: number; y: number }[] = [];
+  for (const { code, point } of anchors) {
+    const text = shorten(groups.levels[code], MAX_LETTERS);
+    const [x, y] = project(point);
+    const covers = (other: (typeof placed)[number]) =>
+      Math.abs(other.y - y) < LINE_HEIGHT &&
+      Math.abs(other.x - x) < ((other.text.length + text.length + 1) * LETTER_WIDTH) / 2;
+    if (!placed.some(covers)) placed.push({ code, text, x, y });
+  }
+
+  return placed.map(({ code, text, x, y }) => (
+    <text key={code} x={x} y={y} className={styles.label}>
+      {text}
+    </text>
+  ));
+}

@@ -1,0 +1,139 @@
+import { ChevronRight } from "lucide-react";
+import { type CSSProperties, Fragment, type ReactNode } from "react";
+import {
+  Disclosure as AriaDisclosure,
+  Tabs as AriaTabs,
+  Button,
+  DisclosurePanel,
+  Tab,
+  TabList,
+  TabPanel,
+} from "react-aria-components";
+import styles from "./containers.module.css";
+
+interface Titled {
+  title: string;
+  /** Controls at the right of the title. */
+  actions?: ReactNode;
+  children?: ReactNode;
+}
+
+/** A block in the middle of a page. `wide` spans every column of a {@link CardGrid}. */
+export function Card({
+  title,
+  caption,
+  actions,
+  wide,
+  children,
+}: Titled & { caption?: ReactNode; wide?: boolean }) {
+  return (
+    <section className={styles.card} data-wide={wide || undefined} aria-label={title}>
+      <div>
+        <header className={styles.header}>
+          <h2 className="grow">{title}</h2>
+          {actions}
+        </header>
+        {caption && <p className={styles.caption}>{caption}</p>}
+      </div>
+      {children}
+    </section>
+  );
+}
+
+/** As many equal columns as fit. */
+export function CardGrid({ minWidth = 320, children }: { minWidth?: number; children: ReactNode }) {
+  return (
+    <div className={styles.grid} style={{ "--min-width": `${minWidth}px` } as CSSProperties}>
+      {children}
+    </div>
+  );
+}
+
+/** A block in a side panel. */
+export function Section({ title, actions, children }: Titled) {
+  return (
+    <section className={styles.section} aria-label={title}>
+      <header className={styles.header}>
+        <h2 className="grow truncate">{title}</h2>
+        {actions}
+      </header>
+      {children}
+    </section>
+  );
+}
+
+interface DisclosureProps {
+  title: string;
+  isExpanded?: boolean;
+  onExpandedChange?(isExpanded: boolean): void;
+  children: ReactNode;
+}
+
+export function Disclosure({ title, children, ...props }: DisclosureProps) {
+  return (
+    <AriaDisclosure {...props} className={styles.disclosure}>
+      <Button slot="trigger">
+        <ChevronRight aria-hidden />
+        {title}
+      </Button>
+      <DisclosurePanel>
+        <div className="stack">{children}</div>
+      </DisclosurePanel>
+    </AriaDisclosure>
+  );
+}
+
+export interface TabItem {
+  title: string;
+  content: ReactNode;
+}
+
+/** Only the selected tab's content is mounted. */
+export function Tabs({ label, tabs }: { label: string; tabs: readonly TabItem[] }) {
+  return (
+    <AriaTabs className="stack">
+      <TabList aria-label={label} className={styles.tabList}>
+        {tabs.map(({ title }) => (
+          <Tab key={title} id={title} className={styles.tab}>
+            {title}
+          </Tab>
+        ))}
+      </TabList>
+      {tabs.map(({ title, content }) => (
+        <TabPanel key={title} id={title} className="stack">
+          {content}
+        </TabPanel>
+      ))}
+    </AriaTabs>
+  );
+}
+
+type NamedValues = { items: readonly (readonly [name: string, value: ReactNode])[] };
+
+/** Names and values, a pair to a line. */
+export function Facts({ items }: NamedValues) {
+  return (
+    <dl className={styles.facts}>
+      {items.map(([name, value]) => (
+        <Fragment key={name}>
+          <dt>{name}</dt>
+          <dd>{value}</dd>
+        </Fragment>
+      ))}
+    </dl>
+  );
+}
+
+/** A row of headline numbers. */
+export function Stats({ items }: NamedValues) {
+  return (
+    <dl className={styles.stats}>
+      {items.map(([name, value]) => (
+        <div key={name}>
+          <dt>{name}</dt>
+          <dd>{value}</dd>
+        </div>
+      ))}
+    </dl>
+  );
+}

@@ -1,0 +1,28 @@
+import react from "@vitejs/plugin-react";
+import { defineConfig } from "vite";
+
+// Cross-origin isolation, which shared memory and so the worker pool need.
+const headers = {
+  "Cross-Origin-Opener-Policy": "same-origin",
+  "Cross-Origin-Embedder-Policy": "require-corp",
+};
+const port = process.env.CELLWEAVE_PORT ? Number(process.env.CELLWEAVE_PORT) : undefined;
+// Lowers the engine's `using` declarations, which not every browser has.
+const target = "es2022";
+
+export default defineConfig({
+  base: "./",
+  plugins: [react()],
+  oxc: { target },
+  worker: { format: "es" },
+  build: {
+    target,
+    outDir: process.env.CELLWEAVE_APP_DIR ?? "dist/app",
+    emptyOutDir: true,
+    reportCompressedSize: false,
+    // The HDF5 library is one large file, loaded on demand.
+    chunkSizeWarningLimit: 8000,
+  },
+  server: { headers, port },
+  preview: { headers, port },
+});

@@ -69,7 +69,7 @@ function openArray(file: OpenFile, path: string): TreeArray {
     }
     checkExpansion(source.path, source.size, sizeOf(shape) * metadata.size);
     for (const filter of guard(path, () => library.get_dataset_filters(id, `/${path}`))) {
-      await installFilter(library, source.path, filter.id, filter.name);
+      await installFilter(library, source.path, filter);
     }
   };
 

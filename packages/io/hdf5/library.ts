@@ -1,10 +1,11 @@
 // The HDF5 library (h5wasm's browser build, which also runs in Node), reading from a `Source`.
-import { ready } from "h5wasm";
+import { type Filter, ready } from "h5wasm";
 import { InputError } from "#compute/errors.ts";
 import { loadPlugin } from "#hdf5-plugins";
 import { damaged } from "../faults.ts";
 import type { Source } from "../source.ts";
-import { PLUGIN_OF_FILTER } from "./filters.ts";
+import { withErrnoAt } from "./errno-patch.ts";
+import { pluginFor } from "./filters.ts";
 
 export type Library = Awaited<typeof ready>;
 
@@ -74,9 +75,10 @@ const LAST_BUILT_IN_FILTER = 6;
 const installed = new Map<number, Promise<void>>();
 
 /** Fetches the code of a compression filter the first time that a file needs it. */
-export async function installFilter(library: Library, file: string, id: number, name: string): Promise<void> {
+export async function installFilter(library: Library, file: string, filter: Filter): Promise<void> {
+  const { id, name } = filter;
   if (id <= LAST_BUILT_IN_FILTER) return;
-  const plugin = PLUGIN_OF_FILTER.get(id);
+  const plugin = pluginFor(filter);
   if (!plugin) {
     throw new InputError({
       code: "unknown-compression",
@@ -86,7 +88,8 @@ export async function installFilter(library: Library, file: string, id: number, 
   }
   const install = async (): Promise<void> => {
     const [folder] = library.get_plugin_search_paths();
-    const code = await loadPlugin(plugin);
+    const published = await loadPlugin(plugin);
+    const code = plugin === "lzf" ? await withErrnoAt(published, library._malloc(4)) : published;
     library.FS.mkdirTree(folder);
     library.FS.writeFile(`${folder}/libH5Z${plugin}.so`, code);
   };

@@ -1,0 +1,5 @@
+/** The middle value, or the mean of the middle two; NaN if there is none. */
+export function median(values: ArrayLike<number>): number {
+  const sorted = Float64Array.from(values).sort();
+  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
+}

@@ -19,6 +19,10 @@ export const LIMITS = {
   expandedBytes: { most: 64 * GIB, of: "bytes once unpacked" },
   /** bzip2 and xz cannot resume in the middle, so their output stays in memory. */
   heldBytes: { most: 8 * GIB, of: "bytes once unpacked from bzip2 or xz" },
+  /** Models and plots that are saved inside an R object nest deeply. */
+  rNesting: { most: 1_000, of: "levels of nesting" },
+  rElements: { most: 50_000_000, of: "elements in one list or vector of text" },
+  rObjects: { most: 100_000, of: "objects in its lists" },
 } as const;
 
 /** Unpacked bytes per packed byte. One layer of deflate reaches about 1,030. */

@@ -1,6 +1,7 @@
 import { InputError } from "#compute/errors.ts";
 import { factorOf } from "#compute/factor.ts";
 import type { Column } from "../dataset.ts";
+import { makeUnique } from "../names.ts";
 import { isMissing, isNumeric, type NumberReader } from "./numbers.ts";
 
 const BOOLEAN = /^(true|false)$/i;
@@ -33,13 +34,6 @@ export function typedColumn(texts: readonly string[], numbers: NumberReader): Co
 }
 
 /** A name for each column, all different. */
-export function columnNames(headings: readonly string[]): string[] {
-  const taken = new Set<string>();
-  return headings.map((heading, column) => {
-    const wanted = heading || `column_${column + 1}`;
-    let name = wanted;
-    for (let copy = 2; taken.has(name); copy++) name = `${wanted}_${copy}`;
-    taken.add(name);
-    return name;
-  });
+export function columnNames(headings: readonly string[]): readonly string[] {
+  return makeUnique(headings.map((heading, column) => heading || `column_${column + 1}`)).names;
 }

@@ -6,6 +6,7 @@ import {
   isAnnotationHeading,
   isKeyHeading,
   isMeasurementHeading,
+  isStatisticHeading,
   looksLikeCells,
   looksLikeGenes,
   SAMPLE_HEADING,
@@ -123,25 +124,42 @@ function longLayoutOf({ header: { names }, sample }: Sheet): LongLayout | undefi
   return { form: "long", cell, gene, value, sample: sampleColumn };
 }
 
+/** What tells a matrix of expression values from a table of annotations that has some numbers. */
+export interface TableOutline {
+  /** The heading of the row names. */
+  readonly corner: string;
+  readonly rowNames: readonly string[];
+  /** Of the columns of numbers. */
+  readonly headings: readonly string[];
+  readonly annotationCount: number;
+}
+
+export function holdsExpression({ corner, rowNames, headings, annotationCount }: TableOutline): boolean {
+  const count = headings.length;
+  if (count === 0) return false;
+  const measurements = shareOf(headings, isMeasurementHeading);
+  if (geneEvidence(headings) > 0 && measurements < 0.2)
+    return count >= FEW_COLUMNS || count > annotationCount;
+  if (measurements >= (count > 2 ? 0.3 : 1) && geneEvidence(rowNames) <= 0) return false;
+  if (shareOf(headings, isStatisticHeading) >= 0.3) return false;
+  if (count >= FEW_COLUMNS && count > 2 * annotationCount) return true;
+  if (GENE_HEADING.test(corner) || looksLikeCells(headings)) return true;
+  if (looksLikeCells(rowNames) || CELL_HEADING.test(corner) || SAMPLE_HEADING.test(corner)) return false;
+  return looksLikeGenes(rowNames) || (annotationCount === 0 && count > 1);
+}
+
 /** How the sheet holds expression values, or nothing if it is a table of annotations. */
 export function expressionLayoutOf(sheet: Sheet): WideLayout | LongLayout | undefined {
   const long = longLayoutOf(sheet);
   if (long) return long;
   const layout = wideLayoutOf(sheet);
   const { key, values, annotations, annotationRows } = layout;
-  const { names, present } = sheet.header;
-  if (values.length === 0) return undefined;
-  const headings = values.map((column) => names[column]);
-  const rowNames = key === undefined ? [] : fieldsOf(sheet.sample.slice(annotationRows.length), key);
-  const corner = names[key ?? 0];
-  if (geneEvidence(headings) > 0 && shareOf(headings, isMeasurementHeading) < 0.2) {
-    const isFewAmongOthers = values.length < FEW_COLUMNS && annotations.length >= values.length;
-    return isFewAmongOthers ? undefined : layout;
-  }
-  if (shareOf(headings, isMeasurementHeading) >= (values.length > 2 ? 0.3 : 1)) return undefined;
-  if (values.length >= FEW_COLUMNS && values.length > 2 * annotations.length) return layout;
-  if (GENE_HEADING.test(corner) || looksLikeCells(headings)) return layout;
-  if (looksLikeCells(rowNames) || CELL_HEADING.test(corner) || SAMPLE_HEADING.test(corner)) return undefined;
-  if (looksLikeGenes(rowNames)) return layout;
-  return annotations.length > 0 || (present && values.length === 1) ? undefined : layout;
+  const { names } = sheet.header;
+  const outline = {
+    corner: key === undefined ? "" : names[key],
+    rowNames: key === undefined ? [] : fieldsOf(sheet.sample.slice(annotationRows.length), key),
+    headings: values.map((column) => names[column]),
+    annotationCount: annotations.length,
+  };
+  return holdsExpression(outline) ? layout : undefined;
 }

@@ -1,4 +1,5 @@
 // What the names in a table say about what it holds.
+import { quoteList } from "#compute/errors.ts";
 
 const GENE_ID =
   /^(ENS[A-Z]*[GT]\d{6,}|FBgn\d{7}|WBGene\d{8}|AT[1-5CM]G\d{5}|Y[A-P][LR]\d{3}[WC]|[NX][MR]_\d{6,}|LOC\d{5,})/;
@@ -13,7 +14,7 @@ const GENE_SYMBOL = new RegExp(
   ].join("|")})$`,
   "i",
 );
-const BARCODE = /(?<![A-Za-z])[ACGTN]{8,}/;
+export const BARCODE = /(?<![A-Za-z])[ACGTN]{8,}/;
 const CELL_NAME = /^(.*[-_. ])?(cell|sample|spot|GSM|[SED]RR)[-_. ]?\d+|\.[bs]am$|[-_.][A-P][0-2]?\d$/i;
 
 /** Headings of a column of gene names, and of cell names. */
@@ -29,8 +30,13 @@ const INDEX_HEADING = /^(|#|X|V1|\.\.\.1|_?index|id|id_ref|names?|rn|row[-_. ]?(
 const ANNOTATION_HEADING =
   /^((gene|transcript|effective|eff|exon)?[-_. ]?(length|start|end|stop|width)([-_. ]position)?|chr|chrom|chromosome(_name)?|seqnames?|strand|gc[-_. ]content|total|sum|mean|(\w+[-_.])?clusters?([-_.]?id)?|leiden|louvain|batch|donor|patient|replicate|plate|lane|age|sex|day|time|timepoint|label|condition|n(Count|Feature)_\w+|nUMI|nGene|n_(genes|counts|cells)\w*|total_counts\w*|(percent|pct)[-_.]\w+|(umap|t-?sne)[-_.]?[123xy])$/i;
 const MEASUREMENT_WORD =
-  /(^|[-_. ])(n|num|number|total|percent|pct|fraction|ratio|score|prob|probability|mapped|aligned|reads|umis?|genes|mito|size|weight|dose|pseudotime|val|fdr|log2?fc|bmi|rin|pmi)($|[-_. ])|^(pc|dim|harmony|\w*umap|\w*tsne|dc)[-_.]?\d+$|_res\.|^[xyz]$/i;
+  /(^|[-_. ])(n|num|number|total|percent|pct|fraction|ratio|score|prob|probability|mapped|aligned|reads|umis?|genes|mito|size|weight|dose|pseudotime|bmi|rin|pmi)($|[-_. ])|^(pc|dim|harmony|\w*umap|\w*tsne|dc)[-_.]?\d+$|_res\.|^[xyz]$/i;
 
+/** Of a table of marker genes or test results. */
+const STATISTIC =
+  /^(p[-_. ]?(val(ue)?|adj)|q[-_. ]?val|fdr$|(avg_)?log2?[-_. ]?f(c|old)|pct\.[12]$|baseMean)/i;
+
+export const isStatisticHeading = (name: string) => STATISTIC.test(name);
 export const isGeneId = (name: string) => GENE_ID.test(name);
 export const isBarcode = (name: string) => BARCODE.test(name);
 export const isAnnotationHeading = (name: string) => ANNOTATION_HEADING.test(name);
@@ -81,7 +87,15 @@ const DATE = new RegExp(
 const DAY_NUMBER = /^(3[6-9]|4\d)\d{3}$/;
 
 /** Gene names that a spreadsheet has turned into dates or numbers, such as SEPT1 into 1-Sep. */
-export function datesAmong(geneNames: readonly string[]): string[] {
+function datesAmong(geneNames: readonly string[]): string[] {
   const namesAreText = shareOf(geneNames, (name) => /^\d+$/.test(name)) < 0.5;
   return geneNames.filter((name) => DATE.test(name) || (namesAreText && DAY_NUMBER.test(name)));
+}
+
+export function dateNotices(file: string, geneNames: readonly string[]): string[] {
+  const dates = datesAmong(geneNames);
+  if (dates.length === 0) return [];
+  return [
+    `${file}: some gene names look like dates or numbers (${quoteList(dates, 6)}). Excel does this to names such as SEPT1 and MARCH1. They were kept as they are and will not match the real names in other files.`,
+  ];
 }

@@ -8,7 +8,7 @@ import type { Source } from "../source.ts";
 import { textChunksOf } from "./encoding.ts";
 import { expressionLayoutOf, wideLayoutOf } from "./layout.ts";
 import { readLong } from "./long.ts";
-import { datesAmong } from "./names.ts";
+import { dateNotices } from "./names.ts";
 import { openSheets, type Sheet } from "./sheet.ts";
 import { type Table, tableOf } from "./table.ts";
 import { readWide, scanWide } from "./wide.ts";
@@ -37,14 +37,6 @@ export function isTable(source: Source): boolean {
   if (!first) return false;
   const isControl = (byte: number) => byte < 9 || (byte > 13 && byte < 32 && byte !== 26);
   return !first[0].some(isControl) && !OTHER_TEXT.test(new TextDecoder().decode(first[0]));
-}
-
-function dateNotices(file: string, geneNames: readonly string[]): string[] {
-  const dates = datesAmong(geneNames);
-  if (dates.length === 0) return [];
-  return [
-    `${file}: some gene names look like dates or numbers (${quoteList(dates, 6)}). Excel does this to names such as SEPT1 and MARCH1. They were kept as they are and will not match the real names in other files.`,
-  ];
 }
 
 /** The worksheet with the most columns and rows in view, since the first is often a legend. */

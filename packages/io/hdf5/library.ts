@@ -4,7 +4,6 @@ import { InputError } from "#compute/errors.ts";
 import { loadPlugin } from "#hdf5-plugins";
 import { damaged } from "../faults.ts";
 import type { Source } from "../source.ts";
-import { withErrnoAt } from "./errno-patch.ts";
 import { pluginFor } from "./filters.ts";
 
 export type Library = Awaited<typeof ready>;
@@ -88,8 +87,7 @@ export async function installFilter(library: Library, file: string, filter: Filt
   }
   const install = async (): Promise<void> => {
     const [folder] = library.get_plugin_search_paths();
-    const published = await loadPlugin(plugin);
-    const code = plugin === "lzf" ? await withErrnoAt(published, library._malloc(4)) : published;
+    const code = plugin === "lzf" ? (await import("./lzf.gen.ts")).plugin : await loadPlugin(plugin);
     library.FS.mkdirTree(folder);
     library.FS.writeFile(`${folder}/libH5Z${plugin}.so`, code);
   };

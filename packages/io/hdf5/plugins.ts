@@ -2,12 +2,11 @@
 import blosc from "h5wasm-plugins/plugins/libH5Zblosc.so?url";
 import bz2 from "h5wasm-plugins/plugins/libH5Zbz2.so?url";
 import lz4 from "h5wasm-plugins/plugins/libH5Zlz4.so?url";
-import lzf from "h5wasm-plugins/plugins/libH5Zlzf.so?url";
 import zstd from "h5wasm-plugins/plugins/libH5Zzstd.so?url";
 import { InputError } from "#compute/errors.ts";
 import type { Plugin } from "./filters.ts";
 
-const URLS: Record<Plugin, string> = { blosc, bz2, lz4, lzf, zstd };
+const URLS: Record<Plugin, string> = { blosc, bz2, lz4, zstd };
 
 export async function loadPlugin(plugin: Plugin): Promise<Uint8Array> {
   const response = await fetch(URLS[plugin]).catch(() => undefined);

@@ -29,16 +29,20 @@ function recordAt(archive: Source, offset: number, length: number): DataView {
   return viewOf(archive.read(offset, length));
 }
 
-function locateDirectory(archive: Source): { start: number; size: number } {
+function locateDirectory(archive: Source): { start: number; size: number; records: number } {
   const tailStart = Math.max(0, archive.size - END_BYTES - 0xffff - 20);
   const tail = viewOf(archive.read(tailStart, archive.size - tailStart));
   for (let at = tail.byteLength - END_BYTES; at >= 0; at--) {
     if (tail.getUint32(at, true) !== SIGNATURE.end) continue;
     if (at >= 20 && tail.getUint32(at - 20, true) === SIGNATURE.locator64) {
       const end64 = recordAt(archive, uint64(tail, at - 12), 56);
-      return { start: uint64(end64, 48), size: uint64(end64, 40) };
+      return { start: uint64(end64, 48), size: uint64(end64, 40), records: uint64(end64, 32) };
     }
-    const directory = { start: tail.getUint32(at + 16, true), size: tail.getUint32(at + 12, true) };
+    const directory = {
+      start: tail.getUint32(at + 16, true),
+      size: tail.getUint32(at + 12, true),
+      records: tail.getUint16(at + 10, true),
+    };
     // Anything else is the end of a zip stored inside one that was cut off, or a broken record.
     if (directory.start + directory.size === tailStart + at) return directory;
   }
@@ -58,9 +62,10 @@ function wideValues(extra: DataView): number[] {
 
 /** The files of the archive by name. Where a name repeats, the last one counts. */
 export function zipDirectory(archive: Source, unpacking: Unpacking): Map<string, ZipEntry> {
-  const { start, size: directorySize } = locateDirectory(archive);
+  const { start, size: directorySize, records } = locateDirectory(archive);
   const entries = new Map<string, ZipEntry>();
-  for (let offset = start; offset < start + directorySize; ) {
+  let seen = 0;
+  for (let offset = start; offset < start + directorySize; seen++) {
     const record = recordAt(archive, offset, 46);
     if (record.getUint32(0, true) !== SIGNATURE.central)
       throw damaged(archive.path, "its directory is not valid");
@@ -85,6 +90,7 @@ export function zipDirectory(archive: Source, unpacking: Unpacking): Map<string,
       headerOffset,
     });
   }
+  if (seen < records) throw damaged(archive.path, `its directory lists ${seen} of ${records} files`);
   return entries;
 }
 

@@ -98,6 +98,11 @@ export class DataRows {
       const lines = this.skippedLines.slice(0, 5).join(", ") + (this.skippedLines.length > 5 ? ", …" : "");
       notices.push(`${file}: notes and repeated headers were skipped (line ${lines}).`);
     }
+    if (this.shortRows === "refused" && !this.cursor.terminated && this.cursor.line === this.lastLine) {
+      notices.push(
+        `${file} ends on line ${this.lastLine} without a line end. Check that it was not cut off.`,
+      );
+    }
     if (this.cursor.usedCodePage) {
       notices.push(
         `${file} is not UTF-8 and was read as Windows-1252. If names look wrong, save it as UTF-8.`,

@@ -104,7 +104,7 @@ function cellText(
   if (value === "") return "";
   if (type === "b") return value === "1" ? "TRUE" : "FALSE";
   if (type !== "n") {
-    const text = unescapeText(type === "s" ? (strings[Number(value)] ?? "#REF!") : value);
+    const text = unescapeText(type === "s" ? strings[Number(value)] : value);
     return `"${text
       .replace(/[\r\n\t]+/g, " ")
       .replaceAll('"', '""')
@@ -149,8 +149,11 @@ async function worksheetText(
     },
     close(tag, text) {
       if (tag === "v" || tag === "t") value += text;
-      else if (tag === "c" && value !== "") fields[column] = cellText(workbook, cell, value);
-      else if (tag === "row" && fields.length > 0) {
+      else if (tag === "c" && value !== "") {
+        if (cell.t === "s" && workbook.strings[Number(value)] === undefined)
+          throw damaged(file, `the text of a cell in row ${row} is missing`);
+        fields[column] = cellText(workbook, cell, value);
+      } else if (tag === "row" && fields.length > 0) {
         // Empty cells are not stored, and a row without its last ones must not look cut short.
         fields.length = width = Math.max(width, fields.length);
         const line = encoder.encode(`${"\n".repeat(row - rowsWritten - 1)}${fields.join("\t")}\n`);
@@ -182,8 +185,7 @@ export async function readWorksheets(
     open(_, { Id, Type = "", Target = "" }) {
       const part = Target.startsWith("/") ? Target.slice(1) : `xl/${Target}`;
       if (Type.endsWith("/worksheet")) partById.set(Id, part);
-      // Some writers list parts that they leave out.
-      else if (directory.has(part)) partByType.set(fileNameOf(Type), part);
+      else partByType.set(fileNameOf(Type), part);
     },
   });
   const sheets: { name: string; part: string }[] = [];
@@ -198,7 +200,8 @@ export async function readWorksheets(
   });
   const [stringsPart, stylesPart] = [partByType.get("sharedStrings"), partByType.get("styles")];
   const workbook = {
-    strings: stringsPart ? await sharedStrings(visit, stringsPart) : [],
+    // Some writers list the shared strings even where they write none.
+    strings: stringsPart && directory.has(stringsPart) ? await sharedStrings(visit, stringsPart) : [],
     formats: stylesPart ? await styleFormats(visit, stylesPart) : [],
     epoch,
   };

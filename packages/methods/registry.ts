@@ -1,8 +1,9 @@
 import { InputError, quoteList } from "#compute/errors.ts";
+import { liger } from "./liger/liger.ts";
 import type { Method } from "./method.ts";
 
 /** Every method, in the order in which they are offered. */
-export const methods: readonly Method[] = [];
+export const methods: readonly Method[] = [liger];
 
 export function methodById(id: string): Method {
   const method = methods.find((candidate) => candidate.id === id.toLowerCase());

@@ -1,0 +1,51 @@
+import type { HeldSparse } from "#compute/backend.ts";
+import { cellsByLevel, type Factor } from "#compute/factor.ts";
+import { checkpoint, type Job } from "#compute/job.ts";
+import { blocksOf, type Csr, fromBlocks, type SparseMatrix } from "#compute/sparse.ts";
+import { takeCsrRows } from "#compute/sparse-views.ts";
+
+/** The cells of each cluster in each batch, as `cells[cluster][batch]`. Cells of cluster −1 are left out. */
+export function cellsByClusterAndBatch(clusters: Int32Array, batch: Factor): Int32Array[][] {
+  const count = clusters.reduce((most, cluster) => Math.max(most, cluster + 1), 0);
+  const batches = batch.levels.length;
+  const cells = cellsByLevel({
+    levels: new Array<string>(count * batches),
+    codes: clusters.map((cluster, cell) => (cluster < 0 ? -1 : cluster * batches + batch.codes[cell])),
+  });
+  return Array.from({ length: count }, (_, cluster) =>
+    cells.slice(cluster * batches, (cluster + 1) * batches),
+  );
+}
+
+/** The rows of a block that belong to each group. */
+export function rowsByGroup(block: Csr, firstRow: number, { levels, codes }: Factor): Int32Array[] {
+  return cellsByLevel({ levels, codes: codes.subarray(firstRow, firstRow + block.rows) });
+}
+
+/** One matrix on the device for each group of cells. */
+export interface HeldGroups extends Disposable {
+  readonly parts: readonly HeldSparse[];
+}
+
+/** Deals the rows out to their groups in one pass over the matrix, however the groups are interleaved. */
+export async function holdGroups(matrix: SparseMatrix, groups: Factor, job: Job): Promise<HeldGroups> {
+  const pieces = groups.levels.map((): Csr[] => []);
+  for (const [block, firstRow] of blocksOf(matrix)) {
+    await checkpoint(job, "Reading the chosen genes", firstRow / matrix.rows);
+    for (const [group, rows] of rowsByGroup(block, firstRow, groups).entries()) {
+      if (rows.length > 0) pieces[group].push(rows.length === block.rows ? block : takeCsrRows(block, rows));
+    }
+  }
+  const parts: HeldSparse[] = [];
+  const release = () => {
+    for (const part of parts) part[Symbol.dispose]();
+  };
+  try {
+    for (const blocks of pieces)
+      parts.push(job.backend.holdSparse(fromBlocks(matrix.cols, blocks.splice(0))));
+  } catch (error) {
+    release();
+    throw error;
+  }
+  return { parts, [Symbol.dispose]: release };
+}

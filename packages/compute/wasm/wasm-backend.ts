@@ -1,4 +1,4 @@
-import type { Backend, HeldMatrix, Operand } from "../backend.ts";
+import type { Backend, HeldMatrix, HeldSparse, Operand } from "../backend.ts";
 import { lloyd } from "../lloyd.ts";
 import type { Matrix } from "../matrix.ts";
 import { productShape } from "../shapes.ts";
@@ -9,7 +9,8 @@ import { searchExactly } from "./nearest.ts";
 import { solveNnls } from "./nnls.ts";
 import { WasmSparse } from "./sparse-product.ts";
 
-function matrixOf(operand: Operand): Matrix {
+/** What this back end holds is an ordinary matrix in kernel memory. */
+export function matrixOf(operand: Operand | HeldSparse): Matrix {
   if ("data" in operand) return operand;
   throw new TypeError("The operand is held by another back end.");
 }

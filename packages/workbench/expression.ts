@@ -1,0 +1,51 @@
+import { InputError } from "#compute/errors.ts";
+import { checkpoint } from "#compute/job.ts";
+import { blocksOf, type Csr } from "#compute/sparse.ts";
+import type { Dataset } from "#io/dataset.ts";
+import type { JobOptions, Project } from "./project.ts";
+
+/** The index of a gene, by name or id; an exact match first, then in any letter case. */
+export function findGene({ geneNames, geneIds = [] }: Dataset, query: string): number {
+  const lower = query.trim().toLowerCase();
+  for (const matches of [(name: string) => name === query, (name: string) => name.toLowerCase() === lower]) {
+    const gene = [geneNames, geneIds].map((names) => names.findIndex(matches)).find((index) => index >= 0);
+    if (gene !== undefined) return gene;
+  }
+  throw new InputError({
+    code: "unknown-gene",
+    message: `There is no gene "${query}".`,
+    hint: `Name it as the data does, as in "${geneNames[0]}".`,
+  });
+}
+
+function readColumn({ rows, offsets, columns, values }: Csr, column: number, out: Float32Array): void {
+  for (let row = 0; row < rows; row++) {
+    let low = offsets[row];
+    let high = offsets[row + 1];
+    while (low < high) {
+      const middle = (low + high) >>> 1;
+      if (columns[middle] < column) low = middle + 1;
+      else high = middle;
+    }
+    if (low < offsets[row + 1] && columns[low] === column) out[row] = values[low];
+  }
+}
+
+/** One gene in every cell: log-normalised if the data is counts, else as it is. */
+export async function geneExpression(
+  project: Project,
+  gene: number,
+  options: JobOptions = {},
+): Promise<Float32Array> {
+  const { matrix, valueKind } = project.dataset;
+  const job = project.job(options);
+  const values = new Float32Array(matrix.rows);
+  for (const [block, firstRow] of blocksOf(matrix)) {
+    await checkpoint(job, "Reading a gene", firstRow / matrix.rows);
+    readColumn(block, gene, values.subarray(firstRow));
+  }
+  if (valueKind !== "counts") return values;
+  const totals = await project.preprocessor.cellTotals(job);
+  const { scaleFactor } = project.preprocessing;
+  return values.map((count, cell) => count && Math.log1p((scaleFactor * count) / totals[cell]));
+}

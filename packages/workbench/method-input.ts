@@ -1,0 +1,48 @@
+import type { Preprocessor } from "#analysis/preprocess/preprocessor.ts";
+import { InputError } from "#compute/errors.ts";
+import type { Dataset } from "#io/dataset.ts";
+import type { Method, MethodInput } from "#methods/method.ts";
+import { type Columns, factorOfColumn, requireColumn, requireNumbers } from "./columns.ts";
+import { batchFactor, type Roles, requireBatches } from "./roles.ts";
+
+export function createMethodInput(
+  dataset: Dataset,
+  columns: Columns,
+  roles: Roles,
+  preprocessor: Preprocessor,
+): MethodInput {
+  const { matrix, valueKind, geneNames, geneIds, cellNames } = dataset;
+  const batch = batchFactor(columns, roles.batch, cellNames);
+  return {
+    matrix,
+    valueKind,
+    geneNames,
+    geneIds,
+    batch,
+    roles: { ...roles, batch: roles.batch ?? "" },
+    factor: (name) => (name === (roles.batch ?? "") ? batch : factorOfColumn(requireColumn(columns, name))),
+    numbers: (name) => requireNumbers(columns, name),
+    preprocessor,
+  };
+}
+
+/** Throws if the method cannot run on this kind of data. */
+export function checkNeeds({ title, needs }: Method, dataset: Dataset, columns: Columns, roles: Roles): void {
+  if (needs.minBatches > 1) {
+    requireBatches(title, columns, roles.batch, batchFactor(columns, roles.batch, dataset.cellNames));
+  }
+  const { valueKind, name } = dataset;
+  if (
+    needs.values === "any" ||
+    valueKind === "counts" ||
+    (needs.values === "non-negative" && valueKind === "log")
+  )
+    return;
+  const wanted = needs.values === "counts" ? "counts" : "counts or log values";
+  const found = valueKind === "log" ? "log-normalised values" : "scaled values, with negatives";
+  throw new InputError({
+    code: "needs-counts",
+    message: `${title} needs ${wanted}, but ${name} holds ${found}.`,
+    hint: "Choose the matrix that holds the counts (--layer), or a method that takes these values, such as Harmony.",
+  });
+}

@@ -1,0 +1,279 @@
+import { parseParameters } from "#analysis/parameters.ts";
+import { type PreprocessParameters, preprocessParameters } from "#analysis/preprocess/parameters.ts";
+import { Preprocessor } from "#analysis/preprocess/preprocessor.ts";
+import type { Backend } from "#compute/backend.ts";
+import { InputError, quoteList } from "#compute/errors.ts";
+import { type Factor, factorOfCodes } from "#compute/factor.ts";
+import { positionsOf, range } from "#compute/indices.ts";
+import { createMonitor, type Job, type Monitor } from "#compute/job.ts";
+import { Random } from "#compute/random.ts";
+import { columnLength, stackColumns, takeColumn } from "#io/columns.ts";
+import type { Column, Dataset } from "#io/dataset.ts";
+import type { Json } from "#methods/method.ts";
+import { type Columns, columnOfFactor, factorOfColumn, requireColumn } from "./columns.ts";
+import { batchFactor, guessRoles, type Roles } from "./roles.ts";
+import { checkRunName, freeName, keysOfRun, type Run } from "./run.ts";
+import { RunStore } from "./run-store.ts";
+import { subsetDataset, subsetRun } from "./subset.ts";
+
+export const DEFAULT_SEED = 1;
+
+/** How a caller follows and cancels a long call, and seeds it. */
+export interface JobOptions extends Partial<Monitor> {
+  seed?: number;
+}
+
+/**
+ * A dataset with its runs and annotations. It holds state only: `integrate`, `compare`, `saveProject` and the
+ * other steps are functions of a project. Give it one long call at a time. A call that fails changes nothing.
+ */
+export class Project {
+  /** What features keep with the project, by feature name. It is saved as JSON. */
+  readonly attachments = new Map<string, Json>();
+
+  private whole: Dataset;
+  private kept: Dataset;
+  private keptIndices: Int32Array;
+  private readonly store: RunStore;
+  private currentRoles: Roles;
+  private currentPreprocessing = parseParameters("Preprocessing", preprocessParameters);
+  private currentPreprocessor?: Preprocessor;
+
+  /** @param backend - Where the heavy work runs. It may be replaced between calls. */
+  constructor(
+    dataset: Dataset,
+    public backend: Backend,
+  ) {
+    this.whole = dataset;
+    this.kept = dataset;
+    this.keptIndices = range(dataset.cellNames.length);
+    this.store = new RunStore(this.keptIndices);
+    this.currentRoles = guessRoles(dataset);
+  }
+
+  /** The cells that pass the filter. Runs, columns and every cell index refer to these. */
+  get dataset(): Dataset {
+    return this.kept;
+  }
+
+  /** All cells that were read. */
+  get source(): Dataset {
+    return this.whole;
+  }
+
+  /** The index in {@link source} of each cell of {@link dataset}. */
+  get keptCells(): Int32Array {
+    return this.keptIndices;
+  }
+
+  /** Keeps these cells of {@link source} (ascending), or all of them. No run is lost: see {@link runsSetAside}. */
+  keepCells(cells: Int32Array = range(this.whole.cellNames.length)): void {
+    if (cells.length === this.keptIndices.length && cells.every((cell, i) => cell === this.keptIndices[i]))
+      return;
+    checkCells(cells, this.whole);
+    this.kept = cells.length === this.whole.cellNames.length ? this.whole : subsetDataset(this.whole, cells);
+    this.keptIndices = cells;
+    this.store.showCells(cells);
+    this.currentPreprocessor = undefined;
+  }
+
+  /** A project of its own on some of the cells (ascending), which reads from this one's files. */
+  subset(cells: Int32Array): Project {
+    checkCells(cells, this.kept);
+    const part = new Project(subsetDataset(this.kept, cells), this.backend);
+    part.currentRoles = this.currentRoles;
+    part.currentPreprocessing = this.currentPreprocessing;
+    for (const run of this.runs) part.putRun(subsetRun(run, cells));
+    return part;
+  }
+
+  get roles(): Readonly<Roles> {
+    return this.currentRoles;
+  }
+
+  /** Changes the roles that are named; `undefined` clears one. */
+  setRoles(changes: Roles): void {
+    const { columns } = this;
+    for (const name of Object.values(changes)) if (name !== undefined) requireColumn(columns, name);
+    if ("batch" in changes && changes.batch !== this.currentRoles.batch) {
+      batchFactor(columns, changes.batch, this.kept.cellNames);
+      this.currentPreprocessor = undefined;
+    }
+    this.currentRoles = { ...this.currentRoles, ...changes };
+  }
+
+  /** Each cell's batch, numbered by first appearance. With no batch column, all cells are one batch. */
+  get batch(): Factor {
+    return batchFactor(this.columns, this.currentRoles.batch, this.kept.cellNames);
+  }
+
+  /** The cells' annotations, then each run's clusters as `cluster_<run>`. */
+  get columns(): Columns {
+    const columns = new Map(this.kept.obs);
+    for (const { name, clusters } of this.runs) {
+      if (clusters) columns.set(keysOfRun(name).clusters, columnOfFactor(factorOfCodes(clusters)));
+    }
+    return columns;
+  }
+
+  factor(column: string): Factor {
+    return factorOfColumn(requireColumn(this.columns, column));
+  }
+
+  /** Adds or replaces a column. Cells that the filter hides keep their earlier value, or have none. */
+  setColumn(name: string, column: Column): void {
+    const [cells, total] = [this.keptIndices.length, this.whole.cellNames.length];
+    if (columnLength(column) !== cells) {
+      const message = `The column "${name}" has ${columnLength(column)} values for ${cells} cells.`;
+      throw new InputError({ code: "column-length", message, hint: "Give one value per cell." });
+    }
+    let whole = column;
+    if (cells < total) {
+      const both = stackColumns([
+        { column, length: cells },
+        { column: this.whole.obs.get(name), length: total },
+      ]);
+      whole = takeColumn(
+        both,
+        positionsOf(this.keptIndices, total).map((row, cell) => (row < 0 ? cells + cell : row)),
+      );
+    }
+    this.setSourceColumn(name, whole);
+  }
+
+  /** @internal As {@link setColumn}, with a value for each cell of {@link source}. */
+  setSourceColumn(name: string, column: Column): void {
+    const isFiltered = this.keptIndices.length < this.whole.cellNames.length;
+    this.whole = { ...this.whole, obs: new Map(this.whole.obs).set(name, column) };
+    const obs = new Map(this.kept.obs).set(name, isFiltered ? takeColumn(column, this.keptIndices) : column);
+    this.kept = { ...this.kept, obs };
+    if (name === this.currentRoles.batch) this.currentPreprocessor = undefined;
+  }
+
+  removeColumn(name: string): void {
+    const without = (dataset: Dataset) => ({
+      ...dataset,
+      obs: new Map([...dataset.obs].filter(([key]) => key !== name)),
+    });
+    this.whole = without(this.whole);
+    this.kept = without(this.kept);
+    this.clearLostRoles();
+  }
+
+  /** The parameters of normalisation, gene choice and PCA, which all methods share. */
+  get preprocessing(): Readonly<PreprocessParameters> {
+    return this.currentPreprocessing;
+  }
+
+  /** Parameters that are not given return to their defaults. */
+  setPreprocessing(parameters: Readonly<Record<string, unknown>>): void {
+    this.currentPreprocessing = parseParameters("Preprocessing", preprocessParameters, parameters);
+    this.currentPreprocessor = this.currentPreprocessor?.withParameters(this.currentPreprocessing);
+  }
+
+  /** @internal The cache of shared steps, kept until the cells or the batch change. */
+  get preprocessor(): Preprocessor {
+    this.currentPreprocessor ??= new Preprocessor(
+      { ...this.kept, batch: this.batch },
+      this.currentPreprocessing,
+    );
+    return this.currentPreprocessor;
+  }
+
+  /** Oldest first. */
+  get runs(): readonly Run[] {
+    return this.store.runs;
+  }
+
+  /** Runs made under a stricter filter. They return with that filter, and until then are not saved. */
+  get runsSetAside(): readonly string[] {
+    return this.store.setAside;
+  }
+
+  run(name: string): Run {
+    const run = this.store.get(name);
+    if (run) return run;
+    const names = this.runs.map((known) => known.name);
+    const hint = names.length > 0 ? `Choose one of ${quoteList(names)}.` : "Integrate the data first.";
+    throw new InputError({ code: "unknown-run", message: `There is no run "${name}".`, hint });
+  }
+
+  /** @internal Adds the run, or replaces the one of its name. */
+  putRun(run: Run): Run {
+    this.store.put(run);
+    return run;
+  }
+
+  /** @internal `name`, with a number after it if a run or an embedding from the file has it. */
+  freeRunName(name: string): string {
+    return freeName(
+      name,
+      (candidate) => this.store.has(candidate) || this.kept.obsm.has(keysOfRun(candidate).embedding),
+    );
+  }
+
+  /** @internal Whether a run has the name, set aside or not. */
+  hasRun(name: string): boolean {
+    return this.store.has(name);
+  }
+
+  renameRun(name: string, newName: string): void {
+    if (!this.store.has(name)) this.run(name);
+    checkRunName(newName);
+    if (newName !== name && this.store.has(newName)) {
+      throw new InputError({
+        code: "run-name",
+        message: `A run is already named "${newName}".`,
+        hint: "Choose another name.",
+      });
+    }
+    this.store.rename(name, newName);
+    const follow = (column?: string) =>
+      column === keysOfRun(name).clusters ? keysOfRun(newName).clusters : column;
+    const { batch, condition, label } = this.currentRoles;
+    this.currentRoles = { batch: follow(batch), condition: follow(condition), label: follow(label) };
+  }
+
+  removeRun(name: string): void {
+    this.store.remove(name);
+    this.clearLostRoles();
+  }
+
+  /** @internal */
+  job({ seed = DEFAULT_SEED, ...monitor }: JobOptions = {}): Job {
+    if (!Number.isSafeInteger(seed)) {
+      throw new InputError({
+        code: "seed",
+        message: `The seed cannot be ${seed}.`,
+        hint: "Give a whole number.",
+      });
+    }
+    return { ...createMonitor(monitor), backend: this.backend, random: new Random(seed) };
+  }
+
+  /** Releases the files that the dataset reads from. */
+  close(): void {
+    this.whole.close();
+  }
+
+  private clearLostRoles(): void {
+    const { columns } = this;
+    const lost = Object.entries(this.currentRoles).filter(
+      ([, name]) => name !== undefined && !columns.has(name),
+    );
+    this.setRoles(Object.fromEntries(lost.map(([role]) => [role, undefined])));
+  }
+}
+
+function checkCells(cells: Int32Array, { cellNames }: Dataset): void {
+  if (cells.length === 0) {
+    throw new InputError({
+      code: "no-cells",
+      message: "No cell is left.",
+      hint: "Loosen the filter, or select some cells.",
+    });
+  }
+  if (!cells.every((cell, i) => cell > (i > 0 ? cells[i - 1] : -1) && cell < cellNames.length)) {
+    throw new RangeError(`Cells must be distinct ascending indices below ${cellNames.length}`);
+  }
+}

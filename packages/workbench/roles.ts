@@ -1,0 +1,124 @@
+import { InputError, quoteList } from "#compute/errors.ts";
+import { byAppearance, type Factor, levelSizes } from "#compute/factor.ts";
+import type { Column, Dataset } from "#io/dataset.ts";
+import { type Columns, factorOfColumn, requireColumn } from "./columns.ts";
+
+/** Which cell column plays which part. */
+export interface Roles {
+  /** The technical groups to integrate. */
+  batch?: string;
+  /** The biological difference under study, which should survive integration. */
+  condition?: string;
+  /** Known cell types, for scoring and colouring. */
+  label?: string;
+}
+
+// Matched against names in lower case without punctuation; the likeliest first.
+const NAME_PATTERNS: Record<keyof Roles, RegExp[]> = {
+  batch: [
+    /^batch(es|id|name|key)?$/,
+    /batch/,
+    /^(sample|library|channel)(id|name)?$/,
+    /^origident$/,
+    /^(dataset|study|experiment|run|lane|plate)(id|name)?$/,
+    /^(donor|patient|subject|individual|mouse|replicate)(id|name)?$/,
+    /^(tech|technology|protocol|platform|chemistry|method|assay)$/,
+    /sample|donor|patient/,
+    /^(stim|condition|treatment)$/,
+  ],
+  condition: [
+    /^conditions?$/,
+    /^(stim|stimulation|treatment|treated|disease|diagnosis|genotype|perturbation)/,
+    /condition|treatment/,
+    /^(group|status|timepoint)$/,
+  ],
+  label: [
+    /^celltypes?$/,
+    /celltype(?!ontology)/,
+    /annotation/,
+    /^(labels?|bulklabels|cellline|celllabels?|cellontologyclass)$/,
+  ],
+};
+
+const MIN_CELLS_PER_GROUP = 3;
+
+/** Whether the column sorts the cells into two or more groups, rather than naming or measuring each. */
+export function isGrouping(column: Column): boolean {
+  if (
+    column.type === "number" &&
+    !column.values.every((value) => Number.isInteger(value) || Number.isNaN(value))
+  )
+    return false;
+  const factor = factorOfColumn(column);
+  const groups = levelSizes(factor).filter((size) => size > 0).length;
+  return groups > 1 && groups * MIN_CELLS_PER_GROUP <= factor.codes.length;
+}
+
+function guessColumn(columns: Columns, role: keyof Roles): string | undefined {
+  for (const pattern of NAME_PATTERNS[role]) {
+    for (const [name, column] of columns) {
+      if (!pattern.test(name.toLowerCase().replace(/[^a-z0-9]/g, "")) || !isGrouping(column)) continue;
+      if (role !== "batch" || !factorOfColumn(column).codes.includes(-1)) return name;
+    }
+  }
+  return undefined;
+}
+
+/** Guesses from the columns' names. Merged samples are one batch each. */
+export function guessRoles({ obs, sampleColumn }: Dataset): Roles {
+  return {
+    batch: sampleColumn ?? guessColumn(obs, "batch"),
+    condition: guessColumn(obs, "condition"),
+    label: guessColumn(obs, "label"),
+  };
+}
+
+/** Every cell's batch, numbered by first appearance. With no batch column, all cells are one batch. */
+export function batchFactor(
+  columns: Columns,
+  name: string | undefined,
+  cellNames: readonly string[],
+): Factor {
+  if (name === undefined) return { levels: ["all"], codes: new Int32Array(cellNames.length) };
+  const batch = byAppearance(factorOfColumn(requireColumn(columns, name)));
+  const missing = batch.codes.filter((code) => code < 0).length;
+  if (missing > 0) {
+    throw new InputError({
+      code: "missing-batch",
+      message: `The batch column "${name}" has no value for ${missing} of the cells, the first being "${cellNames[batch.codes.indexOf(-1)]}".`,
+      hint: "Fill in those values, or choose another batch column.",
+    });
+  }
+  if (batch.levels.length > Math.max(20, cellNames.length / 2)) {
+    throw new InputError({
+      code: "too-many-batches",
+      message: `The batch column "${name}" has ${batch.levels.length} different values for ${cellNames.length} cells.`,
+      hint: "Choose a column that names each cell's sample, donor or experiment.",
+    });
+  }
+  return batch;
+}
+
+/** @param task - What needs them, to begin the message: "Harmony". */
+export function requireBatches(
+  task: string,
+  columns: Columns,
+  name: string | undefined,
+  batch: Factor,
+): void {
+  if (batch.levels.length > 1) return;
+  const candidates = [...columns].filter(([, column]) => isGrouping(column)).map(([candidate]) => candidate);
+  const found =
+    name === undefined
+      ? "no batch column is chosen"
+      : `the column "${name}" has only one batch, "${batch.levels[0]}"`;
+  const choose =
+    candidates.length > 0
+      ? `Choose the batch column (--batch) from ${quoteList(candidates)}`
+      : "Add a metadata table with a batch column";
+  throw new InputError({
+    code: "one-batch",
+    message: `${task} needs two or more batches, but ${found}.`,
+    hint: `${choose}, or open several files together: each becomes a batch.`,
+  });
+}

@@ -1,0 +1,62 @@
+import type { BackendName } from "#compute/backend.ts";
+import { InputError } from "#compute/errors.ts";
+import type { Matrix } from "#compute/matrix.ts";
+import type { Json, MethodResult } from "#methods/method.ts";
+
+export type LayoutKind = "umap" | "tsne";
+export type JsonRecord = Readonly<Record<string, Json>>;
+
+/** The `method` of a run whose embedding came with a file. */
+export const IMPORTED = "imported";
+
+/** One method's result on a project's cells, with all that is needed to make it again. */
+export interface Run extends MethodResult {
+  readonly name: string;
+  /** A method's id, or "imported". */
+  readonly method: string;
+  /** Every parameter of the method, defaults included. */
+  readonly parameters: JsonRecord;
+  /** The parameters of the shared steps that made it: `preprocess`, `cluster`, `umap`, `tsne`. */
+  readonly steps: Readonly<Record<string, JsonRecord>>;
+  /** The column that was the batch. */
+  readonly batch?: string;
+  readonly seed: number;
+  readonly backend: BackendName;
+  /** The method's own time, without clustering and layouts. */
+  readonly seconds: number;
+  readonly notices: readonly string[];
+  /** Cells × 2. */
+  readonly layouts: Readonly<Partial<Record<LayoutKind, Matrix>>>;
+  readonly scores?: JsonRecord;
+  /** Figures per cell that can colour a view, such as local mixing. */
+  readonly cellValues?: Readonly<Record<string, Float32Array>>;
+}
+
+/** The keys under which a run's parts are saved, and by which its clusters are a cell column. */
+export function keysOfRun(name: string) {
+  return {
+    embedding: `X_${name}`,
+    umap: `X_umap_${name}`,
+    tsne: `X_tsne_${name}`,
+    clusters: `cluster_${name}`,
+    corrected: `corrected_${name}`,
+    correctedGenes: `corrected_genes_${name}`,
+    loadings: `loadings_${name}`,
+  };
+}
+
+export function checkRunName(name: string): void {
+  if (/^[^/\p{Cc}]{1,200}$/u.test(name) && name.trim() === name && !/^\.+$/.test(name)) return;
+  throw new InputError({
+    code: "run-name",
+    message: `${JSON.stringify(name)} cannot name a run.`,
+    hint: 'Use 1 to 200 characters, with no "/" and no space at either end.',
+  });
+}
+
+/** `name`, or the first of `name_2`, `name_3`, … that is free. */
+export function freeName(name: string, isTaken: (candidate: string) => boolean): string {
+  let candidate = name;
+  for (let suffix = 2; isTaken(candidate); suffix++) candidate = `${name}_${suffix}`;
+  return candidate;
+}

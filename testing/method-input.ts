@@ -1,0 +1,26 @@
+import { Preprocessor } from "#analysis/preprocess/preprocessor.ts";
+import { materialize } from "#compute/sparse.ts";
+import type { Dataset } from "#io/dataset.ts";
+import type { MethodInput } from "#methods/method.ts";
+import { createMethodInput } from "#workbench/method-input.ts";
+import { batchFactor, type Roles } from "#workbench/roles.ts";
+import { type SimulationOptions, simulate } from "#workbench/simulate/simulate.ts";
+
+export function methodInput(dataset: Dataset, roles: Roles = { batch: "batch" }): MethodInput {
+  const batch = batchFactor(dataset.obs, roles.batch, dataset.cellNames);
+  return createMethodInput(dataset, dataset.obs, roles, new Preprocessor({ ...dataset, batch }));
+}
+
+/** Simulated counts in memory, with the columns `batch`, `cell_type` and `condition`. */
+export function smallDataset(options: SimulationOptions = {}): Dataset {
+  const dataset = simulate({
+    cells: 360,
+    genes: 400,
+    batches: 3,
+    types: 3,
+    specificTypes: 0,
+    conditions: 1,
+    ...options,
+  });
+  return { ...dataset, matrix: materialize(dataset.matrix) };
+}

@@ -1,4 +1,4 @@
-import { barX, dot, line, type PlotOptions, ruleX, text } from "@observablehq/plot";
+import { barX, dot, line, type PlotOptions, ruleX, ruleY, text } from "@observablehq/plot";
 import type { BarsFigure, LinesFigure, ScatterFigure } from "#methods/figure.ts";
 import { categoryColor } from "../embedding/palette.ts";
 import { formatNumber } from "../ui/format.ts";
@@ -6,6 +6,7 @@ import { LETTER_WIDTH, nameAxis, numberAxis, PLOT_FRAME, roomFor, shortName } fr
 
 const MAX_MARKED_POINTS = 60;
 const MAX_OWN_TICKS = 8;
+const DASHED = { strokeDasharray: "3 3", strokeOpacity: 0.6 };
 const IDENTITY_COLOR = { type: "identity" } as const;
 export const HALO = { fill: "currentColor", stroke: "var(--plot-background)", strokeWidth: 3 };
 
@@ -44,7 +45,7 @@ export function linesPlot(figure: LinesFigure): PlotOptions {
     y: numberAxis(figure.yLabel, "y"),
     color: IDENTITY_COLOR,
     marks: [
-      rule && ruleX([rule.x], { strokeDasharray: "3 3", strokeOpacity: 0.6 }),
+      rule && ruleX([rule.x], DASHED),
       line(points, {
         x: "x",
         y: "y",
@@ -97,6 +98,8 @@ export function scatterPlot(figure: ScatterFigure, width: number): PlotOptions {
     y: { ...numberAxis(figure.yLabel, "y"), inset: 6 },
     color: IDENTITY_COLOR,
     marks: [
+      figure.rules?.x === undefined ? null : ruleX([figure.rules.x], DASHED),
+      figure.rules?.y === undefined ? null : ruleY([figure.rules.y], DASHED),
       dot(points, {
         x: "x",
         y: "y",

@@ -29,6 +29,8 @@ export interface ScatterFigure extends Titled, Axes {
   kind: "scatter";
   /** A few thousand points at most. Non-empty `labels` are written beside their points. */
   series: (Series & { labels?: string[] })[];
+  /** Dashed lines at these values, such as cut-offs. */
+  rules?: { x?: number; y?: number };
 }
 
 export interface BarsFigure extends Titled {

@@ -1,0 +1,65 @@
+import { Bytes, Doubles, Floats, Ints } from "../../compute/wasm/kernel.as";
+import { Climb } from "./climb.as";
+
+/** `ints` holds 11 arrays and `doubles` 4, each of cells + 1 zeros. `room` holds two values for each entry of the graph. */
+export function startClimb(
+  _task: i32,
+  state: Bytes,
+  seed: i32,
+  leiden: bool,
+  resolution: f64,
+  maxPasses: i32,
+  cells: i32,
+  offsets: Ints,
+  targets: Ints,
+  weights: Floats,
+  degrees: Doubles,
+  labels: Ints,
+  ints: Ints,
+  doubles: Doubles,
+  room: Floats,
+): void {
+  const climb = changetype<Climb>(state);
+  memory.fill(changetype<usize>(state), 0, offsetof<Climb>());
+  climb.seed = seed;
+  climb.leiden = leiden;
+  climb.maxPasses = maxPasses;
+  climb.cells = cells;
+  climb.cellOffsets = offsets;
+  climb.cellTargets = targets;
+  climb.cellWeights = weights;
+  climb.cellDegrees = degrees;
+  climb.nodeOfCell = labels;
+  for (let cell = 0; cell < cells; cell++) {
+    labels[cell] = cell;
+    climb.totalDegree += degrees[cell];
+  }
+  climb.penalty = climb.totalDegree > 0 ? resolution / climb.totalDegree : 0;
+
+  const size = cells + 1;
+  climb.cluster = ints;
+  climb.sizes = ints.from(size);
+  climb.empty = ints.from(2 * size);
+  climb.queue = ints.from(3 * size);
+  climb.queued = ints.from(4 * size);
+  climb.group = ints.from(5 * size);
+  climb.firstMember = ints.from(6 * size);
+  climb.nextMember = ints.from(7 * size);
+  climb.levelOffsets = ints.from(8 * size);
+  climb.nextOffsets = ints.from(9 * size);
+  climb.seen = ints.from(10 * size);
+  climb.degrees = doubles;
+  climb.clusterDegrees = doubles.from(size);
+  climb.groupDegrees = doubles.from(2 * size);
+  climb.tally = doubles.from(3 * size);
+  climb.roomTargets = changetype<Ints>(room);
+  climb.roomWeights = room.from(offsets[cells]);
+  climb.startPass();
+}
+
+/** Takes each climb about `work` edges further, and notes its gain once it is over (else −1). */
+export function advanceClimbs(task: i32, states: Bytes, stateBytes: i32, work: i32, gains: Doubles): void {
+  const climb = changetype<Climb>(states.from(task * stateBytes));
+  climb.advance(work);
+  gains[task] = climb.isDone() ? climb.gain : -1;
+}

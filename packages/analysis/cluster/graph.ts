@@ -1,0 +1,76 @@
+/**
+ * A weighted undirected graph as compressed rows, in no order within a row.
+ * An edge stands in the rows of both its ends, a self-loop once. Weights are not negative.
+ */
+export interface Graph {
+  readonly nodes: number;
+  /** `nodes + 1` positions in `targets` and `weights`, from 0. */
+  readonly offsets: Int32Array;
+  readonly targets: Int32Array;
+  readonly weights: Float32Array;
+}
+
+/** Give each edge once, in either direction; repeats add up. Without weights every edge weighs 1. */
+export function graphFromEdges(
+  nodes: number,
+  from: ArrayLike<number>,
+  to: ArrayLike<number>,
+  edgeWeights?: ArrayLike<number>,
+): Graph {
+  const offsets = new Int32Array(nodes + 1);
+  for (let edge = 0; edge < from.length; edge++) {
+    const [a, b, weight] = [from[edge], to[edge], edgeWeights ? edgeWeights[edge] : 1];
+    if (!(a >= 0 && a < nodes && b >= 0 && b < nodes && weight >= 0 && Number.isFinite(weight))) {
+      throw new RangeError(`A graph of ${nodes} nodes cannot join ${a} and ${b} with weight ${weight}`);
+    }
+    offsets[a + 1]++;
+    if (a !== b) offsets[b + 1]++;
+  }
+  for (let node = 0; node < nodes; node++) offsets[node + 1] += offsets[node];
+
+  const next = offsets.slice(0, nodes);
+  const targets = new Int32Array(offsets[nodes]);
+  const weights = new Float32Array(offsets[nodes]);
+  const place = (node: number, target: number, edge: number) => {
+    targets[next[node]] = target;
+    weights[next[node]++] = edgeWeights ? edgeWeights[edge] : 1;
+  };
+  for (let edge = 0; edge < from.length; edge++) {
+    place(from[edge], to[edge], edge);
+    if (from[edge] !== to[edge]) place(to[edge], from[edge], edge);
+  }
+  return { nodes, offsets, targets, weights };
+}
+
+/** The row sums of the adjacency matrix. */
+export function degreesOf({ nodes, offsets, weights }: Graph): Float64Array {
+  const degrees = new Float64Array(nodes);
+  for (let node = 0; node < nodes; node++) {
+    let sum = 0;
+    for (let edge = offsets[node]; edge < offsets[node + 1]; edge++) sum += weights[edge];
+    degrees[node] = sum;
+  }
+  return degrees;
+}
+
+/**
+ * Q = Σ (A_ij − resolution · d_i d_j / D) / D over the pairs i, j of one cluster, where d are the degrees
+ * and D is their sum (Reichardt and Bornholdt 2006). A graph without weight scores 0.
+ */
+export function modularity(graph: Graph, clusters: ArrayLike<number>, resolution = 1): number {
+  const { nodes, offsets, targets, weights } = graph;
+  const degrees = degreesOf(graph);
+  const clusterDegrees = new Map<number, number>();
+  let inside = 0;
+  let total = 0;
+  for (let node = 0; node < nodes; node++) {
+    total += degrees[node];
+    clusterDegrees.set(clusters[node], (clusterDegrees.get(clusters[node]) ?? 0) + degrees[node]);
+    for (let edge = offsets[node]; edge < offsets[node + 1]; edge++) {
+      if (clusters[targets[edge]] === clusters[node]) inside += weights[edge];
+    }
+  }
+  let expected = 0;
+  for (const degree of clusterDegrees.values()) expected += degree * degree;
+  return total > 0 ? (inside - (resolution * expected) / total) / total : 0;
+}

@@ -1,0 +1,16 @@
+import type { Matrix } from "#compute/matrix.ts";
+
+/** Is given a copy of the cells × 2 positions now and then, while a layout converges. */
+export type FrameListener = (positions: Matrix) => void;
+
+const FRAME_INTERVAL_MS = 60;
+
+/** Returns a function to call at every step: it takes a snapshot for the listener when one is due. */
+export function paceFrames(listener: FrameListener | undefined): (snapshot: () => Matrix) => void {
+  let due = 0;
+  return (snapshot) => {
+    if (!listener || performance.now() < due) return;
+    listener(snapshot());
+    due = performance.now() + FRAME_INTERVAL_MS;
+  };
+}

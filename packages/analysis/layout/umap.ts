@@ -1,0 +1,111 @@
+import type { Neighbors } from "#compute/backend.ts";
+import { checkpoint, type Job } from "#compute/job.ts";
+import { type Matrix, unitRows, zeros } from "#compute/matrix.ts";
+import type { Graph } from "../cluster/graph.ts";
+import { lowerToFit } from "../neighbors/embedding.ts";
+import { neighborhoods } from "../neighbors/search.ts";
+import { inWaves, ROW_BLOCK } from "../neighbors/waves.ts";
+import { fuzzyGraph } from "./affinities.ts";
+import { fitCurve } from "./curve.ts";
+import { type FrameListener, paceFrames } from "./frames.ts";
+import type { LayoutParameters } from "./parameters.ts";
+import { principalStart } from "./start.ts";
+import { fillPool, moveCells, toRates } from "./umap.gen.ts";
+import { checkUmapJsSize, layOutWithUmapJs } from "./umap-js.ts";
+
+/** An epoch draws its negative samples from this many random cells, which stay in cache. */
+const POOL_CELLS = 16_384;
+/** A draw reads 20 neighbouring places of the pool. */
+const POOL_OVERHANG = 20;
+/** Two cells or fewer have no shape to show. */
+const LEAST_CELLS = 3;
+
+async function optimize(
+  graph: Graph,
+  start: Matrix,
+  minDist: number,
+  epochs: number,
+  job: Job,
+  onFrame?: FrameListener,
+): Promise<Matrix> {
+  const { cpu } = job.backend;
+  const cells = graph.nodes;
+  using scope = cpu.scope();
+  const offsets = scope.ints(graph.offsets);
+  const targets = scope.ints(graph.targets);
+  const rates = scope.floats(graph.weights);
+  await inWaves(cells, job, "Scheduling edges", (tasks, first) =>
+    cpu.run(toRates, tasks, first, ROW_BLOCK, cells, offsets, rates),
+  );
+
+  let fullest = 0;
+  for (let first = 0; first < cells; first += ROW_BLOCK) {
+    fullest = Math.max(fullest, offsets[Math.min(cells, first + ROW_BLOCK)] - offsets[first]);
+  }
+  const stride = 2 * ROW_BLOCK + 128 + fullest;
+  const poolSize = Math.min(cells, POOL_CELLS) + POOL_OVERHANG;
+  const pool = scope.floats(2 * poolSize);
+  const { a, b } = fitCurve(minDist);
+  const problem = [ROW_BLOCK, cells, offsets, targets, rates, a, b] as const;
+  const space = [pool, poolSize, scope.ints(cpu.threads * stride), stride] as const;
+  const random = job.random.fork("umap");
+  const shuffled = scope.ints(random.permutation(cells));
+  let [positions, moved] = [scope.floats(start.data), scope.floats(2 * cells)];
+
+  const offerFrame = paceFrames(onFrame);
+  const snapshot = () => ({ rows: cells, cols: 2, data: positions.slice() });
+  const tasks = Math.ceil(cells / ROW_BLOCK);
+  for (let epoch = 0; epoch < epochs; epoch++) {
+    await checkpoint(job, "Laying out UMAP", epoch / epochs);
+    offerFrame(snapshot);
+    cpu.run(fillPool, 1, positions, shuffled, cells, random.integer(cells), poolSize, pool);
+    const learningRate = 1 - epoch / epochs;
+    cpu.run(
+      moveCells,
+      tasks,
+      ...problem,
+      epoch,
+      learningRate,
+      random.uint32() | 0,
+      ...space,
+      positions,
+      moved,
+    );
+    [positions, moved] = [moved, positions];
+  }
+  return snapshot();
+}
+
+/** For rows of unit length, 1 − cos is half the squared distance. */
+function toCosineDistances(neighbors: Neighbors): Neighbors {
+  const { distances } = neighbors;
+  for (let at = 0; at < distances.length; at++) distances[at] *= distances[at] / 2;
+  return neighbors;
+}
+
+/** Cells × 2 positions by UMAP (McInnes et al. 2018, arXiv:1802.03426). */
+export async function umap(
+  embedding: Matrix,
+  { umapNeighbors, minDist, umapMetric, umapEngine }: Omit<LayoutParameters, "perplexity">,
+  job: Job,
+  onFrame?: FrameListener,
+): Promise<Matrix> {
+  const cells = embedding.rows;
+  if (cells < LEAST_CELLS) return cells === 0 ? zeros(0, 2) : principalStart(embedding, job);
+  const k = lowerToFit("umapNeighbors", umapNeighbors, cells, cells, job);
+  if (umapEngine === "umap-js") checkUmapJsSize(cells, k);
+  const epochs = cells > 10_000 ? 200 : 500;
+
+  const points = umapMetric === "cosine" ? unitRows(embedding) : embedding;
+  const found = await neighborhoods(points, k, job);
+  const neighbors = umapMetric === "cosine" ? toCosineDistances(found) : found;
+  if (umapEngine === "umap-js") return layOutWithUmapJs(neighbors, minDist, epochs, job, onFrame);
+  return optimize(
+    await fuzzyGraph(neighbors, job),
+    principalStart(points, job),
+    minDist,
+    epochs,
+    job,
+    onFrame,
+  );
+}

@@ -1,0 +1,156 @@
+import { InputError, quoteList } from "#compute/errors.ts";
+import { byAppearance, cellsByLevel, type Factor, levelSizes } from "#compute/factor.ts";
+import { indicesWhere } from "#compute/indices.ts";
+import { checkpoint, type Job } from "#compute/job.ts";
+import type { Matrix } from "#compute/matrix.ts";
+import type { Random } from "#compute/random.ts";
+import type { SparseMatrix } from "#compute/sparse.ts";
+import { mean } from "#compute/statistics.ts";
+import type { PreprocessInput } from "../preprocess/preprocessor.ts";
+import { checkedValues } from "../preprocess/value-checks.ts";
+import { broadClusters, type FineCluster, listClusters, splitClusters } from "./clusters.ts";
+import { commonGenes, nearestDistances, type Search, unitCounts } from "./distances.ts";
+import { DEFAULT_REPEATS, type RulerParameters } from "./parameters.ts";
+import { type Separation, shareApart, testSeparation } from "./separation.ts";
+
+const POOL = 500;
+const MIN_BATCH_CELLS = 21;
+/** Pool cells measured over all repeats, beyond which the default number of repeats is lowered. */
+const POOL_BUDGET = 3e6;
+/** Clusters whose probes are held at once. */
+const CLUSTERS_PER_PASS = 500;
+
+export interface TestedCluster extends FineCluster, Separation {
+  /** Probes × their nearest distances to the rest of the batch, and to the other batches. */
+  readonly internal: Matrix;
+  readonly external: Matrix;
+}
+
+export interface RulerRepeat {
+  readonly score: number;
+  readonly meanRelativeDistance: number;
+  readonly clusters: readonly TestedCluster[];
+}
+
+export interface Ruler {
+  /** The batches that took part. A cell of one that was too small has −1, here and in `broad`. */
+  readonly batch: Factor;
+  readonly broad: Int32Array;
+  readonly genes: Int32Array;
+  readonly repeats: readonly RulerRepeat[];
+}
+
+function usableBatches({ batch, valueKind }: PreprocessInput, job: Job): Factor {
+  if (valueKind !== "counts") {
+    throw new InputError({
+      code: "needs-counts",
+      message: `SCIntRuler needs counts, but these are ${valueKind === "log" ? "log-normalised" : "scaled"} values.`,
+      hint: "Choose the matrix that holds the counts (--layer). Without one, compare the methods: that also tells whether to correct at all.",
+    });
+  }
+  const sizes = levelSizes(batch);
+  const small = batch.levels.filter((_, level) => sizes[level] < MIN_BATCH_CELLS);
+  if (batch.levels.length - small.length < 2) {
+    throw new InputError({
+      code: "one-batch",
+      message: `SCIntRuler needs two batches of at least ${MIN_BATCH_CELLS} cells, but ${small.length > 0 ? `these have fewer: ${quoteList(small)}` : "there is one batch"}.`,
+      hint: "Choose another batch column, or add cells.",
+    });
+  }
+  if (small.length > 0)
+    job.notice(
+      `Batches of under ${MIN_BATCH_CELLS} cells cannot be clustered and are left out: ${quoteList(small)}.`,
+    );
+  return byAppearance({
+    ...batch,
+    codes: batch.codes.map((code) => (sizes[code] < MIN_BATCH_CELLS ? -1 : code)),
+  });
+}
+
+function draw(cells: Int32Array, size: number, random: Random): Int32Array {
+  return random.sample(cells.length, size).map((position) => cells[position]);
+}
+
+async function testClusters(
+  values: SparseMatrix,
+  batch: Factor,
+  clusters: readonly FineCluster[],
+  parameters: RulerParameters,
+  job: Job,
+): Promise<TestedCluster[]> {
+  const random = job.random.fork("pools");
+  const insiders = cellsByLevel(batch);
+  const outsiders = insiders.map((_, level) =>
+    indicesWhere(values.rows, (cell) => batch.codes[cell] >= 0 && batch.codes[cell] !== level),
+  );
+  const searchesOf = ({ cells, batch: level }: FineCluster): Search[] => {
+    const probes = draw(cells, parameters.firstN, random);
+    const own = new Set(cells);
+    const rest = insiders[level].filter((cell) => !own.has(cell));
+    return [
+      { probes, pool: draw(rest, POOL, random) },
+      { probes, pool: draw(outsiders[level], POOL * (insiders.length - 1), random) },
+    ];
+  };
+  const tested: TestedCluster[] = [];
+  const quiet = { ...job, progress: () => {} };
+  for (let first = 0; first < clusters.length; first += CLUSTERS_PER_PASS) {
+    await checkpoint(job, "Measuring distances", first / clusters.length);
+    const part = clusters.slice(first, first + CLUSTERS_PER_PASS);
+    const monitor = part.length === clusters.length ? job : quiet;
+    const distances = await nearestDistances(values, part.flatMap(searchesOf), parameters.meaningN, monitor);
+    for (const [index, cluster] of part.entries()) {
+      const [internal, external] = distances.slice(2 * index, 2 * index + 2);
+      tested.push({ ...cluster, internal, external, ...testSeparation(internal, external, parameters) });
+    }
+  }
+  return tested;
+}
+
+/**
+ * SCIntRuler (Lyu et al. 2024, doi:10.1093/bioinformatics/btae537): the share of the batches' own clusters that lie
+ * nearer to the rest of their batch than to any other batch. 0 means that all is shared, 1 that nothing is.
+ */
+export async function measureRuler(
+  input: PreprocessInput,
+  parameters: RulerParameters,
+  job: Job,
+): Promise<Ruler> {
+  const batch = usableBatches(input, job);
+  const genes = await commonGenes(checkedValues(input, job), batch, job);
+  const broad = await broadClusters({ ...input, batch }, job);
+
+  const sizes = levelSizes(batch);
+  const split = (repeat: number) => {
+    const fine = splitClusters(batch, broad, parameters, job.random.fork(`split ${repeat}`));
+    return listClusters(batch, broad, fine, parameters.n1).filter(
+      ({ cells, batch }) => cells.length < sizes[batch],
+    );
+  };
+  const first = split(0);
+  const untested = batch.levels.filter((_, level) => !first.some((cluster) => cluster.batch === level));
+  if (untested.length === batch.levels.length) {
+    throw new InputError({
+      code: "too-small",
+      message: `Each batch is a single cluster of under ${parameters.n1} cells, with nothing to measure it against.`,
+      hint: "Lower n1, so that such clusters are split.",
+    });
+  }
+  if (untested.length > 0)
+    job.notice(`A batch that is one rare cluster has no part in the score: ${quoteList(untested)}.`);
+
+  const affordable = Math.max(2, Math.floor(POOL_BUDGET / (first.length * POOL * sizes.length)));
+  const count = parameters.repeats ?? Math.min(DEFAULT_REPEATS, affordable);
+  if (parameters.repeats === undefined && count < DEFAULT_REPEATS)
+    job.notice(`With ${sizes.length} batches the score is repeated ${count} times, not ${DEFAULT_REPEATS}.`);
+  const splits = Array.from({ length: count }, (_, repeat) => (repeat === 0 ? first : split(repeat)));
+  const tested = await testClusters(unitCounts(input.matrix, genes), batch, splits.flat(), parameters, job);
+  const repeats = splits
+    .filter(({ length }) => length > 0)
+    .map(({ length }) => {
+      const clusters = tested.splice(0, length);
+      const meanRelativeDistance = mean(clusters.map(({ relativeDistance }) => relativeDistance));
+      return { score: shareApart(clusters), meanRelativeDistance, clusters };
+    });
+  return { batch, broad, genes, repeats };
+}

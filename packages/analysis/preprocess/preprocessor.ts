@@ -39,6 +39,8 @@ export interface GenePca extends Pca {
 export type PcaOverrides = Partial<PreprocessParameters & ScaledPcaOptions> & {
   /** Distinct genes to use in place of the variable ones. */
   readonly genes?: Int32Array;
+  /** False takes counts as they are. */
+  readonly normalize?: boolean;
 };
 
 type GroupScores = GeneScores & { readonly cells: number };
@@ -109,16 +111,19 @@ export class Preprocessor {
   }
 
   async pca(job: Job, overrides: PcaOverrides = {}): Promise<GenePca> {
-    const { genes: given, scaleMin, recenter = false, ...parameters } = overrides;
+    const { genes: given, scaleMin, recenter = false, normalize = true, ...parameters } = overrides;
     const self = this.overridden(parameters);
     const { nFeatures, scaleFactor, scaleMax, nPcs } = self.parameters;
     const options = { nPcs, scaleMin, scaleMax, recenter };
     const genesKey = given?.join() ?? [self.rankingKey, nFeatures];
-    const normalizationKey = this.input.valueKind === "counts" && scaleFactor;
+    const normalizationKey = normalize && this.input.valueKind === "counts" && scaleFactor;
     return this.memo.get(["pca", genesKey, normalizationKey, options], job, async (job) => {
       const genes = given ?? (await self.variableGenes(job)).genes;
       const ascending = genes.slice().sort();
-      const { mean, variance, ...pca } = await scaledPca(await self.logValues(job, ascending), options, job);
+      const values = normalize
+        ? await self.logValues(job, ascending)
+        : selectColumns(this.input.matrix, ascending);
+      const { mean, variance, ...pca } = await scaledPca(values, options, job);
       const positions = positionsOf(ascending, this.input.matrix.cols);
       const rows = genes.map((gene) => positions[gene]);
       return { ...pca, genes, loadings: takeRows(pca.loadings, rows) };

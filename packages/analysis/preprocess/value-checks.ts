@@ -23,11 +23,15 @@ function looksLikeLogs(values: Float32Array): boolean {
 }
 
 /** A view that refuses non-finite values and negative counts as they are read, and warns of logs given as counts. */
-export function checkedValues({ matrix, valueKind, geneNames }: Values, monitor: Monitor): SparseMatrix {
+export function checkedValues(
+  { matrix, valueKind, geneNames }: Values,
+  monitor: Monitor,
+  negatives: "refuse" | "allow" = valueKind === "counts" ? "refuse" : "allow",
+): SparseMatrix {
   const block = (index: number): Csr => {
     const found = matrix.block(index);
     const { offsets, columns, values } = found;
-    const entry = firstOutside(values, valueKind === "counts" ? 0 : -Number.MAX_VALUE);
+    const entry = firstOutside(values, negatives === "refuse" ? 0 : -Number.MAX_VALUE);
     if (entry >= 0) {
       const cell = matrix.blockStarts[index] + offsets.findIndex((offset) => offset > entry);
       const negative = Number.isFinite(values[entry]);
@@ -35,7 +39,7 @@ export function checkedValues({ matrix, valueKind, geneNames }: Values, monitor:
         code: negative ? "negative-count" : "not-finite",
         message: `Cell ${cell} has the value ${Number(values[entry].toPrecision(6))} for gene "${geneNames[columns[entry]]}".`,
         hint: negative
-          ? "Counts cannot be negative. Choose the layer with the raw counts, or say that the values are scaled."
+          ? "Negative values usually mean scaled data. Choose the layer with the raw counts, or say that the values are scaled."
           : "Replace missing and infinite values, or remove that cell or gene.",
       });
     }

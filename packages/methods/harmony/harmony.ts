@@ -1,0 +1,71 @@
+import { crossTabulate, type Factor } from "#compute/factor.ts";
+import type { Job } from "#compute/job.ts";
+import { defineMethod, type MethodInput } from "../method.ts";
+import { type Covariate, designOf } from "./design.ts";
+import { mixingFigure, objectiveFigure } from "./figures.ts";
+import { harmonize } from "./harmonize.ts";
+import { harmonyParameters } from "./parameters.ts";
+import { settingsOf } from "./settings.ts";
+
+/** A covariate is confounded if knowing it removes this share of the errors in guessing a cell's condition. */
+const CONFOUNDED = 0.9;
+
+/** Goodman and Kruskal's λ for guessing `outcome` from `predictor`; 0 if the outcome is constant. */
+function predictability(predictor: Factor, outcome: Factor): number {
+  const errorsOf = (counts: number[]) =>
+    counts.reduce((sum, count) => sum + count, 0) - counts.reduce((most, count) => Math.max(most, count), 0);
+  const table = crossTabulate(predictor, outcome);
+  const blind = errorsOf(outcome.levels.map((_, level) => table.reduce((sum, row) => sum + row[level], 0)));
+  return blind > 0 ? 1 - table.reduce((sum, row) => sum + errorsOf(row), 0) / blind : 0;
+}
+
+function warnOfConfounding(covariates: readonly Covariate[], input: MethodInput, job: Job): void {
+  const { condition } = input.roles;
+  if (condition === undefined) return;
+  for (const covariate of covariates) {
+    if (predictability(covariate, input.factor(condition)) < CONFOUNDED) continue;
+    job.notice(
+      `"${covariate.name}" is confounded with the condition "${condition}", so Harmony removes the condition's effect from the embedding too. Compare conditions on the original expression.`,
+    );
+  }
+}
+
+export const harmony = defineMethod({
+  id: "harmony",
+  title: "Harmony",
+  summary:
+    "Moves cells in PCA space until soft clusters hold all batches alike. It is fast, removes several columns at once and suits batches that share most cell types; it does not correct genes.",
+  citation: { text: "Korsunsky et al., Nature Methods 16:1289 (2019)", doi: "10.1038/s41592-019-0619-0" },
+  parameters: harmonyParameters,
+  needs: { values: "any", minBatches: 1 },
+  estimateSeconds: ({ cells }) => 0.3 + cells * 6e-5,
+
+  async run(input, parameters, job) {
+    const names = [...new Set([parameters.covariates ?? input.roles.batch].flat())];
+    const covariates = names.map((name) => ({
+      ...(name === input.roles.batch ? input.batch : input.factor(name)),
+      name,
+    }));
+    const design = designOf(covariates);
+    const settings = settingsOf(parameters, design);
+    warnOfConfounding(covariates, input, job);
+
+    const { nPcs, normalize } = parameters;
+    const scaleMin = -input.preprocessor.parameters.scaleMax;
+    const { scores } = await input.preprocessor.pca(job, { nPcs, normalize, scaleMin, recenter: true });
+    const result = await harmonize(scores, design, settings, job);
+    const { corrected, tally: _, ...outputs } = result;
+    if (settings.earlyStop && !result.converged) {
+      job.notice(
+        `Harmony was still improving after its last round (maxIter is ${settings.maxIter}). The result is usable; more rounds may mix the batches a little further.`,
+      );
+    }
+    return {
+      embedding: corrected,
+      figures: [objectiveFigure(result), mixingFigure(result, design, covariates)],
+      derived: { covariates: names, nPcs: scores.cols, nClusters: settings.nClusters },
+      outputs,
+      supervised: names.some((name) => name === input.roles.label),
+    };
+  },
+});

@@ -1,0 +1,34 @@
+import { z } from "zod";
+import { defineMethod } from "../method.ts";
+
+export const uncorrected = defineMethod({
+  id: "uncorrected",
+  title: "Uncorrected",
+  summary:
+    "Principal components of the variable genes, with no correction. It is the baseline that every method must beat, and the right choice when batches differ in biology alone.",
+  citation: { text: "Stuart et al., Cell 177:1888 (2019)", doi: "10.1016/j.cell.2019.05.031" },
+  parameters: z.strictObject({}),
+  needs: { values: "any", minBatches: 1 },
+  estimateSeconds: ({ cells }) => 0.2 + cells * 4e-5,
+
+  async run({ preprocessor }, _parameters, job) {
+    const { scores, loadings, genes, standardDeviations, totalVariance } = await preprocessor.pca(job);
+    const varianceExplained = standardDeviations.map((sd) => sd ** 2 / totalVariance);
+    return {
+      embedding: scores,
+      factors: { genes, loadings },
+      figures: [
+        {
+          kind: "bars",
+          title: "Variance explained",
+          caption:
+            "Each component's share of the variance of the scaled genes. Components past the point where the bars level off add mostly noise.",
+          valueLabel: "Share of variance (%)",
+          categories: Array.from(varianceExplained, (_, component) => `PC ${component + 1}`),
+          series: [{ name: "Variance", values: Array.from(varianceExplained, (share) => 100 * share) }],
+        },
+      ],
+      outputs: { standardDeviations, varianceExplained },
+    };
+  },
+});

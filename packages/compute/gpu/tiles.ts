@@ -16,6 +16,7 @@ export function spansOf(length: number, side: number): [start: number, end: numb
 /** Moves matrices to and from the device, and counts the traffic. */
 export class Transfers {
   uploads = 0;
+  uploadedValues = 0;
   downloads = 0;
 
   /** @param side - The most rows or columns in a tile. */
@@ -71,6 +72,7 @@ export class Transfers {
     return spansOf(cols, this.side).map(([start, end]) => {
       const width = end - start;
       const values = new Float32Array(rows * width);
+      this.uploadedValues += values.length;
       for (let row = 0; row < rows; row++)
         values.set(data.subarray(row * cols + start, row * cols + end), row * width);
       return tf.tensor2d(values, [rows, width]);

@@ -1,0 +1,117 @@
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { beforeAll, describe, expect, it } from "vitest";
+import { sourcesOfPaths } from "#io/node/files.ts";
+import { cellweave, scratchFolder } from "#testing/cli.ts";
+import { openProject } from "#workbench/open.ts";
+
+const at = scratchFolder();
+const data = at("data.h5ad");
+const size = ["--cells", "300", "--genes", "300"];
+const open = (path) => openProject(sourcesOfPaths([path]));
+
+beforeAll(async () => {
+  expect(
+    (await cellweave("simulate", ...size, "--batches", "3", "--param", "types=3", "--out", data)).status,
+  ).toBe(0);
+  await cellweave("simulate", ...size, "--batches", "1", "--seed", "2", "--out", at("single.h5ad"));
+  writeFileSync(at("page.h5ad"), "<!DOCTYPE html><html><body>Sign in</body></html>");
+});
+
+it("lists the methods with their parameters", async () => {
+  const methods = JSON.parse((await cellweave("methods", "--json")).stdout);
+  expect(methods.find(({ id }) => id === "harmony").parameters).toContainEqual(
+    expect.objectContaining({ name: "theta", default: 2 }),
+  );
+  expect((await cellweave("methods", "liger")).stdout).toMatch(/lambda=5[\s\S]*preprocess\.nFeatures=2000/);
+});
+
+it("inspects a file, and makes a batch of each of several", async () => {
+  expect(JSON.parse((await cellweave("inspect", data, "--json")).stdout)).toMatchObject({
+    cells: 300,
+    genes: 300,
+    firstCell: "cell1",
+    firstGene: "Gene1",
+    obsColumns: ["batch", "cell_type", "condition"],
+  });
+  const both = JSON.parse((await cellweave("inspect", data, at("single.h5ad"), "--json")).stdout);
+  expect(both.cellsPerSample).toEqual([300, 300]);
+  expect(both.roles.batch).not.toBe("batch");
+});
+
+it("integrates, with results on standard output and progress on standard error", async () => {
+  const parameters = ["theta=1", "nFeatures=150", "cluster.resolution=0.3", "filterCells=true", "nMads=2"];
+  const flags = [
+    "--method",
+    "harmony",
+    "--name",
+    "gentle",
+    "--seed",
+    "7",
+    ...parameters.flatMap((p) => ["--param", p]),
+  ];
+  const { status, stdout, stderr } = await cellweave("integrate", data, ...flags, "--out", at("out.h5ad"));
+  expect(status).toBe(0);
+  expect(stdout).toContain("obsm/X_umap_gentle");
+  expect(stderr).toMatch(/dropped \d+ of 300 cells/);
+
+  const project = await open(at("out.h5ad"));
+  expect(project.dataset.cellNames.length).toBeLessThan(300);
+  expect(project.roles.label).toBeUndefined();
+  expect(project.run("gentle")).toMatchObject({
+    method: "harmony",
+    seed: 7,
+    parameters: { theta: 1 },
+    steps: { preprocess: { nFeatures: 150 }, cluster: { resolution: 0.3 } },
+  });
+});
+
+it("gives the same result on any number of threads, and may write over its input", async () => {
+  const runs = [];
+  for (const threads of ["1", "3"]) {
+    writeFileSync(at("copy.h5ad"), readFileSync(data));
+    await cellweave(
+      "integrate",
+      at("copy.h5ad"),
+      "--method",
+      "harmony",
+      "--threads",
+      threads,
+      "--out",
+      at("copy.h5ad"),
+    );
+    const { embedding, clusters, layouts } = (await open(at("copy.h5ad"))).run("harmony");
+    runs.push({ embedding, clusters, layouts });
+  }
+  expect(runs[1]).toEqual(runs[0]);
+});
+
+describe("bad input gives status 2, the cause and the fix, and writes nothing", () => {
+  it.each([
+    [[at("absent.h5ad")], /absent\.h5ad.*no such file/],
+    [[at("page.h5ad")], /page\.h5ad.*web page/],
+    [[at("single.h5ad")], /two or more batches.*several files/],
+    [[data, "--batch", "donor"], /no column "donor".*"batch", "cell_type"/],
+    [[data, "--param", "nClusters=5000"], /5000|5,000/],
+    [[data, "--param", "theta=-1"], /theta cannot be -1/],
+    [[data, "--param", "thta=1"], /no parameter "thta".*"theta"/],
+    [[data, "--param", "theta"], /NAME=VALUE/],
+    [[data, "--method", "seurat"], /no method "seurat".*"harmony"/],
+    [[data, "--name", "a/b"], /cannot name a run/],
+    [[data, "--threads", "0"], /--threads.*from 1 to/],
+    [[data, "--out", at("missing", "out.h5ad")], /folder .*missing does not exist/],
+  ])("%j", async (words, pattern) => {
+    const before = readdirSync(at());
+    const { status, stdout, stderr } = await cellweave(
+      "integrate",
+      "--method",
+      "harmony",
+      "--out",
+      at("bad.h5ad"),
+      ...words,
+    );
+    expect([status, stdout]).toEqual([2, ""]);
+    expect(stderr).toMatch(pattern);
+    expect(stderr).not.toMatch(/\n\s+at /);
+    expect(readdirSync(at())).toEqual(before);
+  });
+});

@@ -1,0 +1,87 @@
+import { expect, it } from "vitest";
+import { range } from "#compute/indices.ts";
+import { rowRange, takeColumns } from "#compute/matrix.ts";
+import { MemorySink } from "#io/sink.ts";
+import { sourceOfBytes } from "#io/source.ts";
+import { testJob } from "#testing/job.ts";
+import { smallDataset } from "#testing/method-input.ts";
+import { randomMatrix } from "#testing/plain-primitives.ts";
+import { integrate } from "../integrate.ts";
+import { openProject } from "../open.ts";
+import { Project } from "../project.ts";
+import { subsetDataset } from "../subset.ts";
+import { projectOfDataset } from "./restore.ts";
+import { datasetOfProject, saveProject } from "./save.ts";
+
+const { backend, random } = await testJob();
+const expression = randomMatrix(random, 360, 3);
+
+const project = new Project(smallDataset(), backend);
+project.setRoles({ label: undefined });
+project.setPreprocessing({ nPcs: 7 });
+project.attachments.set("view", { colour: "<b>x</b>", zoom: [1, null] });
+await integrate(project, "liger", { parameters: { k: 4, nIterations: 3 }, umap: false, seed: 5 });
+project.putRun({
+  ...(await integrate(project, "harmony", { name: "Å run =1" })),
+  scores: { total: 0.5, kbet: null },
+  cellValues: { lisi: randomMatrix(random, 360, 1).data },
+  links: { from: Int32Array.of(0, 5), to: Int32Array.of(200, 300) },
+  corrected: {
+    genes: Int32Array.of(9, 2, 30),
+    block: async (start, end, positions = range(3)) =>
+      takeColumns(rowRange(expression, start, end), positions),
+  },
+});
+
+async function reopened(original, options) {
+  const sink = new MemorySink();
+  await saveProject(original, sink, options);
+  return openProject([sourceOfBytes("p.h5ad", new Uint8Array(await sink.toBlob().arrayBuffer()))], {
+    backend,
+  });
+}
+
+const comparable = ({ corrected, ...run }) => ({ ...run, supervised: Boolean(run.supervised) });
+
+it("opens a saved project whole, and again after a second save", async () => {
+  const twice = await reopened(await reopened(project, { corrected: true }));
+  expect(twice.runs.map(comparable)).toEqual(project.runs.map(comparable));
+  expect(twice.roles).toEqual(project.roles);
+  expect(twice.preprocessing).toEqual(project.preprocessing);
+  expect(twice.attachments).toEqual(project.attachments);
+  expect([...twice.dataset.obs.keys()]).toEqual([...project.dataset.obs.keys()]);
+  expect(twice.dataset.obsm.size).toBe(0);
+
+  const { corrected } = twice.run("Å run =1");
+  expect([...corrected.genes]).toEqual([9, 2, 30]);
+  expect(await corrected.block(10, 20, Int32Array.of(2))).toEqual(
+    takeColumns(rowRange(expression, 10, 20), [2]),
+  );
+});
+
+it("moves aside what the input had under a run's key", async () => {
+  const theirs = randomMatrix(random, 360, 2);
+  const clashing = new Project({ ...project.dataset, obsm: new Map([["X_liger", theirs]]) }, backend);
+  clashing.putRun(project.run("liger"));
+  expect(datasetOfProject(clashing).obsm.get("X_liger_input")).toBe(theirs);
+});
+
+it("drops what refers to cells by position once another program has changed them", () => {
+  const edited = projectOfDataset(subsetDataset(datasetOfProject(project), range(100)), backend);
+  const run = edited.run("Å run =1");
+  expect(run.embedding.rows).toBe(100);
+  expect([run.links, run.scores]).toEqual([undefined, undefined]);
+  expect(edited.dataset.notices.join()).toContain("cells have changed");
+});
+
+it("refuses a newer format, and names the place of damage", () => {
+  const dataset = datasetOfProject(project);
+  const changed = (key, value) => ({
+    ...dataset,
+    uns: new Map([["cellweave", new Map(dataset.uns.get("cellweave")).set(key, value)]]),
+  });
+  expect(() => projectOfDataset(changed("format_version", 99), backend)).toThrow(
+    /newer Cellweave, in project format 99/,
+  );
+  expect(() => projectOfDataset(changed("preprocess", "{"), backend)).toThrow("uns/cellweave/preprocess");
+});

@@ -8,7 +8,7 @@ import { sourceOfBytes } from "../source.ts";
 import { damagedCopies, unlessRefused } from "../testing/damage.ts";
 import { rowsOf, sourceOfText } from "../testing/datasets.ts";
 import { parseRData } from "./parse.ts";
-import { isRData, readRInput, readRSamples } from "./read.ts";
+import { isRData, readRInput } from "./read.ts";
 import { entriesOf, isNumbers } from "./value.ts";
 
 const GENES = ["ACTB", "CD3E", "LYZ"];
@@ -30,8 +30,8 @@ const PCA = { rows: 4, cols: 2, data: Float32Array.of(0.5, 2.5, 1, 3, 1.5, 3.5, 
 const monitor = createMonitor();
 const fixture = (name) => readFileSync(new URL(`fixtures/${name}`, import.meta.url));
 const unpacked = async (name) => (await expandArchives([sourceOfBytes(name, fixture(name))], monitor))[0];
-const read = async (name, options = {}) => readRSamples(await unpacked(name), options, monitor);
-const readBytes = (bytes) => readRSamples(sourceOfBytes("a.rds", bytes), {}, monitor);
+const read = async (name, options = {}) => (await readRInput(await unpacked(name), options, monitor)).samples;
+const readBytes = async (bytes) => (await readRInput(sourceOfBytes("a.rds", bytes), {}, monitor)).samples;
 const obsOf = ({ obs }) =>
   Object.fromEntries([...obs].map(([name, column]) => [name, textsOfColumn(column)]));
 
@@ -122,7 +122,6 @@ it("reads a frame of annotations as a table", async () => {
 });
 
 it.each([
-  ["annotations.rds", /table of annotations.*no expression matrix/],
   ["missing-value.rds", /missing value.*"CCGTTAGC-1" and gene "CD3E"/],
   ["ascii.rds", /ascii = TRUE/],
   ["altrep.rds", /no expression matrix/],

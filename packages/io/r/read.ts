@@ -147,20 +147,3 @@ export async function readRInput(
   }));
   return { kind: "expression", samples };
 }
-
-/** As {@link readRInput}, for a file that has to hold expression values. */
-export async function readRSamples(
-  source: Source,
-  options: ReadOptions,
-  monitor: Monitor,
-): Promise<Sample[]> {
-  const input = await readRInput(source, options, monitor);
-  if (input.kind === "expression") return input.samples;
-  throw noMatrix(
-    source.path,
-    `a table of annotations (${quoteList(
-      input.table.columns.map(({ name }) => name),
-      4,
-    )})`,
-  );
-}

@@ -40,6 +40,19 @@ export function decodeUtf8(bytes: Uint8Array): string | undefined {
   }
 }
 
+const UTF8_SEQUENCE =
+  /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|[\x80-\xff]/g;
+
+/** For text that is not valid UTF-8: its valid sequences as UTF-8, and any other byte as Windows-1252. */
+export function decodeMixed(bytes: Uint8Array): string {
+  return Array.from(bytes, (byte) => String.fromCharCode(byte))
+    .join("")
+    .replace(UTF8_SEQUENCE, (sequence) => {
+      const part = Uint8Array.from(sequence, (character) => character.charCodeAt(0));
+      return decodeUtf8(part) ?? decodeWindows1252(part);
+    });
+}
+
 export function decodeWindows1252(bytes: Uint8Array): string {
   // Without `stream`, Node 20 decodes this as Latin-1 and loses dashes, quotes and the euro sign.
   return new TextDecoder("windows-1252").decode(bytes, { stream: true });

@@ -38,6 +38,9 @@ function isTitle(row: TextRow, below: readonly TextRow[], width: number, usualFi
   if (!next) return false;
   const filled = filledCount(row);
   if (/^"?sep=/i.test(row.fields[0]) || filled < usualFilled / 2) return true;
+  const groupsHeadings = filled < filledCount(next) && next.fields[0] !== "" && isKeyHeading(next.fields[0]);
+  if (groupsHeadings && filledCount(next) >= usualFilled && next.fields.every((text) => !isNumeric(text)))
+    return true;
   if (usedWidth(row) >= width) return false;
   // A row that is too short may still be R's header, which has no field above the row names.
   const nextIsHeader = isKeyHeading(next.fields[0]) || (width <= 20 && hasWordsAboveNumbers(next, rest));
@@ -58,6 +61,11 @@ function isData(row: TextRow): boolean {
   const areIds = others.every((text) => /^\d+$/.test(text)) && new Set(others).size === others.length;
   const countsUp = others.every((text, index) => Number(text) === Number(others[0]) + index);
   return !(areIds && (others.length >= 20 || (others.length >= 3 && countsUp && Number(others[0]) <= 1)));
+}
+
+/** Units such as "(years)" below the headings, with a dash where there is none. */
+function isUnits({ fields }: TextRow): boolean {
+  return fields[0] === "" && fields.every((text) => /^(|-|\(.*\)|\[.*\])$/.test(text));
 }
 
 /** Finds the header among the first rows, below any titles and comments. */
@@ -94,5 +102,5 @@ export function findHeader(sample: readonly TextRow[]): Header {
   // Lines that merely end with a separator also have one field more than the header, but it is empty.
   if (row.fields.length === count - 1 && width > names.length) names.unshift("");
   while (names.length < Math.min(width, row.fields.length)) names.push("");
-  return { names, present: true, line: row.line };
+  return { names, present: true, line: below.length > 0 && isUnits(below[0]) ? below[0].line : row.line };
 }

@@ -30,6 +30,7 @@ export async function readLong(
     const cellName = cursor.text(layout.cell);
     const geneName = cursor.text(layout.gene);
     if (cellName === "" || geneName === "") {
+      if (/^(grand )?total$/i.test(cellName + geneName)) continue;
       throw new InputError({
         code: "missing-name",
         message: `${file} names no ${cellName === "" ? "cell" : "gene"} on line ${cursor.line}.`,

@@ -16,7 +16,7 @@ export function isMissing(text: string): boolean {
 }
 
 function parseWith(mark: Mark, text: string): number {
-  const signed = text.replace("−", "-");
+  const signed = text.normalize("NFKC").replace("−", "-");
   if (!SPELLINGS[mark].test(signed)) {
     return INFINITE.test(signed) ? (signed.startsWith("-") ? -1 : 1) / 0 : Number.NaN;
   }
@@ -60,8 +60,8 @@ export class NumberReader {
   parse(text: string, line: number): number {
     this.mark ??= markShownBy(text);
     if (this.mark || !/[.,]/.test(text) || !isNumeric(text)) return parseWith(this.mark ?? "point", text);
-    // Programs that separate fields with commas, and all that write 1.234 between tabs, use a decimal point.
-    if (this.separator === "," || (this.separator !== ";" && text.includes("."))) {
+    // Spreadsheets with a decimal comma separate fields with semicolons or tabs, and with nothing else.
+    if (this.separator === "," || (!";\t".includes(this.separator) && text.includes("."))) {
       this.mark = "point";
       return parseWith("point", text);
     }

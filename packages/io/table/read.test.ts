@@ -49,6 +49,8 @@ describe("expression tables", () => {
     ["R's short header", '"c1" "c2" "c3"\n"ACTB" 1 0 12\n"CD3E" 0 3 4\n'],
     ["aligned columns", "      c1  c2  c3\nACTB   1   0  12\nCD3E   0   3   4\n"],
     ["titles, comments and a footnote", `Table 1, counts\n\n# made by us\n${PLAIN}\nSource: our own lab\n`],
+    ["units below the header", PLAIN.replace("\n", "\n,(UMI),(UMI),-\n")],
+    ["groups above the header", `Name,Ctrl,,Stim\ngene${PLAIN}`],
     ["a header behind a hash", `#gene${PLAIN}`],
     ["a repeated header", ",c1,c2,c3\nACTB,1,0,12\n,c1,c2,c3\nCD3E,0,3,4\n"],
     ["cells in rows", "id,ACTB,CD3E\nc1,1,0\nc2,0,3\nc3,12,4"],
@@ -185,6 +187,17 @@ describe("other tables", () => {
       "category",
       "Zoë – €",
     ]);
+  });
+
+  it("keeps the UTF-8 around a stray byte", async () => {
+    expect((await columnsOf(Buffer.from("id,who\na,Zo\xeb M\xc3\xbcller\n", "latin1"))).who[1]).toBe(
+      "Zoë Müller",
+    );
+  });
+
+  it("says which word made a column of numbers text", async () => {
+    const { notices } = await readTable(sourceOfText("a.csv", "id,age\na,1\nb,2\nc,about 3\n"));
+    expect(notices.join()).toMatch(/"age".*"about 3"/);
   });
 
   it("reads a labelled matrix in full precision", async () => {

@@ -1,7 +1,7 @@
 // A count table has billions of fields, so this finds them in the bytes and makes no string for a number.
 import { cutOff } from "../faults.ts";
 import { checkLimit } from "../limits.ts";
-import { decodeUtf8, decodeWindows1252, type TextChunk } from "./encoding.ts";
+import { decodeMixed, decodeUtf8, type TextChunk } from "./encoding.ts";
 
 /** A space stands for any run of spaces and tabs. */
 export type Separator = "\t" | "," | ";" | "|" | " ";
@@ -98,7 +98,10 @@ export class RowCursor {
     const text = decodeUtf8(field);
     if (text?.length === field.length) return text === "\x1a" ? "" : text;
     this.usedCodePage ||= text === undefined;
-    return (text ?? decodeWindows1252(field)).replace(/[\u200b\ufeff]/g, "").normalize();
+    return (text ?? decodeMixed(field))
+      .replaceAll("\u00a0", " ")
+      .replace(/[\u200b\ufeff]/g, "")
+      .normalize();
   }
 
   /** At least doubles what is left, so that a long row is scanned only a few times. */

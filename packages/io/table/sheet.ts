@@ -32,7 +32,7 @@ const FORMATS: Record<Separator, string> = {
 
 function sheetOf(file: string, text: Source, worksheet?: string): Sheet {
   const open = (separator: Separator) => new RowCursor(file, textChunksOf(text), separator);
-  const separator = worksheet === undefined ? guessSeparator(open) : "\t";
+  const separator = worksheet === undefined ? guessSeparator(open) : ";";
   const top = firstRows(open(separator), 300, 100_000);
   const header = findHeader(top);
   const sample = top.filter(

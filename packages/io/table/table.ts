@@ -62,6 +62,18 @@ export async function tableOf(sheet: Sheet, options: ReadOptions, monitor: Monit
     const names = quoteList(unclear.map(({ name }) => name));
     notices.push(`${file}: ${names} stayed text, as the decimal mark is unclear. Set it with --decimal.`);
   }
+  for (const { name, column } of columns) {
+    const words = column.type === "category" ? column.levels.filter((text) => !isNumeric(text)) : [];
+    if (
+      column.type !== "category" ||
+      words.length === 0 ||
+      words.length > Math.min(3, column.levels.length / 3)
+    )
+      continue;
+    notices.push(
+      `${file}: "${name}" was read as text, because ${quoteList(words)} stands among its numbers.`,
+    );
+  }
   if (!header.present) notices.push(`${file} has no header, so its columns were numbered.`);
   return { file, rows, columns, notices };
 }

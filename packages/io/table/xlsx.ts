@@ -1,4 +1,4 @@
-// Office Open XML workbooks (ECMA-376). Each worksheet becomes tab-separated text with one line per row,
+// Office Open XML workbooks (ECMA-376). Each worksheet becomes text with semicolons and a line per row,
 // so that titles, headers and numbers are found in one way for every kind of table.
 import { SaxesParser } from "saxes";
 import { checkpoint, type Monitor } from "#compute/job.ts";
@@ -105,12 +105,11 @@ function cellText(
   if (type === "b") return value === "1" ? "TRUE" : "FALSE";
   if (type !== "n") {
     const text = unescapeText(type === "s" ? strings[Number(value)] : value);
-    return `"${text
-      .replace(/[\r\n\t]+/g, " ")
-      .replaceAll('"', '""')
-      .replace(/\\(?=")/g, "\\ ")}"`;
+    return `"${text.replace(/[\r\n\t]+/g, " ").replaceAll('"', '""')}"`;
   }
   const format = formats[Number(style ?? 0)];
+  // A fourth decimal keeps a stored number apart from a typed 1.250, which may mean 1250.
+  if (format !== "date" && /^-?[1-9]\d{0,2}\.\d{3}$/.test(value)) return `${value}0`;
   if (format !== "date") return format && /^\d+$/.test(value) ? value.padStart(format.length, "0") : value;
   const date = new Date(epoch + Math.round(Number(value) * 86_400) * 1000);
   return Number.isNaN(date.getTime())
@@ -156,7 +155,7 @@ async function worksheetText(
       } else if (tag === "row" && fields.length > 0) {
         // Empty cells are not stored, and a row without its last ones must not look cut short.
         fields.length = width = Math.max(width, fields.length);
-        const line = encoder.encode(`${"\n".repeat(row - rowsWritten - 1)}${fields.join("\t")}\n`);
+        const line = encoder.encode(`${"\n".repeat(row - rowsWritten - 1)}${fields.join(";")}\n`);
         unpacking.addBytes(file, line.length);
         output.write(line);
         rowsWritten = row;

@@ -14,6 +14,8 @@ export interface MethodInput {
   readonly valueKind: ValueKind;
   readonly geneNames: readonly string[];
   readonly geneIds?: readonly string[];
+  /** Which genes were kept, if samples with different gene lists were merged. */
+  readonly mergedGenes?: "intersection" | "union";
   /** Complete, with no unused level, numbered by first appearance. */
   readonly batch: Factor;
   /** The names of the cell columns that play each role. */

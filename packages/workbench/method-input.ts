@@ -13,11 +13,13 @@ export function createMethodInput(
 ): MethodInput {
   const { matrix, valueKind, geneNames, geneIds, cellNames } = dataset;
   const batch = batchFactor(columns, roles.batch, cellNames);
+  const kept = dataset.choices.find(({ option }) => option === "genes")?.chosen;
   return {
     matrix,
     valueKind,
     geneNames,
     geneIds,
+    mergedGenes: kept === "intersection" || kept === "union" ? kept : undefined,
     batch,
     roles: { ...roles, batch: roles.batch ?? "" },
     factor: (name) => (name === (roles.batch ?? "") ? batch : factorOfColumn(requireColumn(columns, name))),

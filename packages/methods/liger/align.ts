@@ -13,8 +13,8 @@ export interface LabelOptions {
   useDims?: ArrayLike<number>;
 }
 
-/** Each cell's strongest factor once the factors are scaled within the batch, or −1 if none is positive. */
-export function strongestFactors(usage: Matrix, { center, useDims }: LabelOptions): Int32Array {
+/** Each cell's strongest factor once the factors are scaled within the batch, or −1 if none exceeds `floor`. */
+export function strongestFactors(usage: Matrix, { center, useDims }: LabelOptions, floor = 0): Int32Array {
   const { rows, cols, data } = usage;
   const means = center ? columnMeans(usage) : new Float64Array(cols);
   const squares = new Float64Array(cols);
@@ -25,7 +25,7 @@ export function strongestFactors(usage: Matrix, { center, useDims }: LabelOption
   const factors = Int32Array.from(useDims ?? range(cols)).filter((factor) => lengths[factor] > 0);
   const labels = new Int32Array(rows).fill(-1);
   for (let row = 0; row < rows; row++) {
-    let largest = 0;
+    let largest = floor;
     for (const factor of factors) {
       const value = (data[row * cols + factor] - means[factor]) / lengths[factor];
       if (value <= largest) continue;

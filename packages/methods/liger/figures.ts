@@ -1,13 +1,15 @@
 import { type Factor, levelSizes } from "#compute/factor.ts";
 import type { Figure } from "../figure.ts";
+import type { LigerParameters } from "./parameters.ts";
 import type { GeneChoice } from "./settings.ts";
 
-export function objectiveFigure(objective: Float64Array, step: "Iteration" | "Epoch"): Figure {
+export function objectiveFigure(objective: Float64Array, method: LigerParameters["method"]): Figure {
+  const online = method === "onlineINMF";
   return {
     kind: "lines",
     title: "Fit of the factorisation",
-    caption: `What the factors leave unexplained, plus the batch penalty. If it still falls steeply at the end, allow more ${step.toLowerCase()}s.`,
-    xLabel: step,
+    caption: `What the factors leave unexplained, plus the batch penalty. If it still falls steeply at the end, allow more ${online ? "epochs. The last point is the pass that places every cell" : "iterations"}.`,
+    xLabel: online ? "Pass over the cells" : "Iteration",
     yLabel: "Objective",
     series: [{ name: "Objective", x: Array.from(objective, (_, at) => at + 1), y: [...objective] }],
   };

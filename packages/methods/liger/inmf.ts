@@ -6,6 +6,7 @@ import { holdGroups } from "../nmf/groups.ts";
 import { uniformMatrix } from "../nmf/loadings.ts";
 import type { ScaledCounts } from "./genes.ts";
 import {
+  bestOfStarts,
   type Factorization,
   type Loadings,
   objectiveChange,
@@ -19,12 +20,6 @@ import {
 export function randomLoadings(genes: number, k: number, batches: number, random: Random): Loadings {
   const draw = () => uniformMatrix(genes, k, random, 2);
   return { shared: draw(), specific: Array.from({ length: batches }, draw) };
-}
-
-/** The one whose objective ends lower; the first on a tie. */
-export function betterOf(best: Factorization | undefined, fit: Factorization): Factorization {
-  const last = ({ objective }: Factorization) => objective[objective.length - 1];
-  return best && last(best) <= last(fit) ? best : fit;
 }
 
 /**
@@ -74,8 +69,5 @@ export async function factorize(
     return { shared, specific, usage, objective };
   }
 
-  let best = await fitFrom(starts[0], 0);
-  for (let start = 1; start < starts.length; start++)
-    best = betterOf(best, await fitFrom(starts[start], start));
-  return best;
+  return await bestOfStarts(starts.length, (start) => fitFrom(starts[start], start));
 }

@@ -4,16 +4,19 @@ import { takeRows } from "#compute/matrix.ts";
 import { defineMethod, type MethodInput, type MethodResult } from "../method.ts";
 import { alignQuantiles, labelCells } from "./align.ts";
 import { clusterAligned } from "./clusters.ts";
+import { describeFactors } from "./factor-outputs.ts";
 import { alignmentFigure, geneFigure, objectiveFigure } from "./figures.ts";
 import { type Moments, measureCounts, scaleCounts } from "./genes.ts";
 import { factorize, randomLoadings } from "./inmf.ts";
-import type { Factorization } from "./model.ts";
+import { bestOfStarts, type Factorization } from "./model.ts";
+import { factorizeOnline } from "./online.ts";
 import { type LigerParameters, ligerParameters } from "./parameters.ts";
 import {
   checkInput,
   checkUseDims,
   chooseGenes,
   geneLimit,
+  markerPair,
   referenceBatch,
   smallestBatchLimit,
   withinLimit,
@@ -33,7 +36,12 @@ async function fitGenes(
   const starts = Array.from({ length: parameters.nStarts }, (_, start) =>
     randomLoadings(genes.length, parameters.k, batch.levels.length, job.random.fork(`start ${start}`)),
   );
-  const fit = await factorize(scaled, starts, parameters, job);
+  const fit =
+    parameters.method === "iNMF"
+      ? await factorize(scaled, starts, parameters, job)
+      : await bestOfStarts(starts.length, (start) =>
+          factorizeOnline(scaled, starts[start], parameters, job.random.fork(`minibatches ${start}`), job),
+        );
   const positions = positionsOf(ascending, matrix.cols);
   const rows = genes.map((gene) => positions[gene]);
   return {
@@ -47,6 +55,7 @@ async function run(input: MethodInput, given: LigerParameters, job: Job): Promis
   checkInput(input);
   const { matrix, batch } = input;
   const reference = referenceBatch(batch, given.reference);
+  const pair = markerPair(batch, given.markerBatches);
   const cellLimit = smallestBatchLimit(batch);
   const kForCells = withinLimit("k", given.k, cellLimit, job);
   const refineNeighbors = given.refineKnn
@@ -61,6 +70,7 @@ async function run(input: MethodInput, given: LigerParameters, job: Job): Promis
   const parameters = { ...given, k, refineNeighbors };
 
   const fit = await fitGenes(input, moments, genes, parameters, job);
+  const markers = pair && (await describeFactors(input, { ...fit, genes }, pair, parameters, job));
   const labels = await labelCells(fit.usage, batch, parameters, job);
   const { embedding, unaligned } = await alignQuantiles(
     fit.usage,
@@ -86,12 +96,14 @@ async function run(input: MethodInput, given: LigerParameters, job: Job): Promis
       specific: fit.specific.map((loadings, code) => ({ group: batch.levels[code], loadings })),
     },
     figures: [
-      objectiveFigure(fit.objective, "Iteration"),
+      objectiveFigure(fit.objective, given.method),
       geneFigure(choice),
       alignmentFigure(batch, reference, unaligned),
+      ...(markers?.figures ?? []),
     ],
     derived: {
       reference: batch.levels[reference],
+      ...(pair && { markerBatches: pair.map((code) => batch.levels[code]) }),
       ...(k !== given.k && { k }),
       ...(refineNeighbors !== given.refineNeighbors && { refineNeighbors }),
     },
@@ -101,6 +113,7 @@ async function run(input: MethodInput, given: LigerParameters, job: Job): Promis
       factorCluster: labels,
       geneCount: genes.length,
       unalignedCells,
+      ...markers?.outputs,
     },
   };
 }

@@ -1,11 +1,12 @@
 // The iNMF model X_b ≈ H_b (W + V_b)ᵀ, and the algebra that its two solvers share.
 import { crossProduct64 } from "#compute/algebra/cross-product.ts";
 import type { Backend, HeldSparse } from "#compute/backend.ts";
-import type { Matrix, Matrix64 } from "#compute/matrix.ts";
+import { copyMatrix, type Matrix, type Matrix64 } from "#compute/matrix.ts";
 import type { Cpu } from "#compute/wasm/cpu.ts";
-import { addResidualRows } from "./model.gen.ts";
+import { addResidualRows, descendRows } from "./model.gen.ts";
 
 const GENES_PER_TASK = 512;
+const LEAST_LOADING = 1e-16;
 
 export interface Loadings {
   /** W: genes × factors. */
@@ -90,4 +91,27 @@ export function objectiveChange(system: UsageSystem, { gram, products }: UsageSu
   for (let at = 0; at < loadings.length; at++) change -= 2 * products.data[at] * loadings[at];
   for (let at = 0; at < gram.data.length; at++) change += gram.data[at] * system.gram.data[at];
   return change;
+}
+
+/** Moves each column of the loadings in turn to its best value, given the others. */
+export function descend(cpu: Cpu, gram: Matrix64, targets: Matrix64, { rows, cols, data }: Matrix): Matrix {
+  using scope = cpu.scope();
+  const loadings = scope.doubles(data);
+  const problem = [scope.doubles(gram.data), scope.doubles(targets.data), rows, cols] as const;
+  cpu.run(descendRows, Math.ceil(rows / GENES_PER_TASK), ...problem, GENES_PER_TASK, LEAST_LOADING, loadings);
+  return copyMatrix({ rows, cols, data: loadings });
+}
+
+/** The fit whose objective ends lowest; the first on a tie. */
+export async function bestOfStarts(
+  starts: number,
+  fitFrom: (start: number) => Promise<Factorization>,
+): Promise<Factorization> {
+  const last = ({ objective }: Factorization) => objective[objective.length - 1];
+  let best = await fitFrom(0);
+  for (let start = 1; start < starts; start++) {
+    const fit = await fitFrom(start);
+    if (last(fit) < last(best)) best = fit;
+  }
+  return best;
 }

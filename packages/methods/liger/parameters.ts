@@ -28,6 +28,11 @@ export const ligerParameters = z.strictObject({
     title: "Resolution",
     description: "A larger value gives more and smaller clusters.",
   }),
+  method: z.enum(["iNMF", "onlineINMF"]).default("iNMF").meta({
+    title: "Solver",
+    description:
+      "iNMF holds all cells in memory. onlineINMF reads them in small portions, which suits several hundred thousand cells or more.",
+  }),
   alpha: z.number().positive().max(1).default(0.99).meta({
     title: "Variance test level",
     description:
@@ -47,7 +52,17 @@ export const ligerParameters = z.strictObject({
   }),
   nIterations: count(1, 30).meta({
     title: "Iterations",
-    description: "Rounds of the factorisation. All of them are run.",
+    description: "Rounds of iNMF. All of them are run.",
+    advanced: true,
+  }),
+  minibatchSize: count(1, 5000).meta({
+    title: "Minibatch size",
+    description: "Cells in each step of onlineINMF.",
+    advanced: true,
+  }),
+  maxEpochs: count(1, 5).meta({
+    title: "Epochs",
+    description: "Passes of onlineINMF over all the cells.",
     advanced: true,
   }),
   nStarts: count(1, 1).meta({
@@ -132,6 +147,35 @@ export const ligerParameters = z.strictObject({
   groupSingletons: z.boolean().default(true).meta({
     title: "Absorb lone cells",
     description: "A cluster of one cell joins the cluster to which it is most connected.",
+    advanced: true,
+  }),
+  markerBatches: z.array(z.string()).length(2).optional().meta({
+    title: "Batches compared for markers",
+    description:
+      "Two batches whose shared and specific genes are listed for each factor. If there are only two, those.",
+    advanced: true,
+    names: "batch",
+  }),
+  factorShareThreshold: z.number().min(0).default(10).meta({
+    title: "Largest factor specificity",
+    description:
+      "Markers are sought for factors whose strength differs between the two batches by at most this percentage.",
+    advanced: true,
+  }),
+  logFcThreshold: z.number().min(0).default(1).meta({
+    title: "Least marker logFC",
+    description:
+      "A batch's marker must differ between the batches by more than this, in either direction. 1 is about 6 points of detection rate.",
+    advanced: true,
+  }),
+  pThreshold: z.number().positive().max(1).default(0.05).meta({
+    title: "Largest marker p-value",
+    description: "A batch's marker must have an unadjusted p-value below this.",
+    advanced: true,
+  }),
+  markerGenes: count(1, 30).meta({
+    title: "Markers per factor",
+    description: "The most genes listed for each factor in each batch, and for its shared part.",
     advanced: true,
   }),
 });

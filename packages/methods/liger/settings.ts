@@ -3,6 +3,7 @@ import { InputError, quoteList } from "#compute/errors.ts";
 import { type Factor, levelSizes } from "#compute/factor.ts";
 import type { Monitor } from "#compute/job.ts";
 import type { MethodInput } from "../method.ts";
+import type { BatchPair } from "./factor-markers.ts";
 import { combineGenes, type Moments, nominateGenes } from "./genes.ts";
 import { type LigerParameters, ligerParameters } from "./parameters.ts";
 
@@ -37,6 +38,18 @@ export function referenceBatch(batch: Factor, name?: string): number {
   if (name !== undefined) return batchNamed(batch, name, "reference");
   const sizes = levelSizes(batch);
   return sizes.indexOf(sizes.reduce((most, size) => Math.max(most, size)));
+}
+
+/** The two batches of step 8: those named, or the only two. */
+export function markerPair(batch: Factor, names?: readonly string[]): BatchPair | undefined {
+  if (!names) return batch.levels.length === 2 ? [0, 1] : undefined;
+  const [first, second] = names.map((name) => batchNamed(batch, name, "markerBatches"));
+  if (first !== second) return [first, second];
+  throw new InputError({
+    code: "parameter",
+    message: `LIGER's markerBatches names "${names[0]}" twice.`,
+    hint: `Choose two of ${quoteList(batch.levels)}.`,
+  });
 }
 
 export interface Limit {

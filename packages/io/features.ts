@@ -14,15 +14,15 @@ import type { Sample } from "./sample.ts";
 export const GENE_ID_COLUMN = "gene_ids";
 
 const STABLE_ID = /^(ENS[A-Z]*G\d{6,}|FBgn\d{7}|WBGene\d{8}|AT[1-5CM]G\d{5})/;
-const ID_COLUMN = /^(gene_?ids?|ensembl(_?gene)?(_?ids?)?|feature_id|accession|id)$/i;
-const SYMBOL_COLUMNS = [
+export const ID_COLUMN = /^(gene_?ids?|ensembl(_?gene)?(_?ids?)?|feature_id|accession|id)$/i;
+export const SYMBOL_COLUMNS = [
   /^feature_name$/i,
   /^(gene_?|hgnc_|mgi_)?symbols?$/i,
   /^gene_?(short_)?names?$/i,
   /^(gene|name)s?$/i,
 ];
 
-function areStableIds(names: readonly (string | null)[]): boolean {
+export function areStableIds(names: readonly (string | null)[]): boolean {
   return names.filter((name) => name !== null && STABLE_ID.test(name)).length > names.length / 2;
 }
 
@@ -81,12 +81,27 @@ export function keepGeneExpression(sample: Sample): Sample {
   return { ...keepGenes(sample, genes), notices: [...(sample.notices ?? []), notice] };
 }
 
-export function unknownGenome(file: string, genome: string, available: readonly string[]): InputError {
+function unknownGenome(file: string, genome: string, available: readonly string[]): InputError {
   return new InputError({
     code: "unknown-genome",
     message: `${file} has no genome "${genome}".`,
     hint: `Choose one of ${quoteList(available)} with --genome.`,
+    choice: { option: "genome", available },
   });
+}
+
+/** Where each genome has a matrix of its own, one has to be chosen. Returns its index. */
+export function chooseGenome(file: string, available: readonly string[], genome: string | undefined): number {
+  if (genome === undefined) {
+    throw new InputError({
+      code: "choose-genome",
+      message: `${file} holds a matrix for each of the genomes ${quoteList(available)}.`,
+      hint: `Choose one with --genome, for example --genome ${available[0]}.`,
+      choice: { option: "genome", available },
+    });
+  }
+  if (!available.includes(genome)) throw unknownGenome(file, genome, available);
+  return available.indexOf(genome);
 }
 
 const EVERY_GENOME = "all";

@@ -1,29 +1,74 @@
-import { createMonitor, type Monitor } from "#compute/job.ts";
-import { expandArchives } from "./archive/expand.ts";
+import { InputError, quoteList } from "#compute/errors.ts";
+import { checkpoint, createMonitor, type Monitor } from "#compute/job.ts";
 import type { Dataset, ReadOptions } from "./dataset.ts";
+import { type Input, sortDrop } from "./drop/sort.ts";
 import { keepGeneExpression, keepGenome } from "./features.ts";
 import { mergeSamples } from "./merge/merge.ts";
 import type { Sample } from "./sample.ts";
 import type { Source } from "./source.ts";
+import type { TableInput } from "./table/read.ts";
+import type { Table } from "./table/table.ts";
 
-/** Reads whatever was dropped as one dataset. Close it to release the files. */
+async function readInput(input: Input, options: ReadOptions, monitor: Monitor): Promise<TableInput> {
+  const one = (sample: Sample): TableInput => ({ kind: "expression", samples: [sample] });
+  switch (input.kind) {
+    case "hdf5":
+      return one(await (await import("./hdf5/read.ts")).readHdf5Sample(input.source, options, monitor));
+    case "zarr":
+      return one(await (await import("./zarr/read.ts")).readZarrSample(input.store, options, monitor));
+    case "mtx":
+      return one(await (await import("./mtx/read.ts")).readMtxSample(input.group, options, monitor));
+    case "r":
+      return (await import("./r/read.ts")).readRInput(input.source, options, monitor);
+    case "table":
+      return (await import("./table/read.ts")).readTableInput(input.source, options, monitor);
+  }
+}
+
+function noExpression(tables: readonly Table[]): InputError {
+  const [table] = tables;
+  return new InputError({
+    code: "no-matrix",
+    message: table
+      ? `${table.file} holds a table of annotations (${quoteList(
+          table.columns.map(({ name }) => name),
+          6,
+        )}) and no expression matrix.`
+      : "There is no data file among those given.",
+    hint: table
+      ? "Open it together with the counts of the same cells."
+      : "Choose the files or the folder with the counts.",
+  });
+}
+
+/** Reads whatever was dropped, counts and annotations alike, as one dataset. Close it to release the files. */
 export async function openDataset(
   sources: readonly Source[],
   options: ReadOptions = {},
   monitor: Monitor = createMonitor(),
 ): Promise<Dataset> {
-  const closers = sources.flatMap(({ release }) => release ?? []);
+  const closers = sources.flatMap((source) => (source.release ? () => source.release?.() : []));
   const close = (): void => {
     for (const closer of closers.splice(0).reverse()) closer();
   };
   try {
+    const { inputs, notices } = await sortDrop(sources, options, monitor);
     const samples: Sample[] = [];
-    for (const source of await expandArchives(sources, monitor)) {
-      const sample = await (await import("./hdf5/read.ts")).readHdf5Sample(source, options, monitor);
-      if (sample.close) closers.push(sample.close);
-      samples.push(keepGenome(keepGeneExpression(sample), options.genome));
+    const tables: Table[] = [];
+    for (const [index, input] of inputs.entries()) {
+      await checkpoint(monitor, "Opening the files", index / inputs.length);
+      const read = await readInput(input, options, monitor);
+      if (read.kind === "metadata") tables.push(read.table);
+      for (const sample of read.kind === "expression" ? read.samples : []) {
+        if (sample.close) closers.push(sample.close);
+        samples.push(keepGenome(keepGeneExpression(sample), options.genome));
+      }
     }
-    return { ...(await mergeSamples(samples, options, monitor)), close };
+    if (samples.length === 0) throw noExpression(tables);
+    const merged = await mergeSamples(samples, options, monitor);
+    let dataset: Dataset = { ...merged, notices: [...merged.notices, ...notices], close };
+    for (const table of tables) dataset = (await import("./metadata/join.ts")).joinMetadata(dataset, table);
+    return dataset;
   } catch (error) {
     close();
     throw error;

@@ -1,9 +1,7 @@
 import { execFileSync } from "node:child_process";
-import { mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
-import { afterAll, expect, it } from "vitest";
+import { expect, it } from "vitest";
 import { range } from "#compute/indices.ts";
+import { scratchFolder } from "#testing/cli.ts";
 import { sharedPath } from "#testing/shared.ts";
 import { Hdf5Writer } from "../hdf5/write/writer.ts";
 import { sourcesOfPaths } from "../node/files.ts";
@@ -12,8 +10,7 @@ import { openDataset } from "../open.ts";
 import { awkwardDataset } from "../testing/datasets.ts";
 import { writeH5ad } from "./write.ts";
 
-const folder = mkdtempSync(join(tmpdir(), "cellweave-"));
-afterAll(() => rmSync(folder, { recursive: true }));
+const scratch = scratchFolder();
 
 const python = (script, ...paths) =>
   JSON.parse(
@@ -21,7 +18,7 @@ const python = (script, ...paths) =>
   );
 
 it("writes awkward names and values that anndata reads, edits and saves again", async () => {
-  const [path, again] = [join(folder, "awkward.h5ad"), join(folder, "again.h5ad")];
+  const [path, again] = [scratch("awkward.h5ad"), scratch("again.h5ad")];
   await writeFileAtomically(path, (sink) => writeH5ad(awkwardDataset(), sink));
   const seen = python(
     `
@@ -70,7 +67,7 @@ print(json.dumps({
 });
 
 it("saves real data so that anndata finds it unchanged", async () => {
-  const [original, path] = [sharedPath("data/pbmc-ifnb.h5ad"), join(folder, "pbmc.h5ad")];
+  const [original, path] = [sharedPath("data/pbmc-ifnb.h5ad"), scratch("pbmc.h5ad")];
   const dataset = await openDataset(sourcesOfPaths([original]));
   await writeFileAtomically(path, (sink) => writeH5ad(dataset, sink));
   dataset.close();
@@ -83,7 +80,7 @@ print(json.dumps([(a.X != b.X).nnz, (a.X[1990:] != backed.X[1990:]).nnz, a.obs.e
 });
 
 it("indexes a list of thousands of chunks, three levels deep, as HDF5 expects", async () => {
-  const path = join(folder, "list.h5");
+  const path = scratch("list.h5");
   await writeFileAtomically(path, async (sink) => {
     const writer = new Hdf5Writer(sink);
     const list = writer.beginList("int32", 4);

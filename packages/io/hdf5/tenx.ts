@@ -1,9 +1,8 @@
-import { InputError, quoteList } from "#compute/errors.ts";
 import { factorOf } from "#compute/factor.ts";
 import type { Monitor } from "#compute/job.ts";
 import type { Column, ReadOptions } from "../dataset.ts";
 import { damaged } from "../faults.ts";
-import { unknownGenome } from "../features.ts";
+import { chooseGenome } from "../features.ts";
 import { type Sample, sampleNameOf } from "../sample.ts";
 import { openStored } from "../tree/matrix.ts";
 import { arrayAt, groupAt, labelsOf, requireArray, type TreeGroup } from "../tree/node.ts";
@@ -21,16 +20,7 @@ function chooseGroup(groups: readonly TreeGroup[], genome: string | undefined): 
   const [{ file, path }] = groups;
   const genomes = groups.map((group) => group.path);
   if (groups.length === 1 && (genome === undefined || path === "matrix" || path === "")) return groups[0];
-  if (genome === undefined) {
-    throw new InputError({
-      code: "choose-genome",
-      message: `${file} holds a matrix for each of the genomes ${quoteList(genomes)}.`,
-      hint: `Choose one with --genome, for example --genome ${genomes[0]}.`,
-      choice: { option: "genome", available: genomes },
-    });
-  }
-  if (!genomes.includes(genome)) throw unknownGenome(file, genome, genomes);
-  return groups[genomes.indexOf(genome)];
+  return groups[chooseGenome(file, genomes, genome)];
 }
 
 export async function readTenx(root: TreeGroup, options: ReadOptions, monitor: Monitor): Promise<Sample> {

@@ -33,9 +33,6 @@ export function rowsOf(matrix: SparseMatrix): number[][] {
   return Array.from({ length: rows }, (_, row) => [...data.subarray(row * cols, (row + 1) * cols)]);
 }
 
-export const sourceOfText = (path: string, text: string) =>
-  sourceOfBytes(path, new TextEncoder().encode(text));
-
 export async function h5adSourceOf(path: string, dataset: Dataset, options?: WriteOptions): Promise<Source> {
   const sink = new MemorySink();
   await writeH5ad(dataset, sink, options);

@@ -29,6 +29,15 @@ function rank({ name, path }: Candidate, look: ValueLook): number {
   return { log: 7, scaled: 9, empty: 11 }[look];
 }
 
+export function unknownLayer(file: string, layer: string, available: readonly string[]): InputError {
+  return new InputError({
+    code: "unknown-layer",
+    message: `${file} has no matrix "${layer}".`,
+    hint: `Choose one of ${quoteList(available)} with --layer.`,
+    choice: { option: "layer", available },
+  });
+}
+
 /** Counts if there are any (the main matrix, then a layer, then raw); otherwise log values; scaled values last. */
 export async function chooseMatrix<T extends Candidate>(
   file: string,
@@ -38,13 +47,7 @@ export async function chooseMatrix<T extends Candidate>(
   const available = candidates.map(({ name }) => name);
   const asked =
     candidates.find(({ name }) => name === layer) ?? candidates.find(({ path }) => path === layer);
-  if (layer !== undefined && !asked) {
-    throw new InputError({
-      code: "unknown-layer",
-      message: `${file} has no matrix "${layer}".`,
-      hint: `Choose one of ${quoteList(available)} with --layer.`,
-    });
-  }
+  if (layer !== undefined && !asked) throw unknownLayer(file, layer, available);
   const judged: { chosen: T; look: ValueLook; rank: number }[] = [];
   for (const candidate of asked ? [asked] : candidates) {
     checkStored(candidate.stored);

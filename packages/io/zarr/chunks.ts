@@ -1,0 +1,126 @@
+// zarrita decodes each chunk. Putting them together is done here, so that a short chunk is an error.
+import * as zarrita from "zarrita";
+import { InputError } from "#compute/errors.ts";
+import { cutOff, damaged } from "../faults.ts";
+import { childPath, sizeOf } from "../tree/node.ts";
+import type { NodeMetadata } from "./metadata.ts";
+import type { ZarrStore } from "./stores.ts";
+
+export type Chunk = zarrita.Chunk<zarrita.DataType>;
+
+export interface ChunkedArray {
+  readonly chunks: readonly number[];
+  chunk(position: number[]): Promise<Chunk>;
+}
+
+/** A chunk that holds only the fill value need not be stored, but a sparse matrix has no such chunk. */
+const NEVER_BLANK = /(^|\/)(X|raw\.X|layers\/[^/]+)\/(data|indices)$/;
+const FEWEST_NEVER_BLANK = 16;
+
+/** Shows zarrita one array, described by `metadata` whatever the store says. */
+function viewOf(store: ZarrStore, path: string, metadata: NodeMetadata): zarrita.AsyncReadable {
+  const find = (key: string) => {
+    const source = store.files.get(childPath(path, key.slice(1)));
+    if (source || !NEVER_BLANK.test(path) || sizeOf(metadata.shape ?? []) < FEWEST_NEVER_BLANK) return source;
+    throw cutOff(store.path, `${path}${key} is missing`);
+  };
+  return {
+    async get(key) {
+      if (key === "/.zarray" || key === "/zarr.json")
+        return new TextEncoder().encode(JSON.stringify(metadata));
+      const source = find(key);
+      // A copy, as some codecs take a view for the whole of its buffer.
+      return source && new Uint8Array(source.read(0, source.size));
+    },
+    async getRange(key, range) {
+      const source = find(key);
+      if (!source) return undefined;
+      const [offset, length] =
+        "suffixLength" in range
+          ? [source.size - range.suffixLength, range.suffixLength]
+          : [range.offset, range.length];
+      if (offset < 0 || offset + length > source.size) throw cutOff(store.path, `${path}${key} ends early`);
+      return new Uint8Array(source.read(offset, length));
+    },
+  };
+}
+
+function explain(store: ZarrStore, path: string, cause: unknown): InputError {
+  if (cause instanceof InputError) return cause;
+  if (!(cause instanceof zarrita.UnknownCodecError || cause instanceof zarrita.UnsupportedError)) {
+    return damaged(store.path, `${path} cannot be read`, cause);
+  }
+  return new InputError({
+    code: "unknown-compression",
+    message: `${store.path} stores ${path} in a way that cannot be read here (${cause.message}).`,
+    hint: "Save it again with anndata's default settings, or as h5ad.",
+  });
+}
+
+export async function openChunks(
+  store: ZarrStore,
+  path: string,
+  metadata: NodeMetadata,
+): Promise<ChunkedArray> {
+  const fail = (cause: unknown) => Promise.reject(explain(store, path, cause));
+  const view = viewOf(store, path, metadata);
+  const opening = metadata.dtype
+    ? zarrita.open.v2(view, { kind: "array", attrs: false })
+    : zarrita.open.v3(view, { kind: "array" });
+  const array = await opening.catch(fail);
+  const { chunks, shape } = array;
+  if (
+    chunks.length !== shape.length ||
+    !chunks.every((length, axis) => Number.isInteger(length) && (length > 0 || shape[axis] === 0))
+  ) {
+    throw damaged(store.path, `the chunks of ${path} do not fit its shape`);
+  }
+  // Consecutive ranges share the chunk at their border.
+  let latest: { key: string; chunk: Chunk } | undefined;
+  return {
+    chunks,
+    async chunk(position) {
+      if (latest?.key === position.join()) return latest.chunk;
+      const chunk = await array.getChunk(position).catch(fail);
+      if (chunk.data.length !== sizeOf(chunks)) {
+        throw damaged(
+          store.path,
+          `a chunk of ${path} holds ${chunk.data.length} of ${sizeOf(chunks)} values`,
+        );
+      }
+      latest = { key: position.join(), chunk };
+      return chunk;
+    },
+  };
+}
+
+/** Copies `count` values, `step` apart in the chunk, to consecutive places of the result. */
+export type CopyRun = (chunk: Chunk, from: number, step: number, to: number, count: number) => void;
+
+/** Visits a box of an array of up to two dimensions, in runs along its last axis. */
+export async function copyBox(
+  array: ChunkedArray,
+  box: readonly (readonly [number, number])[],
+  copy: CopyRun,
+) {
+  const flat = 2 - box.length;
+  const [[top, bottom], [left, right]] = [...new Array<[number, number]>(flat).fill([0, 1]), ...box];
+  const [height, width] = [...new Array<number>(flat).fill(1), ...array.chunks];
+  if (top === bottom || left === right) return;
+  for (let y = top - (top % height); y < bottom; y += height) {
+    for (let x = left - (left % width); x < right; x += width) {
+      const chunk = await array.chunk([y / height, x / width].slice(flat));
+      const [rowStep, step] = [...new Array<number>(flat).fill(1), ...chunk.stride];
+      const [start, end] = [Math.max(left, x), Math.min(right, x + width)];
+      for (let row = Math.max(top, y); row < Math.min(bottom, y + height); row++) {
+        copy(
+          chunk,
+          (row - y) * rowStep + (start - x) * step,
+          step,
+          (row - top) * (right - left) + start - left,
+          end - start,
+        );
+      }
+    }
+  }
+}

@@ -1,0 +1,76 @@
+import { z } from "zod";
+import { damaged } from "../faults.ts";
+import { checkLimit } from "../limits.ts";
+import type { NumberFormat } from "../tree/decode.ts";
+import { childPath, type ElementType } from "../tree/node.ts";
+import type { ZarrStore } from "./stores.ts";
+
+const lengths = z.array(z.int().nonnegative()).max(32);
+const field = z.tuple([z.string(), z.unknown()], z.unknown());
+
+export const attributesSchema = z.record(z.string(), z.unknown());
+
+/** What we need of `.zarray` (version 2) or `zarr.json` (version 3). The rest is zarrita's. */
+export const nodeSchema = z.looseObject({
+  shape: lengths.optional(),
+  chunks: lengths.optional(),
+  dtype: z.union([z.string(), z.array(field)]).optional(),
+  data_type: z.union([z.string(), z.looseObject({ name: z.string() })]).optional(),
+  chunk_grid: z.looseObject({ configuration: z.looseObject({ chunk_shape: lengths }) }).optional(),
+  attributes: attributesSchema.optional(),
+});
+export type NodeMetadata = z.infer<typeof nodeSchema>;
+
+export function readJson<T>(
+  store: ZarrStore,
+  path: string,
+  name: string,
+  schema: z.ZodType<T>,
+): T | undefined {
+  const key = childPath(path, name);
+  const source = store.files.get(key);
+  if (!source) return undefined;
+  checkLimit(source.path, "textBytes", source.size);
+  // Python writes NaN and Infinity bare, which JSON does not allow.
+  const text = new TextDecoder()
+    .decode(source.read(0, source.size))
+    .replace(/"(?:[^"\\]|\\.)*"?|-?Infinity|NaN/g, (match) => (match.startsWith('"') ? match : `"${match}"`));
+  try {
+    return schema.parse(JSON.parse(text));
+  } catch (cause) {
+    throw damaged(store.path, `${key} is not valid Zarr metadata`, cause);
+  }
+}
+
+export interface Dtype extends NumberFormat {
+  readonly type: ElementType;
+  /** NumPy's letter: "S" for bytes, "U" for UTF-32, "O" for objects. */
+  readonly letter: string;
+}
+
+const TYPE_OF_LETTER: Record<string, ElementType> = {
+  b: "boolean",
+  i: "integer",
+  u: "integer",
+  f: "float",
+  S: "text",
+  U: "text",
+  O: "text",
+};
+
+/** From NumPy's notation ("<f4") or that of version 3 ("float32"). */
+export function dtypeOf(name: unknown): Dtype {
+  const [, word, bits] = /^(u?int|float)(\d+)$/.exec(String(name)) ?? [];
+  const short = word
+    ? `<${word[0]}${Number(bits) / 8}`
+    : name === "bool"
+      ? "|b1"
+      : name === "string"
+        ? "|O"
+        : String(name);
+  const [, letter = "", count] = /^[<|>]([a-zA-Z])(\d*)$/.exec(short) ?? [];
+  const size = Number(count) * (letter === "U" ? 4 : 1);
+  const type = TYPE_OF_LETTER[letter] ?? "other";
+  const isOdd = type !== "text" && ![2, 4, 8].includes(size) && (size !== 1 || letter === "f");
+  return { type: isOdd ? "other" : type, letter, size, float: letter === "f", signed: letter === "i" };
+}

@@ -8,8 +8,8 @@ import { type Theme, useTheme } from "../ui/theme.ts";
 import styles from "./figures.module.css";
 import { heatmapPlot, heatmapScale } from "./heatmap-plot.ts";
 import { graphPlot, groupsOf, treePlot } from "./network-plots.ts";
-import { PlotView, SeriesKey } from "./plot-view.tsx";
-import { barsPlot, linesPlot, scatterPlot } from "./series-plots.ts";
+import { type KeyEntry, PlotView, SeriesKey } from "./plot-view.tsx";
+import { barsPlot, linesPlot, scatterPlot, seriesColor } from "./series-plots.ts";
 
 export type PlotFigure = Exclude<Figure, TableFigure>;
 
@@ -30,10 +30,14 @@ export function plotOptionsOf(figure: PlotFigure, width: number, theme: Theme): 
   }
 }
 
-/** The names that the palette's colours stand for, in order. */
-export function keyNamesOf(figure: PlotFigure): string[] {
-  if (figure.kind === "graph") return groupsOf(figure);
-  return "series" in figure ? figure.series.map(({ name }) => name) : [];
+export function keyOf(figure: PlotFigure): KeyEntry[] {
+  const series =
+    figure.kind === "graph"
+      ? groupsOf(figure).map((name) => ({ name }))
+      : "series" in figure
+        ? figure.series
+        : [];
+  return series.map((one, index) => ({ name: one.name, color: seriesColor(one, index) }));
 }
 
 function FigurePlot({ figure }: { figure: PlotFigure }) {
@@ -42,7 +46,7 @@ function FigurePlot({ figure }: { figure: PlotFigure }) {
   return (
     <>
       <PlotView label={figure.title} options={options} />
-      <SeriesKey names={keyNamesOf(figure)} />
+      <SeriesKey entries={keyOf(figure)} />
       {figure.kind === "heatmap" && (
         <div className={styles.ramp}>
           <RampLegend name={figure.valueLabel} {...heatmapScale(figure, theme)} />

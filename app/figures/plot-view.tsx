@@ -1,7 +1,6 @@
 import { type PlotOptions, plot } from "@observablehq/plot";
 import { useEffect } from "react";
 import { Swatch } from "../embedding/legend.tsx";
-import { categoryColor } from "../embedding/palette.ts";
 import { useSize } from "../ui/use-size.ts";
 import styles from "./figures.module.css";
 
@@ -29,15 +28,19 @@ export function PlotView({ label, options }: PlotViewProps) {
   return <div ref={ref} className={styles.plot} />;
 }
 
-/** The colours of a plot's series, which take the palette in order. One series needs no key. */
-export function SeriesKey({ names }: { names: readonly string[] }) {
-  if (names.length < 2) return null;
+export interface KeyEntry {
+  name: string;
+  color: string;
+}
+
+/** What a plot's colours stand for. One series needs no key. */
+export function SeriesKey({ entries }: { entries: readonly KeyEntry[] }) {
+  if (entries.length < 2) return null;
   return (
     <ul className={styles.key}>
-      {names.map((name, index) => (
-        // biome-ignore lint/suspicious/noArrayIndexKey: names may repeat
-        <li key={index} title={name}>
-          <Swatch color={categoryColor(index)} />
+      {entries.map(({ name, color }) => (
+        <li key={name + color} title={name}>
+          <Swatch color={color} />
           <span className="truncate">{name}</span>
         </li>
       ))}

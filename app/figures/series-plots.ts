@@ -10,6 +10,12 @@ const DASHED = { strokeDasharray: "3 3", strokeOpacity: 0.6 };
 const IDENTITY_COLOR = { type: "identity" } as const;
 export const HALO = { fill: "currentColor", stroke: "var(--plot-background)", strokeWidth: 3 };
 
+const MUTED_SERIES = "var(--border-strong)";
+
+export function seriesColor({ muted }: { name: string; muted?: boolean }, index: number): string {
+  return muted ? MUTED_SERIES : categoryColor(index);
+}
+
 function pointsOf({ series, xLabel, yLabel }: ScatterFigure | LinesFigure) {
   return series.flatMap((one, index) =>
     one.x.map((x, at) => {
@@ -21,7 +27,7 @@ function pointsOf({ series, xLabel, yLabel }: ScatterFigure | LinesFigure) {
         `${xLabel}: ${formatNumber(x)}`,
         `${yLabel}: ${formatNumber(y)}`,
       ];
-      return { x, y, label, index, color: categoryColor(index), title: lines.filter(Boolean).join("\n") };
+      return { x, y, label, index, color: seriesColor(one, index), title: lines.filter(Boolean).join("\n") };
     }),
   );
 }
@@ -89,7 +95,10 @@ function legibleLabels(points: Points, width: number, height: number): Points {
 
 export function scatterPlot(figure: ScatterFigure, width: number): PlotOptions {
   const points = pointsOf(figure);
-  const height = 280;
+  const mutedFirst = points.toSorted(
+    (a, b) => Number(b.color === MUTED_SERIES) - Number(a.color === MUTED_SERIES),
+  );
+  const height = 260;
   const isCrowded = points.length > 300;
   return {
     ...PLOT_FRAME,
@@ -100,7 +109,7 @@ export function scatterPlot(figure: ScatterFigure, width: number): PlotOptions {
     marks: [
       figure.rules?.x === undefined ? null : ruleX([figure.rules.x], DASHED),
       figure.rules?.y === undefined ? null : ruleY([figure.rules.y], DASHED),
-      dot(points, {
+      dot(mutedFirst, {
         x: "x",
         y: "y",
         fill: "color",

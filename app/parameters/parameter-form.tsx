@@ -7,6 +7,18 @@ import { type NameChoices, ParameterField } from "./parameter-field.tsx";
 /** Only what the user has set; the engine fills in the rest. */
 export type ParameterValues = Readonly<Record<string, unknown>>;
 
+/** The values that differ from their defaults, such as those of a run that the form should start from. */
+export function withoutDefaults(
+  parameters: readonly ParameterDescription[],
+  values: ParameterValues,
+): ParameterValues {
+  const isSet = ([name, value]: [string, unknown]) =>
+    value !== undefined &&
+    JSON.stringify(value) !==
+      JSON.stringify(parameters.find((parameter) => parameter.name === name)?.default);
+  return Object.fromEntries(Object.entries(values).filter(isSet));
+}
+
 interface ParameterFormProps {
   parameters: readonly ParameterDescription[];
   values: ParameterValues;
@@ -31,18 +43,12 @@ export function ParameterForm({
   const atFault = wordsOfFault.find((word) => Object.hasOwn(values, word));
   const folded = parameters.filter((parameter) => parameter.advanced);
 
-  function set({ name, default: fallback }: ParameterDescription, value: unknown) {
-    const { [name]: _, ...others } = values;
-    const isDefault = value === undefined || JSON.stringify(value) === JSON.stringify(fallback);
-    onChange(isDefault ? others : { ...others, [name]: value });
-  }
-
   const fieldOf = (parameter: ParameterDescription) => (
     <ParameterField
       key={parameter.name}
       parameter={parameter}
       value={values[parameter.name]}
-      onChange={(value) => set(parameter, value)}
+      onChange={(value) => onChange(withoutDefaults(parameters, { ...values, [parameter.name]: value }))}
       choices={choices}
       error={parameter.name === atFault ? "This value cannot be used." : undefined}
     />

@@ -88,19 +88,30 @@ export interface TabItem {
   content: ReactNode;
 }
 
-/** Only the selected tab's content is mounted. */
-export function Tabs({ label, tabs }: { label: string; tabs: readonly TabItem[] }) {
+interface TabsProps {
+  label: string;
+  tabs: readonly TabItem[];
+  /** Controls at the right of the tabs. */
+  actions?: ReactNode;
+  onPress?(): void;
+}
+
+/** Only the selected tab's content is mounted. It scrolls if the parent limits its height. */
+export function Tabs({ label, tabs, actions, onPress }: TabsProps) {
   return (
-    <AriaTabs className="stack">
-      <TabList aria-label={label} className={styles.tabList}>
-        {tabs.map(({ title }) => (
-          <Tab key={title} id={title} className={styles.tab}>
-            {title}
-          </Tab>
-        ))}
-      </TabList>
+    <AriaTabs className={styles.tabs}>
+      <div className={styles.tabBar}>
+        <TabList aria-label={label} className={styles.tabList}>
+          {tabs.map(({ title }) => (
+            <Tab key={title} id={title} className={styles.tab} onPress={onPress}>
+              {title}
+            </Tab>
+          ))}
+        </TabList>
+        {actions}
+      </div>
       {tabs.map(({ title, content }) => (
-        <TabPanel key={title} id={title} className="stack">
+        <TabPanel key={title} id={title} className={styles.tabPanel}>
           {content}
         </TabPanel>
       ))}

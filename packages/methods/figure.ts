@@ -27,8 +27,8 @@ export interface LinesFigure extends Titled, Axes {
 
 export interface ScatterFigure extends Titled, Axes {
   kind: "scatter";
-  /** A few thousand points at most. Non-empty `labels` are written beside their points. */
-  series: (Series & { labels?: string[] })[];
+  /** A few thousand points at most. Non-empty `labels` are written beside their points; `muted` ones are grey. */
+  series: (Series & { labels?: string[]; muted?: boolean })[];
   /** Dashed lines at these values, such as cut-offs. */
   rules?: { x?: number; y?: number };
 }

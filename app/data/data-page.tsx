@@ -1,0 +1,76 @@
+import { ArrowRight } from "lucide-react";
+import type { MethodSummary } from "../integrate/integrate.engine.ts";
+import { startRun, useChosenMethod, useMethods } from "../integrate/integration.ts";
+import { MethodPicker } from "../integrate/method-cards.tsx";
+import { useProject } from "../project/project-store.ts";
+import { UNCORRECTED } from "../project/view-settings.ts";
+import { goTo } from "../shell/navigation.ts";
+import { PageLayout } from "../shell/page-layout.tsx";
+import { Button } from "../ui/button.tsx";
+import { Card, CardGrid, Stats } from "../ui/containers.tsx";
+import { Callout } from "../ui/feedback.tsx";
+import { formatNumber } from "../ui/format.ts";
+import { BatchTable } from "./batch-table.tsx";
+import { ColumnTable, EmbeddingTable, SampleTable } from "./content-tables.tsx";
+import styles from "./data.module.css";
+import { DataSidebar } from "./data-sidebar.tsx";
+import { describeChoice } from "./read-choices.ts";
+
+function QuickStart({ methods }: { methods: readonly MethodSummary[] }) {
+  const method = useChosenMethod(methods);
+
+  function start() {
+    goTo("integrate");
+    void startRun(method);
+  }
+
+  return (
+    <div className={styles.quickStart}>
+      <MethodPicker methods={methods} />
+      <Button variant="primary" size="large" onPress={start}>
+        {method.id === UNCORRECTED ? "Show the cells" : "Integrate now"}
+        <ArrowRight aria-hidden />
+      </Button>
+    </div>
+  );
+}
+
+export default function DataPage() {
+  const { name, cells, cellsRead, genes, batches, valueKind, notices } = useProject();
+  const methods = useMethods().value;
+  const stats = [
+    [cells < cellsRead ? `Cells kept, of ${formatNumber(cellsRead)}` : "Cells", formatNumber(cells)],
+    ["Genes", formatNumber(genes)],
+    ["Batches", formatNumber(batches.length)],
+    ["Values", describeChoice("values", [valueKind]).options[0].label],
+  ] as const;
+
+  return (
+    <PageLayout sidebar={<DataSidebar />}>
+      <Card title={name}>
+        <div className={styles.overview}>
+          <Stats items={stats} />
+          {methods && <QuickStart methods={methods} />}
+        </div>
+        {batches.length === 1 && (
+          <Callout tone="warning" title="All cells are in one batch.">
+            To integrate, choose the batch column at the left, or add more samples.
+          </Callout>
+        )}
+        {notices.length > 0 && (
+          <Callout>
+            {[...new Set(notices)].map((notice) => (
+              <p key={notice}>{notice}</p>
+            ))}
+          </Callout>
+        )}
+      </Card>
+      <CardGrid minWidth={420}>
+        <BatchTable />
+        <ColumnTable />
+      </CardGrid>
+      <EmbeddingTable />
+      <SampleTable />
+    </PageLayout>
+  );
+}

@@ -1,0 +1,34 @@
+import type { InputErrorData } from "#compute/errors.ts";
+import { CANCELLED } from "./protocol.ts";
+
+/** A fault of the engine, thrown again on the page. */
+export class EngineError extends Error {
+  constructor(readonly fault: InputErrorData) {
+    super(fault.message);
+  }
+}
+
+/** Whatever was thrown, as a cause and a fix. */
+export function faultOf(error: unknown): InputErrorData {
+  if (error instanceof EngineError) return error.fault;
+  const { name, message } = error instanceof Error ? error : new Error(String(error));
+  if (name === "InputError") {
+    const { code, hint, choice } = error as InputErrorData;
+    // Hints name the command line's flags in brackets, which mean nothing here.
+    return { code, message, hint: hint.replace(/ \(--[a-z-]+[^)]*\)/g, ""), choice };
+  }
+  if (name === "AbortError") return CANCELLED;
+  if (/allocation failed|out of memory/i.test(message)) {
+    return {
+      code: "memory",
+      message: "The browser ran out of memory.",
+      hint: "Close other tabs, remove runs that you do not need, or use the command line.",
+    };
+  }
+  console.error(error);
+  return {
+    code: "unexpected",
+    message: `Something unexpected went wrong: ${message}`,
+    hint: "Your data and earlier runs are unchanged. Try again, and report it if it happens again.",
+  };
+}

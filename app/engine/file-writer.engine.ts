@@ -1,0 +1,54 @@
+import { MemorySink, type Sink } from "#io/sink.ts";
+
+/** Exists in workers only, so the DOM's types leave it out. */
+interface SyncFileHandle extends FileSystemFileHandle {
+  createSyncAccessHandle(): Promise<{
+    write(bytes: Uint8Array, options: { at: number }): number;
+    close(): void;
+  }>;
+}
+
+const FOLDER = "downloads";
+/** A page cannot tell when a download has ended, so files stay this long. */
+const KEEP_MS = 30 * 60_000;
+
+async function createStoredFile() {
+  const folder = await (await navigator.storage.getDirectory()).getDirectoryHandle(FOLDER, { create: true });
+  for await (const name of folder.keys()) {
+    if (Date.now() - Number.parseInt(name, 10) > KEEP_MS) await folder.removeEntry(name).catch(() => {});
+  }
+  const name = `${Date.now()}-${crypto.randomUUID()}`;
+  const file = (await folder.getFileHandle(name, { create: true })) as SyncFileHandle;
+  return { file, access: await file.createSyncAccessHandle(), remove: () => folder.removeEntry(name) };
+}
+
+async function writeInMemory(write: (sink: Sink) => Promise<void>): Promise<Blob> {
+  const sink = new MemorySink();
+  await write(sink);
+  return sink.toBlob();
+}
+
+/**
+ * A file to download. It streams to the browser's private storage; where there is none, or it is full,
+ * `write` is called (again) to build it in memory.
+ */
+export async function writeFile(write: (sink: Sink) => Promise<void>): Promise<Blob> {
+  const stored = await createStoredFile().catch(() => undefined);
+  if (!stored) return writeInMemory(write);
+  const { file, access, remove } = stored;
+  try {
+    await write({
+      write(at, bytes) {
+        if (access.write(bytes, { at }) !== bytes.length)
+          throw new DOMException("Storage is full", "QuotaExceededError");
+      },
+    });
+    access.close();
+    return await file.getFile();
+  } catch (error) {
+    access.close();
+    await remove();
+    if (error instanceof DOMException && error.name === "QuotaExceededError") return writeInMemory(write);
+    throw error;
+  }
+}

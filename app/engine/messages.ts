@@ -1,0 +1,39 @@
+import { create } from "zustand";
+import type { InputErrorData } from "#compute/errors.ts";
+import type { Tone } from "../ui/feedback.tsx";
+
+export interface Message {
+  readonly tone: Tone;
+  readonly title?: string;
+  readonly text: string;
+}
+
+const MAX_MESSAGES = 3;
+const INFO_MS = 8000;
+
+/** What the shell shows over the page. */
+export const useMessages = create<{ messages: readonly Message[] }>(() => ({ messages: [] }));
+
+export function dismissMessages(test: (message: Message) => boolean): void {
+  useMessages.setState(({ messages }) => ({ messages: messages.filter((message) => !test(message)) }));
+}
+
+function show(message: Message): void {
+  dismissMessages(({ title, text }) => title === message.title && text === message.text);
+  useMessages.setState(({ messages }) => ({ messages: [...messages, message].slice(-MAX_MESSAGES) }));
+}
+
+export function showFault({ message, hint }: InputErrorData): void {
+  show({ tone: "danger", title: message, text: hint });
+}
+
+export function showNotice(text: string): void {
+  show({ tone: "warning", text });
+}
+
+/** Good news, which leaves by itself. */
+export function showInfo(text: string): void {
+  const message: Message = { tone: "info", text };
+  show(message);
+  setTimeout(() => dismissMessages((shown) => shown === message), INFO_MS);
+}

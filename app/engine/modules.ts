@@ -1,0 +1,15 @@
+/**
+ * The engine's API. A feature adds one line here, and the page calls each function that the module exports as
+ * `engine.<feature>.<function>(…)`. Only `*.engine.ts` files, which run in the worker, import engine code.
+ */
+export const MODULES = {
+  backend: () => import("../shell/backend.engine.ts"),
+  data: () => import("../data/data.engine.ts"),
+  project: () => import("../project/summary.engine.ts"),
+  cells: () => import("../project/cells.engine.ts"),
+  prepare: () => import("../prepare/prepare.engine.ts"),
+  integrate: () => import("../integrate/integrate.engine.ts"),
+  runs: () => import("../project/runs.engine.ts"),
+  factors: () => import("../integrate/factors.engine.ts"),
+  save: () => import("../project/save.engine.ts"),
+};

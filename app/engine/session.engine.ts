@@ -1,0 +1,49 @@
+// The worker's state: the open project, and the back end that the user chose.
+import type { Backend } from "#compute/backend.ts";
+import { InputError } from "#compute/errors.ts";
+import type { Monitor } from "#compute/job.ts";
+import { type BackendChoice, selectBackend } from "#workbench/backends.ts";
+import type { Project } from "#workbench/project.ts";
+
+let project: Project | undefined;
+let backend: Backend | undefined;
+
+export function openedProject(): Project | undefined {
+  return project;
+}
+
+export function currentProject(): Project {
+  if (project) return project;
+  throw new InputError({
+    code: "no-data",
+    message: "No data is open.",
+    hint: "Open a file or a demo first.",
+  });
+}
+
+/** Closes the project that was open. */
+export function replaceProject(next: Project | undefined): void {
+  project?.close();
+  project = next;
+}
+
+export async function chooseBackend(choice: BackendChoice, { notice }: Monitor): Promise<Backend> {
+  // The earlier one is not disposed of: the corrected expression of its runs is computed on request.
+  backend = await selectBackend(choice, { notice });
+  if (project) project.backend = backend;
+  return backend;
+}
+
+export async function currentBackend(monitor: Monitor): Promise<Backend> {
+  return backend ?? chooseBackend("auto", monitor);
+}
+
+const ids = new WeakMap<object, number>();
+let lastId = 0;
+
+/** A number that stands for an object, by which the page can tell that it was replaced without fetching it. */
+export function idOf(object: object): number {
+  const id = ids.get(object) ?? ++lastId;
+  ids.set(object, id);
+  return id;
+}

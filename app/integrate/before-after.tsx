@@ -1,0 +1,63 @@
+import { Spline } from "lucide-react";
+import { MAX_LINES } from "../embedding/use-scene.ts";
+import type { ViewLink } from "../embedding/view-link.ts";
+import { ViewRow } from "../embedding/view-panel.tsx";
+import { engine } from "../engine/client.ts";
+import { useQuery } from "../engine/use-query.ts";
+import { RunView } from "../project/run-view.tsx";
+import type { RunSummary } from "../project/summary.engine.ts";
+import type { CellColors } from "../project/use-coloring.ts";
+import { UNCORRECTED, useViewSettings } from "../project/view-settings.ts";
+import { Button } from "../ui/button.tsx";
+import { formatNumber } from "../ui/format.ts";
+
+interface BeforeAfterProps {
+  /** The names of the two runs; `run` is missing while the second is being made. */
+  baseline?: string;
+  name: string;
+  run?: RunSummary;
+  colors: CellColors;
+  link: ViewLink;
+}
+
+export function BeforeAfter({ baseline, name, run, colors, link }: BeforeAfterProps) {
+  const showLinks = useViewSettings((settings) => settings.showLinks);
+  const links = useQuery(run?.links && showLinks ? run.embeddingId : undefined, () =>
+    engine.runs.links(name),
+  );
+  const isIntegrated = baseline !== undefined || (run && !run.isImported && run.method !== UNCORRECTED);
+
+  const linkSwitch = run !== undefined && run.links > 0 && (
+    <Button
+      variant="quiet"
+      size="small"
+      icon={Spline}
+      onPress={() => useViewSettings.setState({ showLinks: !showLinks })}
+    >
+      {showLinks ? "Hide" : "Show"} {run.links > MAX_LINES && showLinks && `${formatNumber(MAX_LINES)} of `}
+      {formatNumber(run.links)} pairs
+    </Button>
+  );
+  return (
+    <ViewRow>
+      {baseline !== undefined && (
+        <RunView
+          title="Before"
+          detail={baseline}
+          actions={linkSwitch}
+          run={baseline}
+          colors={colors}
+          link={link}
+          lines={links.isLoading ? undefined : links.value}
+        />
+      )}
+      <RunView
+        title={isIntegrated ? "After" : "Cells"}
+        detail={name}
+        run={name}
+        colors={colors}
+        link={link}
+      />
+    </ViewRow>
+  );
+}

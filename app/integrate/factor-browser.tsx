@@ -1,0 +1,83 @@
+import { useState } from "react";
+import { Button, ListBox, ListBoxItem } from "react-aria-components";
+import { engine } from "../engine/client.ts";
+import { QueryView } from "../engine/query-view.tsx";
+import { useQuery } from "../engine/use-query.ts";
+import type { RunSummary } from "../project/summary.engine.ts";
+import { setColorBy } from "../project/view-settings.ts";
+import { formatNumber } from "../ui/format.ts";
+import type { FactorSummary, GeneList } from "./factors.engine.ts";
+import styles from "./integrate.module.css";
+
+const GENES_IN_PREVIEW = 3;
+
+function GeneBars({ list: { title, genes }, longest }: { list: GeneList; longest: number }) {
+  return (
+    <section className={styles.genes} aria-label={title}>
+      <h3 className="truncate" title={title}>
+        {title}
+      </h3>
+      {genes.length === 0 && <p className="muted">No gene loads on it.</p>}
+      {genes.map(({ name, loading }) => (
+        <Button
+          key={name}
+          aria-label={`${name}, loading ${formatNumber(loading)}`}
+          onPress={() => setColorBy({ kind: "gene", name })}
+        >
+          <span className="truncate">{name}</span>
+          <span className={styles.bar} style={{ width: `${(100 * loading) / longest}%` }} />
+        </Button>
+      ))}
+    </section>
+  );
+}
+
+function FactorLists({ factors }: { factors: FactorSummary[] }) {
+  const [position, setPosition] = useState<number>();
+  const factor = position === undefined ? undefined : factors[position];
+  // One scale for all lists shows how much of a factor is shared.
+  const longest = Math.max(...(factor?.lists ?? []).map(({ genes }) => genes[0]?.loading ?? 0));
+
+  function pick(picked: number) {
+    setPosition(picked);
+    setColorBy({ kind: "factor", index: factors[picked].index, part: factors[picked].part });
+  }
+
+  return (
+    <div className={styles.factorBrowser}>
+      <ListBox
+        aria-label="Factors"
+        className={styles.factors}
+        selectionMode="single"
+        selectionBehavior="replace"
+        disallowEmptySelection
+        selectedKeys={position === undefined ? [] : [position]}
+        onSelectionChange={([key]) => pick(Number(key))}
+      >
+        {factors.map(({ title, lists: [{ genes }] }, at) => (
+          <ListBoxItem key={title} id={at} textValue={title}>
+            <span>{title}</span>
+            <span className="grow truncate muted small">
+              {genes
+                .slice(0, GENES_IN_PREVIEW)
+                .map(({ name }) => name)
+                .join(", ")}
+            </span>
+          </ListBoxItem>
+        ))}
+      </ListBox>
+      <div className={styles.geneLists}>
+        {factor?.lists.map((list) => <GeneBars key={list.title} list={list} longest={longest} />) ?? (
+          <p className="muted">
+            Pick a factor to see it on the cells, with its top genes. Then click a gene to see that.
+          </p>
+        )}
+      </div>
+    </div>
+  );
+}
+
+export function FactorBrowser({ run }: { run: RunSummary }) {
+  const factors = useQuery(run.embeddingId, () => engine.factors.list(run.name));
+  return <QueryView query={factors}>{(value) => <FactorLists factors={value} />}</QueryView>;
+}

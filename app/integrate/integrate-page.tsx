@@ -1,0 +1,69 @@
+import { useViewLink } from "../embedding/view-link.ts";
+import { QueryView } from "../engine/query-view.tsx";
+import { ColorSection } from "../project/color-section.tsx";
+import { useProject } from "../project/project-store.ts";
+import { useColoring } from "../project/use-coloring.ts";
+import { baselineOf, UNCORRECTED, useSelectedRun } from "../project/view-settings.ts";
+import { PageLayout } from "../shell/page-layout.tsx";
+import { Card } from "../ui/containers.tsx";
+import { BeforeAfter } from "./before-after.tsx";
+import type { MethodSummary } from "./integrate.engine.ts";
+import { useIntegration, useMethods } from "./integration.ts";
+import { MethodCards } from "./method-cards.tsx";
+import { RunDetails } from "./run-details.tsx";
+import { RunDrawer } from "./run-drawer.tsx";
+import { RunForm } from "./run-form.tsx";
+import { RunList } from "./run-list.tsx";
+import { ViewToolbar } from "./view-toolbar.tsx";
+
+function Workspace({ methods }: { methods: readonly MethodSummary[] }) {
+  const project = useProject();
+  const watched = useIntegration(({ pending, isWatching }) => (isWatching ? pending : undefined));
+  const selected = useSelectedRun();
+  const run = watched ? project.runs.find(({ name }) => name === watched.name) : selected;
+  const name = watched?.name ?? run?.name;
+  const colors = useColoring(run);
+  const link = useViewLink();
+
+  const sidebar = (
+    <>
+      <RunList shown={name} />
+      <RunForm methods={methods} />
+    </>
+  );
+  if (name === undefined) {
+    return (
+      <PageLayout sidebar={sidebar}>
+        <Card
+          title="Choose a method"
+          caption="None is best on all data. Each runs without any setting, and every run is kept to compare."
+        >
+          <MethodCards methods={methods} />
+        </Card>
+      </PageLayout>
+    );
+  }
+
+  const fitting = run?.method === UNCORRECTED ? undefined : (baselineOf(project, run) ?? baselineOf(project));
+  const baseline = watched ? watched.baseline : fitting?.name;
+  const inspector = (
+    <>
+      <ColorSection colors={colors} run={run} />
+      {run && <RunDetails run={run} method={methods.find(({ id }) => id === run.method)} />}
+    </>
+  );
+  return (
+    <PageLayout
+      sidebar={sidebar}
+      inspector={inspector}
+      toolbar={<ViewToolbar link={link} run={run} baseline={baseline} />}
+    >
+      <BeforeAfter baseline={baseline} name={name} run={run} colors={colors} link={link} />
+      {run && <RunDrawer run={run} />}
+    </PageLayout>
+  );
+}
+
+export default function IntegratePage() {
+  return <QueryView query={useMethods()}>{(methods) => <Workspace methods={methods} />}</QueryView>;
+}

@@ -1,0 +1,60 @@
+import { clusterParameters } from "#analysis/cluster/parameters.ts";
+import { layoutParameters } from "#analysis/layout/parameters.ts";
+import { describeParameters, parseParameters } from "#analysis/parameters.ts";
+import { InputError } from "#compute/errors.ts";
+import type { Method } from "#methods/method.ts";
+import { methodById, methods } from "#methods/registry.ts";
+import { describeMethod } from "#workbench/describe-methods.ts";
+import { type IntegrateOptions, integrate } from "#workbench/integrate.ts";
+import { checkNeeds } from "#workbench/method-input.ts";
+import type { Project } from "#workbench/project.ts";
+import type { Given } from "#workbench/run-steps.ts";
+import type { EngineJob } from "../engine/protocol.ts";
+import { currentProject } from "../engine/session.engine.ts";
+import { frameSender } from "../project/runs.engine.ts";
+
+export type MethodSummary = ReturnType<typeof listMethods>[number];
+
+function obstacleTo(method: Method, { dataset, columns, roles }: Project): string | undefined {
+  try {
+    checkNeeds(method, dataset, columns, roles);
+    return undefined;
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    return error.code === "needs-counts" ? "Needs counts" : "Needs two batches";
+  }
+}
+
+/** The registry, with what each method would cost on the open project and what keeps it from running. */
+export function listMethods() {
+  const project = currentProject();
+  const { rows: cells, cols: genes } = project.dataset.matrix;
+  const size = { cells, genes, batches: project.batch.levels.length };
+  return methods.map((method) => ({
+    ...describeMethod(method),
+    seconds: method.estimateSeconds(size),
+    obstacle: obstacleTo(method, project),
+  }));
+}
+
+export function stepParameters() {
+  return { cluster: describeParameters(clusterParameters), layout: describeParameters(layoutParameters) };
+}
+
+/** Throws what would refuse the run, before any work is done for it. Returns the name that it would get. */
+export function plan(methodId: string, parameters: Given): string {
+  const project = currentProject();
+  const method = methodById(methodId);
+  parseParameters(method.title, method.parameters, parameters);
+  checkNeeds(method, project.dataset, project.columns, project.roles);
+  return project.freeRunName(method.id);
+}
+
+export async function run(
+  job: EngineJob<Float32Array>,
+  methodId: string,
+  options: Pick<IntegrateOptions, "parameters" | "seed" | "umap">,
+): Promise<string> {
+  return (await integrate(currentProject(), methodId, { ...job, ...options, onFrame: frameSender(job) }))
+    .name;
+}

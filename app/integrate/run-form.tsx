@@ -1,0 +1,60 @@
+import { Play } from "lucide-react";
+import { ParameterForm, type ParameterValues } from "../parameters/parameter-form.tsx";
+import { useNameChoices } from "../project/use-name-choices.ts";
+import { PanelFooter } from "../shell/page-layout.tsx";
+import { Button } from "../ui/button.tsx";
+import { Section } from "../ui/containers.tsx";
+import { FaultCallout } from "../ui/feedback.tsx";
+import { NumberField } from "../ui/number-field.tsx";
+import type { MethodSummary } from "./integrate.engine.ts";
+import { startRun, useChosenMethod, useIntegration } from "./integration.ts";
+import { MethodPicker } from "./method-cards.tsx";
+
+export function RunForm({ methods }: { methods: readonly MethodSummary[] }) {
+  const method = useChosenMethod(methods);
+  const { parameters, seed, fault } = useIntegration();
+  const choices = useNameChoices();
+  const values = parameters[method.id] ?? {};
+  const setValues = (next: ParameterValues) =>
+    useIntegration.setState({ parameters: { ...parameters, [method.id]: next }, fault: undefined });
+
+  const reset = Object.keys(values).length > 0 && (
+    <Button variant="quiet" size="small" onPress={() => setValues({})}>
+      Reset
+    </Button>
+  );
+  const seedField = (
+    <NumberField
+      label="Seed"
+      help="Starts the random numbers. Try another to see whether a result is stable."
+      integer
+      placeholder="1"
+      value={seed}
+      onChange={(next) => useIntegration.setState({ seed: next })}
+    />
+  );
+  return (
+    <>
+      <Section title="New run" actions={reset}>
+        <MethodPicker methods={methods} />
+        <ParameterForm
+          key={method.id}
+          parameters={method.parameters}
+          values={values}
+          onChange={setValues}
+          choices={choices}
+          fault={fault}
+          advanced={seedField}
+        />
+      </Section>
+      <PanelFooter>
+        {fault && (
+          <FaultCallout fault={fault} onDismiss={() => useIntegration.setState({ fault: undefined })} />
+        )}
+        <Button variant="primary" size="large" icon={Play} onPress={() => startRun(method)}>
+          Run {method.title}
+        </Button>
+      </PanelFooter>
+    </>
+  );
+}

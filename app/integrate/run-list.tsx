@@ -1,0 +1,49 @@
+import { ListBox, ListBoxItem } from "react-aria-components";
+import { useProject } from "../project/project-store.ts";
+import { Section } from "../ui/containers.tsx";
+import { Badge, Spinner } from "../ui/feedback.tsx";
+import { formatCount, formatSeconds } from "../ui/format.ts";
+import styles from "./integrate.module.css";
+import { useIntegration, viewRun } from "./integration.ts";
+
+export function RunList({ shown }: { shown?: string }) {
+  const { runs, runsSetAside } = useProject();
+  const pending = useIntegration((state) => state.pending);
+  const coming = pending && !runs.some(({ name }) => name === pending.name) ? pending : undefined;
+  if (runs.length + runsSetAside.length === 0 && !coming) return null;
+
+  return (
+    <Section title="Runs">
+      <ListBox
+        aria-label="Runs"
+        className={styles.runs}
+        selectionMode="single"
+        disallowEmptySelection
+        selectedKeys={shown === undefined ? [] : [shown]}
+        onSelectionChange={([name]) =>
+          name === coming?.name ? useIntegration.setState({ isWatching: true }) : viewRun(String(name))
+        }
+      >
+        {coming && (
+          <ListBoxItem id={coming.name} textValue={coming.name}>
+            <span className="grow truncate">{coming.name}</span>
+            <Spinner />
+          </ListBoxItem>
+        )}
+        {runs.toReversed().map(({ name, seconds, supervised, isImported }) => (
+          <ListBoxItem key={name} id={name} textValue={name}>
+            <span className="grow truncate">{name}</span>
+            {supervised && <Badge tone="warning">supervised</Badge>}
+            <span className="muted small numeric">{isImported ? "from file" : formatSeconds(seconds)}</span>
+          </ListBoxItem>
+        ))}
+      </ListBox>
+      {runsSetAside.length > 0 && (
+        <p className="muted small">
+          {formatCount(runsSetAside.length, "run")} made with a stricter cell filter will return with that
+          filter.
+        </p>
+      )}
+    </Section>
+  );
+}

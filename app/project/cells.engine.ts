@@ -1,0 +1,86 @@
+import { InputError } from "#compute/errors.ts";
+import { columnOf } from "#compute/matrix.ts";
+import { textAt } from "#io/columns.ts";
+import { requireColumn } from "#workbench/columns.ts";
+import { findGene, geneExpression } from "#workbench/expression.ts";
+import type { Project } from "#workbench/project.ts";
+import { keysOfRun, type Run } from "#workbench/run.ts";
+import type { CellValues } from "../embedding/coloring.ts";
+import { currentProject } from "../engine/session.engine.ts";
+import { factorTitle } from "../integrate/factors.engine.ts";
+import type { ColorBy } from "./view-settings.ts";
+
+/** Whole numbers with more different values than this are a measure, not names of groups. */
+const MAX_NUMBERED_GROUPS = 30;
+
+function columnValues(project: Project, name: string): CellValues {
+  // The batches keep the colours that the Data and Prepare pages give them.
+  if (name === project.roles.batch) return { type: "category", name, ...project.batch };
+  const column = requireColumn(project.columns, name);
+  if (column.type === "number") {
+    const isNumbering =
+      column.values.every((value) => !(value % 1)) && new Set(column.values).size <= MAX_NUMBERED_GROUPS;
+    if (!isNumbering) return { type: "number", name, values: column.values };
+  }
+  const { levels, codes } = project.factor(name);
+  return { type: "category", name, levels, codes };
+}
+
+async function correctedValues(
+  project: Project,
+  { name: run, corrected }: Run,
+  gene: number,
+): Promise<Float32Array> {
+  const position = corrected?.genes.indexOf(gene) ?? -1;
+  if (corrected && position >= 0) {
+    return (await corrected.block(0, project.dataset.cellNames.length, Int32Array.of(position))).data;
+  }
+  throw new InputError({
+    code: "not-corrected",
+    message: `${run} did not correct ${project.dataset.geneNames[gene]}.`,
+    hint: "Turn off corrected expression to see this gene, or run the method on more genes.",
+  });
+}
+
+/** `undefined` if the run has no such values. */
+export async function values(colorBy: ColorBy, runName?: string): Promise<CellValues | undefined> {
+  const project = currentProject();
+  if (colorBy.kind === "column") return columnValues(project, colorBy.name);
+  const run = project.runs.find(({ name }) => name === runName);
+  const numbers = (name: string, values?: Float32Array) =>
+    values && { type: "number" as const, name, values };
+
+  switch (colorBy.kind) {
+    case "gene": {
+      const gene = findGene(project.dataset, colorBy.name);
+      if (!colorBy.corrected || !run) return numbers(colorBy.name, await geneExpression(project, gene));
+      return numbers(`${colorBy.name}, corrected`, await correctedValues(project, run, gene));
+    }
+    case "clusters":
+      return run?.clusters && columnValues(project, keysOfRun(run.name).clusters);
+    case "run-value":
+      return numbers(colorBy.name, run?.cellValues?.[colorBy.name]);
+    case "factor": {
+      const part = colorBy.part === undefined ? undefined : run?.factors?.specific?.[colorBy.part];
+      const usage = part?.usage ?? run?.embedding;
+      if (!usage) return undefined;
+      const index = Math.min(colorBy.index, usage.cols - 1);
+      return numbers(factorTitle(index, part?.usage && part.group), columnOf(usage, index));
+    }
+  }
+}
+
+export function genes(): { names: readonly string[]; ids?: readonly string[] } {
+  const { geneNames, geneIds } = currentProject().dataset;
+  return { names: geneNames, ids: geneIds };
+}
+
+/** A cell's name, and its value in each column that has a role. */
+export function describe(cell: number): { name: string; roles: [column: string, text: string][] } {
+  const { dataset, roles } = currentProject();
+  const played = Object.values(roles).flatMap((name): [string, string][] => {
+    const column = dataset.obs.get(name);
+    return column ? [[name, textAt(column, cell) ?? "missing"]] : [];
+  });
+  return { name: dataset.cellNames[cell], roles: played };
+}

@@ -1,0 +1,91 @@
+import { Legend } from "../embedding/legend.tsx";
+import { Section } from "../ui/containers.tsx";
+import { FaultCallout, Spinner } from "../ui/feedback.tsx";
+import { SearchSelect } from "../ui/search-select.tsx";
+import { Select } from "../ui/select.tsx";
+import { Switch } from "../ui/switch.tsx";
+import { useProject } from "./project-store.ts";
+import type { ProjectSummary, RunSummary } from "./summary.engine.ts";
+import type { CellColors } from "./use-coloring.ts";
+import { optionOfColumn, useNameChoices } from "./use-name-choices.ts";
+import { type ColorBy, setColorBy, useViewSettings } from "./view-settings.ts";
+
+const idOf = (colorBy: ColorBy) => `${colorBy.kind}/${"name" in colorBy ? colorBy.name : ""}`;
+
+/** The columns with a role come first, then what the run adds, then the other columns. */
+function choicesOf({ columns, roles }: ProjectSummary, run?: RunSummary) {
+  const ofColumns = columns
+    .filter(({ name }) => name !== run?.clusterColumn)
+    .map((column) => {
+      const played = Object.entries(roles).flatMap(([role, name]) => (name === column.name ? [role] : []));
+      const { label, detail } = optionOfColumn(column);
+      const colorBy: ColorBy = { kind: "column", name: column.name };
+      return { colorBy, label, detail: played.join(", ") || detail, hasRole: played.length > 0 };
+    });
+  const ofRun: { colorBy: ColorBy; label: string; detail?: string }[] = (run?.cellValues ?? []).map(
+    (name) => ({
+      colorBy: { kind: "run-value", name },
+      label: name,
+      detail: "this run",
+    }),
+  );
+  if (run?.clusterColumn)
+    ofRun.unshift({ colorBy: { kind: "clusters" }, label: "Clusters", detail: "this run" });
+  return [
+    ...ofColumns.filter(({ hasRole }) => hasRole),
+    ...ofRun,
+    ...ofColumns.filter(({ hasRole }) => !hasRole),
+  ];
+}
+
+/** The inspector's block that chooses the colours of the view settings, with their legend. */
+export function ColorSection({ colors, run }: { colors: CellColors; run?: RunSummary }) {
+  const { colorBy, value: coloring, fault, isLoading } = colors;
+  const isolated = useViewSettings((settings) => settings.isolated);
+  const genes = useNameChoices().gene;
+  const choices = choicesOf(useProject(), run);
+  if (!choices.some((choice) => idOf(choice.colorBy) === idOf(colorBy))) {
+    choices.unshift({
+      colorBy,
+      label: "name" in colorBy ? colorBy.name : (coloring?.name ?? "…"),
+      detail: colorBy.kind,
+    });
+  }
+  const options = choices.map((choice) => ({ ...choice, id: idOf(choice.colorBy) }));
+
+  return (
+    <Section title="Colour" actions={isLoading && <Spinner />}>
+      <Select
+        label="Colour by"
+        hideLabel
+        options={options}
+        value={idOf(colorBy)}
+        onChange={(id) => setColorBy(options.find((option) => option.id === id)?.colorBy ?? colorBy)}
+      />
+      <SearchSelect
+        label="Colour by a gene"
+        hideLabel
+        placeholder="Find a gene"
+        options={genes}
+        onPick={(name) =>
+          setColorBy({ kind: "gene", name, corrected: colorBy.kind === "gene" && colorBy.corrected })
+        }
+      />
+      {colorBy.kind === "gene" && run?.hasCorrected && (
+        <Switch
+          label="Corrected expression"
+          value={colorBy.corrected ?? false}
+          onChange={(corrected) => setColorBy({ ...colorBy, corrected })}
+        />
+      )}
+      {fault && <FaultCallout fault={fault} />}
+      {coloring && (
+        <Legend
+          coloring={coloring}
+          isolated={isolated}
+          onIsolate={(levels) => useViewSettings.setState({ isolated: levels })}
+        />
+      )}
+    </Section>
+  );
+}

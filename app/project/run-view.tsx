@@ -1,0 +1,82 @@
+import { type ReactNode, useMemo } from "react";
+import { type Coloring, describeCell } from "../embedding/coloring.ts";
+import { EmbeddingView, type EmbeddingViewProps } from "../embedding/embedding-view.tsx";
+import { MUTED_COLOR, packColor } from "../embedding/palette.ts";
+import { ViewPanel } from "../embedding/view-panel.tsx";
+import { engine } from "../engine/client.ts";
+import { useJobs } from "../engine/jobs.ts";
+import { QueryView } from "../engine/query-view.tsx";
+import { useQuery } from "../engine/use-query.ts";
+import { Facts } from "../ui/containers.tsx";
+import { Spinner } from "../ui/feedback.tsx";
+import { useTheme } from "../ui/theme.ts";
+import { useProject } from "./project-store.ts";
+import type { CellColors } from "./use-coloring.ts";
+import { useLayout } from "./use-layout.ts";
+import { LAYOUT_TITLES, useViewSettings } from "./view-settings.ts";
+
+export function CellTooltip({ cell, coloring }: { cell: number; coloring?: Coloring }) {
+  const { value: about } = useQuery(cell, () => engine.cells.describe(cell));
+  const facts = new Map(coloring && [[coloring.name, describeCell(coloring, cell)]]);
+  for (const [column, text] of about?.roles ?? []) if (!facts.has(column)) facts.set(column, text);
+  return (
+    <>
+      <p className="truncate">
+        <strong>{about?.name}</strong>
+      </p>
+      <Facts items={[...facts]} />
+    </>
+  );
+}
+
+interface RunViewProps extends Partial<Omit<EmbeddingViewProps, "colors" | "positions" | "label">> {
+  /** The name of a run, which may be one that is still being made. */
+  run: string;
+  title: string;
+  detail?: ReactNode;
+  actions?: ReactNode;
+  colors: CellColors;
+}
+
+/** A run's cells in a titled panel, following the view settings, with its loading and failed states. */
+export function RunView({ run, title, detail, actions, colors, ...view }: RunViewProps) {
+  const { cells, roles } = useProject();
+  const { layout, showLabels, pointScale } = useViewSettings();
+  const positions = useLayout(run, layout);
+  const stage = useJobs(({ jobs: [job] }) =>
+    positions.value ? undefined : (job?.progress?.stage ?? job?.title),
+  );
+  const theme = useTheme();
+  const coloring = colors.value;
+  const cellColors = useMemo(
+    () => coloring?.colors ?? new Uint32Array(cells).fill(packColor(MUTED_COLOR[theme])),
+    [coloring, cells, theme],
+  );
+  // Batches and conditions lie on top of each other once they are mixed, so their names would mislead.
+  const isLabelled =
+    showLabels && coloring?.type === "category" && ![roles.batch, roles.condition].includes(coloring.name);
+
+  return (
+    <ViewPanel
+      title={title}
+      detail={detail}
+      actions={positions.isLoading && positions.value ? <Spinner /> : actions}
+      isBusy={positions.isLoading || colors.isLoading}
+    >
+      <QueryView query={positions} loading={stage}>
+        {(value) => (
+          <EmbeddingView
+            label={`${title}: ${LAYOUT_TITLES[layout]} of ${run}, coloured by ${coloring?.name ?? "nothing"}`}
+            positions={value}
+            colors={cellColors}
+            highlight={colors.highlight}
+            labels={isLabelled ? coloring : undefined}
+            pointScale={pointScale}
+            tooltip={(cell) => <CellTooltip cell={cell} coloring={coloring} />}
+            {...view}
+          />
+        )}
+      </QueryView>
+    </ViewPanel>
+  );
+}

@@ -1,0 +1,99 @@
+import { levelSizes } from "#compute/factor.ts";
+import type { Column } from "#io/dataset.ts";
+import { methods } from "#methods/registry.ts";
+import { factorOfColumn } from "#workbench/columns.ts";
+import type { Project } from "#workbench/project.ts";
+import { IMPORTED, keysOfRun, type Run } from "#workbench/run.ts";
+import { idOf, openedProject } from "../engine/session.engine.ts";
+
+export type RunSummary = ReturnType<typeof summarizeRun>;
+export type ColumnSummary = ReturnType<typeof summarizeColumn>;
+/** All that the page knows of the project: nothing per cell. An `id` changes when what it stands for does. */
+export type ProjectSummary = ReturnType<typeof summarizeProject>;
+
+function summarizeRun(run: Run) {
+  const {
+    name,
+    method,
+    parameters,
+    steps,
+    derived,
+    batch,
+    seed,
+    backend,
+    seconds,
+    notices,
+    supervised,
+    scores,
+  } = run;
+  const { umap, tsne } = run.layouts;
+  return {
+    ...{
+      name,
+      method,
+      parameters,
+      steps,
+      derived,
+      batch,
+      seed,
+      backend,
+      seconds,
+      notices,
+      supervised,
+      scores,
+    },
+    id: idOf(run),
+    embeddingId: idOf(run.embedding),
+    layoutIds: { umap: umap && idOf(umap), tsne: tsne && idOf(tsne) },
+    title: methods.find(({ id }) => id === method)?.title ?? (method === IMPORTED ? "From the file" : method),
+    isImported: method === IMPORTED,
+    dims: run.embedding.cols,
+    clusterColumn: run.clusters && keysOfRun(name).clusters,
+    links: run.links?.from.length ?? 0,
+    figures: run.figures?.length ?? 0,
+    hasFactors: run.factors !== undefined,
+    hasCorrected: run.corrected !== undefined,
+    cellValues: Object.keys(run.cellValues ?? {}),
+  };
+}
+
+function summarizeColumn(name: string, column: Column) {
+  const data = column.type === "category" ? column.codes : column.values;
+  const isMeasure = column.type === "number" && !column.values.every((value) => !(value % 1));
+  return {
+    name,
+    id: idOf(data),
+    type: column.type,
+    /** Whether its values could name groups: text, booleans or whole numbers. */
+    canGroup: !isMeasure,
+    groups: column.type === "number" ? undefined : levelSizes(factorOfColumn(column)).filter(Boolean).length,
+  };
+}
+
+function summarizeProject(project: Project) {
+  const { dataset, source, batch } = project;
+  const { name, valueKind, matrixName, samples, choices, notices } = dataset;
+  const sizes = levelSizes(batch);
+  return {
+    ...{ name, valueKind, matrixName, samples, choices, notices },
+    id: idOf(project),
+    /** Stands for the set of cells that pass the filter. */
+    cellsId: idOf(project.keptCells),
+    cells: dataset.cellNames.length,
+    cellsRead: source.cellNames.length,
+    genes: dataset.geneNames.length,
+    roles: project.roles,
+    batches: batch.levels.map((level, code) => ({ name: level, cells: sizes[code] })),
+    columns: Array.from(project.columns, ([column, values]) => summarizeColumn(column, values)),
+    embeddings: Array.from(dataset.obsm, ([key, { cols }]) => ({ key, dims: cols })),
+    preprocessing: project.preprocessing,
+    runs: project.runs.map(summarizeRun),
+    runsSetAside: project.runsSetAside,
+    backend: project.backend.name,
+  };
+}
+
+export function summarize(): ProjectSummary | undefined {
+  const project = openedProject();
+  return project && summarizeProject(project);
+}

@@ -1,0 +1,73 @@
+import { useMemo } from "react";
+import { type CellValues, type Coloring, colorCells, maskOfLevels } from "../embedding/coloring.ts";
+import { engine } from "../engine/client.ts";
+import { type Query, useQuery } from "../engine/use-query.ts";
+import { useTheme } from "../ui/theme.ts";
+import { useProject } from "./project-store.ts";
+import type { ProjectSummary, RunSummary } from "./summary.engine.ts";
+import { type ColorBy, useViewSettings } from "./view-settings.ts";
+
+function isAvailable(colorBy: ColorBy, { columns }: ProjectSummary, run?: RunSummary): boolean {
+  switch (colorBy.kind) {
+    case "column":
+      return columns.some(({ name }) => name === colorBy.name);
+    case "gene":
+      return true;
+    case "clusters":
+      return run?.clusterColumn !== undefined;
+    case "run-value":
+      return run?.cellValues.includes(colorBy.name) ?? false;
+    case "factor":
+      return run?.hasFactors ?? false;
+  }
+}
+
+/** The user's choice if this run has it; else the batch; else the clusters. */
+export function useColorBy(run?: RunSummary): ColorBy {
+  const project = useProject();
+  const chosen = useViewSettings(({ colorBy }) => colorBy);
+  if (chosen?.kind === "gene") return { ...chosen, corrected: chosen.corrected && run?.hasCorrected };
+  if (chosen && isAvailable(chosen, project, run)) return chosen;
+  return project.roles.batch === undefined
+    ? { kind: "clusters" }
+    : { kind: "column", name: project.roles.batch };
+}
+
+export function useCellValues(colorBy: ColorBy | undefined, run?: RunSummary): Query<CellValues> {
+  const { cellsId, cells, columns, roles, preprocessing } = useProject();
+  const column =
+    colorBy?.kind === "clusters" ? run?.clusterColumn : colorBy?.kind === "column" && colorBy.name;
+  const isOfRun = colorBy?.kind === "gene" ? colorBy.corrected : !column;
+  const dependencies = [
+    cellsId,
+    column ? [columns.find(({ name }) => name === column)?.id, roles] : preprocessing.scaleFactor,
+    isOfRun && run?.id,
+  ];
+  const query = useQuery(
+    colorBy && [colorBy, dependencies],
+    async () => colorBy && engine.cells.values(colorBy, run?.name),
+  );
+  const length = query.value?.type === "category" ? query.value.codes.length : query.value?.values.length;
+  return { ...query, value: length === cells ? query.value : undefined };
+}
+
+export interface CellColors extends Query<Coloring> {
+  colorBy: ColorBy;
+  /** The cells of the groups that the legend isolates. */
+  highlight?: Uint8Array;
+}
+
+/** The colours of the view settings, for the views of one run. */
+export function useColoring(run?: RunSummary): CellColors {
+  const colorBy = useColorBy(run);
+  const query = useCellValues(colorBy, run);
+  const values = query.value;
+  const theme = useTheme();
+  const isolated = useViewSettings((settings) => settings.isolated);
+  const value = useMemo(() => values && colorCells(values, theme), [values, theme]);
+  const highlight = useMemo(() => {
+    const isIsolating = values?.type === "category" && values.levels.some((level) => isolated.has(level));
+    return isIsolating ? maskOfLevels(values, isolated) : undefined;
+  }, [values, isolated]);
+  return { ...query, value, colorBy, highlight };
+}

@@ -1,0 +1,65 @@
+import type { LayoutKind } from "#workbench/run.ts";
+import type { ParameterValues } from "../parameters/parameter-form.tsx";
+import { createProjectState, useProject } from "./project-store.ts";
+import type { ProjectSummary, RunSummary } from "./summary.engine.ts";
+
+/** What the cells are coloured by. The last three, and corrected genes, belong to whichever run is shown. */
+export type ColorBy =
+  | { kind: "column"; name: string }
+  | { kind: "gene"; name: string; corrected?: boolean }
+  | { kind: "clusters" }
+  | { kind: "run-value"; name: string }
+  /** With `part`, a factor of that entry of `Factors.specific`. */
+  | { kind: "factor"; index: number; part?: number };
+
+/** How embeddings are shown, on every page. */
+export interface ViewSettings {
+  /** The selected run; by default the newest. */
+  run?: string;
+  colorBy?: ColorBy;
+  /** The groups that the legend singles out. */
+  isolated: ReadonlySet<string>;
+  layout: LayoutKind;
+  layoutParameters: ParameterValues;
+  showLabels: boolean;
+  showLinks: boolean;
+  pointScale: number;
+}
+
+export const LAYOUT_TITLES: Record<LayoutKind, string> = { umap: "UMAP", tsne: "t-SNE" };
+
+export const useViewSettings = createProjectState<ViewSettings>({
+  isolated: new Set(),
+  layout: "umap",
+  layoutParameters: {},
+  showLabels: true,
+  showLinks: true,
+  pointScale: 1,
+});
+
+export function setColorBy(colorBy: ColorBy): void {
+  useViewSettings.setState({ colorBy, isolated: new Set() });
+}
+
+export function selectRun(run: string): void {
+  useViewSettings.setState({ run });
+}
+
+export function useSelectedRun(): RunSummary | undefined {
+  const { runs } = useProject();
+  const selected = useViewSettings(({ run }) => run);
+  return runs.find(({ name }) => name === selected) ?? runs.at(-1);
+}
+
+export const UNCORRECTED = "uncorrected";
+
+/** The newest uncorrected run that was prepared in the same way: by default, as a new run would be. */
+export function baselineOf(project: ProjectSummary, run?: RunSummary): RunSummary | undefined {
+  const recipe = JSON.stringify(
+    run ? [run.batch, run.steps.preprocess] : [project.roles.batch, project.preprocessing],
+  );
+  return project.runs.findLast(
+    ({ method, batch, steps }) =>
+      method === UNCORRECTED && JSON.stringify([batch, steps.preprocess]) === recipe,
+  );
+}

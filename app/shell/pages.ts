@@ -1,0 +1,28 @@
+import { Combine, Database, type LucideIcon, SlidersHorizontal } from "lucide-react";
+import { type ComponentType, lazy } from "react";
+
+export interface PageEntry {
+  title: string;
+  icon: LucideIcon;
+  /** The default export of the page's module, which renders a `PageLayout`. */
+  view: ComponentType;
+  /** Stands below the main steps, and opens without a dataset. */
+  standalone?: boolean;
+}
+
+/** The rail, in order. A feature adds one line. */
+export const PAGES = {
+  data: { title: "Data", icon: Database, view: lazy(() => import("../data/data-page.tsx")) },
+  prepare: {
+    title: "Prepare",
+    icon: SlidersHorizontal,
+    view: lazy(() => import("../prepare/prepare-page.tsx")),
+  },
+  integrate: {
+    title: "Integrate",
+    icon: Combine,
+    view: lazy(() => import("../integrate/integrate-page.tsx")),
+  },
+} satisfies Record<string, PageEntry>;
+
+export type PageId = keyof typeof PAGES;

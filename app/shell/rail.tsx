@@ -1,0 +1,28 @@
+import { Button } from "react-aria-components";
+import { goTo, usePage } from "./navigation.ts";
+import { PAGES, type PageEntry, type PageId } from "./pages.ts";
+import styles from "./shell.module.css";
+
+const ENTRIES = Object.entries(PAGES) as [PageId, PageEntry][];
+
+export function Rail({ hasData }: { hasData: boolean }) {
+  const current = usePage();
+  const buttonOf = ([id, { title, icon: Icon, standalone }]: (typeof ENTRIES)[number]) => (
+    <Button
+      key={id}
+      aria-current={id === current ? "page" : undefined}
+      isDisabled={!hasData && !standalone && id !== "data"}
+      onPress={() => goTo(id)}
+    >
+      <Icon aria-hidden />
+      {title}
+    </Button>
+  );
+  return (
+    <nav className={styles.rail} aria-label="Pages">
+      {ENTRIES.filter(([, page]) => !page.standalone).map(buttonOf)}
+      <span className="grow" />
+      {ENTRIES.filter(([, page]) => page.standalone).map(buttonOf)}
+    </nav>
+  );
+}

@@ -1,0 +1,47 @@
+import { FileUp } from "lucide-react";
+import { Suspense } from "react";
+import { takeFiles } from "../data/opening.ts";
+import { StartScreen } from "../data/start-screen.tsx";
+import { useWindowDrop } from "../files/use-window-drop.ts";
+import { useProjectStore } from "../project/project-store.ts";
+import { EmptyState, Loading } from "../ui/feedback.tsx";
+import { QuestionDialog } from "../ui/question.tsx";
+import { MessageStack } from "./message-stack.tsx";
+import { usePage } from "./navigation.ts";
+import { PageBoundary } from "./page-boundary.tsx";
+import { PAGES, type PageEntry } from "./pages.ts";
+import { Rail } from "./rail.tsx";
+import styles from "./shell.module.css";
+import { StatusBar } from "./status-bar.tsx";
+import { TopBar } from "./top-bar.tsx";
+
+export function Shell() {
+  const pageId = usePage();
+  const projectId = useProjectStore(({ project }) => project?.id);
+  const isDragging = useWindowDrop(takeFiles);
+  const page: PageEntry = PAGES[pageId];
+  const isStart = projectId === undefined && !page.standalone;
+
+  return (
+    <div className={styles.shell}>
+      <TopBar title={isStart ? "Cellweave" : page.title} />
+      <Rail hasData={projectId !== undefined} />
+      <main>
+        {/* A page that shows a project starts afresh with the next one. */}
+        <PageBoundary key={page.standalone ? pageId : `${pageId}/${projectId}`}>
+          <Suspense fallback={<Loading />}>{isStart ? <StartScreen /> : <page.view />}</Suspense>
+        </PageBoundary>
+        {isDragging && (
+          <div className={styles.dropHint}>
+            <EmptyState icon={FileUp} title="Drop files or folders">
+              They are read on this computer, and never uploaded.
+            </EmptyState>
+          </div>
+        )}
+      </main>
+      <StatusBar />
+      <MessageStack />
+      <QuestionDialog />
+    </div>
+  );
+}

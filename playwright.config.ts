@@ -1,0 +1,41 @@
+import { defineConfig } from "@playwright/test";
+import { findChromium } from "./testing/chromium.ts";
+
+const port = Number(process.env.CELLWEAVE_PORT ?? 4173);
+
+const NO_NETWORK = [
+  "--disable-quic",
+  "--no-first-run",
+  "--disable-background-networking",
+  "--disable-component-update",
+  "--disable-sync",
+];
+// A software adapter, so that WebGL and WebGPU run alike on machines with and without a GPU.
+const SOFTWARE_GPU = ["--enable-unsafe-webgpu", "--enable-unsafe-swiftshader", "--use-angle=swiftshader"];
+
+const build = process.env.CELLWEAVE_SKIP_BUILD ? "" : "npm run build:kernels && npx vite build && ";
+
+export default defineConfig({
+  testDir: "e2e",
+  outputDir: `test-results/${port}`,
+  // The engine already uses every core.
+  workers: 1,
+  timeout: 180_000,
+  expect: { timeout: 60_000 },
+  forbidOnly: Boolean(process.env.CI),
+  reporter: "list",
+  use: {
+    baseURL: `http://127.0.0.1:${port}/`,
+    viewport: { width: 1280, height: 720 },
+    actionTimeout: 60_000,
+    // Gliding points cost a software adapter more than the analysis does.
+    contextOptions: { reducedMotion: "reduce" },
+    screenshot: "only-on-failure",
+    launchOptions: { executablePath: findChromium(), args: [...NO_NETWORK, ...SOFTWARE_GPU] },
+  },
+  webServer: {
+    command: `${build}npx vite preview --host 127.0.0.1 --port ${port} --strictPort`,
+    url: `http://127.0.0.1:${port}/`,
+    timeout: 300_000,
+  },
+});

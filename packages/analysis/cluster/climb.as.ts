@@ -75,7 +75,7 @@ export class Climb {
 
   startPass(): void {
     this.gainBeforePass = this.gain;
-    this.useCellGraph();
+    this.returnToCells();
     this.degrees.copyFrom(this.cellDegrees, this.cells);
     this.cluster.copyFrom(this.nodeOfCell, this.cells);
     for (let cell = 0; cell < this.cells; cell++) this.nodeOfCell[cell] = cell;
@@ -101,7 +101,7 @@ export class Climb {
     }
   }
 
-  private useCellGraph(): void {
+  private returnToCells(): void {
     this.nodes = this.cells;
     this.offsets = this.cellOffsets;
     this.targets = this.cellTargets;
@@ -277,7 +277,7 @@ export class Climb {
     this.roomStart = this.offsets[this.nodes];
     if (2 * this.roomStart >= this.cellOffsets[this.cells]) {
       this.roomStart = 0;
-      this.useCellGraph();
+      this.returnToCells();
       group.copyFrom(this.nodeOfCell, this.cells);
     }
     for (let id = 0; id < this.groups; id++) this.firstMember[id] = -1;

@@ -1,6 +1,10 @@
 import type { Metric, Neighbors } from "#compute/backend.ts";
-import { checkpoint, type Job } from "#compute/job.ts";
-import { type Matrix, rowRange } from "#compute/matrix.ts";
+import type { Job, Monitor } from "#compute/job.ts";
+import type { Matrix } from "#compute/matrix.ts";
+import { checkSearch } from "#compute/shapes.ts";
+import { approximateNeighbors, TARGET_RECALL } from "./approximate.ts";
+import { checkFinite } from "./embedding.ts";
+import { exactNeighbors } from "./exact.ts";
 
 export interface SearchOptions {
   metric?: Metric;
@@ -8,29 +12,42 @@ export interface SearchOptions {
   exact?: boolean;
 }
 
-/** Multiply-adds between two chances to cancel. */
-const WORK_PER_STEP = 4e9;
+/** Points × queries, up to which search is exact: 10,000 cells among themselves. */
+const EXACT_PAIRS = 1e8;
+/** With fewer points or fewer queries, an index costs more than it saves. */
+const LEAST_ROWS = 4000;
+/** And so it does with fewer points than this for each neighbour wanted. */
+const LEAST_POINTS_PER_NEIGHBOR = 50;
 
-/** The k nearest points of each query. */
+/** A job's stages share its signal and its listener, so the pair stands for the job. */
+const told = new WeakMap<Monitor["notice"], AbortSignal>();
+
+function tellOnce(job: Job): void {
+  if (told.get(job.notice) === job.signal) return;
+  told.set(job.notice, job.signal);
+  job.notice(
+    `With this many cells the search for neighbours was approximate. It is set to find ${100 * TARGET_RECALL}% of the true ones.`,
+  );
+}
+
+/** The k nearest points of each query: exact for small inputs, else with a recall above 0.95. */
 export async function findNeighbors(
   points: Matrix,
   queries: Matrix,
   k: number,
   job: Job,
-  { metric }: SearchOptions = {},
+  { metric = "euclidean", exact = false }: SearchOptions = {},
 ): Promise<Neighbors> {
-  using held = job.backend.hold(points);
-  const indices = new Int32Array(queries.rows * k);
-  const distances = new Float32Array(queries.rows * k);
-  const step = Math.max(1024, Math.floor(WORK_PER_STEP / points.data.length));
-  for (let start = 0; start < queries.rows; start += step) {
-    await checkpoint(job, "Finding neighbours", start / queries.rows);
-    const block = rowRange(queries, start, Math.min(queries.rows, start + step));
-    const found = await job.backend.nearest(held, block, k, metric);
-    indices.set(found.indices, start * k);
-    distances.set(found.distances, start * k);
-  }
-  return { rows: queries.rows, k, indices, distances };
+  checkFinite(points);
+  if (queries !== points) checkFinite(queries);
+  const small =
+    points.rows * queries.rows <= EXACT_PAIRS ||
+    Math.min(points.rows, queries.rows) < LEAST_ROWS ||
+    points.rows < LEAST_POINTS_PER_NEIGHBOR * k;
+  if (exact || small) return exactNeighbors(points, queries, k, metric, job, "Finding neighbours");
+  checkSearch(points, queries, k);
+  tellOnce(job);
+  return approximateNeighbors(points, queries, k, metric, job, "Finding neighbours");
 }
 
 /** Each cell's k-neighbourhood: the cell itself first, even among duplicates, then its k − 1 nearest others. */

@@ -1,6 +1,6 @@
 import { drainBest, startBest } from "./best.as";
 import { Floats, Ints, Longs, thread } from "./kernel.as";
-import { halfNorm, measureStrip, offerEuclidean, offerManhattan } from "./scan.as";
+import { halfNorm, measureStrip, offerRun } from "./scan.as";
 import { packPanels } from "./tile.as";
 
 /** Packs `chunk` points a task into panels of 8. */
@@ -58,20 +58,20 @@ export function searchBlock(
         measureStrip(manhattan, packed.from(query * dims), panels.from(first * dims), length, dims, strip);
       }
       const row = strip.from((query & 3) * ((length + 7) & ~7));
-      const heap = best.from(query * k);
-      if (manhattan) offerManhattan(row, ids.from(first), length, heap, k);
-      else
-        offerEuclidean(
-          row,
-          halfNorms.from(first),
-          ids.from(first),
-          length,
-          points,
-          own.from(query * dims),
-          dims,
-          heap,
-          k,
-        );
+      const point = own.from(query * dims);
+      offerRun(
+        manhattan,
+        row,
+        points.from(first * dims),
+        halfNorms.from(first),
+        ids.from(first),
+        length,
+        point,
+        halfNorm(point, dims),
+        dims,
+        best.from(query * k),
+        k,
+      );
     }
   }
   for (let query = 0; query < size; query++) {

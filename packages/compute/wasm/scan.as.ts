@@ -32,42 +32,46 @@ export function measureStrip(
   else addProductStrip(four, panels, stride >> 3, dims, strip, stride);
 }
 
-/** Offers one query's row of a Manhattan strip. `ids` has the index of each of the `count` points. */
-export function offerManhattan(row: Floats, ids: Ints, count: i32, best: Longs, k: i32): void {
-  let bound = f32x4.splat(worstDistance(best));
-  for (let first = 0; first < count; first += 4) {
-    let hits = i32x4.bitmask(f32x4.le(row.vector(first), bound));
-    if (hits === 0) continue;
-    for (; hits !== 0; hits &= hits - 1) {
-      const at = first + ctz(hits);
-      if (at < count) offer(best, k, row[at], ids[at]);
-    }
-    bound = f32x4.splat(worstDistance(best));
-  }
-}
-
-/** Offers one query's row of an inner-product strip, as squared distances. `points` is indexed by `ids`. */
-export function offerEuclidean(
+/**
+ * Offers one query's row of a strip, Euclidean distances as squares. `points`, `halfNorms` and `ids` describe
+ * the `count` points of the run, and `ownNorm` is the query's {@link halfNorm}.
+ */
+export function offerRun(
+  manhattan: bool,
   row: Floats,
+  points: Floats,
   halfNorms: Floats,
   ids: Ints,
   count: i32,
-  points: Floats,
   query: Floats,
+  ownNorm: f32,
   dims: i32,
   best: Longs,
   k: i32,
 ): void {
-  const own = halfNorm(query, dims);
-  let bound = f32x4.splat(0.5 * worstDistance(best) - own);
-  for (let first = 0; first < count; first += 8) {
-    const low = f32x4.le(f32x4.sub(halfNorms.vector(first), row.vector(first)), bound);
-    const high = f32x4.le(f32x4.sub(halfNorms.vector(first + 4), row.vector(first + 4)), bound);
-    if (!v128.any_true(v128.or(low, high))) continue;
-    for (let hits = i32x4.bitmask(low) | (i32x4.bitmask(high) << 4); hits !== 0; hits &= hits - 1) {
-      const at = first + ctz(hits);
-      if (at < count) offer(best, k, Simd.squaredDistance(query, points.from(ids[at] * dims), dims), ids[at]);
+  // Testing 32 points before looking at any leaves few branches to mispredict.
+  for (let first = 0; first < count; first += 32) {
+    const length = min(32, count - first);
+    let hits = 0;
+    if (manhattan) {
+      const bound = f32x4.splat(worstDistance(best));
+      for (let i = 0; i < length; i += 4) hits |= i32x4.bitmask(f32x4.le(row.vector(first + i), bound)) << i;
+    } else {
+      const bound = f32x4.splat(0.5 * worstDistance(best) - ownNorm);
+      for (let i = 0; i < length; i += 8) {
+        const low = f32x4.le(f32x4.sub(halfNorms.vector(first + i), row.vector(first + i)), bound);
+        const high = f32x4.le(f32x4.sub(halfNorms.vector(first + i + 4), row.vector(first + i + 4)), bound);
+        hits |= i16x8.bitmask(i16x8.narrow_i32x4_s(low, high)) << i;
+      }
     }
-    bound = f32x4.splat(0.5 * worstDistance(best) - own);
+    for (hits &= -1 >>> (32 - length); hits !== 0; hits &= hits - 1) {
+      const at = first + ctz(hits);
+      offer(
+        best,
+        k,
+        manhattan ? row[at] : Simd.squaredDistance(query, points.from(at * dims), dims),
+        ids[at],
+      );
+    }
   }
 }

@@ -78,7 +78,7 @@ export function withParameterOption(command: Command, help: string): Command {
   );
 }
 
-function parseValue(text: string): unknown {
+export function parseValue(text: string): unknown {
   try {
     return JSON.parse(text);
   } catch {

@@ -1,9 +1,12 @@
 import { Command, CommanderError } from "commander";
 import { InputError } from "#compute/errors.ts";
 import manifest from "../../package.json" with { type: "json" };
+import { addAdviseCommand } from "./commands/advise.ts";
+import { addCompareCommand } from "./commands/compare.ts";
 import { addInspectCommand } from "./commands/inspect.ts";
 import { addIntegrateCommand } from "./commands/integrate.ts";
 import { addMethodsCommand } from "./commands/methods.ts";
+import { addScoreCommand } from "./commands/score.ts";
 import { addServeCommand } from "./commands/serve.ts";
 import { addSimulateCommand } from "./commands/simulate.ts";
 import { type Streams, Terminal } from "./terminal.ts";
@@ -16,7 +19,10 @@ const COMMANDS = [
   addServeCommand,
   addMethodsCommand,
   addInspectCommand,
+  addAdviseCommand,
   addIntegrateCommand,
+  addCompareCommand,
+  addScoreCommand,
   addSimulateCommand,
 ];
 

@@ -1,6 +1,7 @@
 import type { Neighbors } from "#compute/backend.ts";
 import type { Factor } from "#compute/factor.ts";
 import type { Cpu } from "#compute/wasm/cpu.ts";
+import { median } from "../preprocess/median.ts";
 import { calibrateWeights } from "./lisi.gen.ts";
 
 /** Cells × k, row-major. Each row of weights sums to 1. */
@@ -46,4 +47,9 @@ export function localInverseSimpson(near: WeightedNeighbors, groups: Factor): Fl
     scores[cell] = Math.min(levels.length, Math.max(1, 1 / simpson));
   }
   return scores;
+}
+
+/** iLISI: 0 if a typical cell has one batch around it, 1 if it has all of them equally. */
+export function integrationLisi(batchLisi: Float32Array, batch: Factor): number {
+  return (median(batchLisi) - 1) / (batch.levels.length - 1);
 }

@@ -3,14 +3,14 @@ import { byName, type Factor, takeFactor } from "#compute/factor.ts";
 import type { Job } from "#compute/job.ts";
 import { mean } from "#compute/statistics.ts";
 import { fuzzyGraph } from "../layout/affinities.ts";
-import { median } from "../preprocess/median.ts";
 import { adjustedRandIndex, normalizedMutualInformation } from "./agreement.ts";
 import { type Baseline, batchVarianceShare, neighbourPreservation } from "./baseline.ts";
 import { METRICS, type MetricId } from "./catalog.ts";
 import { kbetByLabel, MIN_KBET_CELLS, testNeighborhoods } from "./kbet.ts";
 import { measureLabels } from "./label-metrics.ts";
-import { localInverseSimpson } from "./lisi.ts";
+import { integrationLisi, localInverseSimpson } from "./lisi.ts";
 import type { MetricParameters } from "./parameters.ts";
+import { type Rating, rateEmbedding } from "./rating.ts";
 import { stratifiedSample } from "./sampling.ts";
 import { type ScpopRow, silhouetteWithinSample } from "./scpop.ts";
 import { summarizeSilhouette } from "./silhouette.ts";
@@ -34,6 +34,7 @@ export interface Scores {
   readonly unavailable: Partial<Record<MetricId, string>>;
   /** scIB's totals, when there are labels and batches. */
   readonly totals?: Totals;
+  readonly rating?: Rating;
   /** Null where a label was too small or in one batch. */
   readonly kbetByLabel?: readonly { readonly label: string; readonly acceptance: number | null }[];
   /** The cells that had no label, and so no part in the metrics that need one. */
@@ -84,11 +85,6 @@ function checkLengths(cells: number, { batch, label, secondLabel, strata }: Scor
   }
 }
 
-/** iLISI: 0 if a typical cell has one batch around it, 1 if it has all of them equally. */
-export function integrationLisi(batchLisi: Float32Array, batch: Factor): number {
-  return (median(batchLisi) - 1) / (batch.levels.length - 1);
-}
-
 async function scoreMixing(survey: Survey, batch: Factor, alpha: number, job: Job): Promise<Part> {
   if (batch.levels.length < 2) return {};
   const batchLisi = localInverseSimpson(survey.weighted, batch);
@@ -112,11 +108,12 @@ async function scoreChange({ embedding }: Survey, { batch, baseline }: ScoreInpu
 }
 
 async function scoreLabels(
-  { survey, cells, groups }: Grouped,
+  labelled: Grouped,
   allBatches: Factor,
   parameters: MetricParameters,
   job: Job,
 ): Promise<Part> {
+  const { survey, cells, groups } = labelled;
   const batch = takeFactor(allBatches, cells);
   const measured = await measureLabels(survey, batch, groups, job, parameters.isolatedThreshold);
   const graph = await fuzzyGraph(narrowed(survey.near, KBET_NEIGHBORHOOD), job);
@@ -126,6 +123,7 @@ async function scoreLabels(
   for (const [row, cell] of cells.entries()) labelLisi[cell] = measured.lisi[row];
   return {
     metrics: { ...measured.metrics, ...(tested.length > 0 && { kbet: mean(tested) }) },
+    rating: await rateEmbedding(labelled, allBatches, job, measured.metrics),
     kbetByLabel: groups.levels.map((label, level) => ({ label, acceptance: acceptances[level] })),
     unlabelledCells: labelLisi.length - cells.length,
     scpop: { lisiLabel: mean(measured.lisi), silhouetteLabel: measured.silhouette.mean },
@@ -199,6 +197,7 @@ export async function scoreEmbedding(
       metrics,
       unavailable: Object.fromEntries(missing.map(({ id }) => [id, reasonFor(id, input, labelled)])),
       totals: input.batch.levels.length > 1 ? totalsOf(metrics) : undefined,
+      rating: ofLabels.rating,
       kbetByLabel: ofLabels.kbetByLabel,
       unlabelledCells: ofLabels.unlabelledCells,
       scpop: merged("scpop"),

@@ -1,0 +1,212 @@
+import type { Command } from "commander";
+import { InputError } from "#compute/errors.ts";
+import { sourcesOfPaths } from "#io/node/files.ts";
+import { checkWritable } from "#io/node/write-file.ts";
+import { methodById, methods } from "#methods/registry.ts";
+import { selectBackend } from "#workbench/backends.ts";
+import { type Comparison, compare } from "#workbench/compare/compare.ts";
+import { haveSameCells, mergeRuns } from "#workbench/compare/merge.ts";
+import { type ComparisonPlan, planComparison } from "#workbench/compare/plan.ts";
+import { openProject } from "#workbench/open.ts";
+import type { Project } from "#workbench/project.ts";
+import { duration, printRanking, rowAsJson } from "../board-output.ts";
+import { parseSweep, sortComparisonParameters } from "../compare-parameters.ts";
+import {
+  collect,
+  type DataFlags,
+  type ParameterFlags,
+  wholeNumber,
+  withDataOptions,
+  withParameterOption,
+} from "../options.ts";
+import { withProject, writeProject } from "../project-files.ts";
+import { prepare } from "../step-parameters.ts";
+import type { Terminal } from "../terminal.ts";
+
+interface CompareFlags extends DataFlags, ParameterFlags {
+  out: string;
+  methods?: string;
+  sweep?: string;
+  embedding?: string[];
+  sketch?: number | false;
+  corrected?: boolean;
+  umap: boolean;
+  json?: boolean;
+}
+
+function methodIds(list: string): string[] {
+  if (list === "all") return methods.map(({ id }) => id);
+  return list === "none" ? [] : list.split(",").map((id) => methodById(id.trim()).id);
+}
+
+/** The files after the first, opened, if all are results on the same cells. Otherwise they are samples. */
+async function openResults(
+  paths: readonly string[],
+  flags: CompareFlags,
+  terminal: Terminal,
+): Promise<Project[]> {
+  if (paths.length < 2 || !paths.every((path) => /\.h5ad$/i.test(path))) return [];
+  const backend = await selectBackend("wasm", { threads: flags.threads });
+  const projects: Project[] = [];
+  let others: Project[] = [];
+  try {
+    for (const path of paths)
+      projects.push(
+        await openProject(sourcesOfPaths([path]), {
+          backend,
+          signal: terminal.monitor.signal,
+          read: { layer: flags.layer },
+        }),
+      );
+    const withRuns = projects.filter(({ runs }) => runs.length > 0);
+    if (withRuns.length === 0) return [];
+    const stranger = projects.findIndex((project) => !haveSameCells(projects[0], project));
+    if (stranger < 0) others = projects.slice(1);
+    else if (withRuns.length > 1 && withRuns.every(({ batch }) => batch.levels.length > 1)) {
+      throw new InputError({
+        code: "other-cells",
+        message: `${paths[0]} and ${paths[stranger]} do not have the same cells, so their runs cannot be compared.`,
+        hint: "Merge results of the same data and the same filter, or give the original samples.",
+      });
+    } else
+      terminal.monitor.notice(
+        "The files have different cells, so they are taken as samples, without their runs.",
+      );
+    return others;
+  } finally {
+    for (const project of projects) if (!others.includes(project)) project.close();
+  }
+}
+
+function tellPlan({ cells, sketchCells, runs, unsuited }: ComparisonPlan, terminal: Terminal): void {
+  for (const { reason } of unsuited) terminal.monitor.notice(`Left out: ${reason}`);
+  terminal.tell(
+    `Comparing on ${sketchCells ? `a sketch of about ${sketchCells} of ` : ""}${cells} cells. Rough times on one core:`,
+  );
+  for (const { id, seconds, secondsOnAllCells } of runs)
+    terminal.tell(
+      `  ${id}: ${duration(seconds)}${sketchCells ? ` (${duration(secondsOnAllCells)} on all cells)` : ""}`,
+    );
+}
+
+/** Tells of each task once, as it ends. */
+function resultTeller(terminal: Terminal): (comparison: Comparison) => void {
+  const told = new Set<string>();
+  return ({ tasks, board }) => {
+    for (const { id, title, status, run, error } of tasks) {
+      if (status === "waiting" || status === "running" || told.has(id)) continue;
+      told.add(id);
+      const total = board.rows.find(({ name }) => name === run)?.rating?.total;
+      const score =
+        total === undefined ? "" : `: ${board.estimated ? "estimated " : ""}total ${total.toFixed(3)}`;
+      terminal.tell(
+        status === "done"
+          ? `Finished ${id.startsWith("all cells/") ? title : `${run}${score}`}.`
+          : `${title} failed: ${error}`,
+      );
+    }
+  };
+}
+
+function printComparison(
+  { plan, tasks, board, recommended }: Comparison,
+  flags: CompareFlags,
+  terminal: Terminal,
+): void {
+  const { recommendation } = board;
+  const failed = tasks
+    .filter(({ status }) => status === "failed")
+    .map(({ id, error }) => ({ name: id, error }));
+  if (flags.json) {
+    terminal.printJson({
+      recommended: recommended ?? null,
+      reason: recommendation?.reason ?? null,
+      warnings: recommendation?.warnings ?? [],
+      close: recommendation?.close ?? [],
+      estimated: board.estimated,
+      cells: plan.cells,
+      comparedCells: board.cells,
+      runs: board.rows.map(rowAsJson),
+      failed,
+      unsuited: plan.unsuited,
+    });
+    return;
+  }
+  printRanking(board, terminal);
+  for (const { name, error } of failed) terminal.print(`Failed: ${name}. ${error}`);
+  if (recommendation) {
+    terminal.print(`\nRecommended: ${recommended ?? recommendation.run}\n${recommendation.reason}`);
+    if (recommendation.close.length > 0) terminal.print(`About as good: ${recommendation.close.join(", ")}.`);
+    for (const warning of recommendation.warnings) terminal.print(`Warning: ${warning}`);
+  }
+  const sketched = `, with the recommended run on all cells. The table is from a sketch of ${board.cells}`;
+  terminal.print(`\nWrote ${flags.out}${plan.sketchCells && recommended ? sketched : ""}.`);
+}
+
+async function run(paths: string[], flags: CompareFlags, terminal: Terminal): Promise<void> {
+  const listed = flags.methods === undefined ? undefined : methodIds(flags.methods);
+  const sweep = flags.sweep === undefined ? undefined : parseSweep(flags.sweep);
+  const involved = listed || sweep ? [...(listed ?? []), ...(sweep ? [sweep.method] : [])] : methodIds("all");
+  const { steps, scoring, byMethod } = sortComparisonParameters(flags.param, involved);
+  checkWritable(flags.out);
+
+  const results = await openResults(paths, flags, terminal);
+  try {
+    await withProject(results.length > 0 ? [paths[0]] : paths, flags, terminal, async (project) => {
+      for (const other of results) mergeRuns(project, other, terminal.monitor);
+      const onlyMerges = results.length > 0 && !listed && !sweep;
+      if (onlyMerges)
+        terminal.monitor.notice(
+          "The files' runs are merged and scored; --methods all would add the other methods.",
+        );
+      await prepare(project, steps, terminal);
+      const planned = {
+        methods: onlyMerges ? [] : listed,
+        parameters: byMethod,
+        sweep,
+        sketch: flags.sketch,
+      };
+      tellPlan(planComparison(project, planned), terminal);
+      const comparison = await compare(project, {
+        ...terminal.monitor,
+        ...planned,
+        seed: flags.seed,
+        embeddings: flags.embedding,
+        scoring,
+        cluster: steps.cluster,
+        umap: flags.umap && steps.umap,
+        onUpdate: resultTeller(terminal),
+      });
+      if (comparison.board.rows.length === 0) {
+        const message = `Nothing in ${paths.join(", ")} could be compared.`;
+        throw new InputError({ code: "nothing-compared", message, hint: comparison.tasks[0].error ?? "" });
+      }
+      await writeProject(project, flags.out, terminal, flags.corrected);
+      printComparison(comparison, flags, terminal);
+    });
+  } finally {
+    for (const other of results) other.close();
+  }
+}
+
+export function addCompareCommand(program: Command, terminal: Terminal): void {
+  const command = program
+    .command("compare")
+    .description("run the methods that suit the data, score them and recommend one")
+    .argument("<file...>", "data files, folders or archives; or results on the same cells, to merge")
+    .requiredOption("--out <file>", "the h5ad file to write, with the runs and their scores")
+    .option("--methods <ids>", 'with commas between them, "all" or "none" (default: all that suit the data)')
+    .option("--sweep <method.name=values>", "add a run for each value, as in harmony.theta=0,1,4")
+    .option("--embedding <key>", "also score this key of obsm (repeatable)", collect)
+    .option(
+      "--sketch <cells>",
+      "compare on this many cells first (default: 5000, of over 20000)",
+      wholeNumber(1),
+    )
+    .option("--no-sketch", "compare on all cells")
+    .option("--corrected", "also write the corrected expression")
+    .option("--no-umap", "skip the UMAPs")
+    .option("--json", "print JSON");
+  withParameterOption(command, "a parameter of scoring or of a shared step, or METHOD.NAME for a method's");
+  withDataOptions(command).action((paths: string[], flags: CompareFlags) => run(paths, flags, terminal));
+}

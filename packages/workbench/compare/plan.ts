@@ -1,0 +1,144 @@
+import { parseParameters } from "#analysis/parameters.ts";
+import { InputError, quoteList } from "#compute/errors.ts";
+import type { Json, Method } from "#methods/method.ts";
+import { methodById, methods } from "#methods/registry.ts";
+import { checkNeeds } from "../method-input.ts";
+import type { Project } from "../project.ts";
+import { requireBatches } from "../roles.ts";
+import { freeName, type JsonRecord } from "../run.ts";
+import { type Given, toJsonRecord } from "../run-steps.ts";
+
+const SKETCH_ABOVE = 20_000;
+const SKETCH_CELLS = 5000;
+const MIN_SKETCH_CELLS = 200;
+
+/** One run for each value of one parameter. */
+export interface Sweep {
+  readonly method: string;
+  readonly parameter: string;
+  readonly values: readonly Json[];
+}
+
+export interface PlanOptions {
+  /** Method ids. By default all that suit the data, or none beside a sweep. `uncorrected` is always added. */
+  methods?: readonly string[];
+  /** Each method's own parameters, by its id. */
+  parameters?: Readonly<Record<string, Given>>;
+  sweep?: Sweep;
+  /** Compare on about this many cells first, or `false` for all. By default 5,000, of more than 20,000. */
+  sketch?: number | false;
+}
+
+export interface PlannedRun {
+  /** Distinct within the plan. The run takes this name if it is free. */
+  readonly id: string;
+  readonly method: string;
+  readonly title: string;
+  /** Defaults included. */
+  readonly parameters: JsonRecord;
+  /** Rough seconds on one core, for the cells that are compared and for all cells. */
+  readonly seconds: number;
+  readonly secondsOnAllCells: number;
+}
+
+export interface ComparisonPlan {
+  readonly cells: number;
+  /** About how many cells the methods are compared on, if not on all. */
+  readonly sketchCells?: number;
+  /** The uncorrected data, then the fastest first. */
+  readonly runs: readonly PlannedRun[];
+  readonly unsuited: readonly { readonly method: string; readonly title: string; readonly reason: string }[];
+}
+
+function objectionTo(method: Method, { dataset, columns, roles }: Project): string | undefined {
+  try {
+    checkNeeds(method, dataset, columns, roles);
+    return undefined;
+  } catch (error) {
+    if (error instanceof InputError) return error.message;
+    throw error;
+  }
+}
+
+function sketchSize(cells: number, sketch: PlanOptions["sketch"]): number | undefined {
+  if (sketch === undefined) return cells > SKETCH_ABOVE ? SKETCH_CELLS : undefined;
+  if (sketch === false || sketch >= cells) return undefined;
+  if (Number.isInteger(sketch) && sketch >= MIN_SKETCH_CELLS) return sketch;
+  const message = `A sketch cannot have ${sketch} cells.`;
+  throw new InputError({
+    code: "parameter",
+    message,
+    hint: `Give a whole number of ${MIN_SKETCH_CELLS} or more.`,
+  });
+}
+
+function sweepName({ method, parameter }: Sweep, value: Json): string {
+  const text = (typeof value === "string" ? value : JSON.stringify(value)).replace(
+    /[^\p{L}\p{N}.+-]+/gu,
+    "-",
+  );
+  return `${methodById(method).id}_${parameter}_${text.slice(0, 40)}`;
+}
+
+/** What `compare` would run with these options, and at what cost. It refuses what `compare` would refuse. */
+export function planComparison(project: Project, options: PlanOptions = {}): ComparisonPlan {
+  const { dataset, batch, columns, roles } = project;
+  const { sweep } = options;
+  requireBatches("A comparison", columns, roles.batch, batch);
+  const size = { cells: dataset.matrix.rows, genes: dataset.matrix.cols, batches: batch.levels.length };
+  const sketchCells = sketchSize(size.cells, options.sketch);
+  const chosen = options.methods?.map(methodById) ?? (sweep ? [] : methods);
+  const wanted = [...new Set([methodById("uncorrected"), ...chosen])];
+  const given = new Map(
+    Object.entries(options.parameters ?? {}).map(([id, values]) => [methodById(id), values]),
+  );
+
+  const runs: PlannedRun[] = [];
+  const add = (method: Method, name: string, more: Given = {}) => {
+    const parameters = toJsonRecord(
+      parseParameters(method.title, method.parameters, { ...given.get(method), ...more }),
+    );
+    if (
+      runs.some(
+        (run) => run.method === method.id && JSON.stringify(run.parameters) === JSON.stringify(parameters),
+      )
+    )
+      return;
+    runs.push({
+      id: freeName(name, (candidate) => runs.some(({ id }) => id === candidate)),
+      method: method.id,
+      title: method.title,
+      parameters,
+      seconds: method.estimateSeconds({ ...size, cells: sketchCells ?? size.cells }),
+      secondsOnAllCells: method.estimateSeconds(size),
+    });
+  };
+  const unsuited = wanted.flatMap((method) => {
+    const reason = objectionTo(method, project);
+    if (reason === undefined) add(method, method.id);
+    return reason === undefined ? [] : [{ method: method.id, title: method.title, reason }];
+  });
+  const swept = sweep && methodById(sweep.method);
+  if (sweep && swept) {
+    checkNeeds(swept, dataset, columns, roles);
+    if (sweep.values.length === 0)
+      throw new InputError({
+        code: "parameter",
+        message: `The sweep of ${sweep.parameter} has no value.`,
+        hint: "Give some.",
+      });
+    for (const value of sweep.values) add(swept, sweepName(sweep, value), { [sweep.parameter]: value });
+  }
+  const idle = [...given.keys()].filter((method) => method !== swept && !wanted.includes(method));
+  if (idle.length > 0) {
+    const message = `Parameters are given for a method that is not compared: ${quoteList(idle.map(({ id }) => id))}.`;
+    throw new InputError({ code: "parameter", message, hint: "Add the method, or leave them out." });
+  }
+  const [baseline, ...rest] = runs;
+  return {
+    cells: size.cells,
+    sketchCells,
+    runs: [baseline, ...rest.sort((a, b) => a.seconds - b.seconds)],
+    unsuited,
+  };
+}

@@ -1,0 +1,113 @@
+import { sumZScores } from "#analysis/metrics/scpop.ts";
+import { rescaleAcrossRuns, type Totals, totalsOf } from "#analysis/metrics/totals.ts";
+import type { ScatterFigure } from "#methods/figure.ts";
+import { describeDesign } from "../advise/design.ts";
+import type { Project } from "../project.ts";
+import type { JsonRecord } from "../run.ts";
+import { baselineRow, overCorrection, type Recommendation, recommend } from "./recommend.ts";
+import { currentScores, type RunScores, scoringBasis } from "./score.ts";
+
+export interface BoardRow {
+  readonly name: string;
+  /** A method's id, or "imported". */
+  readonly method: string;
+  readonly parameters: JsonRecord;
+  /** The run was shaped by the user's labels, which flatters its scores. */
+  readonly supervised: boolean;
+  readonly seconds: number;
+  /** Biology, mixing and total, by which the board is ranked. Estimates if the board is `estimated`. */
+  readonly rating?: Totals;
+  /** scIB's own totals, which need real labels. */
+  readonly scib?: Totals;
+  /** scPOP's summed z-score, with two or more runs. */
+  readonly sumZscore?: number;
+  /** What the run has lost against the uncorrected data, if it has. */
+  readonly overCorrection?: string;
+  readonly scores: RunScores;
+}
+
+export interface Scoreboard {
+  readonly cells: number;
+  /** The ratings rest on provisional labels: show them as estimates. */
+  readonly estimated: boolean;
+  /** Best first. */
+  readonly rows: readonly BoardRow[];
+  /** Runs without scores for the present batches and labels. */
+  readonly unscored: readonly string[];
+  /** Absent until a run can be set against the uncorrected data. */
+  readonly recommendation?: Recommendation;
+  /** Biology against mixing. */
+  readonly figure: ScatterFigure;
+}
+
+function figureOf(rows: readonly BoardRow[], estimated: boolean, recommended?: string): ScatterFigure {
+  const kindOf = ({ name, method, supervised }: BoardRow) => {
+    if (name === recommended) return "Recommended";
+    return method === "uncorrected" ? "Uncorrected" : supervised ? "Supervised" : "Other runs";
+  };
+  const points = rows.flatMap((row) =>
+    row.rating ? [{ ...row.rating, name: row.name, kind: kindOf(row) }] : [],
+  );
+  const suffix = estimated ? " (estimate)" : "";
+  return {
+    kind: "scatter",
+    title: "Biology against mixing",
+    caption:
+      "The best runs are in the upper right. One that lies below the uncorrected data has mixed the batches at the cost of biology.",
+    xLabel: `Batch mixing${suffix}`,
+    yLabel: `Biology conserved${suffix}`,
+    series: [...new Set(points.map(({ kind }) => kind))].map((name) => {
+      const own = points.filter(({ kind }) => kind === name);
+      return {
+        name,
+        x: own.map(({ batch }) => batch),
+        y: own.map(({ bio }) => bio),
+        labels: own.map(({ name }) => name),
+      };
+    }),
+  };
+}
+
+/** The scored runs (all, or those named) side by side, with the recommendation. It computes no score. */
+export function scoreboard(project: Project, names?: readonly string[]): Scoreboard {
+  const basis = scoringBasis(project);
+  const runs = names?.map((name) => project.run(name)) ?? project.runs;
+  const scored = runs.flatMap((run) => {
+    const scores = currentScores(project, run, basis);
+    return scores ? [{ run, scores }] : [];
+  });
+  const zScores = sumZScores(scored.map(({ scores }) => scores.scpop));
+  const rescales =
+    scored.length > 1 && scored.every(({ scores }) => scores.parameters.minMaxScale && scores.totals);
+  const rescaled = rescales ? rescaleAcrossRuns(scored.map(({ scores }) => scores.metrics)) : undefined;
+  const plainRows = scored.map(({ run, scores }, index): BoardRow => {
+    const { rating } = scores;
+    return {
+      name: run.name,
+      method: run.method,
+      parameters: run.parameters,
+      supervised: run.supervised ?? false,
+      seconds: run.seconds,
+      rating: rating && { bio: rating.bio, batch: rating.batch, total: rating.total },
+      scib: rescaled ? totalsOf(rescaled[index]) : scores.totals,
+      sumZscore: scored.length > 1 ? zScores[index] : undefined,
+      scores,
+    };
+  });
+  plainRows.sort((a, b) => (b.rating?.total ?? -1) - (a.rating?.total ?? -1));
+  const baseline = baselineRow(plainRows);
+  const rows = plainRows.map((row) => ({
+    ...row,
+    overCorrection: baseline && overCorrection(row, baseline),
+  }));
+  const estimated = rows.some(({ scores }) => scores.estimated);
+  const recommendation = recommend(rows, describeDesign(project));
+  return {
+    cells: project.dataset.cellNames.length,
+    estimated,
+    rows,
+    unscored: runs.filter((run) => !currentScores(project, run, basis)).map(({ name }) => name),
+    recommendation,
+    figure: figureOf(rows, estimated, recommendation?.run),
+  };
+}

@@ -3,8 +3,9 @@ import { describe, expect, it } from "vitest";
 import { createMonitor } from "#compute/job.ts";
 import { textsOfColumn } from "../columns.ts";
 import { mergeSamples } from "../merge/merge.ts";
+import { sourceOfBytes } from "../source.ts";
 import { readTable } from "../table/read.ts";
-import { sourceOfText, sparseOfRows } from "../testing/datasets.ts";
+import { sparseOfRows } from "../testing/datasets.ts";
 import { joinMetadata } from "./join.ts";
 
 const barcode = (number) => [...number.toString(4).padStart(12, "0")].map((digit) => "ACGT"[digit]).join("");
@@ -23,7 +24,7 @@ function merged(cellsOfSamples) {
 }
 
 const join = async (dataset, lines, file = "meta.csv") =>
-  joinMetadata(await dataset, await readTable(sourceOfText(file, `${lines.join("\n")}\n`)));
+  joinMetadata(await dataset, await readTable(sourceOfBytes(file, Buffer.from(`${lines.join("\n")}\n`))));
 const labels = async (...args) => textsOfColumn((await join(...args)).obs.get("label"));
 
 describe("a table per cell", () => {

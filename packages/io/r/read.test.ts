@@ -6,7 +6,7 @@ import { expandArchives } from "../archive/expand.ts";
 import { textsOfColumn } from "../columns.ts";
 import { sourceOfBytes } from "../source.ts";
 import { damagedCopies, unlessRefused } from "../testing/damage.ts";
-import { rowsOf, sourceOfText } from "../testing/datasets.ts";
+import { rowsOf } from "../testing/datasets.ts";
 import { parseRData } from "./parse.ts";
 import { isRData, readRInput } from "./read.ts";
 import { entriesOf, isNumbers } from "./value.ts";
@@ -58,11 +58,9 @@ it.each([
 });
 
 it("does not take a table for R data", () => {
-  expect(["X\n1\n2\n", "A\n2\n3\n", ""].map((text) => isRData(sourceOfText("a", text)))).toEqual([
-    false,
-    false,
-    false,
-  ]);
+  expect(
+    ["X\n1\n2\n", "A\n2\n3\n", ""].map((text) => isRData(sourceOfBytes("a", Buffer.from(text)))),
+  ).toEqual([false, false, false]);
 });
 
 it("keeps a Seurat object's annotations, identities and reductions, and offers its other matrices", async () => {

@@ -4,6 +4,8 @@ import type { RowCursor, Separator } from "./rows.ts";
 
 type Mark = NonNullable<ReadOptions["decimal"]>;
 
+/** Of a float32. */
+const LARGEST = 3.4e38;
 const MISSING = /^(|NA|N\/A|#N\/A|n\/a|NaN|nan|NULL|null|<NA>|#DIV\/0!|#VALUE!|#NUM!|#REF!)$/;
 const INFINITE = /^[+-]?inf(inity)?$/i;
 const SPELLINGS: Record<Mark, RegExp> = {
@@ -16,6 +18,7 @@ export function isMissing(text: string): boolean {
 }
 
 function parseWith(mark: Mark, text: string): number {
+  if (/^\d+$/.test(text)) return Number(text);
   const signed = text.normalize("NFKC").replace("−", "-");
   if (!SPELLINGS[mark].test(signed)) {
     return INFINITE.test(signed) ? (signed.startsWith("-") ? -1 : 1) / 0 : Number.NaN;
@@ -79,18 +82,17 @@ export class NumberReader {
     for (let index = 0; index < fields.length; index++) {
       const field = fields[index];
       const plain = rows.plainNumber(field, allowPoint);
-      values[index] = plain >= 0 ? plain : this.read(rows, field, columnNames[field]);
+      values[index] = Math.abs(plain) <= LARGEST ? plain : this.read(rows, field, columnNames[field]);
     }
   }
 
   /** A field of the cursor's row. Throws unless it is a finite number. */
   read(rows: RowCursor, field: number, columnName: string): number {
     const plain = rows.plainNumber(field, this.mark === "point");
-    if (plain >= 0) return plain;
+    if (Math.abs(plain) <= LARGEST) return plain;
     const text = rows.text(field);
-    const quick = this.mark === "point" && /^-?\d+\.\d+(e[+-]\d+)?$/.test(text);
-    const value = quick ? Number(text) : this.parse(text, rows.line);
-    if (Number.isFinite(Math.fround(value))) return value;
+    const value = this.parse(text, rows.line);
+    if (Math.abs(value) <= LARGEST) return value;
     const found = text === "" ? "no value" : `"${text.slice(0, 40)}"`;
     throw new InputError({
       code: "not-a-number",

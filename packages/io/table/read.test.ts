@@ -5,7 +5,7 @@ import { createMonitor } from "#compute/job.ts";
 import { textsOfColumn } from "../columns.ts";
 import { sourceOfBytes } from "../source.ts";
 import { damagedCopies, unlessRefused } from "../testing/damage.ts";
-import { rowsOf, sourceOfText } from "../testing/datasets.ts";
+import { rowsOf } from "../testing/datasets.ts";
 import { isTable, readLabelledMatrix, readTable, readTableInput } from "./read.ts";
 
 const PLAIN = ",c1,c2,c3\nACTB,1,0,12\nCD3E,0,3,4\n";
@@ -196,12 +196,14 @@ describe("other tables", () => {
   });
 
   it("says which word made a column of numbers text", async () => {
-    const { notices } = await readTable(sourceOfText("a.csv", "id,age\na,1\nb,2\nc,about 3\n"));
+    const { notices } = await readTable(sourceOfBytes("a.csv", Buffer.from("id,age\na,1\nb,2\nc,about 3\n")));
     expect(notices.join()).toMatch(/"age".*"about 3"/);
   });
 
   it("reads a labelled matrix in full precision", async () => {
-    expect(await readLabelledMatrix(sourceOfText("a.csv", "gene,T,B\nACTB,0.1,16777217\n"))).toMatchObject({
+    expect(
+      await readLabelledMatrix(sourceOfBytes("a.csv", Buffer.from("gene,T,B\nACTB,0.1,16777217\n"))),
+    ).toMatchObject({
       rowNames: ["ACTB"],
       columnNames: ["T", "B"],
       matrix: { rows: 1, cols: 2, data: Float64Array.of(0.1, 16777217) },
@@ -210,7 +212,7 @@ describe("other tables", () => {
 
   it("does not take web pages, JSON or binary data for tables", () => {
     for (const text of ["<!DOCTYPE html>", '{"a": 1}', "\x01\x02\x03", ""])
-      expect(isTable(sourceOfText("a", text))).toBe(false);
+      expect(isTable(sourceOfBytes("a", Buffer.from(text)))).toBe(false);
   });
 });
 

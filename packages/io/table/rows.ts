@@ -1,14 +1,19 @@
 // A count table has billions of fields, so this finds them in the bytes and makes no string for a number.
 import { cutOff } from "../faults.ts";
 import { checkLimit } from "../limits.ts";
+import { parseDecimal } from "./decimal.ts";
 import { decodeMixed, decodeUtf8, type TextChunk } from "./encoding.ts";
 
 /** A space stands for any run of spaces and tabs. */
 export type Separator = "\t" | "," | ";" | "|" | " ";
 
-const [TAB, LF, CR, SPACE, QUOTE, POINT, ZERO, BACKSLASH] = [9, 10, 13, 32, 34, 46, 48, 92];
-const MAX_EXACT_DIGITS = 15;
-const POWERS_OF_TEN = Array.from({ length: MAX_EXACT_DIGITS + 1 }, (_, power) => Number(`1e${power}`));
+const TAB = 9;
+const LF = 10;
+const CR = 13;
+const SPACE = 32;
+const QUOTE = 34;
+const ZERO = 48;
+const BACKSLASH = 92;
 
 /** Steps through the rows of delimited text, holding one at a time. */
 export class RowCursor {
@@ -58,22 +63,14 @@ export class RowCursor {
     return (/^="([^"]*)"$/.exec(inner)?.[1] ?? inner).trim();
   }
 
-  /** The value of a field of plain digits, with a decimal point if `allowPoint`. NaN for any other. */
+  /** The value of a field such as 12, or with `allowPoint` such as -1.5e-07. NaN for any other. */
   plainNumber(field: number, allowPoint: boolean): number {
     if (field >= this.count) return Number.NaN;
-    const { bytes } = this;
     const start = this.bounds[2 * field];
     const end = this.bounds[2 * field + 1];
-    let value = bytes[start] - ZERO;
-    if (value < 0 || value > 9 || end - start > MAX_EXACT_DIGITS) return Number.NaN;
-    let decimals = -1;
-    for (let at = start + 1; at < end; at++) {
-      const digit = bytes[at] - ZERO;
-      if (digit >= 0 && digit <= 9) value = value * 10 + digit;
-      else if (bytes[at] === POINT && allowPoint && decimals < 0) decimals = end - at - 1;
-      else return Number.NaN;
-    }
-    return decimals > 0 ? value / POWERS_OF_TEN[decimals] : value;
+    const digit = this.bytes[start] - ZERO;
+    if (end - start === 1 && digit >= 0 && digit <= 9) return digit;
+    return parseDecimal(this.bytes, start, end, allowPoint);
   }
 
   texts(): string[] {
@@ -163,6 +160,11 @@ export class RowCursor {
         this.bounds = bounds;
       }
       bounds[used++] = at;
+      // Most fields of a count table are one digit.
+      if (byte >= ZERO && bytes[at + 1] === separator && byte !== separator) {
+        bounds[used++] = ++at;
+        continue;
+      }
       if (byte === QUOTE) {
         const end = this.skipQuoted(at);
         if (end < 0 && !this.exhausted) return false;

@@ -81,7 +81,7 @@ export class DataRows {
     const { cursor, width } = this;
     while (cursor.next()) {
       if (cursor.line <= this.sheet.header.line) continue;
-      const isPlain = cursor.count === width && cursor.plainNumber(width - 1, true) >= 0;
+      const isPlain = cursor.count === width && !Number.isNaN(cursor.plainNumber(width - 1, true));
       if (isPlain || this.isData()) {
         this.lastLine = cursor.line;
         return true;

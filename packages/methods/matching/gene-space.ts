@@ -1,0 +1,140 @@
+// What MNN and SMNN share around their merges: a copy to search in, a copy to return, and the embedding.
+import { densePca } from "#analysis/preprocess/pca.ts";
+import { range } from "#compute/indices.ts";
+import type { Job } from "#compute/job.ts";
+import { type Matrix, takeRows } from "#compute/matrix.ts";
+import type { SparseMatrix } from "#compute/sparse.ts";
+import { scaleSparse, selectColumns } from "#compute/sparse-views.ts";
+import type { CorrectedExpression, DataSize, MethodInput } from "../method.ts";
+import { cellLengths, noticeEmptyCells, unitScales } from "./cell-lengths.ts";
+import { deferredExpression, MAX_DENSE_VALUES } from "./corrected.ts";
+import { type CorrectionRule, correctCopy, type Step } from "./correction.ts";
+import { type Group, joinGroups, type PairedMerge } from "./groups.ts";
+import { MAX_EXACT_CELLS } from "./parameters.ts";
+import { resolveGenes } from "./selection.ts";
+import { denseCopy, PROJECTED_DIMS, projectedCopy } from "./working-copy.ts";
+
+const SEARCH_GENES = 2000;
+const VARIANCE_SAMPLE = 3000;
+
+export interface GeneSpaceOptions extends CorrectionRule {
+  genes?: string[];
+  normalize: boolean;
+  cosNormIn: boolean;
+  cosNormOut: boolean;
+  maxExactCells: number;
+  /**
+   * The output holds the search genes, or all genes. With "all", the search genes alone give a cell's length and
+   * judge biology and variance; with "all, judging" every gene does.
+   */
+  output: "search" | "all" | "all, judging";
+}
+
+export interface GeneSpace {
+  readonly searchGenes: Int32Array;
+  /** The search copy, which every merge changes. */
+  readonly values: Matrix;
+  readonly merges: readonly PairedMerge[];
+  merge(step: Step): Promise<Group>;
+  finish(): Promise<{ embedding: Matrix; corrected: CorrectedExpression }>;
+}
+
+async function chooseSearchGenes(input: MethodInput, { genes, normalize }: GeneSpaceOptions, job: Job) {
+  // Summing refuses values that are not finite.
+  await input.preprocessor.sums(job);
+  if (genes) return resolveGenes("genes", genes, input, job);
+  if (!normalize || input.matrix.cols <= SEARCH_GENES) return range(input.matrix.cols);
+  const nFeatures = Math.min(SEARCH_GENES, input.preprocessor.parameters.nFeatures);
+  return (await input.preprocessor.variableGenes(job, { nFeatures })).genes.slice().sort();
+}
+
+export async function openGeneSpace(
+  input: MethodInput,
+  options: GeneSpaceOptions,
+  job: Job,
+): Promise<GeneSpace> {
+  const { matrix, preprocessor } = input;
+  const { cosNormIn, cosNormOut, maxExactCells, output } = options;
+  const valuesOf = async (job: Job, genes?: Int32Array): Promise<SparseMatrix> => {
+    if (options.normalize) return preprocessor.logValues(job, genes);
+    return genes ? selectColumns(matrix, genes) : matrix;
+  };
+  const fitsDensely = (genes: number) =>
+    matrix.rows <= maxExactCells &&
+    matrix.rows * genes <= Math.max(MAX_DENSE_VALUES, maxExactCells * SEARCH_GENES);
+
+  const searchGenes = await chooseSearchGenes(input, options, job);
+  const searchValues = await valuesOf(job, searchGenes);
+  const lengths = await cellLengths(searchValues, job);
+  noticeEmptyCells(lengths, input.batch, job);
+  const scaled = cosNormIn ? scaleSparse(searchValues, { rowScale: unitScales(lengths) }) : searchValues;
+
+  const isExact = fitsDensely(searchGenes.length);
+  const rule = { ...options, sampleSize: isExact ? undefined : VARIANCE_SAMPLE };
+  if (!isExact) {
+    job.notice(
+      `${matrix.rows} cells × ${searchGenes.length} genes are too many to correct gene by gene (see maxExactCells). Cells were paired and moved in ${PROJECTED_DIMS} components${options.varAdj ? `, with the variance judged on up to ${VARIANCE_SAMPLE} cells a side` : ""}.`,
+    );
+  }
+  if (options.varAdj && !(cosNormIn && cosNormOut)) {
+    job.notice(
+      "Without unit-length cells, the variance adjustment of a few cells depends on rounding. Turn varAdj off, or raise sigma to the scale of the squared distances.",
+    );
+  }
+  const search = isExact ? denseCopy(searchGenes, scaled) : await projectedCopy(searchGenes, scaled, job);
+
+  const isAll = searchGenes.length === matrix.cols && searchGenes.every((gene, at) => gene === at);
+  const widens = output !== "search" && !isAll;
+  const outputGenes = widens ? range(matrix.cols) : searchGenes;
+  const hasOwnOutput = widens || cosNormIn !== cosNormOut;
+  const isOutputExact = fitsDensely(outputGenes.length);
+  if (isExact && !isOutputExact) {
+    job.notice(
+      `The corrected expression of all ${matrix.cols} genes is moved in ${PROJECTED_DIMS} components, to save memory. The embedding is exact.`,
+    );
+  }
+  const steps: (Step & { positions?: Matrix })[] = [];
+  const merges: PairedMerge[] = [];
+
+  const correctOutput = async (job: Job): Promise<CorrectedExpression> => {
+    let values = widens ? await valuesOf(job) : searchValues;
+    if (cosNormOut) {
+      const usesAll = widens && output === "all, judging" && cosNormIn;
+      values = scaleSparse(values, {
+        rowScale: unitScales(usesAll ? await cellLengths(values, job) : lengths),
+      });
+    }
+    const copy = isOutputExact
+      ? denseCopy(outputGenes, values, widens && output === "all" ? searchGenes : undefined)
+      : await projectedCopy(outputGenes, values, job);
+    for (const step of steps) await correctCopy(copy, step, rule, job, step.positions);
+    return copy.expression();
+  };
+
+  return {
+    searchGenes,
+    values: search.values,
+    merges,
+    async merge(step) {
+      const { left, right, pairs } = step;
+      const positions = takeRows(search.values, right.cells);
+      await correctCopy(search, step, rule, job, positions);
+      // The distance kernel always measures in the search copy, and the dot kernel in the copy that it corrects.
+      if (hasOwnOutput) steps.push(options.kernel === "distance" ? { ...step, positions } : step);
+      merges.push({ left: left.batches, right: right.batches, pairs });
+      return joinGroups(left, right);
+    },
+    async finish() {
+      const { scores } = await densePca(search.values, preprocessor.parameters.nPcs, job);
+      const corrected = hasOwnOutput
+        ? deferredExpression(outputGenes, job, correctOutput)
+        : search.expression();
+      return { embedding: scores, corrected };
+    },
+  };
+}
+
+export function estimateGeneSpaceSeconds({ cells, genes }: DataSize): number {
+  if (cells > MAX_EXACT_CELLS) return 5e-4 * cells;
+  return 0.2 + Math.min(genes, SEARCH_GENES) * cells * (2e-7 + 1.7e-10 * cells);
+}

@@ -1,0 +1,131 @@
+import { findNeighbors } from "#analysis/neighbors/search.ts";
+import type { Neighbors } from "#compute/backend.ts";
+import { positionsOf } from "#compute/indices.ts";
+import type { Job, Monitor } from "#compute/job.ts";
+import { type Matrix, takeRows, zeros } from "#compute/matrix.ts";
+import type { CellLinks } from "../method.ts";
+
+/** How many neighbours each cell looks at. */
+export interface Reach {
+  k: number;
+  /** Lets k grow to this share of the searched group. */
+  propK?: number;
+}
+
+export function joinIndices(parts: readonly Int32Array[]): Int32Array {
+  const joined = new Int32Array(parts.reduce((length, part) => length + part.length, 0));
+  let at = 0;
+  for (const part of parts) {
+    joined.set(part, at);
+    at += part.length;
+  }
+  return joined;
+}
+
+export function joinLinks(parts: readonly CellLinks[]): CellLinks {
+  return { from: joinIndices(parts.map(({ from }) => from)), to: joinIndices(parts.map(({ to }) => to)) };
+}
+
+export function reverseLinks({ from, to }: CellLinks): CellLinks {
+  return { from: to, to: from };
+}
+
+export function takeLinks({ from, to }: CellLinks, chosen: Int32Array): CellLinks {
+  return { from: chosen.map((link) => from[link]), to: chosen.map((link) => to[link]) };
+}
+
+/** The cells that occur in a list, once each and ascending. */
+export function distinctCells(cells: Int32Array): Int32Array {
+  return cells
+    .slice()
+    .sort()
+    .filter((cell, at, sorted) => at === 0 || cell !== sorted[at - 1]);
+}
+
+function roundHalfToEven(value: number): number {
+  return value % 1 === 0.5 ? 2 * Math.round(value / 2) : Math.round(value);
+}
+
+/** The number of neighbours to take from a group of so many cells. */
+export function neighborCount({ k, propK = 0 }: Reach, cells: number): number {
+  return Math.min(cells, Math.max(k, roundHalfToEven(propK * cells)));
+}
+
+/** Names each batch that has fewer cells than the neighbours asked of it. */
+export function noticeSmallBatches(
+  names: readonly string[],
+  sizes: ArrayLike<number>,
+  k: number,
+  monitor: Monitor,
+): void {
+  for (const [batch, name] of names.entries()) {
+    if (sizes[batch] >= k) continue;
+    monitor.notice(
+      `Batch "${name}" has only ${sizes[batch]} of the ${k} neighbours asked for, so all of its cells count as near. Its matches may join unlike cells.`,
+    );
+  }
+}
+
+/** Where `target` stands among the first `depth` neighbours of a row, or −1. */
+export function rankAmong({ k, indices }: Neighbors, row: number, target: number, depth = k): number {
+  for (let rank = 0; rank < depth; rank++) if (indices[row * k + rank] === target) return rank;
+  return -1;
+}
+
+/** Mutual nearest neighbours between two sets of rows of `values`: `from` a left cell `to` a right one. */
+export async function findPairs(
+  values: Matrix,
+  left: Int32Array,
+  right: Int32Array,
+  reach: Reach,
+  job: Job,
+): Promise<CellLinks> {
+  const [leftValues, rightValues] = [takeRows(values, left), takeRows(values, right)];
+  const ofRight = await findNeighbors(leftValues, rightValues, neighborCount(reach, left.length), job);
+  // Only a left cell that some right cell chose can be in a pair.
+  const chosen = distinctCells(ofRight.indices);
+  const chosenValues = takeRows(leftValues, chosen);
+  const ofChosen = await findNeighbors(rightValues, chosenValues, neighborCount(reach, right.length), job);
+
+  const from: number[] = [];
+  const to: number[] = [];
+  for (let at = 0; at < ofChosen.indices.length; at++) {
+    const leftRow = chosen[Math.floor(at / ofChosen.k)];
+    const rightRow = ofChosen.indices[at];
+    if (rankAmong(ofRight, rightRow, leftRow) < 0) continue;
+    from.push(left[leftRow]);
+    to.push(right[rightRow]);
+  }
+  return { from: Int32Array.from(from), to: Int32Array.from(to) };
+}
+
+/** The pairs, gathered by their moving cell. */
+export interface PairVectors {
+  /** The distinct `to` cells, ascending. */
+  cells: Int32Array;
+  /** How many partners each has. */
+  counts: Int32Array;
+  /** The mean of each one's partners, minus itself. */
+  vectors: Matrix;
+}
+
+export function pairVectors(values: Matrix, { from, to }: CellLinks): PairVectors {
+  const { cols, data } = values;
+  const cells = distinctCells(to);
+  const positions = positionsOf(cells, values.rows);
+  const counts = new Int32Array(cells.length);
+  const vectors = zeros(cells.length, cols);
+  const sums = vectors.data;
+  for (let pair = 0; pair < to.length; pair++) {
+    const position = positions[to[pair]];
+    const partner = from[pair] * cols;
+    counts[position]++;
+    for (let col = 0, at = position * cols; col < cols; col++) sums[at++] += data[partner + col];
+  }
+  for (let position = 0, at = 0; position < cells.length; position++) {
+    const own = cells[position] * cols;
+    const share = 1 / counts[position];
+    for (let col = 0; col < cols; col++, at++) sums[at] = sums[at] * share - data[own + col];
+  }
+  return { cells, counts, vectors };
+}

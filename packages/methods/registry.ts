@@ -1,12 +1,27 @@
 import { InputError, quoteList } from "#compute/errors.ts";
 import { corralm } from "./corralm/corralm.ts";
+import { fastmnn } from "./fastmnn/fastmnn.ts";
 import { harmony } from "./harmony/harmony.ts";
 import { liger } from "./liger/liger.ts";
 import type { Method } from "./method.ts";
+import { mnn } from "./mnn/mnn.ts";
+import { scanorama } from "./scanorama/scanorama.ts";
+import { smnn } from "./smnn/smnn.ts";
+import { stacas } from "./stacas/stacas.ts";
 import { uncorrected } from "./uncorrected/uncorrected.ts";
 
 /** Every method, in the order in which they are offered. */
-export const methods: readonly Method[] = [uncorrected, harmony, liger, corralm];
+export const methods: readonly Method[] = [
+  uncorrected,
+  harmony,
+  liger,
+  corralm,
+  fastmnn,
+  mnn,
+  smnn,
+  scanorama,
+  stacas,
+];
 
 export function methodById(id: string): Method {
   const method = methods.find((candidate) => candidate.id === id.toLowerCase());

@@ -1,0 +1,153 @@
+// Step 10: moving one side onto another along the anchors between them.
+import { findNeighbors } from "#analysis/neighbors/search.ts";
+import type { Neighbors } from "#compute/backend.ts";
+import { InputError, quoteList } from "#compute/errors.ts";
+import { cellsByLevel, type Factor } from "#compute/factor.ts";
+import { indicesWhere, positionsOf } from "#compute/indices.ts";
+import { checkpoint, type Job } from "#compute/job.ts";
+import { type Matrix, rowOf, rowRange, takeRows, zeros } from "#compute/matrix.ts";
+import type { PairedMerge } from "../matching/groups.ts";
+import type { Merge } from "../matching/merge-order.ts";
+import { distinctCells, joinIndices, takeLinks } from "../matching/pairs.ts";
+import { averagingMatrix, moveCells } from "../matching/smoothing.ts";
+import type { CellLinks } from "../method.ts";
+import type { BatchRoles } from "./batches.ts";
+import type { StacasParameters } from "./parameters.ts";
+import { standardizedPca } from "./scaled-pca.ts";
+import type { ScoredLinks } from "./tree.ts";
+
+type Options = Pick<StacasParameters, "dims" | "kWeight">;
+
+const WEIGHTS_PER_BLOCK = 1 << 22;
+const GENES_PER_BLOCK = 64;
+/** These components only say which anchors are near. */
+const TOLERANCE = 1e-3;
+const SLOW_WEIGHTS = 1e8;
+
+/** For each cell, the first k anchors of its nearest anchor cells, weighted by distance and score. */
+function weighAnchors(
+  { rows, k, indices, distances }: Neighbors,
+  anchorsOf: Int32Array[],
+  score: Float64Array,
+) {
+  const anchors = new Int32Array(rows * k);
+  const weights = new Float32Array(rows * k);
+  for (let end = k; end <= anchors.length; end += k) {
+    const farthest = distances[end - 1];
+    for (let near = end - k, at = near; at < end; near++) {
+      const closeness = farthest > 0 ? 1 - distances[near] / farthest : 0;
+      const own = anchorsOf[indices[near]];
+      for (let i = 0; i < own.length && at < end; i++, at++) {
+        anchors[at] = own[i];
+        weights[at] = -Math.expm1((-closeness * score[own[i]]) / 4);
+      }
+    }
+  }
+  return averagingMatrix({ rows, k, indices: anchors }, weights, score.length);
+}
+
+/** Anchors × a run of genes: the fixed cell minus the moving one. */
+function anchorVectors({ cols, data }: Matrix, { from, to }: CellLinks, firstGene: number): Matrix {
+  const vectors = zeros(from.length, Math.min(GENES_PER_BLOCK, cols - firstGene));
+  for (let row = 0, at = 0; row < from.length; row++) {
+    const [fixed, moving] = [from[row] * cols + firstGene, to[row] * cols + firstGene];
+    for (let col = 0; col < vectors.cols; col++) vectors.data[at++] = data[fixed + col] - data[moving + col];
+  }
+  return vectors;
+}
+
+async function moveOnto(
+  values: Matrix,
+  fixed: Int32Array,
+  moving: Int32Array,
+  anchors: ScoredLinks,
+  { dims, kWeight }: Options,
+  job: Job,
+): Promise<void> {
+  const { scores } = await standardizedPca(
+    values,
+    joinIndices([moving, fixed]),
+    { dims, tolerance: TOLERANCE },
+    job,
+  );
+  const anchorCells = distinctCells(anchors.to);
+  const [rowOfCell, memberOfCell] = [moving, anchorCells].map((cells) => positionsOf(cells, values.rows));
+  const anchorsOf = cellsByLevel({
+    levels: Array.from(anchorCells, String),
+    codes: anchors.to.map((cell) => memberOfCell[cell]),
+  });
+  const points = takeRows(
+    scores,
+    anchorCells.map((cell) => rowOfCell[cell]),
+  );
+  const k = kWeight === "max" ? anchorCells.length : Math.min(kWeight, anchorCells.length);
+  if (k * moving.length > SLOW_WEIGHTS)
+    job.notice(`kWeight ${kWeight} is slow on this many cells; 100 is usual.`);
+
+  const shifts = zeros(moving.length, values.cols);
+  const step = Math.ceil(WEIGHTS_PER_BLOCK / k);
+  for (let start = 0; start < moving.length; start += step) {
+    const nearest = await findNeighbors(
+      points,
+      rowRange(scores, start, Math.min(moving.length, start + step)),
+      k,
+      job,
+    );
+    using weights = job.backend.holdSparse(weighAnchors(nearest, anchorsOf, anchors.score));
+    for (let gene = 0; gene < values.cols; gene += GENES_PER_BLOCK) {
+      await checkpoint(
+        job,
+        "Correcting genes",
+        (start + (nearest.rows * gene) / values.cols) / moving.length,
+      );
+      const block = await job.backend.multiplySparse(weights, anchorVectors(values, anchors, gene));
+      for (let row = 0; row < block.rows; row++) {
+        shifts.data.set(rowOf(block, row), (start + row) * values.cols + gene);
+      }
+    }
+  }
+  moveCells(values, moving, shifts);
+}
+
+export function takeScored(links: ScoredLinks, rows: Int32Array): ScoredLinks {
+  return { ...takeLinks(links, rows), score: Float64Array.from(rows, (row) => links.score[row]) };
+}
+
+/**
+ * Follows the tree, then maps each query onto the whole reference, in place.
+ * @returns The merges that were made. A query without anchors is not among them.
+ */
+export async function correctBatches(
+  values: Matrix,
+  batch: Factor,
+  anchors: ScoredLinks,
+  { tree, included, references }: Omit<BatchRoles, "minSampleSize"> & { tree: readonly Merge[] },
+  options: Options,
+  job: Job,
+): Promise<PairedMerge[]> {
+  const batches = cellsByLevel(batch);
+  const cellsOf = (codes: readonly number[]) => joinIndices(codes.map((code) => batches[code]));
+  const namesOf = (codes: readonly number[]) => quoteList(codes.map((code) => batch.levels[code]));
+  const queries = included.filter((code) => !references.includes(code));
+  const made: PairedMerge[] = [];
+
+  for (const merge of [...tree, ...queries.map((code) => ({ left: references, right: [code] }))]) {
+    const { left, right } = merge;
+    const rows = indicesWhere(
+      anchors.from.length,
+      (row) => left.includes(batch.codes[anchors.from[row]]) && right.includes(batch.codes[anchors.to[row]]),
+    );
+    if (rows.length > 0) {
+      const pairs = takeScored(anchors, rows);
+      await moveOnto(values, cellsOf(left), cellsOf(right), pairs, options, job);
+      made.push({ left, right, pairs });
+    } else if (tree.includes(merge)) {
+      throw new InputError({
+        code: "no-anchors",
+        message: `No anchors are left between ${namesOf(left)} and ${namesOf(right)}.`,
+        hint: "Lower labelConfidence or raise kAnchor. If they share no cell type, integrate them apart.",
+      });
+    } else job.notice(`Left uncorrected, with no anchors to the reference: ${namesOf(right)}.`);
+  }
+  return made;
+}

@@ -70,7 +70,8 @@ export async function openFiles(
   if (fault.choice) {
     const { title, options } = describeChoice(fault.choice.option, fault.choice.available);
     const answer = await ask({ title, text: fault.message, options });
-    return answer !== undefined && openFiles(files, { ...read, [fault.choice.option]: answer }, isSameStudy);
+    if (answer !== undefined)
+      return openFiles(files, { ...read, [fault.choice.option]: answer }, isSameStudy);
   }
   if (fault.code === CANCELLED.code) return false;
   useOpening.setState({

@@ -1,5 +1,6 @@
 import type { InputErrorData } from "#compute/errors.ts";
 import { CANCELLED } from "./protocol.ts";
+import { remedyOf, withoutFlags } from "./wording.ts";
 
 /** A fault of the engine, thrown again on the page. */
 export class EngineError extends Error {
@@ -14,8 +15,7 @@ export function faultOf(error: unknown): InputErrorData {
   const { name, message } = error instanceof Error ? error : new Error(String(error));
   if (name === "InputError") {
     const { code, hint, choice } = error as InputErrorData;
-    // Hints name the command line's flags in brackets, which mean nothing here.
-    return { code, message, hint: hint.replace(/ \(--[a-z-]+[^)]*\)/g, ""), choice };
+    return { code, message, hint: withoutFlags(hint), choice: choice ?? remedyOf(hint) };
   }
   if (name === "AbortError") return CANCELLED;
   if (/allocation failed|out of memory/i.test(message)) {

@@ -40,11 +40,26 @@ export function keyOf(figure: PlotFigure): KeyEntry[] {
   return series.map((one, index) => ({ name: one.name, color: seriesColor(one, index) }));
 }
 
-function FigurePlot({ figure }: { figure: PlotFigure }) {
+interface FigureProps<Shown = Figure> {
+  /** Keep it stable between renders. */
+  figure: Shown;
+  /** For a low panel: as short as the figure allows. */
+  compact?: boolean;
+}
+
+const COMPACT_HEIGHT = 176;
+
+function FigurePlot({ figure, compact }: FigureProps<PlotFigure>) {
   const theme = useTheme();
-  const options = useCallback((width: number) => plotOptionsOf(figure, width, theme), [figure, theme]);
+  const options = useCallback(
+    (width: number) => ({
+      ...plotOptionsOf(figure, width, theme),
+      ...(compact && figure.kind === "lines" && { height: COMPACT_HEIGHT }),
+    }),
+    [figure, compact, theme],
+  );
   return (
-    <>
+    <div className={styles.figure}>
       <PlotView label={figure.title} options={options} />
       <SeriesKey entries={keyOf(figure)} />
       {figure.kind === "heatmap" && (
@@ -52,24 +67,34 @@ function FigurePlot({ figure }: { figure: PlotFigure }) {
           <RampLegend name={figure.valueLabel} {...heatmapScale(figure, theme)} />
         </div>
       )}
-    </>
+    </div>
   );
 }
 
-function FigureTable({ figure }: { figure: TableFigure }) {
+type Row = TableFigure["rows"][number];
+
+function FigureTable({ figure, compact }: FigureProps<TableFigure>) {
   const columns = useMemo(
-    () =>
-      figure.columns.map(
-        (title, index): TableColumn<TableFigure["rows"][number]> => ({ title, value: (row) => row[index] }),
-      ),
+    () => figure.columns.map((title, index): TableColumn<Row> => ({ title, value: (row) => row[index] })),
     [figure],
   );
-  return <DataTable label={figure.title} columns={columns} rows={figure.rows} maxHeight={260} />;
+  return (
+    <DataTable
+      label={figure.title}
+      columns={columns}
+      rows={figure.rows}
+      maxHeight={compact ? COMPACT_HEIGHT + 10 : 280}
+    />
+  );
 }
 
-/** A figure without its title and caption. Keep `figure` stable between renders. */
-export function FigureView({ figure }: { figure: Figure }) {
-  return figure.kind === "table" ? <FigureTable figure={figure} /> : <FigurePlot figure={figure} />;
+/** A figure without its title and caption. */
+export function FigureView({ figure, compact }: FigureProps) {
+  return figure.kind === "table" ? (
+    <FigureTable figure={figure} compact={compact} />
+  ) : (
+    <FigurePlot figure={figure} compact={compact} />
+  );
 }
 
 function isWide(figure: Figure): boolean {
@@ -78,20 +103,27 @@ function isWide(figure: Figure): boolean {
   return figure.kind === "heatmap" && figure.columns.length > 14;
 }
 
-export function FigureCard({ figure, actions }: { figure: Figure; actions?: ReactNode }) {
+export function FigureCard({ figure, compact, actions }: FigureProps & { actions?: ReactNode }) {
+  const wide = isWide(figure);
   return (
-    <Card title={figure.title} caption={figure.caption} actions={actions} wide={isWide(figure)}>
-      <FigureView figure={figure} />
+    <Card
+      title={figure.title}
+      caption={figure.caption}
+      actions={actions}
+      wide={wide}
+      beside={compact && !wide}
+    >
+      <FigureView figure={figure} compact={compact} />
     </Card>
   );
 }
 
-export function FigureGrid({ figures }: { figures: readonly Figure[] }) {
+export function FigureGrid({ figures, compact }: { figures: readonly Figure[]; compact?: boolean }) {
   return (
-    <CardGrid>
+    <CardGrid minWidth={compact ? 560 : 320}>
       {figures.map((figure, index) => (
         // biome-ignore lint/suspicious/noArrayIndexKey: titles may repeat
-        <FigureCard key={index} figure={figure} />
+        <FigureCard key={index} figure={figure} compact={compact} />
       ))}
     </CardGrid>
   );

@@ -87,7 +87,7 @@ function legibleLabels(points: Points, width: number, height: number): Points {
   for (const point of points) {
     const covers = ({ x, y, label }: Points[number]) =>
       Math.abs(y - point.y) * perY < 11 &&
-      Math.abs(x - point.x) * perX < ((label.length + point.label.length) * LETTER_WIDTH) / 2;
+      Math.abs(x - point.x) * perX < ((label.length + point.label.length + 2) * LETTER_WIDTH) / 2;
     if (point.label && !kept.some(covers)) kept.push(point);
   }
   return kept;

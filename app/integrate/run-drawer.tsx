@@ -14,7 +14,7 @@ const HEIGHTS = ["closed", "half", "full"] as const;
 
 function RunFigures({ run }: { run: RunSummary }) {
   const figures = useQuery(run.embeddingId, () => engine.runs.figures(run.name));
-  return <QueryView query={figures}>{(value) => <FigureGrid figures={value} />}</QueryView>;
+  return <QueryView query={figures}>{(value) => <FigureGrid figures={value} compact />}</QueryView>;
 }
 
 /** Beneath the views: how the method explains its result. */

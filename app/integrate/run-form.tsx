@@ -1,7 +1,7 @@
 import { Play } from "lucide-react";
 import { ParameterForm, type ParameterValues } from "../parameters/parameter-form.tsx";
 import { useNameChoices } from "../project/use-name-choices.ts";
-import { PanelFooter } from "../shell/page-layout.tsx";
+import { PanelForm } from "../shell/page-layout.tsx";
 import { Button } from "../ui/button.tsx";
 import { Section } from "../ui/containers.tsx";
 import { FaultCallout } from "../ui/feedback.tsx";
@@ -26,6 +26,7 @@ export function RunForm({ methods }: { methods: readonly MethodSummary[] }) {
   const seedField = (
     <NumberField
       label="Seed"
+      inline
       help="Starts the random numbers. Try another to see whether a result is stable."
       integer
       placeholder="1"
@@ -33,8 +34,18 @@ export function RunForm({ methods }: { methods: readonly MethodSummary[] }) {
       onChange={(next) => useIntegration.setState({ seed: next })}
     />
   );
-  return (
+  const footer = (
     <>
+      {fault && (
+        <FaultCallout fault={fault} onDismiss={() => useIntegration.setState({ fault: undefined })} />
+      )}
+      <Button variant="primary" size="large" icon={Play} onPress={() => startRun(method)}>
+        Run {method.title}
+      </Button>
+    </>
+  );
+  return (
+    <PanelForm footer={footer}>
       <Section title="New run" actions={reset}>
         <MethodPicker methods={methods} />
         <ParameterForm
@@ -47,14 +58,6 @@ export function RunForm({ methods }: { methods: readonly MethodSummary[] }) {
           advanced={seedField}
         />
       </Section>
-      <PanelFooter>
-        {fault && (
-          <FaultCallout fault={fault} onDismiss={() => useIntegration.setState({ fault: undefined })} />
-        )}
-        <Button variant="primary" size="large" icon={Play} onPress={() => startRun(method)}>
-          Run {method.title}
-        </Button>
-      </PanelFooter>
-    </>
+    </PanelForm>
   );
 }

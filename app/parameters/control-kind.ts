@@ -37,9 +37,9 @@ function rangeOf({ minimum, maximum, exclusiveMinimum, exclusiveMaximum }: Schem
   if (real(minimum) && real(maximum)) return `${minimum} to ${maximum}`;
   return [
     real(minimum) && `${minimum} or more`,
-    real(exclusiveMinimum) && `above ${exclusiveMinimum}`,
+    real(exclusiveMinimum) && `more than ${exclusiveMinimum}`,
     real(maximum) && `up to ${maximum}`,
-    real(exclusiveMaximum) && `below ${exclusiveMaximum}`,
+    real(exclusiveMaximum) && `less than ${exclusiveMaximum}`,
   ]
     .filter(Boolean)
     .join(", ");

@@ -98,12 +98,12 @@ function ChoiceField({
 function hintOf(control: ControlKind): string {
   if (control.kind === "json") return "Written as JSON.";
   if (control.kind !== "numbers" && control.kind !== "names") return "";
-  const hints = [
+  const accepted = [
     control.kind === "numbers" && control.range,
-    control.list && (control.single ? "one value, or several with commas" : "separated by commas"),
-    control.words.length > 0 && `or ${control.words.join(", ")}`,
+    ...control.words.map((word) => `"${word}"`),
   ].filter(Boolean);
-  return hints.length > 0 ? `(${hints.join("; ")})` : "";
+  const commas = control.list && !control.single ? " Separate them with commas." : "";
+  return (accepted.length > 0 ? `Takes ${accepted.join(", or ")}.` : "") + commas;
 }
 
 function TypedField({
@@ -120,6 +120,7 @@ function TypedField({
     <TextField
       {...field}
       help={`${parameter.description} ${hintOf(control)}`}
+      inline={control.kind === "numbers" && control.single}
       rows={isLong ? 2 : undefined}
       placeholder={textOfValue(parameter.default, control) || AUTOMATIC}
       value={draft ?? textOfValue(value ?? parameter.default, control)}

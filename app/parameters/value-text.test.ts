@@ -12,7 +12,7 @@ describe("the control for a schema", () => {
     [z.boolean().nullable().default(null), { kind: "choice", choices: [true, false] }],
     [z.enum(["a", "b"]).default("a"), { kind: "choice", choices: ["a", "b"] }],
     [z.int().min(1).nullable().default(null), { kind: "numbers", list: false, range: "1 or more" }],
-    [z.number().gt(0).max(1).default(1), { kind: "numbers", range: "above 0, up to 1" }],
+    [z.number().gt(0).max(1).default(1), { kind: "numbers", range: "more than 0, up to 1" }],
     [z.array(z.string()).optional(), { kind: "names", single: false, list: true }],
     [z.record(z.string(), z.array(z.string())).optional(), { kind: "json" }],
   ])("case %#", (field, expected) => expect(controlOf(field)).toMatchObject(expected));

@@ -5,6 +5,7 @@ import type { ControlKind } from "./control-kind.ts";
 export function textOfValue(value: unknown, { kind }: ControlKind): string {
   if (value === undefined || value === null) return "";
   if (kind === "json") return typeof value === "string" ? value : JSON.stringify(value);
+  if (typeof value === "number" && !Number.isInteger(value)) return String(Number(value.toPrecision(6)));
   return Array.isArray(value) ? value.join(", ") : String(value);
 }
 

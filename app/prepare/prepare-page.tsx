@@ -8,7 +8,7 @@ import { FigureGrid } from "../figures/figure-view.tsx";
 import { ParameterForm, type ParameterValues, withoutDefaults } from "../parameters/parameter-form.tsx";
 import { changeProject, useProject } from "../project/project-store.ts";
 import { useNameChoices } from "../project/use-name-choices.ts";
-import { PageLayout, PanelFooter } from "../shell/page-layout.tsx";
+import { PageLayout, PanelForm } from "../shell/page-layout.tsx";
 import { Button } from "../ui/button.tsx";
 import { Card, Section } from "../ui/containers.tsx";
 import { Callout, FaultCallout } from "../ui/feedback.tsx";
@@ -28,18 +28,20 @@ function PreprocessingForm({ parameters }: { parameters: readonly ParameterDescr
     );
   }
 
-  return (
+  const footer = (
     <>
+      {fault && isChanged && <FaultCallout fault={fault} />}
+      <Button variant="primary" size="large" isDisabled={!isChanged} onPress={apply}>
+        Apply to new runs
+      </Button>
+    </>
+  );
+  return (
+    <PanelForm footer={footer}>
       <Section title="Genes and components">
         <ParameterForm parameters={parameters} values={values} onChange={setValues} fault={fault} />
       </Section>
-      <PanelFooter>
-        {fault && isChanged && <FaultCallout fault={fault} />}
-        <Button variant="primary" size="large" isDisabled={!isChanged} onPress={apply}>
-          Apply to new runs
-        </Button>
-      </PanelFooter>
-    </>
+    </PanelForm>
   );
 }
 

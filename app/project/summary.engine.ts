@@ -5,6 +5,7 @@ import { factorOfColumn } from "#workbench/columns.ts";
 import type { Project } from "#workbench/project.ts";
 import { IMPORTED, keysOfRun, type Run } from "#workbench/run.ts";
 import { idOf, openedProject } from "../engine/session.engine.ts";
+import { withoutFlags } from "../engine/wording.ts";
 
 export type RunSummary = ReturnType<typeof summarizeRun>;
 export type ColumnSummary = ReturnType<typeof summarizeColumn>;
@@ -75,7 +76,8 @@ function summarizeProject(project: Project) {
   const { name, valueKind, matrixName, samples, choices, notices } = dataset;
   const sizes = levelSizes(batch);
   return {
-    ...{ name, valueKind, matrixName, samples, choices, notices },
+    ...{ name, valueKind, matrixName, samples, choices },
+    notices: notices.map(withoutFlags),
     id: idOf(project),
     /** Stands for the set of cells that pass the filter. */
     cellsId: idOf(project.keptCells),

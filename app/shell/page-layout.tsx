@@ -27,7 +27,12 @@ export function PageLayout({ sidebar, inspector, toolbar, children }: PageLayout
   );
 }
 
-/** The foot of a side panel, for its main button: it stays in view while the rest scrolls. */
-export function PanelFooter({ children }: { children: ReactNode }) {
-  return <div className={styles.panelFooter}>{children}</div>;
+/** Sections of a side panel that scroll by themselves, above a `footer` for the main button. */
+export function PanelForm({ footer, children }: { footer: ReactNode; children: ReactNode }) {
+  return (
+    <>
+      <div className={styles.panelBody}>{children}</div>
+      <div className={styles.panelFooter}>{footer}</div>
+    </>
+  );
 }

@@ -18,16 +18,25 @@ interface Titled {
   children?: ReactNode;
 }
 
-/** A block in the middle of a page. `wide` spans every column of a {@link CardGrid}. */
+/**
+ * A block in the middle of a page. `wide` spans every column of a {@link CardGrid}; `beside` puts the title and
+ * caption at the left of a single child, where height is short.
+ */
 export function Card({
   title,
   caption,
   actions,
   wide,
+  beside,
   children,
-}: Titled & { caption?: ReactNode; wide?: boolean }) {
+}: Titled & { caption?: ReactNode; wide?: boolean; beside?: boolean }) {
   return (
-    <section className={styles.card} data-wide={wide || undefined} aria-label={title}>
+    <section
+      className={styles.card}
+      data-wide={wide || undefined}
+      data-beside={beside || undefined}
+      aria-label={title}
+    >
       <div>
         <header className={styles.header}>
           <h2 className="grow">{title}</h2>

@@ -7,15 +7,17 @@ export interface FieldProps {
   label: string;
   /** Keeps the label for screen readers only. */
   hideLabel?: boolean;
+  /** Puts a short control beside its label. */
+  inline?: boolean;
   help?: ReactNode;
   error?: string;
   isDisabled?: boolean;
 }
 
 /** The props of a React Aria field's root. */
-export function fieldRoot({ label, hideLabel, error, isDisabled }: FieldProps) {
+export function fieldRoot({ label, hideLabel, inline, error, isDisabled }: FieldProps) {
   return {
-    className: styles.field,
+    className: inline ? styles.inlineField : styles.field,
     "aria-label": hideLabel ? label : undefined,
     isInvalid: error !== undefined,
     isDisabled,

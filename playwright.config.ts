@@ -34,7 +34,7 @@ export default defineConfig({
     launchOptions: { executablePath: findChromium(), args: [...NO_NETWORK, ...SOFTWARE_GPU] },
   },
   webServer: {
-    command: `${build}npx vite preview --host 127.0.0.1 --port ${port} --strictPort`,
+    command: `${build}npx tsx e2e/support/serve.ts ${port}`,
     url: `http://127.0.0.1:${port}/`,
     timeout: 300_000,
   },

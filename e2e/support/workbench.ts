@@ -1,0 +1,115 @@
+import { existsSync } from "node:fs";
+import { resolve } from "node:path";
+import AxeBuilder from "@axe-core/playwright";
+import { test as base, expect, type Locator, type Page } from "@playwright/test";
+
+export const repositoryPath = (path: string) => resolve(import.meta.dirname, "../..", path);
+export const demoPath = (id: string) => repositoryPath(`public/demos/${id}.h5ad.gz`);
+
+/** The app, as a user works it. */
+export class Workbench {
+  constructor(readonly page: Page) {}
+
+  button(name: string | RegExp): Locator {
+    return this.page.getByRole("button", { name, exact: true });
+  }
+
+  /** A card, panel or view, by its title. */
+  region(name: string): Locator {
+    return this.page.getByRole("region", { name, exact: true });
+  }
+
+  /** A real drop from the desktop, of files or folders. */
+  async drop(...paths: string[]): Promise<void> {
+    expect(paths.filter((path) => !existsSync(path))).toEqual([]);
+    await expect(this.page.getByRole("navigation")).toBeVisible();
+    const session = await this.page.context().newCDPSession(this.page);
+    const data = { items: [], files: paths, dragOperationsMask: 1 };
+    for (const type of ["dragEnter", "dragOver", "drop"] as const) {
+      await session.send("Input.dispatchDragEvent", { type, x: 640, y: 300, data });
+    }
+    await session.detach();
+  }
+
+  /** Drops onto the first screen, and waits for the Data page. */
+  async open(...paths: string[]): Promise<void> {
+    await this.drop(...paths);
+    await expect(this.region("What was read").or(this.page.getByRole("alert"))).toBeVisible();
+    await expect(this.page.getByRole("alert")).toHaveCount(0, { timeout: 1 });
+  }
+
+  async goTo(title: string): Promise<void> {
+    await this.page.getByRole("navigation").getByRole("button", { name: title }).click();
+    await expect(this.page.getByRole("heading", { level: 1 })).toHaveText(title);
+  }
+
+  /** Picks an option of the select that has this label. */
+  async choose(label: string, option: string): Promise<void> {
+    await this.page.getByRole("button", { name: new RegExp(` ${label}$`) }).click();
+    await this.page.getByRole("option", { name: option, exact: true }).click();
+  }
+
+  async chooseMethod(title: string): Promise<void> {
+    await this.button(/^Method /).click();
+    await this.page.getByRole("dialog").getByText(title, { exact: true }).click();
+  }
+
+  /** Runs a method from the Integrate page, with fields filled in by label, and waits for its picture. */
+  async run(title: string, fields: Record<string, string> = {}): Promise<void> {
+    await this.chooseMethod(title);
+    for (const [name, text] of Object.entries(fields)) {
+      const field = this.page.getByRole("textbox", { name, exact: true });
+      if (!(await field.isVisible())) await this.button(/^Advanced/).click();
+      await field.fill(text);
+    }
+    const earlier = await this.runs().count();
+    await this.button(`Run ${title}`).click();
+    await expect(this.runs().nth(earlier).or(this.page.getByRole("alert")).first()).toBeAttached();
+    await this.settled();
+    await expect(this.page.getByRole("alert")).toHaveCount(0, { timeout: 1 });
+  }
+
+  /** The list of runs, newest first. */
+  runs(): Locator {
+    return this.page.getByRole("listbox", { name: "Runs" }).getByRole("option");
+  }
+
+  /** Waits until no job runs and nothing is loading. */
+  async settled(): Promise<void> {
+    await this.page.waitForFunction(
+      () =>
+        document.querySelector("footer [role=status]")?.textContent === "Ready" &&
+        !document.querySelector("[aria-busy=true]"),
+      undefined,
+      { polling: 100, timeout: 0 },
+    );
+  }
+
+  /** Presses a button that saves a file, and returns where the file is. */
+  async download(button: string): Promise<string> {
+    const [download] = await Promise.all([this.page.waitForEvent("download"), this.button(button).click()]);
+    const path = test.info().outputPath(`${Date.now()}`, download.suggestedFilename());
+    await download.saveAs(path);
+    return path;
+  }
+
+  async expectAccessible(): Promise<void> {
+    // The page has no frames, which spares axe a second tab.
+    const { violations } = await new AxeBuilder({ page: this.page }).setLegacyMode().analyze();
+    const serious = violations.filter(({ impact }) => impact === "serious" || impact === "critical");
+    expect(serious.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html}`))).toEqual([]);
+  }
+}
+
+/** Gives each test the app on its first screen, and fails it if the page throws. */
+export const test = base.extend<{ app: Workbench }>({
+  async app({ page }, use) {
+    const errors: string[] = [];
+    page.on("pageerror", (error) => errors.push(error.stack ?? error.message));
+    await page.goto("./");
+    await use(new Workbench(page));
+    expect(errors).toEqual([]);
+  },
+});
+
+export { expect };

@@ -1,8 +1,10 @@
 import type { Factor } from "#compute/factor.ts";
 import { indicesWhere } from "#compute/indices.ts";
-import { checkpoint, type Monitor } from "#compute/job.ts";
-import { blocksOf, type Csr, type SparseMatrix } from "#compute/sparse.ts";
+import { checkpoint, type Job } from "#compute/job.ts";
+import type { SparseMatrix } from "#compute/sparse.ts";
 import { loess } from "./loess.ts";
+import { addExcess } from "./passes.gen.ts";
+import { visitBlocks } from "./passes.ts";
 import { type GeneMoments, type GeneSums, momentsOf } from "./sums.ts";
 
 /** How variable each gene is within one group of cells. */
@@ -26,26 +28,11 @@ const STAGE = "Ranking genes";
 /** The loess of log variance against log mean. */
 export function varianceTrend({ mean, variance }: GeneMoments, span: number): VarianceTrend {
   const varying = indicesWhere(mean.length, (gene) => variance[gene] > 0 && mean[gene] > 0);
-  const logsOf = (values: Float64Array) => Float64Array.from(varying, (gene) => Math.log10(values[gene]));
+  const logsOf = (values: Float64Array) => new Float64Array(varying).map((gene) => Math.log10(values[gene]));
   const { fitted, knots } = loess(logsOf(mean), logsOf(variance), span);
   const expectedVariance = new Float64Array(mean.length);
   for (let i = 0; i < varying.length; i++) expectedVariance[varying[i]] = 10 ** fitted[i];
   return { expectedVariance, knots };
-}
-
-interface Clipping {
-  readonly mean: Float64Array;
-  readonly ceiling: Float64Array;
-  /** What clipping takes from each gene's sum of squared deviations. */
-  readonly removed: Float64Array;
-}
-
-function clipRow({ mean, ceiling, removed }: Clipping, { offsets, columns, values }: Csr, row: number): void {
-  for (let entry = offsets[row], end = offsets[row + 1]; entry < end; entry++) {
-    const gene = columns[entry];
-    if (values[entry] > ceiling[gene])
-      removed[gene] += (values[entry] - mean[gene]) ** 2 - (ceiling[gene] - mean[gene]) ** 2;
-  }
 }
 
 /**
@@ -58,30 +45,35 @@ export async function vstScores(
   groups: Factor | undefined,
   sums: readonly GeneSums[],
   span: number,
-  monitor: Monitor,
+  job: Job,
 ): Promise<VstScores[]> {
-  const fits: (GeneMoments & VarianceTrend & Clipping)[] = [];
-  for (const group of sums) {
-    await checkpoint(monitor, STAGE, 0);
-    const moments = momentsOf(group);
+  const { cpu } = job.backend;
+  const genes = counts.cols;
+  using scope = cpu.scope();
+  const ceilings = scope.doubles(sums.length * genes);
+  const fits: (GeneMoments & VarianceTrend)[] = [];
+  for (const [group, own] of sums.entries()) {
+    await checkpoint(job, STAGE, 0);
+    const moments = momentsOf(own);
     const trend = varianceTrend(moments, span);
-    const ceiling = trend.expectedVariance.map(
-      (expected, gene) => moments.mean[gene] + Math.sqrt(expected * group.cells),
-    );
-    fits.push({ ...moments, ...trend, ceiling, removed: new Float64Array(counts.cols) });
+    for (let gene = 0; gene < genes; gene++)
+      ceilings[group * genes + gene] =
+        moments.mean[gene] + Math.sqrt(trend.expectedVariance[gene] * own.cells);
+    fits.push({ ...moments, ...trend });
   }
-  for (const [block, firstRow] of blocksOf(counts)) {
-    await checkpoint(monitor, STAGE, firstRow / counts.rows);
-    for (let row = 0; row < block.rows; row++) {
-      const group = groups ? groups.codes[firstRow + row] : 0;
-      if (group >= 0) clipRow(fits[group], block, row);
-    }
-  }
-  return fits.map(({ mean, variance, expectedVariance, knots, removed }, group) => {
-    const score = expectedVariance.map((expected, gene) =>
-      expected > 0 ? (variance[gene] - removed[gene] / (sums[group].cells - 1)) / expected : 0,
-    );
-    return { mean, variance, expectedVariance, knots, score };
+  const excess = scope.doubles(2 * ceilings.length);
+  await visitBlocks(counts, groups, job, STAGE, (block) =>
+    cpu.run(addExcess, cpu.threads, ...block, ceilings, excess),
+  );
+  return fits.map((fit, group) => {
+    const score = fit.expectedVariance.map((expected, gene) => {
+      if (expected === 0) return 0;
+      // Clipping a deviation of h + e to h takes 2he + e² from the sum of squares.
+      const at = group * genes + gene;
+      const removed = 2 * (ceilings[at] - fit.mean[gene]) * excess[2 * at] + excess[2 * at + 1];
+      return (fit.variance[gene] - removed / (sums[group].cells - 1)) / expected;
+    });
+    return { ...fit, score };
   });
 }
 

@@ -1,5 +1,4 @@
 import { Matrix, SingularValueDecomposition } from "ml-matrix";
-import { order } from "#compute/indices.ts";
 
 export interface Loess {
   /** The curve at each x, in the order given. */
@@ -19,16 +18,21 @@ interface Distinct {
   readonly sumY: number[];
 }
 
-function mergeTies(x: Float64Array, y: Float64Array): Distinct {
-  const distinct: Distinct = { x: [], count: [], sumY: [] };
-  for (let start = 0, end = 0; start < x.length; start = end) {
-    let sum = 0;
-    for (; end < x.length && x[end] === x[start]; end++) sum += y[end];
-    distinct.x.push(x[start]);
-    distinct.count.push(end - start);
-    distinct.sumY.push(sum);
+function mergeTies(x: ArrayLike<number>, y: ArrayLike<number>): Distinct {
+  const tiesAt = new Map<number, { count: number; sumY: number }>();
+  for (let point = 0; point < x.length; point++) {
+    const ties = tiesAt.get(x[point]);
+    if (ties) {
+      ties.count++;
+      ties.sumY += y[point];
+    } else tiesAt.set(x[point], { count: 1, sumY: y[point] });
   }
-  return distinct;
+  const sorted = [...tiesAt].sort((a, b) => a[0] - b[0]);
+  return {
+    x: sorted.map(([value]) => value),
+    count: sorted.map(([, { count }]) => count),
+    sumY: sorted.map(([, { sumY }]) => sumY),
+  };
 }
 
 /** The rank nearest the middle of first…last after which x changes. */
@@ -119,12 +123,8 @@ function localFit(points: Distinct, at: number, size: number): { value: number; 
  * @param span - The share of the points in each window.
  */
 export function loess(x: ArrayLike<number>, y: ArrayLike<number>, span: number): Loess {
-  const ranking = order(x);
-  const sorted = Float64Array.from(ranking, (point) => x[point]);
-  const points = mergeTies(
-    sorted,
-    Float64Array.from(ranking, (point) => y[point]),
-  );
+  const sorted = new Float64Array(x).sort();
+  const points = mergeTies(x, y);
   const fitted = new Float64Array(x.length);
   if (points.x.length < 2) {
     return { fitted: fitted.fill(points.sumY[0] / x.length), knots: Float64Array.from(points.x) };
@@ -132,13 +132,14 @@ export function loess(x: ArrayLike<number>, y: ArrayLike<number>, span: number):
 
   const knots = placeKnots(sorted, span);
   const fits = Array.from(knots, (knot) => localFit(points, knot, Math.floor(x.length * span + 1e-5)));
-  for (let rank = 0, piece = 0; rank < sorted.length; rank++) {
-    while (sorted[rank] > knots[piece + 1]) piece++;
+  for (let point = 0; point < x.length; point++) {
+    let piece = 0;
+    while (x[point] > knots[piece + 1]) piece++;
     const width = knots[piece + 1] - knots[piece];
-    const t = (sorted[rank] - knots[piece]) / width;
+    const t = (x[point] - knots[piece]) / width;
     const left = fits[piece];
     const right = fits[piece + 1];
-    fitted[ranking[rank]] =
+    fitted[point] =
       (1 - t) * (1 - t) * ((1 + 2 * t) * left.value + t * width * left.slope) +
       t * t * ((3 - 2 * t) * right.value - (1 - t) * width * right.slope);
   }

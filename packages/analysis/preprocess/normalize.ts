@@ -37,7 +37,18 @@ export function logNormalize(
 export function undoLog(logValues: SparseMatrix): SparseMatrix {
   return mapValues(logValues, ({ values }) => {
     const linear = new Float32Array(values.length);
-    for (let entry = 0; entry < values.length; entry++) linear[entry] = Math.expm1(values[entry]);
+    // A cell has few distinct values, so recent results are kept under a hash of their bits.
+    const words = new Int32Array(values.buffer, values.byteOffset, values.length);
+    const knownWords = new Int32Array(256);
+    const known = new Float32Array(256);
+    for (let entry = 0; entry < values.length; entry++) {
+      const slot = Math.imul(words[entry], 0x9e3779b1) >>> 24;
+      if (knownWords[slot] !== words[entry]) {
+        knownWords[slot] = words[entry];
+        known[slot] = Math.expm1(values[entry]);
+      }
+      linear[entry] = known[slot];
+    }
     return linear;
   });
 }

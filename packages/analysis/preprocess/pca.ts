@@ -2,10 +2,11 @@ import { centered, denseOperator, type Operator, sparseOperator } from "#compute
 import { scoresOf, truncatedSvd } from "#compute/algebra/svd.ts";
 import { InputError } from "#compute/errors.ts";
 import { checkpoint, type Job } from "#compute/job.ts";
-import { centerColumns, columnMeans, type Matrix } from "#compute/matrix.ts";
-import { blocksOf, type Csr, fromBlocks, type SparseMatrix } from "#compute/sparse.ts";
-import { type Clip, scaleGenes } from "./scaling.ts";
-import { addRow, emptyGeneSums, type GeneMoments, momentsOf } from "./sums.ts";
+import { centerColumns, columnMeans, type Matrix, zeros } from "#compute/matrix.ts";
+import { blocksOf, fromBlocks, type SparseMatrix } from "#compute/sparse.ts";
+import { CellSample } from "./cell-sample.ts";
+import { type Clip, type ScaledGenes, scaleGenes } from "./scaling.ts";
+import { addRow, emptyGeneSums, type GeneMoments, type GeneSums, momentsOf } from "./sums.ts";
 
 export interface Pca {
   /** Cells × components: U · D, not whitened. */
@@ -22,8 +23,12 @@ export interface ScaledPcaOptions extends Clip {
   readonly nPcs: number;
   /** Centres the genes again after clipping. */
   readonly recenter?: boolean;
+  /** The most values to hold. Beyond that, the components are fitted on a sample of the cells. */
+  readonly maxNonZeros?: number;
 }
 
+/** 1 GB. */
+const MAX_NON_ZEROS = 2 ** 27;
 const STAGE = "Finding principal components";
 
 /** `wanted`, or as many components as the shape allows, with a notice. */
@@ -66,38 +71,89 @@ export async function densePca(
   return { ...(await decompose(denseOperator(job.backend, held), count, sumOfSquares, job)), mean };
 }
 
-/** Principal components of the genes' z-scores, which are never formed. Reads `matrix` once. */
+/** A view that adds each block to `sums` as it is read: read it exactly once. */
+function summing(matrix: SparseMatrix, sums: GeneSums): SparseMatrix {
+  const block = (index: number) => {
+    const found = matrix.block(index);
+    for (let row = 0; row < found.rows; row++) addRow(sums, found, row);
+    return found;
+  };
+  return { ...matrix, block };
+}
+
+/** What to subtract from each column of the sparse part, and the sum of squares that this leaves. */
+function centering({ cells, sum, squares }: GeneSums, scaled: ScaledGenes, recenter?: boolean) {
+  const center = recenter ? sum.map((total) => total / cells) : scaled.center;
+  const sumOfSquares = center.reduce(
+    (total, shift, gene) => total + squares[gene] - 2 * shift * sum[gene] + cells * shift * shift,
+    0,
+  );
+  return { center, sumOfSquares };
+}
+
+async function fitScaled(scaled: ScaledGenes, { nPcs, recenter }: ScaledPcaOptions, job: Job): Promise<Pca> {
+  const { rows, cols } = scaled.sparse;
+  const count = componentsThatFit(nPcs, rows, cols, job);
+  const sums = emptyGeneSums(rows, cols);
+  using held = job.backend.holdSparse(summing(scaled.sparse, sums));
+  const { center, sumOfSquares } = centering(sums, scaled, recenter);
+  if (!(sumOfSquares > 0)) {
+    throw new InputError({
+      code: "no-variation",
+      message: "No gene varies between the cells, so there are no components to find.",
+      hint: "Check that the right matrix was read.",
+    });
+  }
+  return await decompose(centered(sparseOperator(job.backend, held), center), count, sumOfSquares, job);
+}
+
+/** Every cell's scores on given loadings, a block at a time. */
+async function projectScaled(
+  scaled: ScaledGenes,
+  loadings: Matrix,
+  { recenter }: ScaledPcaOptions,
+  job: Job,
+): Promise<Pca> {
+  const { backend } = job;
+  const { rows, cols } = scaled.sparse;
+  const sums = emptyGeneSums(rows, cols);
+  const products = zeros(rows, loadings.cols);
+  using heldLoadings = backend.hold(loadings);
+  for (const [block, firstRow] of blocksOf(summing(scaled.sparse, sums))) {
+    await checkpoint(job, "Projecting all cells", firstRow / rows);
+    using held = backend.holdSparse(fromBlocks(cols, [block]));
+    products.data.set((await backend.multiplySparse(held, heldLoadings)).data, firstRow * loadings.cols);
+  }
+  const { center, sumOfSquares } = centering(sums, scaled, recenter);
+  const offset = await backend.multiply({ rows: 1, cols, data: new Float32Array(center) }, heldLoadings);
+  const scores = centerColumns(products, offset.data);
+  const squares = new Float64Array(scores.cols);
+  for (let at = 0; at < scores.data.length; at++) squares[at % scores.cols] += scores.data[at] ** 2;
+  const standardDeviations = squares.map((total) => Math.sqrt(total / (rows - 1)));
+  return { scores, loadings, standardDeviations, totalVariance: sumOfSquares / (rows - 1) };
+}
+
+/** Principal components of the genes' z-scores, which are never formed. Reads `matrix` once, or twice if it is huge. */
 export async function scaledPca(
   matrix: SparseMatrix,
   options: ScaledPcaOptions,
   job: Job,
 ): Promise<Pca & GeneMoments> {
   const { rows, cols } = matrix;
-  const count = componentsThatFit(options.nPcs, rows, cols, job);
   const sums = emptyGeneSums(rows, cols);
-  const blocks: Csr[] = [];
-  for (const [block, firstRow] of blocksOf(matrix)) {
+  const sample = new CellSample(options.maxNonZeros ?? MAX_NON_ZEROS, job.random.fork("pca sample"));
+  for (const [block, firstRow] of blocksOf(summing(matrix, sums))) {
     await checkpoint(job, "Scaling genes", firstRow / rows);
-    for (let row = 0; row < block.rows; row++) addRow(sums, block, row);
-    blocks.push(block);
+    sample.add(block);
   }
   const moments = momentsOf(sums);
-  const scaled = scaleGenes(fromBlocks(cols, blocks), moments, options);
-  const { sum, squares } = emptyGeneSums(rows, cols);
-  using held = job.backend.holdSparse({
-    ...scaled.sparse,
-    block(index) {
-      const block = scaled.sparse.block(index);
-      for (let row = 0; row < block.rows; row++) addRow({ cells: rows, sum, squares }, block, row);
-      return block;
-    },
-  });
-  blocks.length = 0;
-  const center = options.recenter ? sum.map((total) => total / rows) : scaled.center;
-  const sumOfSquares = center.reduce(
-    (total, shift, gene) => total + squares[gene] - 2 * shift * sum[gene] + rows * shift * shift,
-    0,
+  const fit = await fitScaled(scaleGenes(sample.take(cols), moments, options), options, job);
+  if (fit.scores.rows === rows) return { ...fit, ...moments };
+  job.notice(
+    `To save memory, the principal components were fitted on ${fit.scores.rows} random cells of ${rows}. All cells were then projected onto them.`,
   );
-  const operator = centered(sparseOperator(job.backend, held), center);
-  return { ...(await decompose(operator, count, sumOfSquares, job)), ...moments };
+  return {
+    ...(await projectScaled(scaleGenes(matrix, moments, options), fit.loadings, options, job)),
+    ...moments,
+  };
 }

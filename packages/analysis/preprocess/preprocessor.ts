@@ -4,13 +4,14 @@ import { positionsOf } from "#compute/indices.ts";
 import type { Job } from "#compute/job.ts";
 import { takeRows } from "#compute/matrix.ts";
 import type { SparseMatrix, ValueKind } from "#compute/sparse.ts";
-import { scaleSparse, selectColumns } from "#compute/sparse-views.ts";
+import { scaleSparse } from "#compute/sparse-views.ts";
 import { parseParameters } from "../parameters.ts";
 import { genesAcrossBatches, topGenes } from "./gene-choice.ts";
 import { dispersionScores, type GeneScores, vstScores } from "./gene-scores.ts";
 import { Memo } from "./memo.ts";
 import { logNormalize, undoLog } from "./normalize.ts";
 import { type PreprocessParameters, preprocessParameters } from "./parameters.ts";
+import { selectGenes } from "./passes.ts";
 import { type Pca, type ScaledPcaOptions, scaledPca } from "./pca.ts";
 import { type MatrixSums, momentsOf, poolSums, sumMatrix } from "./sums.ts";
 import { checkedValues } from "./value-checks.ts";
@@ -36,7 +37,7 @@ export interface GenePca extends Pca {
   readonly genes: Int32Array;
 }
 
-export type PcaOverrides = Partial<PreprocessParameters & ScaledPcaOptions> & {
+export type PcaOverrides = Partial<PreprocessParameters & Pick<ScaledPcaOptions, "scaleMin" | "recenter">> & {
   /** Distinct genes to use in place of the variable ones. */
   readonly genes?: Int32Array;
   /** False takes counts as they are. */
@@ -90,7 +91,7 @@ export class Preprocessor {
    */
   async logValues(job: Job, genes?: ArrayLike<number>): Promise<SparseMatrix> {
     const { matrix, valueKind } = this.input;
-    const chosen = genes ? selectColumns(matrix, genes) : matrix;
+    const chosen = genes ? selectGenes(job.backend.cpu, matrix, genes) : matrix;
     if (valueKind !== "counts") return chosen;
     return logNormalize(chosen, await this.cellTotals(job), this.parameters.scaleFactor);
   }
@@ -122,7 +123,7 @@ export class Preprocessor {
       const ascending = genes.slice().sort();
       const values = normalize
         ? await self.logValues(job, ascending)
-        : selectColumns(this.input.matrix, ascending);
+        : selectGenes(job.backend.cpu, this.input.matrix, ascending);
       const { mean, variance, ...pca } = await scaledPca(values, options, job);
       const positions = positionsOf(ascending, this.input.matrix.cols);
       const rows = genes.map((gene) => positions[gene]);

@@ -1,6 +1,8 @@
 import { type Factor, levelSizes } from "#compute/factor.ts";
-import { checkpoint, type Monitor } from "#compute/job.ts";
-import { blocksOf, type Csr, type SparseMatrix } from "#compute/sparse.ts";
+import type { Job } from "#compute/job.ts";
+import type { Csr, SparseMatrix } from "#compute/sparse.ts";
+import { addSums } from "./passes.gen.ts";
+import { visitBlocks } from "./passes.ts";
 
 /** Each gene's sums over a group of cells. */
 export interface GeneSums {
@@ -48,20 +50,26 @@ export function addRow({ sum, squares }: GeneSums, { offsets, columns, values }:
 export async function sumMatrix(
   matrix: SparseMatrix,
   groups: Factor | undefined,
-  monitor: Monitor,
+  job: Job,
   stage = "Summing genes and cells",
 ): Promise<MatrixSums> {
   const sizes = groups ? levelSizes(groups) : [matrix.rows];
-  const sums = Array.from(sizes, (cells) => emptyGeneSums(cells, matrix.cols));
-  const cellTotals = new Float64Array(matrix.rows);
-  for (const [block, firstRow] of blocksOf(matrix)) {
-    await checkpoint(monitor, stage, firstRow / matrix.rows);
-    for (let row = 0; row < block.rows; row++) {
-      const group = groups ? groups.codes[firstRow + row] : 0;
-      if (group >= 0) cellTotals[firstRow + row] = addRow(sums[group], block, row);
+  const { cpu } = job.backend;
+  using scope = cpu.scope();
+  const pairs = scope.doubles(2 * sizes.length * matrix.cols);
+  const totals = scope.doubles(matrix.rows);
+  await visitBlocks(matrix, groups, job, stage, (block, firstRow) =>
+    cpu.run(addSums, cpu.threads, ...block, pairs, totals.subarray(firstRow)),
+  );
+  const sums = Array.from(sizes, (cells, group) => {
+    const own = emptyGeneSums(cells, matrix.cols);
+    for (let gene = 0, at = 2 * group * matrix.cols; gene < matrix.cols; gene++) {
+      own.sum[gene] = pairs[at++];
+      own.squares[gene] = pairs[at++];
     }
-  }
-  return { cellTotals, groups: sums };
+    return own;
+  });
+  return { cellTotals: totals.slice(), groups: sums };
 }
 
 /** The sums over the cells of all the groups. */

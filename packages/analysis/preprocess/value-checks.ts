@@ -12,6 +12,15 @@ interface Values {
 const LARGEST_LOG = 20;
 
 function firstOutside(values: Float32Array, lowest: number): number {
+  // A branch-free screen: the top bit ends up set by a sign, or by the carry from an exponent of all ones.
+  const words = new Int32Array(values.buffer, values.byteOffset, values.length);
+  const mask = lowest < 0 ? 0x7fffffff : -1;
+  let seen = 0;
+  for (let entry = 0; entry < words.length; entry++) {
+    const bits = words[entry] & mask;
+    seen |= bits | (bits + 0x800000);
+  }
+  if (seen >= 0) return -1;
   for (let entry = 0; entry < values.length; entry++) {
     if (!(values[entry] >= lowest && values[entry] <= Number.MAX_VALUE)) return entry;
   }

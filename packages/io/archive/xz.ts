@@ -1,12 +1,13 @@
 import xz from "xz-decompress";
 import { damaged } from "../faults.ts";
 import { chunksOf, type Source } from "../source.ts";
-import { endsEarly } from "./faults.ts";
+import { cannotUnpack, endsEarly } from "./faults.ts";
 import { PageWriter, sliceOf, viewOf } from "./pages.ts";
 import type { Unpacking } from "./unpacking.ts";
 
 /** The length of a stream's header, and of its footer. */
 const FRAME_BYTES = 12;
+const SHA_256 = 0x0a;
 const MAX_INDEX_BYTES = 1 << 24;
 
 interface XzStream {
@@ -38,6 +39,8 @@ function streamsOf(source: Source): XzStream[] {
       continue;
     }
     if (footer.getUint16(10) !== 0x595a) throw endsEarly(source.path);
+    if (footer.getUint8(9) === SHA_256)
+      throw cannotUnpack(source.path, "it is an xz file with SHA-256 checksums");
     const indexBytes = (footer.getUint32(4, true) + 1) * 4;
     const indexStart = end - FRAME_BYTES - indexBytes;
     if (indexStart < 0 || indexBytes > MAX_INDEX_BYTES)
@@ -68,7 +71,7 @@ async function decode({ packed, size }: XzStream, output: PageWriter, unpacking:
   const reader = new xz.XzReadableStream(input).getReader();
   for (let written = 0; ; ) {
     const { done, value } = await reader.read().catch((error: unknown) => {
-      throw damaged(packed.path, "its xz data is not valid, or uses a rare filter or checksum", error);
+      throw damaged(packed.path, "its xz data is not valid, or uses a rare filter", error);
     });
     if (done) return;
     try {

@@ -8,6 +8,7 @@ import { holdsExpression } from "../table/layout.ts";
 import { dateNotices, isAnnotationHeading, isKeyHeading } from "../table/names.ts";
 import { type Orientation, orientationByNames, orientationChoice } from "../table/orientation.ts";
 import { columnOfVector, columnsOfFrame, type Frame, frameOf } from "./frame.ts";
+import { matrixOfLongFrame } from "./long.ts";
 import { matrixOf, type RMatrix, readMatrix } from "./matrix.ts";
 import { classesOf, isNumbers, numbersIn, type RNumbers, type RValue } from "./value.ts";
 
@@ -60,6 +61,15 @@ function matrixOfFrame(file: string, frame: Frame): { matrix: RMatrix; annotatio
 /** Genes are in rows, as is the custom in R, unless the names or the options say otherwise. */
 export function plainMatrixOf(file: string, value: RValue, options: ReadOptions): PlainMatrix | undefined {
   const frame = frameOf(file, value);
+  const long = frame && matrixOfLongFrame(file, frame);
+  if (long)
+    return {
+      format: "R data frame, long form",
+      matrix: long,
+      orientation: "genes-by-cells",
+      cellNames: long.colNames,
+      geneNames: long.rowNames,
+    };
   const { matrix, annotations } = frame
     ? (matrixOfFrame(file, frame) ?? {})
     : { matrix: matrixOf(file, value), annotations: undefined };

@@ -42,6 +42,7 @@ it.each([
   "dgr.rds",
   "dense-cells-in-rows.rds",
   "frame.rds",
+  "frame-long.rds",
   "frame-with-gene-column.rds",
   "little-endian.rds",
   "list-of-parts.rds",

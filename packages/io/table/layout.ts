@@ -37,6 +37,7 @@ export interface LongLayout {
 }
 
 const VALUE_HEADING = /^((raw|umi|read)[-_. ]?)?(counts?|values?|umis?|expr|expression|freq|x|n)$/i;
+export const MOST_LONG_COLUMNS = 8;
 const MOST_ANNOTATION_ROWS = 30;
 /** A table of annotations seldom has more columns of numbers than this, and a matrix seldom fewer. */
 const FEW_COLUMNS = 30;
@@ -95,8 +96,9 @@ export function wideLayoutOf(sheet: Sheet): WideLayout {
   };
 }
 
-function longLayoutOf({ header: { names }, sample }: Sheet): LongLayout | undefined {
-  if (names.length < 3 || names.length > 8) return undefined;
+/** @param sample - The first rows. */
+export function longLayoutOf(names: readonly string[], sample: readonly TextRow[]): LongLayout | undefined {
+  if (names.length < 3 || names.length > MOST_LONG_COLUMNS || sample.length === 0) return undefined;
   const columns = [...names.keys()];
   const wordy = columns.filter((column) => isMostlyWords(fieldsOf(sample, column)));
   const headed = (heading: RegExp) => columns.find((column) => heading.test(names[column]));
@@ -150,7 +152,7 @@ export function holdsExpression({ corner, rowNames, headings, annotationCount }:
 
 /** How the sheet holds expression values, or nothing if it is a table of annotations. */
 export function expressionLayoutOf(sheet: Sheet): WideLayout | LongLayout | undefined {
-  const long = longLayoutOf(sheet);
+  const long = longLayoutOf(sheet.header.names, sheet.sample);
   if (long) return long;
   const layout = wideLayoutOf(sheet);
   const { key, values, annotations, annotationRows } = layout;

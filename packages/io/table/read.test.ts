@@ -140,6 +140,7 @@ describe("expression tables", () => {
     [",c1,c2,c3\nLYZ,1,x,3\nACTB,1,0,12\nCD3E,0,3,4\n", /"x" on line 2/],
     [`${PLAIN}"LYZ,1,2,3\n`, /quote that opens on line 4/],
     [",c1,c2\n", /no rows of data/],
+    ["a,b,c\nACTB,p,1\nLYZ,p,2\nACTB,q,3\nLYZ,q,4\n", /one line per cell and gene/],
   ])("names the fault in %j", (text, message) => expect(input(text)).rejects.toThrow(message));
 
   it("reads a workbook's sheet of counts, warns of dates, and offers the other sheets", async () => {

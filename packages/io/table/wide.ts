@@ -145,6 +145,17 @@ export async function readWide(
       hint: "Export or download it again.",
     });
   }
+  if (
+    layout.key !== undefined &&
+    layout.values.length <= 2 &&
+    new Set(rowNames).size <= rowNames.length / 2
+  ) {
+    throw new InputError({
+      code: "unclear-long-form",
+      message: `${file} repeats most of its row names, as a table with one line per cell and gene does, but its headings do not say so.`,
+      hint: 'Head its columns "cell", "gene" and "count".',
+    });
+  }
   const headings = layout.values.map((column) => header.names[column]);
   const isOneCell =
     headings.length === 1 && (measure !== undefined || /^(|(raw_)?counts?|reads|umis?)$/i.test(headings[0]));

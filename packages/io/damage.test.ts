@@ -9,8 +9,6 @@ import { sourceOfBytes } from "./source.ts";
 import { rowsOf } from "./testing/datasets.ts";
 import { FIXTURE, fixture, fixtureFolder, mtxTexts, sourcesOfTexts } from "./testing/fixtures.ts";
 
-const SCALE = Number(process.env.CELLWEAVE_FUZZ ?? 1);
-
 async function openChanged(sources, which, change) {
   const changed = sources.map((source, i) =>
     i === which % sources.length
@@ -51,7 +49,7 @@ describe.each([
   ["loom", [fixture("cells.loom")], 40],
   ["10x HDF5", [fixture("tenx-3.h5")], 40],
 ])("%s", (_, sources, runs) => {
-  const settings = { seed: 3, numRuns: runs * SCALE, endOnFailure: true };
+  const settings = { seed: 3, numRuns: runs, endOnFailure: true };
   const place = fc.noBias(fc.nat());
 
   it("is read right or refused when cut short", async () => {

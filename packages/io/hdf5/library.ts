@@ -5,6 +5,7 @@ import { loadPlugin } from "#hdf5-plugins";
 import { damaged } from "../faults.ts";
 import type { Source } from "../source.ts";
 import { pluginFor } from "./filters.ts";
+import { checkTextHeap } from "./heap-check.ts";
 
 export type Library = Awaited<typeof ready>;
 
@@ -47,6 +48,7 @@ export function mount(library: Library, source: Source): Mount {
     read(_stream: unknown, heap: Int8Array, offset: number, length: number, position: number): number {
       try {
         const bytes = source.read(position, length);
+        checkTextHeap(source, position, bytes);
         new Uint8Array(heap.buffer).set(bytes, offset);
         return bytes.length;
       } catch (error) {

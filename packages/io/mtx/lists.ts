@@ -1,7 +1,7 @@
 // The lists of barcodes and genes beside a matrix: one per line, with or without a header and more columns.
 import { factorOf } from "#compute/factor.ts";
 import type { Column } from "../dataset.ts";
-import { damaged } from "../faults.ts";
+import { cutOff } from "../faults.ts";
 import { areStableIds, ID_COLUMN, SYMBOL_COLUMNS } from "../features.ts";
 import { checkLimit } from "../limits.ts";
 import type { Sample } from "../sample.ts";
@@ -50,6 +50,18 @@ function isHeader(first: readonly string[], second: readonly string[] | undefine
   return first.length === second.length - 1 && second[0] === "1";
 }
 
+const FEATURE_TYPE = /^(Gene Expression|Peaks|Custom|.* Capture)$/;
+
+/** Whether a last row without a line end lacks something that the rows above it have. */
+function isCutShort(row: readonly string[], columns: readonly (readonly string[])[]): boolean {
+  const above = columns[columns.length - 1];
+  if (above.length === 0) return false;
+  if (row.length < columns.length) return true;
+  const last = row[columns.length - 1];
+  if (FEATURE_TYPE.test(above[0])) return !FEATURE_TYPE.test(last);
+  return isBarcode(above[0]) && above.length > 1 && above.every(({ length }) => length > last.length);
+}
+
 export function readList(source: Source): List {
   const cursor = new RowCursor(source.path, textChunksOf(source), separatorOf(source));
   const nextRow = (): string[] | undefined => {
@@ -64,8 +76,8 @@ export function readList(source: Source): List {
   const opening = [header ? undefined : first, second].filter((row) => row !== undefined);
   const columns = (opening[0] ?? [""]).map((): string[] => []);
   for (let row = opening.shift(); row; row = opening.shift() ?? nextRow()) {
-    if (row.length < columns.length && !cursor.terminated) {
-      throw damaged(source.path, `its last line has ${row.length} of ${columns.length} fields`);
+    if (!cursor.terminated && opening.length === 0 && isCutShort(row, columns)) {
+      throw cutOff(source.path, `it ends in the middle of line ${cursor.line}`);
     }
     for (const [i, column] of columns.entries()) column.push(row[i] ?? "");
     checkLimit(source.path, "cells", columns[0].length);
@@ -111,8 +123,6 @@ export function cellsOfList(list: List): Pick<Sample, "cellNames" | "obs"> {
     ),
   };
 }
-
-const FEATURE_TYPE = /^(Gene Expression|Peaks|Custom|.* Capture)$/;
 
 export function genesOfList(list: List): Pick<Sample, "geneNames" | "geneIds" | "var"> {
   const { headings, columns } = list;

@@ -1,6 +1,7 @@
 // zarrita decodes each chunk. Putting them together is done here, so that a short chunk is an error.
 import * as zarrita from "zarrita";
 import { InputError } from "#compute/errors.ts";
+import { viewOf } from "../archive/pages.ts";
 import { cutOff, damaged } from "../faults.ts";
 import { childPath, sizeOf } from "../tree/node.ts";
 import type { NodeMetadata } from "./metadata.ts";
@@ -17,8 +18,16 @@ export interface ChunkedArray {
 const NEVER_BLANK = /(^|\/)(X|raw\.X|layers\/[^/]+)\/(data|indices)$/;
 const FEWEST_NEVER_BLANK = 16;
 
+const BLOSC_HEADER_BYTES = 16;
+
+/** The decoder trusts the length in the header, and would read on past the end of a short chunk. */
+function isWholeBlosc(bytes: Uint8Array): boolean {
+  return bytes.length >= BLOSC_HEADER_BYTES && viewOf(bytes).getUint32(12, true) <= bytes.length;
+}
+
 /** Shows zarrita one array, described by `metadata` whatever the store says. */
-function viewOf(store: ZarrStore, path: string, metadata: NodeMetadata): zarrita.AsyncReadable {
+function storeOf(store: ZarrStore, path: string, metadata: NodeMetadata): zarrita.AsyncReadable {
+  const isBlosc = (metadata.compressor?.id ?? metadata.codecs?.at(-1)?.name)?.endsWith("blosc");
   const find = (key: string) => {
     const source = store.files.get(childPath(path, key.slice(1)));
     if (source || !NEVER_BLANK.test(path) || sizeOf(metadata.shape ?? []) < FEWEST_NEVER_BLANK) return source;
@@ -29,8 +38,11 @@ function viewOf(store: ZarrStore, path: string, metadata: NodeMetadata): zarrita
       if (key === "/.zarray" || key === "/zarr.json")
         return new TextEncoder().encode(JSON.stringify(metadata));
       const source = find(key);
+      if (!source) return undefined;
       // A copy, as some codecs take a view for the whole of its buffer.
-      return source && new Uint8Array(source.read(0, source.size));
+      const bytes = new Uint8Array(source.read(0, source.size));
+      if (isBlosc && !isWholeBlosc(bytes)) throw cutOff(store.path, `${path}${key} ends early`);
+      return bytes;
     },
     async getRange(key, range) {
       const source = find(key);
@@ -63,7 +75,7 @@ export async function openChunks(
   metadata: NodeMetadata,
 ): Promise<ChunkedArray> {
   const fail = (cause: unknown) => Promise.reject(explain(store, path, cause));
-  const view = viewOf(store, path, metadata);
+  const view = storeOf(store, path, metadata);
   const opening = metadata.dtype
     ? zarrita.open.v2(view, { kind: "array", attrs: false })
     : zarrita.open.v3(view, { kind: "array" });

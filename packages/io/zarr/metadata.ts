@@ -17,6 +17,8 @@ export const nodeSchema = z.looseObject({
   dtype: z.union([z.string(), z.array(field)]).optional(),
   data_type: z.union([z.string(), z.looseObject({ name: z.string() })]).optional(),
   chunk_grid: z.looseObject({ configuration: z.looseObject({ chunk_shape: lengths }) }).optional(),
+  compressor: z.looseObject({ id: z.string() }).nullish(),
+  codecs: z.array(z.looseObject({ name: z.string() })).optional(),
   attributes: attributesSchema.optional(),
 });
 export type NodeMetadata = z.infer<typeof nodeSchema>;

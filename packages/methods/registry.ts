@@ -6,6 +6,7 @@ import { liger } from "./liger/liger.ts";
 import type { Method } from "./method.ts";
 import { mnn } from "./mnn/mnn.ts";
 import { scanorama } from "./scanorama/scanorama.ts";
+import { scinsight } from "./scinsight/scinsight.ts";
 import { smnn } from "./smnn/smnn.ts";
 import { stacas } from "./stacas/stacas.ts";
 import { uncorrected } from "./uncorrected/uncorrected.ts";
@@ -15,6 +16,7 @@ export const methods: readonly Method[] = [
   uncorrected,
   harmony,
   liger,
+  scinsight,
   corralm,
   fastmnn,
   mnn,

@@ -5,6 +5,7 @@ import { positionsOf, range } from "#compute/indices.ts";
 import { checkpoint, type Job } from "#compute/job.ts";
 import { columnMeans, copyMatrix, type Matrix, takeRows } from "#compute/matrix.ts";
 import { cellsByClusterAndBatch } from "../nmf/groups.ts";
+import { partOfStage } from "../nmf/progress.ts";
 import { matchQuantiles } from "../nmf/quantiles.ts";
 
 export interface LabelOptions {
@@ -65,14 +66,7 @@ export async function labelCells(
 ): Promise<Int32Array> {
   const labels = new Int32Array(usage.rows);
   for (const [code, cells] of cellsByLevel(batch).entries()) {
-    const part: Job = {
-      ...job,
-      progress: ({ fraction = 0 }) =>
-        job.progress({
-          stage: "Labelling cells by factor",
-          fraction: (code + fraction) / batch.levels.length,
-        }),
-    };
+    const part = partOfStage(job, "Labelling cells by factor", code, batch.levels.length);
     const own = takeRows(usage, cells);
     const found = strongestFactors(own, options);
     if (options.refineKnn) {

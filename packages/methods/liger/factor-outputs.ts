@@ -1,6 +1,7 @@
 import type { Job } from "#compute/job.ts";
 import type { Figure } from "../figure.ts";
 import type { MethodInput, MethodResult } from "../method.ts";
+import { finiteOrNull } from "../nmf/loadings.ts";
 import {
   type BatchPair,
   type FactorMarker,
@@ -12,8 +13,6 @@ import {
 import type { Factorization } from "./model.ts";
 import type { LigerParameters } from "./parameters.ts";
 
-const orNull = (value: number) => (Number.isFinite(value) ? value : null);
-
 /** One list as JSON rows. `factors` is the number of factors for which the gene is on the list. */
 function markerRows(markers: readonly FactorMarker[], nameOf: (row: number) => string) {
   const listed = new Map<number, number>();
@@ -22,7 +21,7 @@ function markerRows(markers: readonly FactorMarker[], nameOf: (row: number) => s
     factor,
     gene: nameOf(row),
     logFC,
-    pval: orNull(pval),
+    pval: finiteOrNull(pval),
     factors: listed.get(row) ?? 0,
     labelled,
   }));
@@ -45,7 +44,7 @@ export async function describeFactors(
     caption: `A positive factor is stronger in "${names[1]}", a negative one in "${names[0]}". Those within ${threshold}% count as shared, and are searched for markers.`,
     valueLabel: "Specificity (%)",
     categories: Array.from(specificity, (_, factor) => `Factor ${factor + 1}`),
-    series: [{ name: "Specificity", values: Array.from(specificity, orNull) }],
+    series: [{ name: "Specificity", values: Array.from(specificity, finiteOrNull) }],
   };
   const factors = sharedFactors(specificity, threshold);
   if (factors.length === 0) {

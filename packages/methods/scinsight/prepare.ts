@@ -1,0 +1,116 @@
+import { momentsOf } from "#analysis/preprocess/sums.ts";
+import { InputError, quoteList } from "#compute/errors.ts";
+import { byAppearance, cellsByLevel, type Factor } from "#compute/factor.ts";
+import { order, range } from "#compute/indices.ts";
+import { checkpoint, type Job } from "#compute/job.ts";
+import { blocksOf, type Csr, fromBlocks, type SparseMatrix } from "#compute/sparse.ts";
+import { selectColumns } from "#compute/sparse-views.ts";
+import type { MethodInput } from "../method.ts";
+import { MODULE_GENES } from "./choice.ts";
+import type { ScinsightParameters } from "./parameters.ts";
+
+function conditionFault({ batch }: MethodInput, column: string, condition: Factor): InputError | undefined {
+  for (const [code, cells] of cellsByLevel(batch).entries()) {
+    const found = [...new Set(cells.map((cell) => condition.codes[cell]))];
+    if (found.length === 1 && found[0] >= 0) continue;
+    const fault = found.includes(-1)
+      ? "cells with no value"
+      : `cells of ${quoteList(found.map((level) => condition.levels[level]))}`;
+    return new InputError({
+      code: "mixed-condition",
+      message: `scINSIGHT needs one condition for each sample, but sample "${batch.levels[code]}" has ${fault} in "${column}".`,
+      hint: "Choose another conditionColumn, or a batch column in which each sample has one condition.",
+    });
+  }
+  if (condition.levels.length > 1) return undefined;
+  return new InputError({
+    code: "one-condition",
+    message: `scINSIGHT needs at least two conditions, but every cell has ${quoteList(condition.levels)} in "${column}".`,
+    hint: "Choose another conditionColumn, or leave it out to treat each sample as its own condition.",
+  });
+}
+
+/** The named column; else the one in the role of the condition, if it will do; else the batch column. */
+export function chooseCondition(
+  input: MethodInput,
+  named: string | undefined,
+  job: Job,
+): { column: string; condition: Factor } {
+  const { batch, roles } = input;
+  if (batch.levels.length < 2) {
+    throw new InputError({
+      code: "one-batch",
+      message: `scINSIGHT needs at least two samples, but all ${batch.codes.length} cells are in ${quoteList(batch.levels)}.`,
+      hint: "Choose another batch column, or add another sample.",
+    });
+  }
+  const column = named ?? roles.condition;
+  if (column !== undefined) {
+    const condition = byAppearance(input.factor(column));
+    const fault = conditionFault(input, column, condition);
+    if (!fault) return { column, condition };
+    if (named !== undefined) throw fault;
+    job.notice(`${fault.message} Each sample was taken as its own condition instead.`);
+  }
+  return { column: roles.batch, condition: batch };
+}
+
+/** The genes with the largest variance, averaged over the samples. */
+async function genesByVariance(
+  { matrix, preprocessor }: MethodInput,
+  count: number,
+  job: Job,
+): Promise<Int32Array> {
+  if (matrix.cols <= count) return range(matrix.cols);
+  const total = new Float64Array(matrix.cols);
+  for (const sums of (await preprocessor.sums(job)).groups) {
+    for (const [gene, variance] of momentsOf(sums).variance.entries()) total[gene] += variance;
+  }
+  return order(total, "descending").slice(0, count);
+}
+
+function negativeValues(found: string): InputError {
+  return new InputError({
+    code: "negative-values",
+    message: `scINSIGHT needs counts or log values that are not negative, but ${found}.`,
+    hint: "Choose the layer that holds the counts or the log-normalised values.",
+  });
+}
+
+/** Step 0: the chosen genes in file order, and their log values in memory. */
+export async function prepareValues(
+  input: MethodInput,
+  { nGenes, normalize }: Pick<ScinsightParameters, "nGenes" | "normalize">,
+  job: Job,
+): Promise<{ genes: Int32Array; matrix: SparseMatrix }> {
+  if (input.valueKind === "scaled") throw negativeValues("these values are scaled");
+  const fromCounts = input.valueKind === "counts" && normalize;
+  // The method fixes its own preparation, whatever was set for the others.
+  const preprocessor = input.preprocessor.withParameters({ nFeatures: nGenes });
+  const chosen = fromCounts
+    ? (await preprocessor.variableGenes(job)).genes
+    : await genesByVariance(input, nGenes, job);
+  const genes = chosen.toSorted();
+  if (genes.length < MODULE_GENES) {
+    throw new InputError({
+      code: "too-few-genes",
+      message: `scINSIGHT needs at least ${MODULE_GENES} expressed genes, but there are ${genes.length}.`,
+      hint: "Load more genes, or use a method that works on few, such as Harmony.",
+    });
+  }
+
+  const values = fromCounts ? await preprocessor.logValues(job, genes) : selectColumns(input.matrix, genes);
+  const blocks: Csr[] = [];
+  for (const [block, firstRow] of blocksOf(values)) {
+    await checkpoint(job, "Reading the chosen genes", firstRow / values.rows);
+    const entry = block.values.findIndex((value) => !(value >= 0 && value <= Number.MAX_VALUE));
+    if (entry >= 0) {
+      const cell = firstRow + block.offsets.findIndex((offset) => offset > entry);
+      throw negativeValues(
+        `cell ${cell} has ${block.values[entry]} for gene "${input.geneNames[genes[block.columns[entry]]]}"`,
+      );
+    }
+    blocks.push(block);
+  }
+  return { genes, matrix: fromBlocks(genes.length, blocks) };
+}

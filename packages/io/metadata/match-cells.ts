@@ -146,16 +146,20 @@ export function countMatched(rows: Int32Array): number {
 export function matchCells(cells: Side, rows: Side): CellMatch {
   const [wholeCells, wholeRows] = [cells, rows].map((side) => grouped(side, whole));
   const areBarcodes = [cells, rows].every(({ names }) => shareOf(names, isBarcode) > 0.5);
+  // A look at some names spares splitting them all in ways that lead nowhere.
+  const leadsTo = ({ positions }: Grouped, { names }: Side, trim: Split) =>
+    shareOf(names, (name) => positions.has(trim(name)[0])) > 0;
   const attempts = areBarcodes
     ? [() => matchGroups(grouped(cells, byBarcode), grouped(rows, byBarcode))]
     : TRIMS.flatMap((trim) => [
-        () => matchGroups(grouped(cells, trim), wholeRows),
-        () => matchGroups(wholeCells, grouped(rows, trim)),
+        () => leadsTo(wholeRows, cells, trim) && matchGroups(grouped(cells, trim), wholeRows),
+        () => leadsTo(wholeCells, rows, trim) && matchGroups(wholeCells, grouped(rows, trim)),
       ]);
   let best = matchGroups(wholeCells, wholeRows);
   for (const attempt of attempts) {
     if (best.matched === cells.names.length) break;
     const match = attempt();
+    if (!match) continue;
     if (match.matched > best.matched || (best.matched === 0 && match.ambiguous > best.ambiguous))
       best = match;
   }

@@ -10,7 +10,7 @@ const GENOME_FOLDER = /(?<=_gene_bc_matrices(?:_mex)?\/)[^/]+(?=\/[^/]+$)/;
 const REPORT =
   /(^|\/)(analysis|analysis_csv|spatial|report|process|crispr_analysis|SC_\w+_CS)\/|(^|[/_])(molecule_info\.h5|metrics_summary\.csv|per_barcode_metrics\.csv|feature_reference\.csv|config\.csv|Summary\.csv|UMIperCellSorted\.txt|transcripts\.txt|featureDump\.txt|whitelist\.txt|matrix\.ec|SJ\.out\.tab|Log\.out|_(cmdline|invocation|log|perf|tags|timestamp|uuid|versions))$/;
 const DOCUMENT =
-  /(^|\/)(readme|licen[cs]e|notes?|filelist|md5|sha\d+|checksums?)(sums?)?(\.\w+)?$|\.(md|rst|log|(final|progress)\.out|stats|json|ya?ml|toml|html?|xml|pdf|png|jpe?g|tiff?|svg|docx?|r|rmd|py|ipynb|sh|md5|bam|bai|cloupe|bed|gtf|f(ast)?q)(\.gz)?$|fragments\.tsv\.gz(\.tbi)?$/i;
+  /(^|\/)(readme|licen[cs]e|notes?|filelist|md5|sha\d+|checksums?)(sums?)?(\.txt)?$|\.(md|rst|log|(final|progress)\.out|stats|json|ya?ml|toml|html?|xml|pdf|png|jpe?g|tiff?|svg|docx?|r|rmd|py|ipynb|sh|md5|bam|bai|cloupe|bed|gtf|f(ast)?q)(\.gz)?$|fragments\.tsv\.gz(\.tbi)?$/i;
 
 /** The files that are, by their names, neither counts nor annotations. None if that would be all of them. */
 export function byProducts(paths: readonly string[]): Set<string> {

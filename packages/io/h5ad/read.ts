@@ -123,6 +123,8 @@ export async function readAnnData(
   const obs = await readFrame(root.child("obs"), cells, unsNode, skipped);
   const geneFrame = await readFrame(geneNode("var"), genes, unsNode, skipped);
   if (isRaw) skipped.push("var", ...(groupAt(root, "varm")?.names ?? []).map((key) => `varm/${key}`));
+  if (!obs.index) notices.push(`${file} has no names for its cells, so they are numbered.`);
+  if (!geneFrame.index) notices.push(`${file} has no names for its genes, so they are numbered.`);
   const cellNames = obs.index ?? numberedNames("cell", cells);
   const named = nameGenes(geneFrame.index ?? numberedNames("gene", genes), geneFrame.columns);
   const stays = (key: string, cols: number) => key.startsWith("corrected_") || cols > WIDEST_EMBEDDING;

@@ -4,7 +4,7 @@ import { fromRows, rowRange } from "#compute/matrix.ts";
 import { fromBlocks, toCsr } from "#compute/sparse.ts";
 import { openDataset } from "../open.ts";
 import { awkwardDataset, datasetOf, h5adSourceOf, rowsOf, sparseOfRows } from "../testing/datasets.ts";
-import { narrowPointers } from "./write.ts";
+import { narrowPointers, writeH5ad } from "./write.ts";
 
 const reopen = async (dataset, options) => openDataset([await h5adSourceOf("saved.h5ad", dataset, options)]);
 
@@ -57,6 +57,31 @@ describe("writeH5ad", () => {
     const read = await reopen(await reopen(awkwardDataset(), { streamedObsm }));
     expect(read.obsm.has("corrected_mnn")).toBe(false);
     expect(await read.streamedObsm.get("corrected_mnn").block(1, 3)).toEqual(rowRange(corrected, 1, 3));
+  });
+
+  it("writes and reads beyond 4 GB, touching only what is asked for", async () => {
+    const [rows, cols] = [160, 2 ** 23];
+    const zeros = { rows: 1, cols, data: new Float32Array(cols) };
+    const written = [];
+    const sink = { write: (at, bytes) => bytes.length < cols && written.push([at, bytes.slice()]) };
+    const matrix = sparseOfRows(Array.from({ length: rows }, (_, row) => [row]));
+    const streamedObsm = new Map([["corrected_x", { cols, block: async () => zeros }]]);
+    await writeH5ad(datasetOf(matrix), sink, { streamedObsm });
+
+    let bytesRead = 0;
+    const read = (offset, length) => {
+      const result = new Uint8Array(length);
+      for (const [at, bytes] of written.filter(([start]) => start < offset + length)) {
+        result.set(bytes.subarray(Math.max(0, offset - at), offset + length - at), Math.max(0, at - offset));
+      }
+      bytesRead += length;
+      return result;
+    };
+    const size = Math.max(...written.map(([at, bytes]) => at + bytes.length));
+    const dataset = await openDataset([{ path: "large.h5ad", size, read }]);
+    expect(size).toBeGreaterThan(2 ** 32);
+    expect([dataset.cellNames.at(-1), rowsOf(dataset.matrix).at(-1)]).toEqual(["cell_160", [159]]);
+    expect(bytesRead).toBeLessThan(2 ** 20);
   });
 
   it("widens the pointers past 2³¹ entries", () => {

@@ -15,9 +15,25 @@ export interface ButtonProps extends Omit<AriaButtonProps, "className" | "childr
   children?: ReactNode;
 }
 
-export function Button({ variant = "secondary", size, icon: Icon, children, ...props }: ButtonProps) {
+export function Button({
+  variant = "secondary",
+  size,
+  icon: Icon,
+  isPending,
+  onPress,
+  children,
+  ...props
+}: ButtonProps) {
+  // A pending button keeps the focus. React Aria's own pending state leaves a dangling announcement behind.
   return (
-    <AriaButton {...props} className={styles.button} data-variant={variant} data-size={size}>
+    <AriaButton
+      {...props}
+      className={styles.button}
+      data-variant={variant}
+      data-size={size}
+      aria-disabled={isPending || undefined}
+      onPress={isPending ? undefined : onPress}
+    >
       {Icon && <Icon aria-hidden />}
       {children}
     </AriaButton>

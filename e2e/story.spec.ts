@@ -1,0 +1,76 @@
+import { gzipSync } from "node:zlib";
+import { CATEGORY_COLORS } from "../app/embedding/palette.ts";
+import { inkOf } from "./support/pixels.ts";
+import { batchMixing, readSaved } from "./support/saved-file.ts";
+import { demoPath, expect, test, Workbench } from "./support/workbench.ts";
+
+const BATCH_COLORS = CATEGORY_COLORS.slice(0, 2);
+
+test("the first screen is light, accessible and opens a demo", async ({ page }) => {
+  const scripts: Promise<Buffer>[] = [];
+  page.on("response", (response) => response.url().endsWith(".js") && scripts.push(response.body()));
+  await page.goto("./", { waitUntil: "networkidle" });
+  const compressed = (await Promise.all(scripts)).reduce((sum, script) => sum + gzipSync(script).length, 0);
+  expect(compressed).toBeGreaterThan(50_000);
+  expect(compressed).toBeLessThan(400_000);
+  expect(page.workers()).toEqual([]);
+  expect(await page.evaluate(() => crossOriginIsolated)).toBe(true);
+
+  const app = new Workbench(page);
+  await app.expectAccessible();
+  await app.button(/^Dendritic cells/).click();
+  await expect(page.getByRole("banner")).toContainText("576 cells · 2 batches");
+});
+
+test("a drop and one click integrate the interferon data, which saves and opens again", async ({
+  app,
+  page,
+}) => {
+  const [before, after] = [app.region("Before"), app.region("After")];
+
+  await test.step("the batches are apart before, and mixed after", async () => {
+    await app.drop(demoPath("pbmc-ifnb"));
+    await app.button("Integrate now").click();
+    await expect(app.runs()).toHaveText([/^harmony/, /^uncorrected/]);
+    await app.settled();
+    await expect(async () => {
+      const [apart, mixed] = [await inkOf(before, BATCH_COLORS), await inkOf(after, BATCH_COLORS)];
+      for (const count of [...apart.counts, ...mixed.counts]) expect(count).toBeGreaterThan(1000);
+      expect(apart.mixedTiles).toBeLessThan(0.3);
+      expect(mixed.mixedTiles).toBeGreaterThan(0.6);
+    }).toPass({ timeout: 60_000 });
+  });
+
+  await test.step("clusters and genes colour the cells", async () => {
+    await app.choose("Colour by", "Clusters");
+    await expect(after.locator("svg text").filter({ hasText: /^3$/ })).toBeVisible();
+    await expect
+      .poll(async () => Math.min(...(await inkOf(after, CATEGORY_COLORS.slice(0, 5))).counts))
+      .toBeGreaterThan(100);
+
+    await page.getByRole("combobox", { name: "Colour by a gene" }).fill("isg15");
+    await page.keyboard.press("Enter");
+    await expect(page.getByRole("img", { name: /^ISG15, from 0 to/ })).toBeVisible();
+    await expect.poll(async () => (await inkOf(after, BATCH_COLORS)).counts[1]).toBe(0);
+  });
+
+  const path = await app.download("Save h5ad");
+  await test.step("the saved embeddings say the same", async () => {
+    expect(path).toMatch(/pbmc-ifnb\.cellweave\.h5ad$/);
+    const saved = await readSaved(path);
+    const batch = saved.array("obs/batch/codes").values;
+    expect(saved.array("obsm/X_umap_harmony").shape).toEqual([2000, 2]);
+    expect(saved.array("obs/cluster_harmony/codes").shape).toEqual([2000]);
+    // Two equal batches that are perfectly mixed give 0.5.
+    expect(batchMixing(saved.array("obsm/X_uncorrected"), batch)).toBeLessThan(0.15);
+    expect(batchMixing(saved.array("obsm/X_harmony"), batch)).toBeGreaterThan(0.35);
+  });
+
+  await test.step("the saved file brings the runs back", async () => {
+    await app.drop(path);
+    await app.button(/^Open instead/).click();
+    await expect(page.getByRole("banner")).toContainText("pbmc-ifnb.cellweave");
+    await expect(app.runs()).toHaveText([/^harmony/, /^uncorrected/]);
+    await expect.poll(async () => (await inkOf(after, BATCH_COLORS)).mixedTiles).toBeGreaterThan(0.6);
+  });
+});

@@ -8,8 +8,9 @@ import { checkpoint, type Job } from "#compute/job.ts";
 import { columnOf, type Matrix } from "#compute/matrix.ts";
 import { selectColumns } from "#compute/sparse-views.ts";
 import { defineMethod, type MethodInput } from "../method.ts";
+import { screeFigure } from "../uncorrected/scree.ts";
+import { biplot } from "./biplot.ts";
 import { decompose } from "./decompose.ts";
-import { biplot, inertiaFigure } from "./figures.ts";
 import { marginsOf, shareGeneMargins } from "./margins.ts";
 import { corralmParameters } from "./parameters.ts";
 import { withResiduals } from "./residual-table.ts";
@@ -89,7 +90,7 @@ export const corralm = defineMethod({
     const cumulative = shares.slice();
     for (let component = 1; component < count; component++)
       cumulative[component] += cumulative[component - 1];
-    const figures = [inertiaFigure(shares)];
+    const figures = [screeFigure(shares, "inertia")];
     // Uncentred residuals spend their first component on the offset.
     const component = residual === "hellinger" || vst !== "none" ? 1 : 0;
     if (component + 1 < count) {

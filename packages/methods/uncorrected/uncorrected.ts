@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { defineMethod } from "../method.ts";
+import { screeFigure } from "./scree.ts";
 
 export const uncorrected = defineMethod({
   id: "uncorrected",
@@ -17,17 +18,7 @@ export const uncorrected = defineMethod({
     return {
       embedding: scores,
       factors: { genes, loadings },
-      figures: [
-        {
-          kind: "bars",
-          title: "Variance explained",
-          caption:
-            "Each component's share of the variance of the scaled genes. Components past the point where the bars level off add mostly noise.",
-          valueLabel: "Share of variance (%)",
-          categories: Array.from(varianceExplained, (_, component) => `PC ${component + 1}`),
-          series: [{ name: "Variance", values: Array.from(varianceExplained, (share) => 100 * share) }],
-        },
-      ],
+      figures: [screeFigure(varianceExplained, "variance")],
       outputs: { standardDeviations, varianceExplained },
     };
   },

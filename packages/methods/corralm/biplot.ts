@@ -7,18 +7,6 @@ import type { Figure } from "../figure.ts";
 const BIPLOT_CELLS = 2000;
 const BIPLOT_GENES = 15;
 
-export function inertiaFigure(shares: Float64Array): Figure {
-  return {
-    kind: "bars",
-    title: "Share of inertia",
-    caption:
-      "Each component's share of all squared residuals. Components past the point where the bars level off add mostly noise.",
-    valueLabel: "Share of inertia (%)",
-    categories: Array.from(shares, (_, component) => String(component + 1)),
-    series: [{ name: "Inertia", values: Array.from(shares, (share) => 100 * share) }],
-  };
-}
-
 interface BiplotInput {
   readonly cells: Matrix;
   readonly genes: Matrix;

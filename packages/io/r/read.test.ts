@@ -5,6 +5,7 @@ import { createMonitor } from "#compute/job.ts";
 import { expandArchives } from "../archive/expand.ts";
 import { textsOfColumn } from "../columns.ts";
 import { sourceOfBytes } from "../source.ts";
+import { readTable } from "../table/read.ts";
 import { damagedCopies, unlessRefused } from "../testing/damage.ts";
 import { rowsOf } from "../testing/datasets.ts";
 import { parseRData } from "./parse.ts";
@@ -118,6 +119,8 @@ it("reads a frame of annotations as a table", async () => {
   const { table } = await readRInput(await unpacked("annotations.rds"), {}, monitor);
   expect(table.columns.map(({ name }) => name)).toEqual(["row.names", ...Object.keys(ABOUT)]);
   expect(table.columns[0].texts).toEqual(CELLS);
+  expect(await readTable(await unpacked("annotations.rds"))).toEqual(table);
+  await expect(readTable(await unpacked("dgc.rds"))).rejects.toThrow("0 data frames");
 });
 
 it.each([

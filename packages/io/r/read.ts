@@ -1,4 +1,4 @@
-import { quoteList } from "#compute/errors.ts";
+import { InputError, quoteList } from "#compute/errors.ts";
 import { factorOf } from "#compute/factor.ts";
 import type { Monitor } from "#compute/job.ts";
 import { textsOfColumn } from "../columns.ts";
@@ -86,6 +86,17 @@ function tableOfFrame(file: string, frame: Frame): Table {
   if (frame.rowNames)
     columns.unshift(entry("row.names", { type: "category", ...factorOf(frame.rowNames) }, false));
   return { file, rows: frame.rows, columns, notices: [] };
+}
+
+/** The file's one data frame as a table, whatever its columns hold. */
+export function readRTable(source: Source): Table {
+  const frames = membersOf(parseRData(source).root).flatMap(({ value }) => frameOf(source.path, value) ?? []);
+  if (frames.length === 1) return tableOfFrame(source.path, frames[0]);
+  throw new InputError({
+    code: "not-a-table",
+    message: `${source.path} holds ${frames.length} data frames, where one is needed.`,
+    hint: "Save the one data frame on its own, with saveRDS() or write.csv().",
+  });
 }
 
 /** The samples in an .rds or .rda file or, if all that it holds is one data frame of annotations, that table. */

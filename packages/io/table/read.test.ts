@@ -201,6 +201,10 @@ describe("other tables", () => {
     expect(notices.join()).toMatch(/"age".*"about 3"/);
   });
 
+  it("says so when a file that was given as a table is none", async () => {
+    await expect(columnsOf("<!DOCTYPE html>\n<p>Sign in</p>")).rejects.toThrow("a.csv is not a table");
+  });
+
   it("reads a labelled matrix in full precision", async () => {
     expect(
       await readLabelledMatrix(sourceOfBytes("a.csv", Buffer.from("gene,T,B\nACTB,0.1,16777217\n"))),

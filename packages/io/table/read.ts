@@ -3,6 +3,7 @@ import { createMonitor, type Monitor } from "#compute/job.ts";
 import type { Matrix64 } from "#compute/matrix.ts";
 import { packingOf } from "../archive/expand.ts";
 import type { ReadOptions } from "../dataset.ts";
+import { isRData } from "../r/parse.ts";
 import { type Sample, sampleNameOf } from "../sample.ts";
 import type { Source } from "../source.ts";
 import { textChunksOf } from "./encoding.ts";
@@ -101,13 +102,24 @@ export async function readTableInput(
   return { kind: "expression", samples: [sample] };
 }
 
-/** Any table, as named and typed columns. Pass a compressed file through `expandArchives` first. */
+/** For a file that the user gave as a table, and so has not been told from its content. */
+async function openGivenTable(source: Source, monitor: Monitor): Promise<Sheet[]> {
+  if (source.size === 0 || isTable(source)) return openSheets(source, monitor);
+  throw new InputError({
+    code: "not-a-table",
+    message: `${source.path} is not a table: it is neither delimited text nor an .xlsx workbook.`,
+    hint: "Save the table as CSV, TSV or .xlsx.",
+  });
+}
+
+/** Any table or R data frame, as named and typed columns. Pass a compressed file through `expandArchives` first. */
 export async function readTable(
   source: Source,
   options: ReadOptions = {},
   monitor = createMonitor(),
 ): Promise<Table> {
-  return mainTable(await openSheets(source, monitor), options, monitor);
+  if (isRData(source)) return (await import("../r/read.ts")).readRTable(source);
+  return mainTable(await openGivenTable(source, monitor), options, monitor);
 }
 
 /** A small table of numbers with row and column names, as it lies in the file and in full precision. */
@@ -116,7 +128,7 @@ export async function readLabelledMatrix(
   options: ReadOptions = {},
   monitor = createMonitor(),
 ): Promise<LabelledMatrix> {
-  const sheets = await openSheets(source, monitor);
+  const sheets = await openGivenTable(source, monitor);
   const sheet = mainSheet(sheets);
   const { names, present } = sheet.header;
   const layout = wideLayoutOf(sheet);

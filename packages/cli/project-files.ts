@@ -24,7 +24,7 @@ export async function withProject<T>(
   });
   try {
     for (const notice of project.source.notices) monitor.notice(notice);
-    if (metadata) await addMetadata(project, sourcesOfPaths(metadata), monitor);
+    if (metadata) await addMetadata(project, sourcesOfPaths(metadata), { ...monitor, decimal });
     // A script must not come to depend on a guess of the labels, so they count only when given.
     project.setRoles({
       batch: batch ?? project.roles.batch,

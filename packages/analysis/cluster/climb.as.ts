@@ -12,9 +12,12 @@ enum Phase {
 /** A move must gain this share of the node's degree, so that rounding cannot cause a cycle. */
 const LEAST_GAIN: f64 = 1e-6;
 /** A pass that adds less modularity than this is the last. */
-const LEAST_PASS_GAIN: f64 = 1e-6;
+const LEAST_PASS_GAIN: f64 = 1e-5;
 /** Keeps the tally of a group that has been seen above zero, even if its edges weigh nothing. */
 const SEEN: f64 = 1e-300;
+const LONGEST_RUN = 256;
+const LEAST_RUNS = 1024;
+const LARGE_GRAPH = 10000;
 
 @unmanaged
 @final
@@ -51,11 +54,13 @@ export class Climb {
   /** A stack of the clusters with no node. */
   empty: Ints;
   emptyCount: i32;
-  /** A ring of the nodes to visit. */
+  /** The order of visits, gone round until no node is `queued`. */
   queue: Ints;
   queued: Ints;
   cursor: i32;
   waiting: i32;
+  /** Whether the level ends after one round of visits. */
+  oneRound: bool;
 
   // The groups that become the next level's nodes, and room for its graph.
   group: Ints;
@@ -108,13 +113,19 @@ export class Climb {
     this.weights = this.cellWeights;
   }
 
+  /** A random order. On a large level it keeps runs of nodes together, whose edges are then read in one stream. */
   private shuffleQueue(): void {
-    const queue = this.queue;
-    for (let node = 0; node < this.nodes; node++) {
+    const run = min(LONGEST_RUN, 1 + this.nodes / LEAST_RUNS);
+    const runs = (this.nodes + run - 1) / run;
+    const firsts = this.nextMember;
+    for (let i = 0; i < runs; i++) {
       this.seed = this.seed * 1664525 + 1013904223;
-      const place = (((this.seed as u64) * ((node + 1) as u64)) >> 32) as i32;
-      queue[node] = queue[place];
-      queue[place] = node;
+      const place = (((this.seed as u64) * ((i + 1) as u64)) >> 32) as i32;
+      firsts[i] = firsts[place];
+      firsts[place] = i * run;
+    }
+    for (let i = 0, at = 0; i < runs; i++) {
+      for (let node = firsts[i]; node < min(this.nodes, firsts[i] + run); node++) this.queue[at++] = node;
     }
     this.cursor = 0;
   }
@@ -134,8 +145,7 @@ export class Climb {
         continue;
       }
       const before = tally[label];
-      seen[count] = label;
-      count += i32(reinterpret<i64>(before) === 0);
+      if (before === 0) seen[count++] = label;
       tally[label] = before + ((weights[edge] as f64) + SEEN);
     }
     this.seenCount = count;
@@ -154,12 +164,17 @@ export class Climb {
     for (let id = 0; id < this.nodes; id++) if (this.sizes[id] === 0) this.empty[this.emptyCount++] = id;
     this.shuffleQueue();
     this.waiting = this.nodes;
+    // Single cells take many rounds to settle; their groups do it in few, and later passes mend the borders.
+    this.oneRound =
+      this.nodes === this.cells && this.cells > LARGE_GRAPH && this.passes === 0 && this.maxPasses > 1;
     this.phase = Phase.Moving;
   }
 
   private moveNext(): i32 {
-    const node = this.queue[this.cursor];
-    this.cursor = this.cursor + 1 === this.nodes ? 0 : this.cursor + 1;
+    let at = this.cursor;
+    while (this.queued[this.queue[at]] === 0) at = at + 1 === this.nodes ? 0 : at + 1;
+    const node = this.queue[at];
+    this.cursor = at + 1 === this.nodes ? 0 : at + 1;
     this.waiting--;
     this.queued[node] = 0;
 
@@ -198,13 +213,16 @@ export class Climb {
     this.sizes[from] -= 1;
     this.sizes[to] += 1;
     if (this.sizes[from] === 0) this.empty[this.emptyCount++] = from;
+    if (this.oneRound) return;
+    let added = 0;
     for (let edge = this.offsets[node], end = this.offsets[node + 1]; edge < end; edge++) {
       const other = targets[edge];
-      if ((queued[other] | i32(cluster[other] === to)) !== 0) continue;
-      queued[other] = 1;
-      const place = this.cursor + this.waiting++;
-      this.queue[place < this.nodes ? place : place - this.nodes] = other;
+      const before = queued[other];
+      const after = before | i32(cluster[other] !== to);
+      queued[other] = after;
+      added += after - before;
     }
+    this.waiting += added;
   }
 
   private startRefining(): void {

@@ -18,22 +18,24 @@ export interface CommunityOptions {
 const STATE_BYTES = 512;
 const EDGES_PER_RUN = 1 << 20;
 /** Starts × entries of the graph, beyond which starts are dropped. */
-const START_BUDGET = 150e6;
+const START_BUDGET = 20e6;
+/** More starts than the default were asked for on purpose, and all run. */
+const DEFAULT_STARTS = 10;
 /** Starts that run side by side × entries of the graph: each takes 8 bytes of room. */
 const ROOM_BUDGET = 200e6;
 
 function affordableStarts(wanted: number, entries: number, job: Job): number {
   const starts = Math.min(wanted, Math.max(2, Math.floor(START_BUDGET / entries)));
-  if (starts >= Math.min(wanted, 10)) return wanted;
+  if (starts === wanted || wanted > DEFAULT_STARTS) return wanted;
   job.notice(
-    `The graph has ${Math.round(entries / 2e6)} million edges, so clustering took the best of ${starts} starts, not ${wanted}.`,
+    `The graph has ${Math.round(entries / 2e6)} million edges, so clustering took the best of ${starts} starts, not ${wanted}. Ask for more than ${DEFAULT_STARTS} to have all of them run.`,
   );
   return starts;
 }
 
 async function bestPartition(
   graph: Graph,
-  { method, resolution = 1, starts: wantedStarts = 10, iterations = 10 }: CommunityOptions,
+  { method, resolution = 1, starts: wantedStarts = DEFAULT_STARTS, iterations = 10 }: CommunityOptions,
   job: Job,
 ): Promise<Int32Array> {
   const { nodes } = graph;

@@ -35,8 +35,7 @@ export function shareNeighbors(
         const before = counters[other] - base;
         const shared = (before & -i32((before as u32) <= (k as u32))) + 1;
         counters[other] = base + shared;
-        found[count] = other;
-        count += i32(shared === least);
+        if (shared === least) found[count++] = other;
       }
     }
     if (!fill) {

@@ -2,7 +2,7 @@ import { range } from "#compute/indices.ts";
 import { checkpoint, type Job } from "#compute/job.ts";
 import { centerColumns, type Matrix, zeros } from "#compute/matrix.ts";
 import type { Graph } from "../cluster/graph.ts";
-import { lowerToFit } from "../neighbors/embedding.ts";
+import { checkFinite, lowerToFit } from "../neighbors/embedding.ts";
 import { neighborhoods } from "../neighbors/search.ts";
 import { ROW_BLOCK } from "../neighbors/waves.ts";
 import { perplexityGraph } from "./affinities.ts";
@@ -77,6 +77,7 @@ export async function tsne(
   job: Job,
   onFrame?: FrameListener,
 ): Promise<Matrix> {
+  checkFinite(embedding);
   const cells = embedding.rows;
   if (cells < LEAST_CELLS) return cells === 0 ? zeros(0, 2) : principalStart(embedding, job);
   const perplexity = lowerToFit("perplexity", parameters.perplexity, (cells - 1) / 3, cells, job);

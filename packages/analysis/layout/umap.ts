@@ -2,7 +2,7 @@ import type { Neighbors } from "#compute/backend.ts";
 import { checkpoint, type Job } from "#compute/job.ts";
 import { type Matrix, unitRows, zeros } from "#compute/matrix.ts";
 import type { Graph } from "../cluster/graph.ts";
-import { lowerToFit } from "../neighbors/embedding.ts";
+import { checkFinite, lowerToFit } from "../neighbors/embedding.ts";
 import { neighborhoods } from "../neighbors/search.ts";
 import { inWaves, ROW_BLOCK } from "../neighbors/waves.ts";
 import { fuzzyGraph } from "./affinities.ts";
@@ -90,9 +90,11 @@ export async function umap(
   job: Job,
   onFrame?: FrameListener,
 ): Promise<Matrix> {
+  checkFinite(embedding);
   const cells = embedding.rows;
   if (cells < LEAST_CELLS) return cells === 0 ? zeros(0, 2) : principalStart(embedding, job);
-  const k = lowerToFit("umapNeighbors", umapNeighbors, cells, cells, job);
+  const mostNeighbors = umapEngine === "umap-js" ? cells - 1 : cells;
+  const k = lowerToFit("umapNeighbors", umapNeighbors, mostNeighbors, cells, job);
   if (umapEngine === "umap-js") checkUmapJsSize(cells, k);
   const epochs = cells > 10_000 ? 200 : 500;
 

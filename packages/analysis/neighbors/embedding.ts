@@ -2,10 +2,13 @@ import { InputError } from "#compute/errors.ts";
 import type { Monitor } from "#compute/job.ts";
 import type { Matrix } from "#compute/matrix.ts";
 
-/** A NaN has no neighbours, and would send a kernel outside its arrays. */
+/** Beyond this, squared distances overflow float32. */
+const LARGEST_VALUE = 1e15;
+
+/** A cell at no finite distance has no neighbours, and would send a kernel outside its arrays. */
 export function checkFinite({ cols, data }: Matrix): void {
   for (let at = 0; at < data.length; at++) {
-    if (Number.isFinite(data[at])) continue;
+    if (Math.abs(data[at]) <= LARGEST_VALUE) continue;
     throw new InputError({
       code: "non-finite-embedding",
       message: `Cell ${Math.floor(at / cols) + 1} has the value ${data[at]} in dimension ${(at % cols) + 1} of the embedding.`,

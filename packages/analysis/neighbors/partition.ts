@@ -13,8 +13,6 @@ export interface Partition {
 }
 
 export const INDEXING = "Indexing cells";
-/** There are this many lists for each √points. */
-const LISTS_PER_ROOT = 1.5;
 const TRAINING_POINTS_PER_LIST = 24;
 const TRAINING_ROUNDS = 4;
 
@@ -26,7 +24,7 @@ export async function partitionPoints(
   random: Random,
   job: Job,
 ): Promise<Partition> {
-  const lists = Math.floor(Math.min(LISTS_PER_ROOT * Math.sqrt(points.rows), points.rows / (3 * leastSize)));
+  const lists = Math.floor(Math.min(Math.sqrt(points.rows), points.rows / (3 * leastSize)));
   const sample = takeRows(points, random.sample(points.rows, TRAINING_POINTS_PER_LIST * lists));
   let centers = takeRows(sample, random.sample(sample.rows, lists));
   for (let round = 0; round < TRAINING_ROUNDS; round++) {

@@ -6,6 +6,7 @@ import { useQuery } from "../engine/use-query.ts";
 import { changeProject, useProject } from "../project/project-store.ts";
 import { Card } from "../ui/containers.tsx";
 import { DataTable, type TableColumn } from "../ui/data-table.tsx";
+import { LongName } from "../ui/long-name.tsx";
 import { TextField } from "../ui/text-field.tsx";
 
 interface BatchRow {
@@ -46,18 +47,16 @@ const COLUMNS: TableColumn<BatchRow>[] = [
     render: ({ name, code }) => (
       <span className="row">
         <Swatch color={categoryColor(code)} />
-        <span className="truncate" title={name}>
-          {name}
-        </span>
+        <LongName name={name} />
       </span>
     ),
   },
-  { title: "Cells", value: ({ cells }) => cells, width: 90 },
+  { title: "Cells", value: ({ cells }) => cells, width: 72 },
   {
     title: "Condition",
     value: ({ conditions }) => conditions.join(),
     render: (row) => <ConditionField {...row} />,
-    width: 170,
+    width: 150,
   },
 ];
 

@@ -6,6 +6,7 @@ import { viewRun } from "../integrate/integration.ts";
 import { changeProject, useProject } from "../project/project-store.ts";
 import type { ProjectSummary } from "../project/summary.engine.ts";
 import { optionOfColumn } from "../project/use-name-choices.ts";
+import { useViewSettings } from "../project/view-settings.ts";
 import { goTo } from "../shell/navigation.ts";
 import { Button } from "../ui/button.tsx";
 import { Card } from "../ui/containers.tsx";
@@ -86,7 +87,8 @@ export function SampleTable() {
 async function viewEmbedding(key: string): Promise<void> {
   const outcome = await changeProject({ title: `Taking over ${key}` }, () => engine.runs.adopt(key));
   if (!outcome.ok) return;
-  viewRun(outcome.value);
+  viewRun(outcome.value.name);
+  if (outcome.value.layout) useViewSettings.setState({ layout: outcome.value.layout });
   goTo("integrate");
 }
 

@@ -62,7 +62,7 @@ export async function openFiles(
   const { project } = useProjectStore.getState();
   if (outcome.ok) {
     useOpening.setState({ ...NOTHING_OPEN, files, read });
-    goTo(project?.runs.length ? "integrate" : "data");
+    goTo(project?.runs.length && !isSameStudy ? "integrate" : "data");
     return true;
   }
 
@@ -76,7 +76,7 @@ export async function openFiles(
   if (fault.code === CANCELLED.code) return false;
   useOpening.setState({
     fault: project ? undefined : fault,
-    incomplete: INCOMPLETE_CODES.has(fault.code) ? files : [],
+    incomplete: !project && INCOMPLETE_CODES.has(fault.code) ? files : [],
   });
   if (project) showFault(fault);
   return false;
@@ -98,10 +98,15 @@ async function confirmLoss(title: string, label: string): Promise<boolean> {
   );
 }
 
+/** What the user said of one matrix's values is not carried over to another. */
 export async function changeReading(change: ReadOptions): Promise<void> {
   const { files, read } = useOpening.getState();
   if (await confirmLoss("Read the files again?", "Read them again"))
-    await openFiles(files, { ...read, ...change }, true);
+    await openFiles(
+      files,
+      { ...read, ...(change.layer !== undefined && { values: undefined }), ...change },
+      true,
+    );
 }
 
 export async function joinMetadata(tables: readonly DroppedFile[]): Promise<void> {

@@ -89,7 +89,7 @@ export function colorNumbers(
 ): NumberColoring {
   const { values } = numbers;
   const [low, high] = domain;
-  const ramp = low < 0 && high > 0 ? DIVERGING_RAMP : SEQUENTIAL_RAMP[theme];
+  const ramp = (low < 0 && high > 0 ? DIVERGING_RAMP : SEQUENTIAL_RAMP)[theme];
   const packed = Uint32Array.from({ length: RAMP_STEPS }, (_, step) =>
     packColor(ramp(step / (RAMP_STEPS - 1))),
   );

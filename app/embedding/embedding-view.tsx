@@ -124,6 +124,7 @@ export function EmbeddingView(props: EmbeddingViewProps) {
               positions={positions}
               order={order}
               highlight={highlight}
+              width={size.width}
               project={frame.toPixels}
             />
           )}

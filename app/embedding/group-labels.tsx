@@ -14,11 +14,12 @@ interface GroupLabelsProps {
   positions: Float32Array;
   order: Uint32Array;
   highlight?: Uint8Array;
+  width: number;
   project(point: Point): Point;
 }
 
 /** Each group's name on its cells, as SVG text. One that would cover another waits for a closer zoom. */
-export function GroupLabels({ groups, positions, order, highlight, project }: GroupLabelsProps) {
+export function GroupLabels({ groups, positions, order, highlight, width, project }: GroupLabelsProps) {
   const samples = useMemo(
     () => (groups.levels.length > MAX_GROUPS ? [] : labelSamples(groups, order, highlight)),
     [groups, order, highlight],
@@ -36,7 +37,10 @@ export function GroupLabels({ groups, positions, order, highlight, project }: Gr
   const placed: { code: number; text: string; x: number; y: number }[] = [];
   for (const { code, point } of anchors) {
     const text = shorten(groups.levels[code], MAX_LETTERS);
-    const [x, y] = project(point);
+    const [anchorX, y] = project(point);
+    if (anchorX < 0 || anchorX > width) continue;
+    const reach = (text.length * LETTER_WIDTH) / 2 + 2;
+    const x = Math.max(reach, Math.min(width - reach, anchorX));
     const covers = (other: (typeof placed)[number]) =>
       Math.abs(other.y - y) < LINE_HEIGHT &&
       Math.abs(other.x - x) < ((other.text.length + text.length + 1) * LETTER_WIDTH) / 2;

@@ -1,6 +1,7 @@
 import { ListBox, ListBoxItem } from "react-aria-components";
 import { Button } from "../ui/button.tsx";
 import { formatCount, formatNumber } from "../ui/format.ts";
+import { LongName } from "../ui/long-name.tsx";
 import type { CategoryColoring, Coloring, NumberColoring } from "./coloring.ts";
 import styles from "./embedding.module.css";
 import type { Ramp } from "./palette.ts";
@@ -37,9 +38,7 @@ function CategoryLegend({ coloring, isolated, onIsolate }: Isolation & { colorin
         {groups.slice(0, MAX_LEVELS).map(({ id, code }) => (
           <ListBoxItem key={code} id={code} textValue={id || "blank"} className={styles.group}>
             <Swatch color={swatches[code]} />
-            <span className="grow truncate" title={id}>
-              {id}
-            </span>
+            <LongName name={id} />
             <span className="muted small numeric">{formatNumber(sizes[code])}</span>
           </ListBoxItem>
         ))}

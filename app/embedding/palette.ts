@@ -1,5 +1,6 @@
 import { rgb } from "d3-color";
-import { interpolateRdBu, interpolateViridis, interpolateYlGnBu } from "d3-scale-chromatic";
+import { scaleLinear } from "d3-scale";
+import { interpolateViridis, interpolateYlGnBu } from "d3-scale-chromatic";
 import type { Theme } from "../ui/theme.ts";
 
 // After the first eight, each colour is the one farthest in CIELAB from all before it, as seen with
@@ -29,7 +30,13 @@ export const SEQUENTIAL_RAMP: Record<Theme, Ramp> = {
   dark: (share) => interpolateViridis(0.12 + 0.88 * share),
 };
 
-export const DIVERGING_RAMP: Ramp = (share) => interpolateRdBu(0.92 - 0.84 * share);
+const throughColors = (...colors: string[]): Ramp => scaleLinear<string>([0, 0.25, 0.5, 0.75, 1], colors);
+
+/** Blue to red, through a grey that shows on the theme's background without standing out. */
+export const DIVERGING_RAMP: Record<Theme, Ramp> = {
+  light: throughColors("#17508f", "#6ba7d4", "#dfe1e3", "#ea9470", "#a81c2a"),
+  dark: throughColors("#8fd0ff", "#3b82c4", "#454d55", "#cf6340", "#ffb38a"),
+};
 
 /** A CSS colour as the four bytes R, G, B, A of one little-endian word. */
 export function packColor(color: string, opacity = 1): number {

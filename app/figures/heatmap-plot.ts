@@ -16,7 +16,7 @@ export function heatmapScale(
   for (const value of values.flat()) [low, high] = [Math.min(low, value ?? 0), Math.max(high, value ?? 0)];
   if (low === 0) return { domain: [0, high || 1], ramp: SEQUENTIAL_RAMP[theme] };
   const reach = Math.max(-low, high);
-  return { domain: [-reach, reach], ramp: DIVERGING_RAMP };
+  return { domain: [-reach, reach], ramp: DIVERGING_RAMP[theme] };
 }
 
 export function heatmapPlot(figure: HeatmapFigure, available: number, theme: Theme): PlotOptions {

@@ -1,6 +1,7 @@
 import { type PlotOptions, plot } from "@observablehq/plot";
 import { useEffect } from "react";
 import { Swatch } from "../embedding/legend.tsx";
+import { LongName } from "../ui/long-name.tsx";
 import { useSize } from "../ui/use-size.ts";
 import styles from "./figures.module.css";
 
@@ -39,9 +40,9 @@ export function SeriesKey({ entries }: { entries: readonly KeyEntry[] }) {
   return (
     <ul className={styles.key}>
       {entries.map(({ name, color }) => (
-        <li key={name + color} title={name}>
+        <li key={name + color}>
           <Swatch color={color} />
-          <span className="truncate">{name}</span>
+          <LongName name={name} />
         </li>
       ))}
     </ul>

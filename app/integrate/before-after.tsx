@@ -1,4 +1,3 @@
-import { Spline } from "lucide-react";
 import { MAX_LINES } from "../embedding/use-scene.ts";
 import type { ViewLink } from "../embedding/view-link.ts";
 import { ViewRow } from "../embedding/view-panel.tsx";
@@ -8,8 +7,8 @@ import { RunView } from "../project/run-view.tsx";
 import type { RunSummary } from "../project/summary.engine.ts";
 import type { CellColors } from "../project/use-coloring.ts";
 import { UNCORRECTED, useViewSettings } from "../project/view-settings.ts";
-import { Button } from "../ui/button.tsx";
-import { formatNumber } from "../ui/format.ts";
+import { formatCount, formatNumber } from "../ui/format.ts";
+import { Switch } from "../ui/switch.tsx";
 
 interface BeforeAfterProps {
   /** The names of the two runs; `run` is missing while the second is being made. */
@@ -27,16 +26,17 @@ export function BeforeAfter({ baseline, name, run, colors, link }: BeforeAfterPr
   );
   const isIntegrated = baseline !== undefined || (run && !run.isImported && run.method !== UNCORRECTED);
 
-  const linkSwitch = run !== undefined && run.links > 0 && (
-    <Button
-      variant="quiet"
-      size="small"
-      icon={Spline}
-      onPress={() => useViewSettings.setState({ showLinks: !showLinks })}
-    >
-      {showLinks ? "Hide" : "Show"} {run.links > MAX_LINES && showLinks && `${formatNumber(MAX_LINES)} of `}
-      {formatNumber(run.links)} pairs
-    </Button>
+  const count = run?.links ?? 0;
+  const linkSwitch = count > 0 && (
+    <Switch
+      label={
+        count > MAX_LINES
+          ? `${formatNumber(MAX_LINES)} of ${formatCount(count, "pair")}`
+          : formatCount(count, "pair")
+      }
+      value={showLinks}
+      onChange={(show) => useViewSettings.setState({ showLinks: show })}
+    />
   );
   return (
     <ViewRow>

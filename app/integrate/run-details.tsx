@@ -2,6 +2,7 @@ import { Pencil, Trash2 } from "lucide-react";
 import { useState } from "react";
 import type { InputErrorData } from "#compute/errors.ts";
 import { engine } from "../engine/client.ts";
+import { withTitles } from "../parameters/parameter-titles.ts";
 import { changeProject } from "../project/project-store.ts";
 import type { RunSummary } from "../project/summary.engine.ts";
 import { BACKEND_TITLES } from "../shell/backend-chooser.tsx";
@@ -81,7 +82,7 @@ export function RunDetails({ run, method }: { run: RunSummary; method?: MethodSu
   return (
     <>
       <Section title="Run details" actions={actions}>
-        <Notices notices={run.notices} />
+        <Notices notices={run.notices.map((notice) => withTitles(notice, method?.parameters ?? []))} />
         <Facts
           items={[
             ["Method", run.title],

@@ -6,13 +6,13 @@ import type { ViewLink } from "../embedding/view-link.ts";
 import { ZoomButtons } from "../embedding/view-panel.tsx";
 import { engine } from "../engine/client.ts";
 import { useQuery } from "../engine/use-query.ts";
+import { ParameterFault } from "../parameters/parameter-fault.tsx";
 import { ParameterForm, type ParameterValues, withoutDefaults } from "../parameters/parameter-form.tsx";
 import { changeProject } from "../project/project-store.ts";
 import type { RunSummary } from "../project/summary.engine.ts";
 import { layOut } from "../project/use-layout.ts";
 import { LAYOUT_TITLES, setColorBy, useViewSettings } from "../project/view-settings.ts";
 import { Button } from "../ui/button.tsx";
-import { FaultCallout } from "../ui/feedback.tsx";
 import { Flyout } from "../ui/menu.tsx";
 import { Segmented } from "../ui/segmented.tsx";
 import { Slider } from "../ui/slider.tsx";
@@ -42,7 +42,7 @@ function StepForm({ parameters, initial, action, apply }: StepFormProps) {
   return (
     <>
       <ParameterForm parameters={parameters} values={values} onChange={setValues} fault={fault} />
-      {fault && <FaultCallout fault={fault} />}
+      {fault && <ParameterFault fault={fault} parameters={parameters} />}
       <Button variant="primary" isPending={isPending} onPress={submit}>
         {action}
       </Button>

@@ -11,7 +11,8 @@ export type ControlKind =
   | { kind: "numbers"; single: boolean; list: boolean; words: Literal[]; range: string }
   /** A text, or a list of them; chosen from the data's names when the parameter says what it names. */
   | { kind: "names"; single: boolean; list: boolean; words: Literal[] }
-  | { kind: "json" };
+  /** Anything else. Where a list will do, it may be written with commas alone. */
+  | { kind: "json"; list: boolean };
 
 function alternativesOf(schema: Schema): Schema[] {
   const { anyOf, oneOf, type } = schema;
@@ -29,7 +30,7 @@ function itemOf({ type, items }: Schema): Schema | undefined {
 }
 
 const isNumber = (schema?: Schema) => schema?.type === "number" || schema?.type === "integer";
-const isText = (schema?: Schema) => schema?.type === "string";
+const isText = (schema?: Schema) => [schema?.type].flat().includes("string");
 
 /** "1 to 100", "above 0", or nothing. zod bounds every integer by the largest safe one, which says nothing. */
 function rangeOf({ minimum, maximum, exclusiveMinimum, exclusiveMaximum }: Schema): string {
@@ -45,7 +46,7 @@ function rangeOf({ minimum, maximum, exclusiveMinimum, exclusiveMaximum }: Schem
     .join(", ");
 }
 
-export function controlKindOf({ schema, default: fallback }: ParameterDescription): ControlKind {
+export function controlKindOf({ schema, names, default: fallback }: ParameterDescription): ControlKind {
   const alternatives = alternativesOf(schema).filter(({ type }) => type !== "null");
   const words = alternatives.flatMap(literalsOf);
   const open = alternatives.filter((alternative) => literalsOf(alternative).length === 0);
@@ -53,8 +54,11 @@ export function controlKindOf({ schema, default: fallback }: ParameterDescriptio
     const isSwitch = typeof fallback === "boolean" && words.every((word) => typeof word === "boolean");
     return isSwitch ? { kind: "switch" } : { kind: "choice", choices: words };
   }
-  const shape = { single: open.some((one) => !itemOf(one)), list: open.some(itemOf), words };
-  const scalars = open.map((one) => itemOf(one) ?? one);
+  // A parameter that names things is chosen by name, even if it would also take positions.
+  const named = open.filter((one) => isText(itemOf(one) ?? one));
+  const offered = names && named.length > 0 ? named : open;
+  const shape = { single: offered.some((one) => !itemOf(one)), list: offered.some(itemOf), words };
+  const scalars = offered.map((one) => itemOf(one) ?? one);
   if (scalars.every(isNumber)) return { kind: "numbers", ...shape, range: rangeOf(scalars[0]) };
-  return scalars.every(isText) ? { kind: "names", ...shape } : { kind: "json" };
+  return scalars.every(isText) ? { kind: "names", ...shape } : { kind: "json", list: shape.list };
 }

@@ -96,7 +96,8 @@ function ChoiceField({
 }
 
 function hintOf(control: ControlKind): string {
-  if (control.kind === "json") return "Written as JSON.";
+  if (control.kind === "json")
+    return control.list ? "Write lists with commas, or as JSON." : "Written as JSON.";
   if (control.kind !== "numbers" && control.kind !== "names") return "";
   const accepted = [
     control.kind === "numbers" && control.range,
@@ -115,7 +116,8 @@ function TypedField({
 }: ControlProps & { control: ControlKind }) {
   // What is being typed is kept as it is, so that "0." or "1, " is not tidied under the user's fingers.
   const [draft, setDraft] = useState<string>();
-  const isLong = control.kind === "json" || (control.kind === "names" && control.list);
+  const isLong =
+    (control.kind === "json" && parameter.default == null) || (control.kind === "names" && control.list);
   return (
     <TextField
       {...field}

@@ -24,7 +24,7 @@ interface ParameterFormProps {
   values: ParameterValues;
   onChange(values: ParameterValues): void;
   choices?: NameChoices;
-  /** Marks the field that it names. Show the fault itself with `FaultCallout`, beside the form's button. */
+  /** Marks the field that it names. Show the fault itself with `ParameterFault`, beside the form's button. */
   fault?: InputErrorData;
   /** More fields, folded away with the advanced ones. */
   advanced?: ReactNode;

@@ -2,6 +2,7 @@ import { describe, expect, it } from "vitest";
 import { z } from "zod";
 import { describeParameters } from "#analysis/parameters.ts";
 import { controlKindOf } from "./control-kind.ts";
+import { withTitles } from "./parameter-titles.ts";
 import { textOfValue, valueOfText } from "./value-text.ts";
 
 const controlOf = (field) => controlKindOf(describeParameters(z.object({ field }))[0]);
@@ -34,4 +35,23 @@ describe("typed text", () => {
     expect(valueOfText(text, controlOf(field))).toEqual(value);
     expect(textOfValue(value, controlOf(field))).toBe(text);
   });
+});
+
+it("takes commas for a list that could also be written as JSON", () => {
+  const control = controlOf(z.union([z.int(), z.array(z.string())]));
+  expect(["500", "a, b", '["a, b"]'].map((text) => valueOfText(text, control))).toEqual([
+    500,
+    ["a", "b"],
+    ["a, b"],
+  ]);
+});
+
+it("calls parameters by their titles in messages", () => {
+  const titled = (title) => z.number().meta({ title });
+  const parameters = describeParameters(
+    z.object({ k: titled("Factors"), minCells: titled("Smallest group") }),
+  );
+  expect(withTitles("LIGER: k cannot be 0. Lower minCells.", parameters)).toBe(
+    "LIGER: “Factors” cannot be 0. Lower “Smallest group”.",
+  );
 });

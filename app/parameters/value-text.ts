@@ -9,11 +9,17 @@ export function textOfValue(value: unknown, { kind }: ControlKind): string {
   return Array.isArray(value) ? value.join(", ") : String(value);
 }
 
-function parseJson(text: string): unknown {
+const NAME_SEPARATOR = /\s*[,;\n\t]\s*/;
+
+function parseJson(text: string, mayBeList: boolean): unknown {
   try {
     return JSON.parse(text);
   } catch {
-    return text;
+    if (!mayBeList || /[[{]/.test(text) || !NAME_SEPARATOR.test(text)) return text;
+    return text
+      .split(NAME_SEPARATOR)
+      .filter(Boolean)
+      .map((item) => parseJson(item, false));
   }
 }
 
@@ -21,11 +27,12 @@ function parseJson(text: string): unknown {
 export function valueOfText(typed: string, control: ControlKind): unknown {
   const text = typed.trim();
   if (text === "") return undefined;
-  if (control.kind !== "numbers" && control.kind !== "names") return parseJson(text);
+  if (control.kind !== "numbers" && control.kind !== "names")
+    return parseJson(text, control.kind === "json" && control.list);
   const word = control.words.find((literal) => String(literal) === text);
   if (word !== undefined) return word;
 
-  const separator = control.kind === "numbers" ? /[\s,;]+/ : /\s*[,;\n\t]\s*/;
+  const separator = control.kind === "numbers" ? /[\s,;]+/ : NAME_SEPARATOR;
   const parts = control.list ? text.split(separator).filter(Boolean) : [text];
   const items = control.kind === "numbers" ? parts.map(Number) : parts;
   if (items.some(Number.isNaN)) return text;

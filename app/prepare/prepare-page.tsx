@@ -5,13 +5,14 @@ import { engine } from "../engine/client.ts";
 import { QueryView } from "../engine/query-view.tsx";
 import { useJobQuery, useQuery } from "../engine/use-query.ts";
 import { FigureGrid } from "../figures/figure-view.tsx";
+import { ParameterFault } from "../parameters/parameter-fault.tsx";
 import { ParameterForm, type ParameterValues, withoutDefaults } from "../parameters/parameter-form.tsx";
 import { changeProject, useProject } from "../project/project-store.ts";
 import { useNameChoices } from "../project/use-name-choices.ts";
 import { PageLayout, PanelForm } from "../shell/page-layout.tsx";
 import { Button } from "../ui/button.tsx";
 import { Card, Section } from "../ui/containers.tsx";
-import { Callout, FaultCallout } from "../ui/feedback.tsx";
+import { Callout } from "../ui/feedback.tsx";
 import { usePrepareState } from "./prepare-state.ts";
 import { QualityLimits } from "./quality-limits.tsx";
 
@@ -30,7 +31,7 @@ function PreprocessingForm({ parameters }: { parameters: readonly ParameterDescr
 
   const footer = (
     <>
-      {fault && isChanged && <FaultCallout fault={fault} />}
+      {fault && isChanged && <ParameterFault fault={fault} parameters={parameters} />}
       <Button variant="primary" size="large" isDisabled={!isChanged} onPress={apply}>
         Apply to new runs
       </Button>

@@ -45,12 +45,45 @@ export function QualityLimits({ quality }: { quality: QualitySummary }) {
 
   return (
     <>
+      <div className={`${styles.actions} row wrap`}>
+        <span className="grow muted" role="status">
+          {cells < cellsRead
+            ? `${formatNumber(cells)} of ${formatCount(cellsRead, "cell")} are kept.`
+            : "All cells are kept so far."}
+          {!profiles.maxMitoPercent && " No gene is named as mitochondrial."}
+        </span>
+        {limits.size > 0 && (
+          <Button variant="quiet" onPress={() => usePrepareState.setState({ limits: new Map() })}>
+            Reset limits
+          </Button>
+        )}
+        {cells < cellsRead && <Button onPress={() => filter()}>Keep all cells</Button>}
+        {passing && !passing.isApplied && outside > 0 && (
+          <Button variant="primary" onPress={() => filter(thresholds)}>
+            Leave out {formatCount(outside, "cell")}
+          </Button>
+        )}
+      </div>
       <div className={styles.limits} style={layout}>
         <span />
         {measures.map(({ limit, title }) => (
           <h3 key={limit}>{title}</h3>
         ))}
         <h3 className={styles.count}>Pass</h3>
+
+        <span className="muted">All batches</span>
+        {measures.map(({ limit, bound }) => (
+          <NumberField
+            key={limit}
+            label={`${bound} in all batches`}
+            hideLabel
+            placeholder={bound}
+            min={0}
+            value={sharedLimit(limit)}
+            onChange={(value) => setLimit(names, limit, value)}
+          />
+        ))}
+        <span />
 
         {batches.map(({ name, cells: size }, code) => (
           <Fragment key={name}>
@@ -87,40 +120,8 @@ export function QualityLimits({ quality }: { quality: QualitySummary }) {
           </div>
         ))}
         <span />
-
-        <span className="muted">All batches</span>
-        {measures.map(({ limit, bound }) => (
-          <NumberField
-            key={limit}
-            label={`${bound} in all batches`}
-            hideLabel
-            placeholder={bound}
-            min={0}
-            value={sharedLimit(limit)}
-            onChange={(value) => setLimit(names, limit, value)}
-          />
-        ))}
       </div>
       <Notices notices={quality.notices} />
-      <div className="row wrap">
-        <span className="grow muted" role="status">
-          {cells < cellsRead
-            ? `${formatNumber(cells)} of ${formatCount(cellsRead, "cell")} are kept.`
-            : "All cells are kept so far."}
-          {!profiles.maxMitoPercent && " No gene is named as mitochondrial."}
-        </span>
-        {limits.size > 0 && (
-          <Button variant="quiet" onPress={() => usePrepareState.setState({ limits: new Map() })}>
-            Reset limits
-          </Button>
-        )}
-        {cells < cellsRead && <Button onPress={() => filter()}>Keep all cells</Button>}
-        {passing && !passing.isApplied && outside > 0 && (
-          <Button variant="primary" onPress={() => filter(thresholds)}>
-            Leave out {formatCount(outside, "cell")}
-          </Button>
-        )}
-      </div>
     </>
   );
 }

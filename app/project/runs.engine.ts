@@ -42,9 +42,10 @@ export async function cluster(job: EngineJob, run: string, parameters: Given): P
   await clusterRun(currentProject(), run, { ...job, parameters });
 }
 
-/** Makes a run of an embedding that came with the file, and returns its name. */
-export function adopt(key: string): string {
-  return importEmbedding(currentProject(), key).name;
+/** Makes a run of an embedding that came with the file. One of two dimensions is a layout already. */
+export function adopt(key: string): { name: string; layout?: LayoutKind } {
+  const { name, layouts } = importEmbedding(currentProject(), key);
+  return { name, layout: layouts.umap ? "umap" : layouts.tsne && "tsne" };
 }
 
 export function rename(run: string, name: string): void {

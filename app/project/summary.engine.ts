@@ -58,17 +58,23 @@ function summarizeRun(run: Run) {
   };
 }
 
-function summarizeColumn(name: string, column: Column) {
-  const data = column.type === "category" ? column.codes : column.values;
-  const isMeasure = column.type === "number" && !column.values.every((value) => !(value % 1));
+function measureColumn(column: Column) {
   return {
-    name,
-    id: idOf(data),
     type: column.type,
     /** Whether its values could name groups: text, booleans or whole numbers. */
-    canGroup: !isMeasure,
+    canGroup: column.type !== "number" || column.values.every((value) => !(value % 1)),
     groups: column.type === "number" ? undefined : levelSizes(factorOfColumn(column)).filter(Boolean).length,
   };
+}
+
+/** Measuring reads every cell, and the summary is made after each change. */
+const measured = new WeakMap<object, ReturnType<typeof measureColumn>>();
+
+function summarizeColumn(name: string, column: Column) {
+  const data = column.type === "category" ? column.codes : column.values;
+  const measures = measured.get(data) ?? measureColumn(column);
+  measured.set(data, measures);
+  return { name, id: idOf(data), ...measures };
 }
 
 function summarizeProject(project: Project) {

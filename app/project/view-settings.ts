@@ -42,7 +42,11 @@ export function setColorBy(colorBy: ColorBy): void {
 }
 
 export function selectRun(run: string): void {
-  useViewSettings.setState({ run });
+  // One run's factors have nothing to do with another's.
+  useViewSettings.setState((settings) => ({
+    run,
+    colorBy: settings.colorBy?.kind === "factor" && settings.run !== run ? undefined : settings.colorBy,
+  }));
 }
 
 export function useSelectedRun(): RunSummary | undefined {

@@ -1,5 +1,5 @@
 import { ChevronRight } from "lucide-react";
-import { type CSSProperties, Fragment, type ReactNode } from "react";
+import type { CSSProperties, ReactNode } from "react";
 import {
   Disclosure as AriaDisclosure,
   Tabs as AriaTabs,
@@ -135,10 +135,10 @@ export function Facts({ items }: NamedValues) {
   return (
     <dl className={styles.facts}>
       {items.map(([name, value]) => (
-        <Fragment key={name}>
+        <div key={name}>
           <dt>{name}</dt>
           <dd>{value}</dd>
-        </Fragment>
+        </div>
       ))}
     </dl>
   );

@@ -1,8 +1,8 @@
 import { CircleAlert, Info, LoaderCircle, type LucideIcon, TriangleAlert, X } from "lucide-react";
-import type { ReactNode } from "react";
+import { type ReactNode, useState } from "react";
 import { ProgressBar as AriaProgressBar } from "react-aria-components";
 import type { InputErrorData } from "#compute/errors.ts";
-import { IconButton } from "./button.tsx";
+import { Button, IconButton } from "./button.tsx";
 import styles from "./feedback.module.css";
 
 const TONE_ICONS = { info: Info, warning: TriangleAlert, danger: CircleAlert };
@@ -38,12 +38,26 @@ export function FaultCallout({ fault, onDismiss }: { fault: InputErrorData; onDi
   );
 }
 
+const NOTICE_LETTERS = 220;
+
+function Notice({ text }: { text: string }) {
+  const [isWhole, setWhole] = useState(text.length <= NOTICE_LETTERS);
+  return (
+    <p className={styles.notice} role="note">
+      <TriangleAlert aria-hidden />
+      {isWhole ? text : `${text.slice(0, NOTICE_LETTERS - 60)}… `}
+      {!isWhole && (
+        <Button variant="quiet" size="small" onPress={() => setWhole(true)}>
+          Read all
+        </Button>
+      )}
+    </p>
+  );
+}
+
+/** Warnings that did not stop the work, compact enough for a side panel. */
 export function Notices({ notices }: { notices: readonly string[] }) {
-  return [...new Set(notices)].map((notice) => (
-    <Callout key={notice} tone="warning">
-      {notice}
-    </Callout>
-  ));
+  return [...new Set(notices)].map((notice) => <Notice key={notice} text={notice} />);
 }
 
 export function Badge({ tone, children }: { tone?: Tone; children: ReactNode }) {

@@ -35,7 +35,7 @@ export function OptionList({ options, empty }: { options: readonly Option[]; emp
       >
         {({ id, label, detail, description, isDisabled }) => (
           <ListBoxItem id={id} textValue={label} isDisabled={isDisabled} className={styles.option}>
-            <Text slot="label" className="truncate">
+            <Text slot="label" className={styles.optionLabel}>
               {description ? <strong>{label}</strong> : label}
             </Text>
             <span className={styles.help}>{detail}</span>

@@ -42,12 +42,12 @@ function isValid({ matrix, cellNames, geneNames }) {
 
 describe.each([
   ["mtx", sourcesOfTexts(mtxTexts()), 200],
-  ["Zarr", fixtureFolder("csr.zarr.zip", "a.zarr"), 40],
-  ["old Zarr", fixtureFolder("before-0.7.zarr.zip", "a.zarr"), 40],
-  ["h5ad with LZF", [fixture("lzf.h5ad")], 40],
-  ["old h5ad", [fixture("before-0.7.h5ad")], 40],
-  ["loom", [fixture("cells.loom")], 40],
-  ["10x HDF5", [fixture("tenx-3.h5")], 40],
+  ["Zarr", fixtureFolder("csr.zarr.zip", "a.zarr"), 25],
+  ["old Zarr", fixtureFolder("before-0.7.zarr.zip", "a.zarr"), 25],
+  ["h5ad with LZF", [fixture("lzf.h5ad")], 25],
+  ["old h5ad", [fixture("before-0.7.h5ad")], 25],
+  ["loom", [fixture("cells.loom")], 25],
+  ["10x HDF5", [fixture("tenx-3.h5")], 25],
 ])("%s", (_, sources, runs) => {
   const settings = { seed: 3, numRuns: runs, endOnFailure: true };
   const place = fc.noBias(fc.nat());

@@ -65,19 +65,22 @@ function keepGenes(sample: Sample, genes: Int32Array): Sample {
 const rowsWith = (column: Column, text: string) =>
   indicesWhere(columnLength(column), (row) => textAt(column, row) === text);
 
-const GENE_EXPRESSION = "Gene Expression";
+const GENE_EXPRESSION = /^gene[ _]expression$/i;
 
-/** Leaves out antibodies, guides, peaks and the like, where 10x's feature types are given. */
+/** Leaves out antibodies, guides, peaks and the like, where 10x's feature types are given. A blank type stays. */
 export function keepGeneExpression(sample: Sample): Sample {
   const types = sample.var?.get("feature_types") ?? sample.var?.get("feature_type");
   if (types?.type !== "category") return sample;
-  const genes = rowsWith(types, GENE_EXPRESSION);
+  const isExpression = types.levels.map((type) => GENE_EXPRESSION.test(type));
+  if (!isExpression.includes(true)) return sample;
+  const isKept = types.levels.map((type, code) => isExpression[code] || type === "");
+  const genes = indicesWhere(types.codes.length, (gene) => isKept[types.codes[gene]] ?? true);
   if (genes.length === 0 || genes.length === types.codes.length) return sample;
   const sizes = levelSizes(types);
   const others = types.levels.flatMap((type, code) =>
-    type === GENE_EXPRESSION || sizes[code] === 0 ? [] : `${formatCount(sizes[code])} ${type}`,
+    isKept[code] || sizes[code] === 0 ? [] : `${formatCount(sizes[code])} ${type}`,
   );
-  const notice = `${sample.files[0]}: only the ${formatCount(genes.length)} Gene Expression features are analysed; left out: ${others.join(", ") || "features of no type"}.`;
+  const notice = `${sample.files[0]}: only the ${formatCount(genes.length)} Gene Expression features are analysed; left out: ${others.join(", ")}.`;
   return { ...keepGenes(sample, genes), notices: [...(sample.notices ?? []), notice] };
 }
 

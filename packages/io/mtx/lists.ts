@@ -50,7 +50,7 @@ function isHeader(first: readonly string[], second: readonly string[] | undefine
   return first.length === second.length - 1 && second[0] === "1";
 }
 
-const FEATURE_TYPE = /^(Gene Expression|Peaks|Custom|.* Capture)$/;
+const FEATURE_TYPE = /^(Gene Expression|Peaks|Custom|.* Capture)$/i;
 
 /** Whether a last row without a line end lacks something that the rows above it have. */
 function isCutShort(row: readonly string[], columns: readonly (readonly string[])[]): boolean {
@@ -127,7 +127,7 @@ export function cellsOfList(list: List): Pick<Sample, "cellNames" | "obs"> {
 export function genesOfList(list: List): Pick<Sample, "geneNames" | "geneIds" | "var"> {
   const { headings, columns } = list;
   const type = columns.findIndex(
-    (texts, index) => index > 0 && texts.some((text) => FEATURE_TYPE.test(text)),
+    (texts) => columns.length > 1 && texts.some((text) => FEATURE_TYPE.test(text)),
   );
   const candidates = nameColumns(list, type);
   const headed = (pattern: RegExp) => candidates.find((index) => pattern.test(headings?.[index] ?? ""));

@@ -81,6 +81,8 @@ describe("the lists", () => {
     [lines(genes.map((gene, j) => `${j + 1}\t${gene}\tGene Expression`)), undefined],
     [lines(genes.map((gene) => `${gene}\tGene Expression`)), undefined],
     [lines(genes.map((gene) => `${gene}\tprotein_coding`)), undefined],
+    [lines(genes.map((gene, j) => `GENE EXPRESSION\t${ids[j]}\t${gene}`)), ids],
+    [lines(genes.map((gene, j) => `${ids[j]}\t${gene}\t${j > 0 ? "" : "Gene Expression"}`)), ids],
     [lines(["gene_name,gene_id", ...genes.map((gene, j) => `${gene},${ids[j]}`)]), ids],
   ])("of genes give symbols and ids in any order (%#)", async (text, geneIds) => {
     expect(await openWith({ "features.tsv": text })).toMatchObject({ geneNames: genes, geneIds });

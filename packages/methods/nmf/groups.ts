@@ -28,7 +28,7 @@ export interface HeldGroups extends Disposable {
 }
 
 /** Deals the rows out to their groups in one pass over the matrix, however the groups are interleaved. */
-export async function holdGroups(matrix: SparseMatrix, groups: Factor, job: Job): Promise<HeldGroups> {
+export async function dealRows(matrix: SparseMatrix, groups: Factor, job: Job): Promise<Csr[][]> {
   const pieces = groups.levels.map((): Csr[] => []);
   for (const [block, firstRow] of blocksOf(matrix)) {
     await checkpoint(job, "Reading the chosen genes", firstRow / matrix.rows);
@@ -36,6 +36,11 @@ export async function holdGroups(matrix: SparseMatrix, groups: Factor, job: Job)
       if (rows.length > 0) pieces[group].push(rows.length === block.rows ? block : takeCsrRows(block, rows));
     }
   }
+  return pieces;
+}
+
+export async function holdGroups(matrix: SparseMatrix, groups: Factor, job: Job): Promise<HeldGroups> {
+  const pieces = await dealRows(matrix, groups, job);
   const parts: HeldSparse[] = [];
   const release = () => {
     for (const part of parts) part[Symbol.dispose]();

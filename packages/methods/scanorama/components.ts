@@ -109,3 +109,13 @@ export async function findComponents(
   });
   return { scores: scoresOf(svd), loadings: svd.v };
 }
+
+/** The components of preprocessing, scaled to a mean square length of 1, the scale that `sigma` is meant for. */
+export async function existingComponents(
+  { preprocessor }: MethodInput,
+  job: Job,
+): Promise<{ scores: Matrix; loadings: Matrix }> {
+  const { scores, loadings, standardDeviations } = await preprocessor.pca(job);
+  const length = Math.hypot(...standardDeviations) || 1;
+  return { scores: { ...scores, data: scores.data.map((score) => score / length) }, loadings };
+}

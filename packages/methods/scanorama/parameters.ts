@@ -45,9 +45,9 @@ export const scanoramaParameters = z
         "Also use genes that only some samples list, with zeros in the rest. The files must be opened with the union of their genes.",
       advanced: true,
     }),
-    normalize: z.boolean().default(false).meta({
+    normalize: z.boolean().default(true).meta({
       title: "Log-normalise counts",
-      description: "Take logarithms of counts first. The original uses values as they are.",
+      description: "When off, counts are used as they are, with no logarithm.",
       advanced: true,
     }),
     nIter: z.int().min(1).default(1).meta({
@@ -86,6 +86,11 @@ export const scanoramaParameters = z
         "The settings of ALLCools, for those left at their defaults: 30 components, 30 neighbours, sharpness 25 and angular distance.",
       advanced: true,
     }),
+    existingPcs: z.boolean().default(false).meta({
+      title: "Correct the existing components",
+      description: "Stitch the principal components of preprocessing, in place of Scanorama's own.",
+      advanced: true,
+    }),
     interpret: z.boolean().default(false).meta({
       title: "Interpret alignments",
       description: "Report how far each alignment shifts each gene, against random pairs of cells.",
@@ -100,6 +105,10 @@ export const scanoramaParameters = z
   .refine(
     ({ mode, sketch, geosketch }) => mode === "integrate" || !(sketch || geosketch),
     'sketch works only in mode "integrate", not "correct".',
+  )
+  .refine(
+    ({ mode, existingPcs }) => mode === "integrate" || !existingPcs,
+    'existingPcs works only in mode "integrate", not "correct".',
   )
   .refine(
     ({ mode, nIter }) => mode === "integrate" || nIter === 1,

@@ -30,7 +30,7 @@ function withUnlistedGenes(dataset: Dataset, codes: Int32Array): Dataset {
 test.for(referenceCases("scanorama"))("$name", async (reference) => {
   const expected = await readExpected(reference);
   const { dataset, input: opened, given } = await openCase(reference, expected);
-  const parameters = scanorama.parameters.parse(given);
+  const parameters = scanorama.parameters.parse({ ...given, normalize: false });
   const batch = byName(opened.batch);
   const batches = cellsByLevel(batch);
   const input = parameters.union ? methodInput(withUnlistedGenes(dataset, batch.codes)) : opened;

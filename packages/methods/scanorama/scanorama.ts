@@ -15,7 +15,7 @@ import { describeMerge } from "../matching/groups.ts";
 import { joinIndices, joinLinks, noticeSmallBatches } from "../matching/pairs.ts";
 import { type CorrectedExpression, defineMethod, type MethodInput, type MethodResult } from "../method.ts";
 import { applyMoves, assemble, type Round } from "./assemble.ts";
-import { type Expression, findComponents, prepareExpression } from "./components.ts";
+import { type Expression, existingComponents, findComponents, prepareExpression } from "./components.ts";
 import { alignmentFigure, shiftedGenesFigure } from "./figures.ts";
 import { interpretAlignments } from "./interpret.ts";
 import { presetValues, type ScanoramaParameters, scanoramaParameters } from "./parameters.ts";
@@ -92,7 +92,9 @@ async function run(input: MethodInput, given: ScanoramaParameters, job: Job): Pr
   noticeSmallBatches(names, sizes, parameters.knn, job);
 
   const expression = await prepareExpression(input, parameters, job);
-  const components = await findComponents(expression.unit, parameters.dimred, job);
+  const components = parameters.existingPcs
+    ? await existingComponents(input, job)
+    : await findComponents(expression.unit, parameters.dimred, job);
   const integration = await integrateComponents(components.scores, batches, parameters, job);
   const { embedding, round, sketches } = integration;
   const nameAll = (codes: readonly number[]) => codes.map((code) => names[code]);

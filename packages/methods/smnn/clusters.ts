@@ -9,6 +9,7 @@ import { scoresOf, truncatedSvd } from "#compute/algebra/svd.ts";
 import { cellsByLevel, type Factor, factorOfCodes } from "#compute/factor.ts";
 import { checkpoint, type Job } from "#compute/job.ts";
 import { fromRows, type Matrix, transpose } from "#compute/matrix.ts";
+import { Random } from "#compute/random.ts";
 import { blocksOf, materialize, type SparseMatrix } from "#compute/sparse.ts";
 import { mapValues, selectColumns, selectRows } from "#compute/sparse-views.ts";
 import type { MethodInput } from "../method.ts";
@@ -79,8 +80,10 @@ export async function clusterBatches(
   { matrix, valueKind, geneNames, preprocessor }: MethodInput,
   batch: Factor,
   { dataType }: Pick<SmnnParameters, "dataType">,
-  job: Job,
+  run: Job,
 ): Promise<Factor[]> {
+  // Corrected labels name clusters by number, so the numbers must not change with the run's seed.
+  const job = { ...run, random: new Random(1) };
   const allTotals = await preprocessor.cellTotals(job);
   const clusters: Factor[] = [];
   for (const [code, cells] of cellsByLevel(batch).entries()) {
@@ -105,8 +108,7 @@ export async function clusterBatches(
       k: NEIGHBORS,
       resolution: cells.length < SMALL_BATCH ? 1.2 : 0.9,
     });
-    const random = job.random.fork(`clusters of ${batch.levels[code]}`);
-    clusters.push(factorOfCodes(await clusterEmbedding(scores, parameters, { ...job, random })));
+    clusters.push(factorOfCodes(await clusterEmbedding(scores, parameters, job)));
   }
   return clusters;
 }

@@ -14,8 +14,8 @@ const MITOCHONDRIAL = /^MT-/;
 /** Ribosomal proteins and their pseudogenes, but not the RPS6K kinases. */
 const RIBOSOMAL = /^(?!RPS6K)M?RP(L\d|LP\d|S\d|SA)/;
 
-/** Case is ignored, so mouse symbols match too. */
+/** Case is ignored, so mouse symbols match too. Of a name such as "id<TAB>symbol", the symbol counts. */
 export function isBlockedByDefault(name: string): boolean {
-  const symbol = name.toUpperCase();
+  const symbol = name.slice(name.lastIndexOf("\t") + 1).toUpperCase();
   return MITOCHONDRIAL.test(symbol) || RIBOSOMAL.test(symbol) || CELL_CYCLE.has(symbol);
 }

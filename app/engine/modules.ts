@@ -11,5 +11,6 @@ export const MODULES = {
   integrate: () => import("../integrate/integrate.engine.ts"),
   runs: () => import("../project/runs.engine.ts"),
   factors: () => import("../integrate/factors.engine.ts"),
+  smnn: () => import("../smnn/smnn.engine.ts"),
   save: () => import("../project/save.engine.ts"),
 };

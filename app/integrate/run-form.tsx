@@ -9,11 +9,13 @@ import { NumberField } from "../ui/number-field.tsx";
 import type { MethodSummary } from "./integrate.engine.ts";
 import { startRun, useChosenMethod, useIntegration } from "./integration.ts";
 import { MethodPicker } from "./method-cards.tsx";
+import { METHOD_PANELS } from "./method-panels.ts";
 
 export function RunForm({ methods }: { methods: readonly MethodSummary[] }) {
   const method = useChosenMethod(methods);
   const { parameters, seed, fault } = useIntegration();
   const choices = useNameChoices();
+  const own = METHOD_PANELS[method.id];
   const values = parameters[method.id] ?? {};
   const setValues = (next: ParameterValues) =>
     useIntegration.setState({ parameters: { ...parameters, [method.id]: next }, fault: undefined });
@@ -48,9 +50,10 @@ export function RunForm({ methods }: { methods: readonly MethodSummary[] }) {
     <PanelForm footer={footer}>
       <Section title="New run" actions={reset}>
         <MethodPicker methods={methods} />
+        {own && <own.Panel values={values} onChange={setValues} />}
         <ParameterForm
           key={method.id}
-          parameters={method.parameters}
+          parameters={method.parameters.filter(({ name }) => !own?.parameters.includes(name))}
           values={values}
           onChange={setValues}
           choices={choices}

@@ -10,13 +10,22 @@ interface DialogProps {
   /** Buttons for the footer. */
   actions?: ReactNode;
   width?: number;
+  /** Whether a press outside closes it. Turn it off where that would lose typed input. */
+  isDismissable?: boolean;
   children: ReactNode;
 }
 
 /** A modal dialog, open for as long as it is rendered. */
-export function Dialog({ title, onClose, actions, width = 480, children }: DialogProps) {
+export function Dialog({
+  title,
+  onClose,
+  actions,
+  width = 480,
+  isDismissable = true,
+  children,
+}: DialogProps) {
   return (
-    <ModalOverlay isOpen isDismissable onOpenChange={onClose} className={styles.backdrop}>
+    <ModalOverlay isOpen isDismissable={isDismissable} onOpenChange={onClose} className={styles.backdrop}>
       <Modal>
         <AriaDialog className={styles.dialog} style={{ "--width": `${width}px` } as CSSProperties}>
           <header className={styles.header}>

@@ -63,7 +63,7 @@ export async function describeFactors(
     kind: "table",
     title: "Factor markers",
     caption: `The genes that load most on each part of a factor. Among the factor's cells, a positive logFC means that more "${names[0]}" than "${names[1]}" cells show the gene: 1 is about 6 points. It is not a fold change.`,
-    columns: ["Factor", "Part", "Gene", "logFC", "p", "Factors with this gene"],
+    columns: ["Factor", "Part", "Gene", "logFC", "p", "In factors"],
     rows: lists
       .flatMap((rows, list) => rows.map((row) => ({ ...row, part: parts[list] })))
       .sort((a, b) => a.factor - b.factor)

@@ -48,7 +48,11 @@ export async function factorize(
       const guess = (previous: Matrix) => (iteration > 0 ? previous : undefined);
       for (const [code, cells] of held.parts.entries()) {
         const done = iteration + code / held.parts.length;
-        await checkpoint(job, "Factorising", (startIndex + done / nIterations) / starts.length);
+        await checkpoint(
+          job,
+          `Factorising ${matrix.cols} genes`,
+          (startIndex + done / nIterations) / starts.length,
+        );
         solved[code] = await solveUsage(backend, cells, systems[code], solved[code]?.usage);
         const { gram } = solved[code];
         const targets = residualProducts(cpu, [{ ...solved[code], loadings: shared }]);

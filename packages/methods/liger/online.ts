@@ -108,7 +108,7 @@ export async function factorizeOnline(
   for (let epoch = 0, step = 1; epoch < maxEpochs; epoch++) {
     for (const history of histories) history.beginEpoch();
     for (const parts of minibatches(scaled.matrix, scaled.batch, steps, random)) {
-      await checkpoint(job, "Factorising", (step - 1) / (steps * maxEpochs));
+      await checkpoint(job, `Factorising ${shared.rows} genes`, (step - 1) / (steps * maxEpochs));
       for (const [code, cells] of parts.entries()) {
         if (cells.rows === 0) continue;
         const system = usageSystem(cpu, shared, specific[code], lambda);

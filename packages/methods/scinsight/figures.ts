@@ -37,31 +37,34 @@ export function selectionFigures(search: Search, { k, lambda }: SearchOptions): 
   return figures;
 }
 
+/** Tables with a column of top genes for each module. */
 export function moduleFigures(
   fit: Fit,
   conditions: readonly string[],
   geneNames: readonly string[],
 ): Figure[] {
-  const rowsOf = (modules: Matrix) =>
-    Array.from({ length: modules.rows }, (_, row) => [
-      row + 1,
-      Array.from(topLoadings(rowOf(modules, row), TOP_GENES), (gene) => geneNames[gene]).join(", "),
-    ]);
+  const topGenes = (modules: Matrix, name: string) =>
+    Array.from({ length: modules.rows }, (_, row) => ({
+      title: `${name} ${row + 1}`,
+      genes: Array.from(topLoadings(rowOf(modules, row), TOP_GENES), (gene) => geneNames[gene]),
+    }));
+  const table = (title: string, caption: string, modules: ReturnType<typeof topGenes>): Figure => ({
+    kind: "table",
+    title,
+    caption,
+    columns: modules.map((module) => module.title),
+    rows: Array.from({ length: TOP_GENES }, (_, rank) => modules.map(({ genes }) => genes[rank] ?? null)),
+  });
   return [
-    {
-      kind: "table",
-      title: "Modules of each condition",
-      caption:
-        "Genes that rise together in one condition only, strongest first. They are kept out of the embedding.",
-      columns: ["Condition", "Module", "Top genes"],
-      rows: fit.specific.flatMap((modules, code) => rowsOf(modules).map((row) => [conditions[code], ...row])),
-    },
-    {
-      kind: "table",
-      title: "Common modules",
-      caption: "Genes that rise together in every sample, strongest first. Their levels are the embedding.",
-      columns: ["Module", "Top genes"],
-      rows: rowsOf(fit.common),
-    },
+    table(
+      "Modules of each condition",
+      "Genes that rise together in one condition only, strongest first. They are kept out of the embedding.",
+      fit.specific.flatMap((modules, code) => topGenes(modules, `${conditions[code]} module`)),
+    ),
+    table(
+      "Common modules",
+      "Genes that rise together in every sample, strongest first. Their levels are the factors of the embedding.",
+      topGenes(fit.common, "Factor"),
+    ),
   ];
 }

@@ -6,10 +6,16 @@ import { useQuery } from "../engine/use-query.ts";
 import type { RunSummary } from "../project/summary.engine.ts";
 import { setColorBy } from "../project/view-settings.ts";
 import { formatNumber } from "../ui/format.ts";
+import { Segmented } from "../ui/segmented.tsx";
 import type { FactorSummary, GeneList } from "./factors.engine.ts";
 import styles from "./integrate.module.css";
+import { LoadingPlot } from "./loading-plot.tsx";
 
 const GENES_IN_PREVIEW = 3;
+const VIEWS = [
+  { id: "top", label: "Top genes" },
+  { id: "ranked", label: "Loading plot" },
+];
 
 function GeneBars({ list: { title, genes }, longest }: { list: GeneList; longest: number }) {
   return (
@@ -32,7 +38,8 @@ function GeneBars({ list: { title, genes }, longest }: { list: GeneList; longest
   );
 }
 
-function FactorLists({ factors }: { factors: FactorSummary[] }) {
+function FactorLists({ run, factors }: { run: RunSummary; factors: FactorSummary[] }) {
+  const [view, setView] = useState("top");
   const [position, setPosition] = useState<number>();
   const factor = position === undefined ? undefined : factors[position];
   // One scale for all lists shows how much of a factor is shared.
@@ -66,12 +73,20 @@ function FactorLists({ factors }: { factors: FactorSummary[] }) {
           </ListBoxItem>
         ))}
       </ListBox>
-      <div className={styles.geneLists}>
-        {factor?.lists.map((list) => <GeneBars key={list.title} list={list} longest={longest} />) ?? (
-          <p className="muted">
-            Pick a factor to see it on the cells, with its top genes. Then click a gene to see that.
-          </p>
-        )}
+      <div className={styles.factorGenes}>
+        {factor && <Segmented label="Genes of the factor" options={VIEWS} value={view} onChange={setView} />}
+        {/* The plots hold no control, so the keyboard needs this to scroll them. */}
+        <div className={styles.geneLists} tabIndex={view === "ranked" ? 0 : undefined}>
+          {factor &&
+            view === "top" &&
+            factor.lists.map((list) => <GeneBars key={list.title} list={list} longest={longest} />)}
+          {factor && view === "ranked" && <LoadingPlot run={run} factor={factor} />}
+          {!factor && (
+            <p className="muted">
+              Pick a factor to see it on the cells, with its top genes. Then click a gene to see that.
+            </p>
+          )}
+        </div>
       </div>
     </div>
   );
@@ -79,5 +94,5 @@ function FactorLists({ factors }: { factors: FactorSummary[] }) {
 
 export function FactorBrowser({ run }: { run: RunSummary }) {
   const factors = useQuery(run.embeddingId, () => engine.factors.list(run.name));
-  return <QueryView query={factors}>{(value) => <FactorLists factors={value} />}</QueryView>;
+  return <QueryView query={factors}>{(value) => <FactorLists run={run} factors={value} />}</QueryView>;
 }

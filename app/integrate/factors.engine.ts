@@ -1,4 +1,6 @@
+import { order } from "#compute/indices.ts";
 import { columnOf, type Matrix } from "#compute/matrix.ts";
+import { markedPanels } from "#methods/liger/loading-labels.ts";
 import { topLoadings } from "#methods/nmf/loadings.ts";
 import { currentProject } from "../engine/session.engine.ts";
 
@@ -16,7 +18,17 @@ export interface FactorSummary {
   lists: GeneList[];
 }
 
+export interface LoadingPanel {
+  title: string;
+  /** Of every gene, ascending. */
+  loadings: Float32Array;
+  /** Highest first. Ranks count from 1. */
+  named: { name: string; rank: number }[];
+}
+
 const GENES_PER_LIST = 12;
+
+const partTitle = (group?: string) => (group === undefined ? "Shared" : `Specific to ${group}`);
 
 export function factorTitle(index: number, group?: string): string {
   return group === undefined ? `Factor ${index + 1}` : `${group} module ${index + 1}`;
@@ -42,10 +54,10 @@ export function list(run: string): FactorSummary[] {
     title: factorTitle(index),
     index,
     lists: [
-      listOf("Shared", factors.loadings, index),
+      listOf(partTitle(), factors.loadings, index),
       ...specific
         .filter(({ usage }) => !usage)
-        .map(({ group, loadings }) => listOf(`Specific to ${group}`, loadings, index)),
+        .map(({ group, loadings }) => listOf(partTitle(group), loadings, index)),
     ],
   }));
   const ofGroups = specific.flatMap(({ group, loadings, usage }, part) =>
@@ -53,8 +65,34 @@ export function list(run: string): FactorSummary[] {
       title: factorTitle(index, group),
       index,
       part,
-      lists: [listOf(`Specific to ${group}`, loadings, index)],
+      lists: [listOf(partTitle(group), loadings, index)],
     })),
   );
   return [...shared, ...ofGroups];
+}
+
+/** The parts of one factor. They name its markers if the run has them, and else its top genes. */
+export function panels(name: string, index: number, part?: number): LoadingPanel[] {
+  const project = currentProject();
+  const run = project.run(name);
+  const { factors } = run;
+  if (!factors) return [];
+  const specific = factors.specific ?? [];
+
+  const panelOf = (group?: string, markers?: readonly string[]): LoadingPanel => {
+    const column = columnOf((specific.find((own) => own.group === group) ?? factors).loadings, index);
+    const falling = Array.from(order(column, "descending"), (row, place) => ({
+      name: project.dataset.geneNames[factors.genes[row]],
+      rank: column.length - place,
+    }));
+    const named = markers
+      ? falling.filter((gene) => markers.includes(gene.name))
+      : falling.slice(0, topLoadings(column, GENES_PER_LIST).length);
+    return { title: partTitle(group), loadings: column.sort(), named };
+  };
+
+  if (part !== undefined) return [panelOf(specific[part].group)];
+  const marked = markedPanels(run, index);
+  if (marked) return marked.map(({ batch, genes }) => panelOf(batch, genes));
+  return [panelOf(), ...specific.filter(({ usage }) => !usage).map(({ group }) => panelOf(group))];
 }

@@ -1,0 +1,73 @@
+import { dot, line, link, type PlotOptions, text } from "@observablehq/plot";
+import { useCallback } from "react";
+import { engine } from "../engine/client.ts";
+import { QueryView } from "../engine/query-view.tsx";
+import { useQuery } from "../engine/use-query.ts";
+import { numberAxis, PLOT_FRAME, shortName } from "../figures/axes.ts";
+import { PlotView } from "../figures/plot-view.tsx";
+import { HALO } from "../figures/series-plots.ts";
+import type { RunSummary } from "../project/summary.engine.ts";
+import type { FactorSummary, LoadingPanel } from "./factors.engine.ts";
+import styles from "./integrate.module.css";
+
+/** The names stand in a column, as the top genes lie too close together to carry them. */
+const NAME_ROWS = 16;
+const NAME_COLUMN = 0.6;
+
+function panelPlot({ loadings, named }: LoadingPanel): PlotOptions {
+  const genes = loadings.length;
+  const top = Math.max(loadings[genes - 1], Number.MIN_VALUE);
+  const low = Math.min(0, loadings[0]);
+  const points = named.map(({ name, rank }, row) => ({
+    name: shortName(name),
+    rank,
+    loading: loadings[rank - 1],
+    nameY: top - (row * (top - low)) / NAME_ROWS,
+  }));
+  const nameX = genes * NAME_COLUMN;
+  return {
+    ...PLOT_FRAME,
+    height: 218,
+    marginTop: 8,
+    marginRight: 6,
+    marginLeft: 36,
+    x: { ...numberAxis("Gene rank", "x"), domain: [0, genes], ticks: 3 },
+    y: { ...numberAxis("", "y"), label: null, domain: [low, top], nice: false, grid: false, ticks: 4 },
+    marks: [
+      link(points, {
+        x1: nameX,
+        y1: "nameY",
+        x2: "rank",
+        y2: "loading",
+        stroke: "var(--border-strong)",
+        strokeWidth: 0.6,
+      }),
+      line(loadings, { x: (_, at) => at + 1, y: (loading) => loading, stroke: "var(--text-muted)" }),
+      dot(points, { x: "rank", y: "loading", fill: "var(--accent)", r: 2.2 }),
+      text(points, { ...HALO, x: nameX, y: "nameY", text: "name", textAnchor: "end", dx: -3, fontSize: 10 }),
+    ],
+  };
+}
+
+function Panel({ panel }: { panel: LoadingPanel }) {
+  const options = useCallback(() => panelPlot(panel), [panel]);
+  const names = panel.named.map(({ name }) => name).join(", ") || "no gene is named";
+  return (
+    <section className={styles.loadings} aria-label={panel.title}>
+      <h3 className="truncate" title={panel.title}>
+        {panel.title}
+      </h3>
+      <PlotView label={`Loadings by rank: ${names}`} options={options} />
+    </section>
+  );
+}
+
+/** Every gene's loading on one factor against its rank: LIGER's gene loading plot. */
+export function LoadingPlot({ run, factor: { index, part } }: { run: RunSummary; factor: FactorSummary }) {
+  const panels = useQuery([run.embeddingId, index, part], () => engine.factors.panels(run.name, index, part));
+  return (
+    <QueryView query={panels}>
+      {(value) => value.map((panel) => <Panel key={panel.title} panel={panel} />)}
+    </QueryView>
+  );
+}

@@ -1,10 +1,10 @@
 import { Play } from "lucide-react";
+import { ParameterFault } from "../parameters/parameter-fault.tsx";
 import { ParameterForm, type ParameterValues } from "../parameters/parameter-form.tsx";
 import { useNameChoices } from "../project/use-name-choices.ts";
 import { PanelForm } from "../shell/page-layout.tsx";
 import { Button } from "../ui/button.tsx";
 import { Section } from "../ui/containers.tsx";
-import { FaultCallout } from "../ui/feedback.tsx";
 import { NumberField } from "../ui/number-field.tsx";
 import type { MethodSummary } from "./integrate.engine.ts";
 import { startRun, useChosenMethod, useIntegration } from "./integration.ts";
@@ -39,7 +39,11 @@ export function RunForm({ methods }: { methods: readonly MethodSummary[] }) {
   const footer = (
     <>
       {fault && (
-        <FaultCallout fault={fault} onDismiss={() => useIntegration.setState({ fault: undefined })} />
+        <ParameterFault
+          fault={fault}
+          parameters={method.parameters}
+          onDismiss={() => useIntegration.setState({ fault: undefined })}
+        />
       )}
       <Button variant="primary" size="large" icon={Play} onPress={() => startRun(method)}>
         Run {method.title}

@@ -6,7 +6,7 @@ interface SegmentedProps<Id extends string> {
   label: string;
   options: readonly Option<Id>[];
   value: Id;
-  onChange(id: Id): void;
+  onChange(id: NoInfer<Id>): void;
 }
 
 /** One of a few short options, all in view. */

@@ -54,7 +54,7 @@ export function OptionList({ options, empty }: { options: readonly Option[]; emp
 interface SelectProps<Id extends string> extends FieldProps {
   options: readonly Option<Id>[];
   value: Id | undefined;
-  onChange(id: Id): void;
+  onChange(id: NoInfer<Id>): void;
   placeholder?: string;
 }
 

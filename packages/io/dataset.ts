@@ -1,4 +1,5 @@
 import type { Factor } from "#compute/factor.ts";
+import type { Monitor } from "#compute/job.ts";
 import type { Matrix } from "#compute/matrix.ts";
 import type { SparseMatrix, ValueKind } from "#compute/sparse.ts";
 
@@ -89,6 +90,8 @@ export interface Dataset {
   readonly choices: readonly ReadChoice[];
   /** What the user should know about how the files were read. */
   readonly notices: readonly string[];
+  /** @internal Another matrix of the same files, on the same cells and genes. It closes with the dataset. */
+  openLayer?(name: string, monitor: Monitor): Promise<{ matrix: SparseMatrix; valueKind: ValueKind }>;
   /** Releases the files that `matrix` reads from. */
   close(): void;
 }

@@ -4,6 +4,7 @@ import type { Dataset, ReadOptions } from "./dataset.ts";
 import { type Input, sortDrop } from "./drop/sort.ts";
 import { keepGeneExpression, keepGenome } from "./features.ts";
 import { mergeSamples } from "./merge/merge.ts";
+import { layerOpener } from "./other-layers.ts";
 import type { Sample } from "./sample.ts";
 import type { Source } from "./source.ts";
 import type { TableInput } from "./table/read.ts";
@@ -42,12 +43,21 @@ function noExpression(tables: readonly Table[]): InputError {
 }
 
 /** Reads whatever was dropped, counts and annotations alike, as one dataset. Close it to release the files. */
-export async function openDataset(
+export function openDataset(
   sources: readonly Source[],
   options: ReadOptions = {},
   monitor: Monitor = createMonitor(),
 ): Promise<Dataset> {
   const closers = sources.flatMap((source) => (source.release ? () => source.release?.() : []));
+  return readSources(sources, options, monitor, closers);
+}
+
+async function readSources(
+  sources: readonly Source[],
+  options: ReadOptions,
+  monitor: Monitor,
+  closers: (() => void)[],
+): Promise<Dataset> {
   const close = (): void => {
     for (const closer of closers.splice(0).reverse()) closer();
   };
@@ -68,7 +78,12 @@ export async function openDataset(
     const merged = await mergeSamples(samples, options, monitor);
     let dataset: Dataset = { ...merged, notices: [...merged.notices, ...notices], close };
     for (const table of tables) dataset = (await import("./metadata/join.ts")).joinMetadata(dataset, table);
-    return dataset;
+    const openLayer = layerOpener(dataset, async (layer, monitor) => {
+      const other = await readSources(sources, { ...options, layer, values: undefined }, monitor, []);
+      closers.push(other.close);
+      return other;
+    });
+    return { ...dataset, openLayer };
   } catch (error) {
     close();
     throw error;

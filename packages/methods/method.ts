@@ -1,7 +1,7 @@
 import type { z } from "zod";
 import type { Preprocessor } from "#analysis/preprocess/preprocessor.ts";
 import type { Factor } from "#compute/factor.ts";
-import type { Job } from "#compute/job.ts";
+import type { Job, Monitor } from "#compute/job.ts";
 import type { Matrix } from "#compute/matrix.ts";
 import type { SparseMatrix, ValueKind } from "#compute/sparse.ts";
 import type { Figure } from "./figure.ts";
@@ -24,6 +24,10 @@ export interface MethodInput {
   factor(column: string): Factor;
   /** Any numeric cell column, likewise. */
   numbers(column: string): Float64Array;
+  /** The names of the files' other matrices. */
+  readonly otherLayers: readonly string[];
+  /** Any matrix of the files, on the same cells and genes. Throws an `InputError` if there is none of that name. */
+  layer(name: string, monitor: Monitor): Promise<{ matrix: SparseMatrix; valueKind: ValueKind }>;
   /** Log values, variable genes and PCA, computed once for all methods. */
   readonly preprocessor: Preprocessor;
 }

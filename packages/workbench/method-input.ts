@@ -14,6 +14,7 @@ export function createMethodInput(
   const { matrix, valueKind, geneNames, geneIds, cellNames } = dataset;
   const batch = batchFactor(columns, roles.batch, cellNames);
   const kept = dataset.choices.find(({ option }) => option === "genes")?.chosen;
+  const layers = dataset.openLayer && dataset.choices.find(({ option }) => option === "layer");
   return {
     matrix,
     valueKind,
@@ -24,6 +25,12 @@ export function createMethodInput(
     roles: { ...roles, batch: roles.batch ?? "" },
     factor: (name) => (name === (roles.batch ?? "") ? batch : factorOfColumn(requireColumn(columns, name))),
     numbers: (name) => requireNumbers(columns, name),
+    otherLayers: layers?.available.filter((name) => name !== layers.chosen) ?? [],
+    async layer(name, monitor) {
+      if (dataset.openLayer) return dataset.openLayer(name, monitor);
+      const message = `${dataset.name} has no matrix "${name}".`;
+      throw new InputError({ code: "unknown-layer", message, hint: "It holds only the one being analysed." });
+    },
     preprocessor,
   };
 }

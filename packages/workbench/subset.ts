@@ -39,6 +39,7 @@ async function readRows(
 
 /** Closing the subset leaves the whole open. */
 export function subsetDataset(dataset: Dataset, cells: Int32Array): Dataset {
+  const { openLayer } = dataset;
   return {
     ...dataset,
     matrix: selectRows(dataset.matrix, cells),
@@ -51,6 +52,12 @@ export function subsetDataset(dataset: Dataset, cells: Int32Array): Dataset {
         cols: streamed.cols,
         block: (start, end) => readRows((from, to) => streamed.block(from, to), cells.subarray(start, end)),
       })),
+    openLayer:
+      openLayer &&
+      (async (name, monitor) => {
+        const layer = await openLayer(name, monitor);
+        return { ...layer, matrix: selectRows(layer.matrix, cells) };
+      }),
     close: () => {},
   };
 }

@@ -6,7 +6,9 @@ import { liger } from "./liger/liger.ts";
 import type { Method } from "./method.ts";
 import { mnn } from "./mnn/mnn.ts";
 import { scanorama } from "./scanorama/scanorama.ts";
+import { sciber } from "./sciber/sciber.ts";
 import { scinsight } from "./scinsight/scinsight.ts";
+import { scmerge } from "./scmerge/scmerge.ts";
 import { smnn } from "./smnn/smnn.ts";
 import { stacas } from "./stacas/stacas.ts";
 import { uncorrected } from "./uncorrected/uncorrected.ts";
@@ -17,6 +19,8 @@ export const methods: readonly Method[] = [
   harmony,
   liger,
   scinsight,
+  sciber,
+  scmerge,
   corralm,
   fastmnn,
   mnn,

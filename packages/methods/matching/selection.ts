@@ -39,6 +39,7 @@ const NO = /^(false|no|0)$/i;
 export function resolveRestriction(
   restrict: string | number[] | undefined,
   input: MethodInput,
+  parameter = "restrict",
 ): Uint8Array | undefined {
   if (restrict === undefined) return undefined;
   if (typeof restrict === "string") {
@@ -48,7 +49,7 @@ export function resolveRestriction(
       return Uint8Array.from(codes, (code) => Number(code >= 0 && YES.test(levels[code])));
     throw new InputError({
       code: "restriction",
-      message: `restrict needs a true/false column, but "${restrict}" holds ${quoteList(others, 3)}.`,
+      message: `${parameter} needs a true/false column, but "${restrict}" holds ${quoteList(others, 3)}.`,
       hint: "Choose a column of true and false, yes and no, or 1 and 0.",
     });
   }
@@ -57,7 +58,7 @@ export function resolveRestriction(
     if (cell >= allowed.length) {
       throw new InputError({
         code: "restriction",
-        message: `restrict names cell ${cell}, but there are ${allowed.length} cells.`,
+        message: `${parameter} names cell ${cell}, but there are ${allowed.length} cells.`,
         hint: "Count cells from 0, in file order.",
       });
     }

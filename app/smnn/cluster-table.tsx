@@ -7,16 +7,13 @@ import styles from "./smnn.module.css";
 
 interface ClusterTableProps {
   preview: LabelPreview;
-  /** Types to offer besides those that some cluster has. */
-  types: readonly string[];
   corrections: Corrections;
   onChange(corrections: Corrections): void;
 }
 
 /** Each cluster of each batch, with the evidence for its label and a way to change it. */
 export function ClusterTable({
-  preview: { markers, clusters },
-  types,
+  preview: { markers, types, clusters },
   corrections,
   onChange,
 }: ClusterTableProps) {
@@ -40,6 +37,7 @@ export function ClusterTable({
           {markers.map((marker, at) => (
             // biome-ignore lint/suspicious/noArrayIndexKey: a gene may mark several types
             <th key={at} data-number>
+              <span className={styles.type}>{types[at]}</span>
               {marker}
             </th>
           ))}

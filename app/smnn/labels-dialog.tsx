@@ -121,7 +121,7 @@ export function LabelsDialog({ values, onChange, onClose }: LabelsDialogProps) {
   return (
     <Dialog
       title="Cell types for SMNN"
-      width={1040}
+      width={1240}
       actions={actions}
       onClose={onClose}
       isDismissable={false}
@@ -176,12 +176,7 @@ export function LabelsDialog({ values, onChange, onClose }: LabelsDialogProps) {
           <div className={styles.result} aria-busy={preview.isLoading || text !== pausedText}>
             <QueryView query={preview} loading="Clustering each batch…">
               {(value) => (
-                <ClusterTable
-                  preview={value}
-                  types={markers.markerLabels}
-                  corrections={corrections}
-                  onChange={setCorrections}
-                />
+                <ClusterTable preview={value} corrections={corrections} onChange={setCorrections} />
               )}
             </QueryView>
           </div>

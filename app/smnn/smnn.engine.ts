@@ -30,7 +30,7 @@ export async function previewLabels(monitor: EngineJob, given: Given) {
   const perBatch =
     parameters.clusters === undefined && kept ? kept.clusters : await findClusters(input, parameters, job);
   const { markers, clusters } = await labelClusters(input, perBatch, parameters, job);
-  return { markers, clusters };
+  return { markers, types: (parameters.markerLabels ?? []).map(String), clusters };
 }
 
 export function countLabels(column: string) {

@@ -74,10 +74,9 @@ export class GeneEntries implements Disposable {
       scope.ints(groups),
       scope.ints(this.slotOfGene),
       slots,
-      totals,
       counters,
     ] as const;
-    cpu.run(countEntries, BANDS, ...input);
+    cpu.run(countEntries, BANDS, ...input, scope.floats(BANDS * CACHED_LOGS), totals);
     checkTotals(totals, groups, cellOf);
 
     const offsets = new Int32Array(this.held + 1);
@@ -99,7 +98,8 @@ export class GeneEntries implements Disposable {
       BANDS,
       ...input,
       this.held,
-      scope.floats(BANDS * CACHED_LOGS),
+      block.cols,
+      scope.ints(block.offsets),
       chunk.logs,
       chunk.groups,
     );

@@ -9,7 +9,7 @@ import { emptyColumns, type MarkerColumns } from "./table.ts";
 
 const STAGE = "Testing genes";
 /** Non-zero values held at once, at 6 bytes each. */
-const ROOM = 80e6;
+const ROOM = 100e6;
 /** Entries and sums between two chances to cancel. */
 const WAVE_WORK = 4e6;
 const RADIX_BUCKETS = 4096;

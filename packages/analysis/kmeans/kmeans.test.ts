@@ -22,6 +22,11 @@ test("separate groups are recovered", async () => {
   expect(adjustedRand(assignments, groups)).toBe(1);
 });
 
+test("starts on a sample still assign every point", async () => {
+  const { assignments } = await kMeans(points, 5, await testJob(), { sampleSize: 600 });
+  expect(adjustedRand(assignments, groups)).toBe(1);
+});
+
 test("more starts never raise the inertia, and a seed fixes the result", async () => {
   const run = async (starts) => kMeans(points, 9, await testJob(), { starts, maxIterations: 20 });
   expect((await run(4)).inertia).toBeLessThanOrEqual((await run(1)).inertia);

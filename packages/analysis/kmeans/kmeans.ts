@@ -10,11 +10,14 @@ export interface KMeansOptions {
   starts?: number;
   /** Default 300. */
   maxIterations?: number;
+  /** With more points than this, the starts compete on a sample of this size and only the best sees them all. */
+  sampleSize?: number;
   /** The name under which progress is reported. */
   stage?: string;
 }
 
 const POINTS_PER_TASK = 2048;
+const POLISHING_ITERATIONS = 20;
 
 /**
  * Greedy k-means++ (Arthur and Vassilvitskii 2007): each further centre is the best of 2 + ⌊log k⌋ points,
@@ -68,9 +71,14 @@ export async function kMeans(
   points: Matrix,
   k: number,
   job: Job,
-  { starts = 10, maxIterations = 300, stage }: KMeansOptions = {},
+  { starts = 10, maxIterations = 300, sampleSize = points.rows, stage }: KMeansOptions = {},
 ): Promise<KMeans> {
   const random = job.random.fork("k-means");
+  if (points.rows > Math.max(sampleSize, k)) {
+    const sample = takeRows(points, random.sample(points.rows, Math.max(sampleSize, k)));
+    const { centers } = await kMeans(sample, k, job, { starts, maxIterations, stage });
+    return job.backend.kMeans(points, centers, Math.min(maxIterations, POLISHING_ITERATIONS));
+  }
   const runFrom = async (start: number) => {
     await checkpoint(job, stage, start / starts);
     const seeds = seedCenters(job.backend.cpu, points, k, random.fork(start));

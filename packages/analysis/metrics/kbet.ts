@@ -3,13 +3,16 @@ import type { Neighbors } from "#compute/backend.ts";
 import { byName, cellsByLevel, type Factor, levelSizes, takeFactor } from "#compute/factor.ts";
 import { indicesWhere } from "#compute/indices.ts";
 import { checkpoint, type Job } from "#compute/job.ts";
+import { type Matrix, takeRows } from "#compute/matrix.ts";
 import type { Graph } from "../cluster/graph.ts";
-import { neighborhoods } from "../neighbors/search.ts";
+import { findNeighbors, neighborhoods } from "../neighbors/search.ts";
 import { connectedComponents, diffusionCoordinates, subgraph } from "./diffusion.ts";
 import type { MetricParameters } from "./parameters.ts";
 
 export const MIN_KBET_CELLS = 10;
 const MIN_CONNECTED_SHARE = 0.75;
+/** So many tests give a label's acceptance to about 0.01. */
+const MAX_TESTED_CELLS = 2500;
 
 export interface BatchTests {
   readonly statistics: Float64Array;
@@ -25,7 +28,7 @@ export interface BatchTests {
  * @param batch - Two or more levels, none unused.
  */
 export function testNeighborhoods({ rows, k, indices }: Neighbors, batch: Factor, alpha: number): BatchTests {
-  const expected = Array.from(levelSizes(batch), (size) => (k * size) / rows);
+  const expected = Array.from(levelSizes(batch), (size) => (k * size) / batch.codes.length);
   const observed = new Int32Array(expected.length);
   const statistics = new Float64Array(rows).map((_, cell) => {
     observed.fill(0);
@@ -39,6 +42,17 @@ export function testNeighborhoods({ rows, k, indices }: Neighbors, batch: Factor
 /** How many other cells are tested around each cell of a label: a quarter of its mean batch, from 10 to 70. */
 export function testedNeighbors(batch: Factor): number {
   return Math.min(70, Math.max(10, Math.floor(batch.codes.length / batch.levels.length / 4)));
+}
+
+/** The cells of one label that are tested, all or a sample, each with itself and its nearest others. */
+export async function testedNeighborhoods(points: Matrix, others: number, job: Job) {
+  const cells = job.random.fork("tested").sample(points.rows, MAX_TESTED_CELLS);
+  const k = Math.min(others + 1, points.rows);
+  const near =
+    cells.length === points.rows
+      ? await neighborhoods(points, k, job)
+      : await findNeighbors(points, takeRows(points, cells), k, job, { exact: true });
+  return { cells, near };
 }
 
 async function acceptanceWithin(
@@ -58,7 +72,7 @@ async function acceptanceWithin(
   if (kept.length < MIN_CONNECTED_SHARE * graph.nodes || keptBatch.levels.length < 2) return 0;
   const count = Math.min(diffusionComponents, kept.length - 1);
   const coordinates = await diffusionCoordinates(subgraph(graph, kept), count, job);
-  const near = await neighborhoods(coordinates, Math.min(others + 1, kept.length), job);
+  const { near } = await testedNeighborhoods(coordinates, others, job);
   return testNeighborhoods(near, keptBatch, alpha).acceptance;
 }
 

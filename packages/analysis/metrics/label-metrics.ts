@@ -12,6 +12,7 @@ import { narrowed, type Survey } from "./survey.ts";
 import type { MetricValues } from "./totals.ts";
 
 const CONNECTIVITY_NEIGHBORHOOD = 15;
+const KMEANS_SAMPLE = 10_000;
 
 export interface LabelMetrics {
   readonly metrics: MetricValues;
@@ -53,7 +54,10 @@ export async function measureLabels(
   const count = labels.levels.length;
   const lisi = localInverseSimpson(weighted, labels);
   const silhouette = await summarizeSilhouette(embedding, labels, job, silhouetteShare);
-  const { assignments } = await kMeans(embedding, count, job, { stage: "Clustering by k-means" });
+  const { assignments } = await kMeans(embedding, count, job, {
+    sampleSize: KMEANS_SAMPLE,
+    stage: "Clustering by k-means",
+  });
 
   const batchCounts = cellsByLevel(labels).map((cells) => new Set(takeFactor(batch, cells).codes).size);
   const fewest = isolatedThreshold ?? batchCounts.reduce((least, batches) => Math.min(least, batches));

@@ -1,8 +1,7 @@
 import { type Factor, levelSizes, takeFactor } from "#compute/factor.ts";
 import type { Job } from "#compute/job.ts";
 import { mean } from "#compute/statistics.ts";
-import { neighborhoods } from "../neighbors/search.ts";
-import { MIN_KBET_CELLS, testedNeighbors, testNeighborhoods } from "./kbet.ts";
+import { MIN_KBET_CELLS, testedNeighborhoods, testedNeighbors, testNeighborhoods } from "./kbet.ts";
 import { measureLabels, sharedLabels } from "./label-metrics.ts";
 import { integrationLisi, localInverseSimpson } from "./lisi.ts";
 import type { Grouped } from "./survey.ts";
@@ -29,12 +28,12 @@ async function testWithinLabels({ survey, groups }: Grouped, batch: Factor, job:
   const byBatch = new Map(batch.levels.map((level) => [level, { tested: 0, accepted: 0 }]));
   for (const { points, batch: own } of sharedLabels(survey.embedding, batch, groups)) {
     if (points.rows < MIN_KBET_CELLS) continue;
-    const near = await neighborhoods(points, Math.min(testedNeighbors(own) + 1, points.rows), job);
+    const { cells, near } = await testedNeighborhoods(points, testedNeighbors(own), job);
     const others = { ...near, k: near.k - 1, indices: near.indices.filter((_, at) => at % near.k > 0) };
     const { acceptance, pValues } = testNeighborhoods(others, own, ALPHA);
     acceptances.push(acceptance);
-    for (const [cell, p] of pValues.entries()) {
-      const counts = byBatch.get(own.levels[own.codes[cell]]);
+    for (const [row, p] of pValues.entries()) {
+      const counts = byBatch.get(own.levels[own.codes[cells[row]]]);
       if (counts) counts.tested++;
       if (counts && p >= ALPHA) counts.accepted++;
     }

@@ -1,0 +1,127 @@
+import { expect, test, vi } from "vitest";
+import { levelSizes, takeFactor } from "#compute/factor.ts";
+import { range } from "#compute/indices.ts";
+import { rowOf } from "#compute/matrix.ts";
+import { Random } from "#compute/random.ts";
+import { methodById } from "#methods/registry.ts";
+import { testJob } from "#testing/job.ts";
+import { integrate } from "../integrate.ts";
+import { Project } from "../project.ts";
+import { simulate } from "../simulate/simulate.ts";
+import { subsetRun } from "../subset.ts";
+import { compare } from "./compare.ts";
+import { mergeRuns } from "./merge.ts";
+import { planComparison } from "./plan.ts";
+import { sketchCells, sketchOf } from "./sketch.ts";
+
+const quick = { umap: false, cluster: false } as const;
+
+async function projectOf(options = {}, changes = {}) {
+  const dataset = simulate({ cells: 160, genes: 200, batches: 2, types: 3, specificTypes: 0, ...options });
+  const project = new Project({ ...dataset, ...changes }, (await testJob()).backend);
+  project.setRoles({ label: undefined });
+  return project;
+}
+const namesOf = (items) => items.map(({ name }) => name);
+
+test("the plan starts uncorrected, goes fastest first, and says what does not suit", async () => {
+  const { runs, unsuited, sketchCells } = planComparison(
+    await projectOf({ cells: 50_000 }, { valueKind: "log" }),
+  );
+  const seconds = runs.slice(1).map((run) => run.seconds);
+  expect([runs[0].id, sketchCells]).toEqual(["uncorrected", 5000]);
+  expect(seconds).toEqual([...seconds].sort((a, b) => a - b));
+  expect(runs.every((run) => run.secondsOnAllCells > run.seconds)).toBe(true);
+  expect(unsuited.find(({ method }) => method === "liger")?.reason).toMatch(/needs counts/);
+});
+
+test.each([
+  [{ methods: ["seurat"] }, /no method "seurat"/],
+  [{ sweep: { method: "harmony", parameter: "theta", values: [1, -1] } }, /theta cannot be -1/],
+  [{ methods: ["fastmnn"], parameters: { harmony: { theta: 1 } } }, /not compared/],
+  [{ embeddings: ["X_scvi"] }, /no embedding "X_scvi"/],
+  [{ scoring: { secondLabelKey: "nothing" } }, /no column "nothing"/],
+  [{ sketch: 5 }, /cannot have 5 cells/],
+])("%j is refused before anything runs", async (options, message) => {
+  const project = await projectOf();
+  await expect(compare(project, options)).rejects.toThrow(message);
+  expect(project.runs).toEqual([]);
+});
+
+test("a method that fails or is cancelled does not stop the others", async () => {
+  const failing = vi.spyOn(methodById("corralm"), "run").mockRejectedValue(new Error("Out of memory"));
+  const cancel = new AbortController();
+  const boardSizes = new Set();
+  const project = await projectOf();
+  const { tasks, board } = await compare(project, {
+    ...quick,
+    methods: ["corralm", "harmony", "fastmnn"],
+    signalFor: (id) => (id === "harmony" ? cancel.signal : undefined),
+    onUpdate({ tasks, board }) {
+      boardSizes.add(board.rows.length);
+      if (tasks.some(({ id, status }) => id === "harmony" && status === "running")) cancel.abort();
+    },
+  });
+  failing.mockRestore();
+  expect(Object.fromEntries(tasks.map(({ id, status, error }) => [id, error ?? status]))).toEqual({
+    uncorrected: "done",
+    corralm: "Out of memory",
+    harmony: "cancelled",
+    fastmnn: "done",
+  });
+  expect([...boardSizes]).toEqual([0, 1, 2]);
+  expect(namesOf(board.rows).sort()).toEqual(["fastmnn", "uncorrected"]);
+  expect(project.run("fastmnn").cellValues?.batchLisi).toHaveLength(160);
+});
+
+test("cancelling the comparison keeps the runs that had finished", async () => {
+  const [project, cancel] = [await projectOf(), new AbortController()];
+  const onUpdate = ({ board }) => board.rows.length > 0 && cancel.abort();
+  await expect(compare(project, { ...quick, signal: cancel.signal, onUpdate })).rejects.toThrow(/abort/);
+  expect(namesOf(project.runs)).toEqual(["uncorrected"]);
+});
+
+test("a sweep joins the board, and nothing is run twice", async () => {
+  const project = await projectOf();
+  await compare(project, { ...quick, methods: ["harmony"] });
+  const before = project.run("harmony");
+  const values = [0, Number(methodById("harmony").parameters.parse({}).theta ?? 2)];
+  const { board } = await compare(project, {
+    ...quick,
+    sweep: { method: "harmony", parameter: "theta", values },
+  });
+  expect(namesOf(board.rows).sort()).toEqual(["harmony", "harmony_theta_0", "uncorrected"]);
+  expect(project.run("harmony")).toBe(before);
+});
+
+test("large data is compared on a sketch, and the winner then runs on all cells", async () => {
+  const project = await projectOf({ cells: 600, batchStrength: 1.5 });
+  const { board, recommended } = await compare(project, { ...quick, methods: ["fastmnn"], sketch: 240 });
+  expect([board.cells, recommended]).toEqual([240, "fastmnn"]);
+  expect(project.run("fastmnn").embedding.rows).toBe(600);
+  expect(namesOf(sketchOf(project)?.project.runs)).toEqual(["uncorrected", "fastmnn"]);
+});
+
+test("a sketch keeps small batches and rare labels", () => {
+  const batch = { levels: ["large", "small"], codes: range(20_000).map((cell) => Number(cell < 150)) };
+  const label = {
+    levels: ["common", "rare"],
+    codes: range(20_000).map((cell) => (cell > 19_991 ? 1 : -(cell % 2))),
+  };
+  const cells = sketchCells(batch, label, 1000, new Random(1));
+  expect(levelSizes(takeFactor(batch, cells))[1]).toBe(100);
+  expect(levelSizes(takeFactor(label, cells))[1]).toBe(8);
+  expect(cells.length).toBeLessThan(1110);
+});
+
+test("merging matches cells by name, numbers a name that is taken, and skips copies", async () => {
+  const project = await projectOf();
+  await integrate(project, "harmony", quick);
+  const theirs = await integrate(await projectOf(), "harmony", { ...quick, parameters: { theta: 0 } });
+  const reversed = await projectOf({}, { cellNames: [...project.dataset.cellNames].reverse() });
+  reversed.putRun(subsetRun(theirs, range(160).reverse()));
+  expect(mergeRuns(project, reversed)).toEqual(["harmony_2"]);
+  expect(rowOf(project.run("harmony_2").embedding, 3)).toEqual(rowOf(theirs.embedding, 3));
+  expect(mergeRuns(project, reversed)).toEqual([]);
+  expect(() => mergeRuns(project, reversed.subset(range(150)))).toThrow(/lacks 10 of the cells/);
+});

@@ -50,6 +50,10 @@ test("a drop and one click integrate the interferon data, which saves and opens 
 
     await page.getByRole("combobox", { name: "Colour by a gene" }).fill("isg15");
     await page.keyboard.press("Enter");
+    await expect(page.getByRole("combobox", { name: "Colour by a gene" })).toHaveAttribute(
+      "aria-expanded",
+      "false",
+    );
     await expect(page.getByRole("img", { name: /^ISG15, from 0 to/ })).toBeVisible();
     await expect.poll(async () => (await inkOf(after, BATCH_COLORS)).counts[1]).toBe(0);
   });

@@ -6,6 +6,7 @@ import { useQuery } from "../engine/use-query.ts";
 import type { RunSummary } from "../project/summary.engine.ts";
 import { setColorBy } from "../project/view-settings.ts";
 import { formatNumber } from "../ui/format.ts";
+import { LongName } from "../ui/long-name.tsx";
 import { Segmented } from "../ui/segmented.tsx";
 import type { FactorSummary, GeneList } from "./factors.engine.ts";
 import styles from "./integrate.module.css";
@@ -20,8 +21,8 @@ const VIEWS = [
 function GeneBars({ list: { title, genes }, longest }: { list: GeneList; longest: number }) {
   return (
     <section className={styles.genes} aria-label={title}>
-      <h3 className="truncate" title={title}>
-        {title}
+      <h3>
+        <LongName name={title} />
       </h3>
       {genes.length === 0 && <p className="muted">No gene loads on it.</p>}
       {genes.map(({ name, loading }) => (

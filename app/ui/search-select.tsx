@@ -28,7 +28,8 @@ interface SearchSelectProps extends FieldProps {
 /** Picks one of many thousands of options, such as genes, and empties itself. Enter takes the best match. */
 export function SearchSelect({ options, onPick, placeholder, ...field }: SearchSelectProps) {
   const [query, setQuery] = useState("");
-  const matches = useMemo(() => matchOptions(options, query), [options, query]);
+  // With no text there is no list, which also closes it after a pick.
+  const matches = useMemo(() => (query ? matchOptions(options, query) : []), [options, query]);
 
   function pick(id: string) {
     setQuery("");
@@ -52,7 +53,7 @@ export function SearchSelect({ options, onPick, placeholder, ...field }: SearchS
             placeholder={placeholder}
             onKeyDownCapture={({ key, currentTarget }) => {
               const isOptionFocused = currentTarget.hasAttribute("aria-activedescendant");
-              if (key === "Enter" && !isOptionFocused && query && matches[0]) pick(matches[0].id);
+              if (key === "Enter" && !isOptionFocused && matches[0]) pick(matches[0].id);
             }}
           />
         </Group>

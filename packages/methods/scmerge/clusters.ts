@@ -30,10 +30,11 @@ export interface Batch {
 const COMPONENTS = 10;
 const FEWEST_CELLS = COMPONENTS + 1;
 const STARTS = 50;
-/** At one resolution, more cells give more communities; a sample keeps the count to the main types. */
+/** At one resolution, more cells give more communities; a sample keeps their number in bounds. */
 const COUNTING_SAMPLE = 2000;
 const COUNTING_NEIGHBORS = 20;
-const COUNTING_RESOLUTION = 0.5;
+/** On the fine side: a type split in two does little harm, but two types in one cluster lose their difference. */
+const COUNTING_RESOLUTION = 1.5;
 
 export async function splitBatches(
   expression: Expression,

@@ -5,6 +5,7 @@ import { addAdviseCommand } from "./commands/advise.ts";
 import { addCompareCommand } from "./commands/compare.ts";
 import { addInspectCommand } from "./commands/inspect.ts";
 import { addIntegrateCommand } from "./commands/integrate.ts";
+import { addMarkersCommand } from "./commands/markers.ts";
 import { addMethodsCommand } from "./commands/methods.ts";
 import { addScoreCommand } from "./commands/score.ts";
 import { addServeCommand } from "./commands/serve.ts";
@@ -23,6 +24,7 @@ const COMMANDS = [
   addIntegrateCommand,
   addCompareCommand,
   addScoreCommand,
+  addMarkersCommand,
   addSimulateCommand,
 ];
 

@@ -27,8 +27,8 @@ export interface LinesFigure extends Titled, Axes {
 
 export interface ScatterFigure extends Titled, Axes {
   kind: "scatter";
-  /** A few thousand points at most. Non-empty `labels` are written beside their points; `muted` ones are grey. */
-  series: (Series & { labels?: string[]; muted?: boolean })[];
+  /** A few thousand points at most. Non-empty `labels` are written beside their points; `names` show on hover; `muted` ones are grey. */
+  series: (Series & { labels?: string[]; names?: string[]; muted?: boolean })[];
   /** Dashed lines at these values, such as cut-offs. */
   rules?: { x?: number; y?: number };
 }
@@ -37,7 +37,10 @@ export interface BarsFigure extends Titled {
   kind: "bars";
   valueLabel: string;
   categories: string[];
-  series: { name: string; values: (number | null)[] }[];
+  /** A `color` takes the place of the palette's. */
+  series: { name: string; color?: string; values: (number | null)[] }[];
+  /** One bar for each category, made of its series. */
+  stacked?: boolean;
 }
 
 export interface HeatmapFigure extends Titled, Axes {
@@ -48,6 +51,30 @@ export interface HeatmapFigure extends Titled, Axes {
   values: (number | null)[][];
   /** Tiles to outline, as [row, column]. */
   marked?: [number, number][];
+}
+
+export interface DotsFigure extends Omit<HeatmapFigure, "kind" | "marked"> {
+  kind: "dots";
+  values: number[][];
+  /** From 0 to 100: the area of each dot. */
+  percents: number[][];
+}
+
+export interface ViolinsFigure extends Titled {
+  kind: "violins";
+  valueLabel: string;
+  categories: string[];
+  series: { name: string; color?: string }[];
+  /** `widths`, up to 1, are at even steps from `low` to `high`. */
+  violins: {
+    category: number;
+    series: number;
+    cells: number;
+    low: number;
+    high: number;
+    median: number;
+    widths: number[];
+  }[];
 }
 
 export interface TreeNode {
@@ -75,4 +102,12 @@ export interface TableFigure extends Titled {
 }
 
 export type Figure =
-  LinesFigure | ScatterFigure | BarsFigure | HeatmapFigure | TreeFigure | GraphFigure | TableFigure;
+  | LinesFigure
+  | ScatterFigure
+  | BarsFigure
+  | HeatmapFigure
+  | DotsFigure
+  | ViolinsFigure
+  | TreeFigure
+  | GraphFigure
+  | TableFigure;

@@ -1,0 +1,125 @@
+import { METRICS } from "#analysis/metrics/catalog.ts";
+import type { TableFigure } from "#methods/figure.ts";
+import type { MarkerTest } from "../markers/markers.ts";
+import type { Project } from "../project.ts";
+import { scoreboard } from "../score/scoreboard.ts";
+import { commandLine, type Provenance, reproducingCommands } from "./commands.ts";
+import { type Citation, methodsText } from "./methods-text.ts";
+
+/** A figure that is already drawn. */
+export interface DrawnFigure {
+  kind: "drawn";
+  title: string;
+  caption: string;
+  svg: string;
+}
+
+export interface ReportOptions extends Provenance {
+  run?: string;
+  markers?: MarkerTest;
+  sections: readonly { title: string; figures: readonly (DrawnFigure | TableFigure)[] }[];
+}
+
+interface Markup {
+  readonly markup: string;
+}
+type Content = Markup | string | number | readonly Content[];
+
+function render(content: Content): string {
+  if (typeof content !== "object")
+    return String(content).replace(/[&<>"']/g, (mark) => `&#${mark.charCodeAt(0)};`);
+  return "markup" in content ? content.markup : content.map(render).join("");
+}
+
+/** Whatever is put into the template stays text, unless it is itself the result of one. */
+function html(parts: TemplateStringsArray, ...contents: Content[]): Markup {
+  return { markup: parts.reduce((all, part, at) => all + render(contents[at - 1]) + part) };
+}
+
+const STYLE = html`<style>
+body { max-width: 920px; margin: 40px auto; padding: 0 20px; background: #fff; color: #182128; font: 15px/1.55 Inter, system-ui, sans-serif; overflow-wrap: anywhere }
+h1 { margin-bottom: 0 } h2 { margin-top: 40px; padding-bottom: 4px; border-bottom: 1px solid #e0e4e7 }
+a { color: #0d6e74 } figure { margin: 24px 0; break-inside: avoid } img { width: 100% }
+figcaption, .note { color: #56626c; font-size: 13px }
+table { width: 100%; margin-bottom: 6px; border-collapse: collapse; font-size: 13px; font-variant-numeric: tabular-nums }
+th, td { padding: 4px 10px; border-bottom: 1px solid #e0e4e7; text-align: left; overflow-wrap: break-word }
+pre { padding: 12px; border-radius: 6px; background: #f4f5f6; font-size: 13px; white-space: pre-wrap }
+</style>`;
+
+function cellText(value: TableFigure["rows"][number][number]): string | number {
+  if (typeof value === "boolean") return value ? "yes" : "no";
+  if (typeof value !== "number") return value ?? "–";
+  return Number.isInteger(value) ? value : Number(value.toPrecision(3));
+}
+
+function figureMarkup(figure: DrawnFigure | TableFigure): Markup {
+  // As an image, an SVG can run no script and its ids cannot clash with another's.
+  const body =
+    figure.kind === "drawn"
+      ? html`<img alt="${figure.title}" src="data:image/svg+xml,${figure.svg.replace(/[%#\s]/g, encodeURIComponent)}">`
+      : html`<table><tr>${figure.columns.map((name) => html`<th>${name}</th>`)}</tr>
+${figure.rows.map((row) => html`<tr>${row.map((value) => html`<td>${cellText(value)}</td>`)}</tr>\n`)}</table>`;
+  return html`<figure>${body}<figcaption><strong>${figure.title}.</strong> ${figure.caption}</figcaption></figure>\n`;
+}
+
+function scoreMarkup(project: Project): Content {
+  const { rows, estimated, recommendation, unscored } = scoreboard(project);
+  if (rows.length === 0) return html`<p>No run has been scored.</p>`;
+  const ranking: TableFigure = {
+    kind: "table",
+    title: "Runs, best first",
+    caption: `Higher is better, up to 1.${estimated ? " These are estimates from provisional cell types." : ""}`,
+    columns: ["Run", "Biology", "Mixing", "Total", "Seconds", "Note"],
+    rows: rows.map(({ name, rating, seconds, supervised, overCorrection }) => [
+      ...[name, rating?.bio ?? null, rating?.batch ?? null, rating?.total ?? null, seconds],
+      [supervised && "Supervised.", overCorrection].filter(Boolean).join(" "),
+    ]),
+  };
+  const metrics: TableFigure = {
+    kind: "table",
+    title: "Metrics",
+    caption: "Those that could be measured on these data.",
+    columns: ["Metric", ...rows.map(({ name }) => name)],
+    rows: METRICS.map(({ id, title }) => [
+      title,
+      ...rows.map(({ scores }) => scores.metrics[id] ?? null),
+    ]).filter((row) => row.some((value) => typeof value === "number")),
+  };
+  const notes = [
+    ...(recommendation?.warnings ?? []),
+    ...(unscored.length > 0 ? [`Not scored: ${unscored.join(", ")}.`] : []),
+  ];
+  return [
+    recommendation
+      ? html`<p><strong>Recommended: ${recommendation.run}.</strong> ${recommendation.reason}</p>`
+      : "",
+    notes.map((note) => html`<p class="note">${note}</p>`),
+    [ranking, metrics].map(figureMarkup),
+  ];
+}
+
+function citationMarkup({ text, doi }: Citation): Markup {
+  return html`<li>${text}${doi ? html` <a href="https://doi.org/${doi}">doi:${doi}</a>` : ""}</li>`;
+}
+
+/** One HTML file that needs no other, and no network. */
+export function reportHtml(project: Project, { sections, ...options }: ReportOptions): string {
+  const { name, cellNames } = project.dataset;
+  const subject = { ...options, run: options.run === undefined ? undefined : project.run(options.run) };
+  const { paragraph, citations } = methodsText(project, subject);
+  const { commands, notes } = reproducingCommands(project, subject);
+  const drawn = sections.filter(({ figures }) => figures.length > 0);
+  return html`<!doctype html>
+<html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
+<title>${name}: Cellweave report</title>${STYLE}</head>
+<body><main><h1>${name}</h1>
+<p class="note">Cellweave report on ${cellNames.length.toLocaleString("en")} cells, ${new Date().toISOString().slice(0, 10)}</p>
+${drawn.map(({ title, figures }) => html`<h2>${title}</h2>\n${figures.map(figureMarkup)}`)}
+<h2>Scoreboard</h2>${scoreMarkup(project)}
+<h2>Methods</h2><p>${paragraph}</p><ol>${citations.map(citationMarkup)}</ol>
+<h2>Reproduce this result</h2>${commands.map((words) => html`<pre>${commandLine(words)}</pre>`)}
+${notes.map((note) => html`<p class="note">${note}</p>`)}
+</main></body></html>
+`.markup;
+}

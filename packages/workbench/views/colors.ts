@@ -1,0 +1,32 @@
+import { z } from "zod";
+import type { Project } from "../project.ts";
+
+const ATTACHMENT = "colors";
+const chosenColors = z.array(
+  z.object({ column: z.string(), level: z.string(), color: z.string().regex(/^#[0-9a-f]{6}$/i) }),
+);
+
+/** The colours that the user gave to groups, in place of the palette's. */
+export type ChosenColors = z.output<typeof chosenColors>;
+
+export function colorsOf(project: Project): ChosenColors {
+  return chosenColors.safeParse(project.attachments.get(ATTACHMENT)).data ?? [];
+}
+
+export function setColor(project: Project, column: string, level: string, color: string): void {
+  const others = colorsOf(project).filter((chosen) => chosen.column !== column || chosen.level !== level);
+  project.attachments.set(ATTACHMENT, chosenColors.parse([...others, { column, level, color }]));
+}
+
+export function resetColors(project: Project, column: string): void {
+  project.attachments.set(
+    ATTACHMENT,
+    colorsOf(project).filter((chosen) => chosen.column !== column),
+  );
+}
+
+/** A column's levels as the series of a figure. */
+export function seriesOfLevels(project: Project, column: string, levels: readonly string[]) {
+  const chosen = colorsOf(project).filter((entry) => entry.column === column);
+  return levels.map((name) => ({ name, color: chosen.find(({ level }) => level === name)?.color }));
+}

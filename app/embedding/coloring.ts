@@ -1,4 +1,5 @@
 import type { Factor } from "#compute/factor.ts";
+import type { ChosenColors } from "#workbench/views/colors.ts";
 import { formatNumber } from "../ui/format.ts";
 import type { Theme } from "../ui/theme.ts";
 import {
@@ -103,8 +104,16 @@ export function colorNumbers(
   return { ...numbers, colors, domain, ramp };
 }
 
-export function colorCells(values: CellValues, theme: Theme): Coloring {
-  return values.type === "category" ? colorCategories(values, theme) : colorNumbers(values, theme);
+export function colorCells(values: CellValues, theme: Theme, chosen: ChosenColors = []): Coloring {
+  if (values.type === "number") return colorNumbers(values, theme);
+  const own = new Map(
+    chosen.filter(({ column }) => column === values.name).map(({ level, color }) => [level, color]),
+  );
+  return colorCategories(
+    values,
+    theme,
+    values.levels.map((level, code) => own.get(level) ?? categoryColor(code)),
+  );
 }
 
 export function describeCell(values: CellValues, cell: number): string {

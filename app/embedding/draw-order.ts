@@ -15,11 +15,11 @@ function shuffledCells(count: number): Uint32Array {
 }
 
 /** Shuffled, so that no batch hides another; highlighted cells come last, on top of the rest. */
-export function drawOrder(count: number, highlight?: Uint8Array): Uint32Array {
-  const shuffled = shuffledCells(count);
+export function drawOrder(count: number, highlight?: Uint8Array, shown?: Uint8Array): Uint32Array {
+  const shuffled = shown ? shuffledCells(count).filter((cell) => shown[cell]) : shuffledCells(count);
   if (!highlight) return shuffled;
-  const order = new Uint32Array(count);
-  let [below, above] = [0, count];
+  const order = new Uint32Array(shuffled.length);
+  let [below, above] = [0, order.length];
   for (const cell of shuffled) order[highlight[cell] ? --above : below++] = cell;
   return order;
 }

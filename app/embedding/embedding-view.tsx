@@ -41,6 +41,8 @@ export interface EmbeddingViewProps {
   colors: Uint32Array;
   /** Cells with 0 are grey, lie beneath the rest and cannot be hovered. */
   highlight?: Uint8Array;
+  /** Cells with 0 are not drawn, though the frame still has room for them. */
+  shown?: Uint8Array;
   /** Groups whose names are written on their cells. */
   labels?: Factor;
   lines?: CellLinks;
@@ -59,7 +61,7 @@ const HOVER_REACH_PIXELS = 10;
 
 /** Cells as points. It fills its parent, and any number may be shown at once. */
 export function EmbeddingView(props: EmbeddingViewProps) {
-  const { label, colors, highlight, labels, lines, tooltip, overlay } = props;
+  const { label, colors, highlight, shown, labels, lines, tooltip, overlay } = props;
   const { glide = true, pointScale = 1, wheelZooms = true } = props;
   const ownLink = useViewLink();
   const link = props.link ?? ownLink;
@@ -73,7 +75,11 @@ export function EmbeddingView(props: EmbeddingViewProps) {
     glide,
   );
   const cells = positions.length / 2;
-  const order = useMemo(() => drawOrder(cells, highlight), [cells, highlight]);
+  const order = useMemo(() => drawOrder(cells, highlight, shown), [cells, highlight, shown]);
+  const hoverable = useMemo(
+    () => (highlight && shown ? shown.map((flag, cell) => flag & highlight[cell]) : (highlight ?? shown)),
+    [highlight, shown],
+  );
   const canvas = useScene({ positions, colors, order, highlight, lines, pointScale, size, camera });
 
   const frame: ViewFrame = {
@@ -89,7 +95,7 @@ export function EmbeddingView(props: EmbeddingViewProps) {
     wheelZooms,
     onHover(pixel) {
       const reach = HOVER_REACH_PIXELS / pixelsPerUnit(size, camera);
-      const cell = pixel && nearestCell(positions, frame.fromPixels(pixel), reach, highlight);
+      const cell = pixel && nearestCell(positions, frame.fromPixels(pixel), reach, hoverable);
       setHasPointer(pixel !== undefined);
       if (cell !== hovered) link.setState({ hovered: cell });
     },

@@ -18,22 +18,25 @@ interface GroupLabelsProps {
   project(point: Point): Point;
 }
 
-/** Each group's name on its cells, as SVG text. One that would cover another waits for a closer zoom. */
-export function GroupLabels({ groups, positions, order, highlight, width, project }: GroupLabelsProps) {
-  const samples = useMemo(
-    () => (groups.levels.length > MAX_GROUPS ? [] : labelSamples(groups, order, highlight)),
-    [groups, order, highlight],
-  );
-  const anchors = useMemo(
-    () =>
-      samples
-        .map((cells, code) => ({ cells, code }))
-        .filter(({ cells }) => cells.length > 0)
-        .sort((a, b) => b.cells.length - a.cells.length)
-        .map(({ cells, code }) => ({ code, point: centralPosition(positions, cells) })),
-    [samples, positions],
-  );
+export function sampleGroups(groups: Factor, order: Uint32Array, highlight?: Uint8Array): number[][] {
+  return groups.levels.length > MAX_GROUPS ? [] : labelSamples(groups, order, highlight);
+}
 
+/** Where each group's name belongs, the largest group first. */
+export function labelAnchors(samples: readonly number[][], positions: Float32Array) {
+  return samples
+    .map((cells, code) => ({ cells, code }))
+    .filter(({ cells }) => cells.length > 0)
+    .sort((a, b) => b.cells.length - a.cells.length)
+    .map(({ cells, code }) => ({ code, point: centralPosition(positions, cells) }));
+}
+
+export function placeLabels(
+  groups: Factor,
+  anchors: ReturnType<typeof labelAnchors>,
+  width: number,
+  project: (point: Point) => Point,
+) {
   const placed: { code: number; text: string; x: number; y: number }[] = [];
   for (const { code, point } of anchors) {
     const text = shorten(groups.levels[code], MAX_LETTERS);
@@ -46,8 +49,15 @@ export function GroupLabels({ groups, positions, order, highlight, width, projec
       Math.abs(other.x - x) < ((other.text.length + text.length + 1) * LETTER_WIDTH) / 2;
     if (!placed.some(covers)) placed.push({ code, text, x, y });
   }
+  return placed;
+}
 
-  return placed.map(({ code, text, x, y }) => (
+/** Each group's name on its cells, as SVG text. One that would cover another waits for a closer zoom. */
+export function GroupLabels({ groups, positions, order, highlight, width, project }: GroupLabelsProps) {
+  const samples = useMemo(() => sampleGroups(groups, order, highlight), [groups, order, highlight]);
+  const anchors = useMemo(() => labelAnchors(samples, positions), [samples, positions]);
+
+  return placeLabels(groups, anchors, width, project).map(({ code, text, x, y }) => (
     <text key={code} x={x} y={y} className={styles.label}>
       {text}
     </text>

@@ -12,7 +12,7 @@ interface Isolation {
   onIsolate(levels: ReadonlySet<string>): void;
 }
 
-const MAX_LEVELS = 200;
+export const MAX_LEVELS = 200;
 const RAMP_STOPS = 12;
 
 export function Legend({ coloring, ...isolation }: Isolation & { coloring: Coloring }) {

@@ -25,7 +25,7 @@ interface SceneInput {
 export const MAX_LINES = 1500;
 
 /** Smaller as cells get more, and growing gently as the user zooms in. */
-function pointRadius(cells: number, size: Size, camera: Camera): number {
+export function pointRadius(cells: number, size: Size, camera: Camera): number {
   const fitted = (0.2 * Math.min(size.width, size.height)) / Math.sqrt(cells);
   return Math.min(7, Math.max(0.6, Math.min(3.5, fitted + 0.25) * camera.zoom ** 0.45));
 }
@@ -53,6 +53,7 @@ export function useScene({
   const id = `embedding-${useId()}`;
   const ref = useRef<HTMLCanvasElement>(null);
   const theme = useTheme();
+  const cells = positions.length / 2;
 
   // deck.gl uploads an attribute only when its object changes, so each is kept apart.
   const getPosition = useMemo(
@@ -80,7 +81,7 @@ export function useScene({
         id: `${id}/cells`,
         data: points,
         radiusUnits: "pixels",
-        radiusScale: pointScale * pointRadius(points.length, size, camera),
+        radiusScale: pointScale * pointRadius(cells, size, camera),
         opacity: 0.8,
       }),
     ];
@@ -93,7 +94,7 @@ export function useScene({
     }
     const zoom = Math.log2(pixelsPerUnit(size, camera));
     showScene({ canvas: ref.current, layers, viewState: { target: [camera.x, camera.y], zoom } });
-  }, [id, points, segments, pointScale, size, camera, theme]);
+  }, [id, cells, points, segments, pointScale, size, camera, theme]);
 
   useEffect(() => () => removeScene(id), [id]);
 

@@ -1,55 +1,27 @@
-import type { PlotOptions } from "@observablehq/plot";
 import { type ReactNode, useCallback, useMemo } from "react";
 import type { Figure, TableFigure } from "#methods/figure.ts";
 import { RampLegend } from "../embedding/legend.tsx";
+import { SaveFigureButton } from "../export/figure-dialog.tsx";
+import { figurePicture } from "../export/picture.ts";
 import { Card, CardGrid } from "../ui/containers.tsx";
 import { DataTable, type TableColumn } from "../ui/data-table.tsx";
-import { type Theme, useTheme } from "../ui/theme.ts";
+import { useTheme } from "../ui/theme.ts";
 import styles from "./figures.module.css";
-import { heatmapPlot, heatmapScale } from "./heatmap-plot.ts";
-import { graphPlot, groupsOf, treePlot } from "./network-plots.ts";
-import { type KeyEntry, PlotView, SeriesKey } from "./plot-view.tsx";
-import { barsPlot, linesPlot, scatterPlot, seriesColor } from "./series-plots.ts";
-
-export type PlotFigure = Exclude<Figure, TableFigure>;
-
-export function plotOptionsOf(figure: PlotFigure, width: number, theme: Theme): PlotOptions {
-  switch (figure.kind) {
-    case "lines":
-      return linesPlot(figure);
-    case "scatter":
-      return scatterPlot(figure, width);
-    case "bars":
-      return barsPlot(figure);
-    case "heatmap":
-      return heatmapPlot(figure, width, theme);
-    case "tree":
-      return treePlot(figure, width);
-    case "graph":
-      return graphPlot(figure, width);
-  }
-}
-
-export function keyOf(figure: PlotFigure): KeyEntry[] {
-  const series =
-    figure.kind === "graph"
-      ? groupsOf(figure).map((name) => ({ name }))
-      : "series" in figure
-        ? figure.series
-        : [];
-  return series.map((one, index) => ({ name: one.name, color: seriesColor(one, index) }));
-}
+import { keyOf, type PlotFigure, plotOptionsOf, rampOf } from "./plot-figure.ts";
+import { PlotView, SeriesKey } from "./plot-view.tsx";
 
 interface FigureProps<Shown = Figure> {
   /** Keep it stable between renders. */
   figure: Shown;
   /** For a low panel: as short as the figure allows. */
   compact?: boolean;
+  /** Hears the name of a point that is clicked. */
+  onPick?(name: string): void;
 }
 
 const COMPACT_HEIGHT = 176;
 
-function FigurePlot({ figure, compact }: FigureProps<PlotFigure>) {
+function FigurePlot({ figure, compact, onPick }: FigureProps<PlotFigure>) {
   const theme = useTheme();
   const options = useCallback(
     (width: number) => ({
@@ -58,13 +30,14 @@ function FigurePlot({ figure, compact }: FigureProps<PlotFigure>) {
     }),
     [figure, compact, theme],
   );
+  const ramp = rampOf(figure, theme);
   return (
     <div className={styles.figure}>
-      <PlotView label={figure.title} options={options} />
+      <PlotView label={figure.title} options={options} onPick={onPick} />
       <SeriesKey entries={keyOf(figure)} />
-      {figure.kind === "heatmap" && (
+      {ramp && (
         <div className={styles.ramp}>
-          <RampLegend name={figure.valueLabel} {...heatmapScale(figure, theme)} />
+          <RampLegend {...ramp} />
         </div>
       )}
     </div>
@@ -89,11 +62,11 @@ function FigureTable({ figure, compact }: FigureProps<TableFigure>) {
 }
 
 /** A figure without its title and caption. */
-export function FigureView({ figure, compact }: FigureProps) {
+export function FigureView({ figure, compact, onPick }: FigureProps) {
   return figure.kind === "table" ? (
     <FigureTable figure={figure} compact={compact} />
   ) : (
-    <FigurePlot figure={figure} compact={compact} />
+    <FigurePlot figure={figure} compact={compact} onPick={onPick} />
   );
 }
 
@@ -109,7 +82,14 @@ export function FigureCard({ figure, compact, actions }: FigureProps & { actions
     <Card
       title={figure.title}
       caption={figure.caption}
-      actions={actions}
+      actions={
+        <>
+          {actions}
+          {figure.kind !== "table" && (
+            <SaveFigureButton name={figure.title} make={() => figurePicture(figure)} />
+          )}
+        </>
+      }
       wide={wide}
       beside={compact && !wide}
     >

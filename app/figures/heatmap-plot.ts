@@ -9,7 +9,7 @@ import { formatTick, nameAxis, roomFor } from "./axes.ts";
 const NAME_HEIGHT = 12;
 
 export function heatmapScale(
-  { values }: HeatmapFigure,
+  { values }: Pick<HeatmapFigure, "values">,
   theme: Theme,
 ): { domain: [number, number]; ramp: Ramp } {
   let [low, high] = [0, 0];

@@ -1,27 +1,27 @@
-import { type PlotOptions, plot } from "@observablehq/plot";
-import { useEffect } from "react";
+import type { PlotOptions } from "@observablehq/plot";
+import { useEffect, useEffectEvent } from "react";
 import { Swatch } from "../embedding/legend.tsx";
 import { LongName } from "../ui/long-name.tsx";
 import { useSize } from "../ui/use-size.ts";
 import styles from "./figures.module.css";
+import { drawPlot } from "./plot-figure.ts";
 
 interface PlotViewProps {
   label: string;
   /** The plot at a given width. It is drawn again whenever this is a new function. */
   options(width: number): PlotOptions;
+  /** Hears the `name` of the point whose tip is showing when the plot is clicked. */
+  onPick?(name: string): void;
 }
 
 /** An Observable Plot in the app's style, as wide as its parent. */
-export function PlotView({ label, options }: PlotViewProps) {
+export function PlotView({ label, options, onPick }: PlotViewProps) {
   const [ref, { width }] = useSize();
+  const pick = useEffectEvent((name: string) => onPick?.(name));
   useEffect(() => {
     if (width === 0) return;
-    const svg = plot({ width, ...options(width), figure: false });
-    // Plot names its groups with aria-label, which ARIA forbids on elements without a role.
-    for (const group of svg.querySelectorAll("[aria-label]")) {
-      group.setAttribute("data-mark", group.getAttribute("aria-label") ?? "");
-      group.removeAttribute("aria-label");
-    }
+    const svg = drawPlot({ width, ...options(width) });
+    svg.addEventListener("click", () => svg.value?.name && pick(svg.value.name));
     svg.setAttribute("role", "img");
     svg.setAttribute("aria-label", label);
     ref.current?.replaceChildren(svg);

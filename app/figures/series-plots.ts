@@ -12,8 +12,11 @@ export const HALO = { fill: "currentColor", stroke: "var(--plot-background)", st
 
 const MUTED_SERIES = "var(--border-strong)";
 
-export function seriesColor({ muted }: { name: string; muted?: boolean }, index: number): string {
-  return muted ? MUTED_SERIES : categoryColor(index);
+export function seriesColor(
+  { muted, color }: { name: string; muted?: boolean; color?: string },
+  index: number,
+): string {
+  return muted ? MUTED_SERIES : (color ?? categoryColor(index));
 }
 
 function pointsOf({ series, xLabel, yLabel }: ScatterFigure | LinesFigure) {
@@ -21,13 +24,22 @@ function pointsOf({ series, xLabel, yLabel }: ScatterFigure | LinesFigure) {
     one.x.map((x, at) => {
       const y = one.y[at] ?? Number.NaN;
       const label = ("labels" in one && one.labels?.[at]) || "";
+      const name = ("names" in one && one.names?.[at]) || label;
       const lines = [
-        label,
+        name,
         series.length > 1 && one.name,
         `${xLabel}: ${formatNumber(x)}`,
         `${yLabel}: ${formatNumber(y)}`,
       ];
-      return { x, y, label, index, color: seriesColor(one, index), title: lines.filter(Boolean).join("\n") };
+      return {
+        x,
+        y,
+        label,
+        name,
+        index,
+        color: seriesColor(one, index),
+        title: lines.filter(Boolean).join("\n"),
+      };
     }),
   );
 }

@@ -1,16 +1,10 @@
-import { ChevronDown, ChevronUp } from "lucide-react";
-import { useState } from "react";
 import { engine } from "../engine/client.ts";
 import { QueryView } from "../engine/query-view.tsx";
 import { useQuery } from "../engine/use-query.ts";
 import { FigureGrid } from "../figures/figure-view.tsx";
 import type { RunSummary } from "../project/summary.engine.ts";
-import { IconButton } from "../ui/button.tsx";
-import { Tabs } from "../ui/containers.tsx";
+import { Drawer } from "../ui/drawer.tsx";
 import { FactorBrowser } from "./factor-browser.tsx";
-import styles from "./integrate.module.css";
-
-const HEIGHTS = ["closed", "half", "full"] as const;
 
 function RunFigures({ run }: { run: RunSummary }) {
   const figures = useQuery(run.embeddingId, () => engine.runs.figures(run.name));
@@ -19,7 +13,6 @@ function RunFigures({ run }: { run: RunSummary }) {
 
 /** Beneath the views: how the method explains its result. */
 export function RunDrawer({ run }: { run: RunSummary }) {
-  const [height, setHeight] = useState(1);
   const tabs = [
     ...(run.figures > 0
       ? [{ title: "Figures", content: <RunFigures key={run.embeddingId} run={run} /> }]
@@ -28,29 +21,5 @@ export function RunDrawer({ run }: { run: RunSummary }) {
       ? [{ title: "Factors", content: <FactorBrowser key={run.embeddingId} run={run} /> }]
       : []),
   ];
-  if (tabs.length === 0) return null;
-
-  const actions = (
-    <>
-      <IconButton
-        icon={ChevronDown}
-        size="small"
-        label="Shrink this panel"
-        isDisabled={height === 0}
-        onPress={() => setHeight(height - 1)}
-      />
-      <IconButton
-        icon={ChevronUp}
-        size="small"
-        label="Enlarge this panel"
-        isDisabled={height === HEIGHTS.length - 1}
-        onPress={() => setHeight(height + 1)}
-      />
-    </>
-  );
-  return (
-    <div className={styles.drawer} data-height={HEIGHTS[height]}>
-      <Tabs label="About this run" tabs={tabs} actions={actions} onPress={() => setHeight(height || 1)} />
-    </div>
-  );
+  return tabs.length > 0 && <Drawer label="About this run" tabs={tabs} />;
 }

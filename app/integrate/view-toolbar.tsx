@@ -1,5 +1,5 @@
 import { Eye, Shapes, SlidersHorizontal } from "lucide-react";
-import { useState } from "react";
+import { type ReactNode, useState } from "react";
 import type { ParameterDescription } from "#analysis/parameters.ts";
 import type { InputErrorData } from "#compute/errors.ts";
 import type { ViewLink } from "../embedding/view-link.ts";
@@ -78,9 +78,11 @@ interface ViewToolbarProps {
   /** The run that the settings act on, and the uncorrected one beside it. */
   run?: RunSummary;
   baseline?: string;
+  /** More controls, before the zoom. */
+  children?: ReactNode;
 }
 
-export function ViewToolbar({ link, run, baseline }: ViewToolbarProps) {
+export function ViewToolbar({ link, run, baseline, children }: ViewToolbarProps) {
   const { layout, layoutParameters } = useViewSettings();
   const steps = useQuery("steps", () => engine.integrate.stepParameters()).value;
   const isDisabled = !run || !steps;
@@ -155,6 +157,7 @@ export function ViewToolbar({ link, run, baseline }: ViewToolbarProps) {
         {() => <DisplaySettings />}
       </Flyout>
       <span className="grow" />
+      {children}
       <ZoomButtons link={link} />
     </>
   );

@@ -5,6 +5,7 @@ import { requireColumn } from "#workbench/columns.ts";
 import { findGene, geneExpression } from "#workbench/expression.ts";
 import type { Project } from "#workbench/project.ts";
 import { keysOfRun, type Run } from "#workbench/run.ts";
+import { resetColors, setColor } from "#workbench/views/colors.ts";
 import type { CellValues } from "../embedding/coloring.ts";
 import { currentProject } from "../engine/session.engine.ts";
 import { factorTitle } from "../integrate/factors.engine.ts";
@@ -68,6 +69,14 @@ export async function values(colorBy: ColorBy, runName?: string): Promise<CellVa
       return numbers(factorTitle(index, part?.usage && part.group), columnOf(usage, index));
     }
   }
+}
+
+export function setGroupColor(column: string, level: string, color: string): void {
+  setColor(currentProject(), column, level, color);
+}
+
+export function resetGroupColors(column: string): void {
+  resetColors(currentProject(), column);
 }
 
 export function genes(): { names: readonly string[]; ids?: readonly string[] } {

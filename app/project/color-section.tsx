@@ -4,6 +4,7 @@ import { FaultCallout, Spinner } from "../ui/feedback.tsx";
 import { SearchSelect } from "../ui/search-select.tsx";
 import { Select } from "../ui/select.tsx";
 import { Switch } from "../ui/switch.tsx";
+import { ColorEditor } from "./color-editor.tsx";
 import { useProject } from "./project-store.ts";
 import type { ProjectSummary, RunSummary } from "./summary.engine.ts";
 import type { CellColors } from "./use-coloring.ts";
@@ -38,8 +39,15 @@ function choicesOf({ columns, roles }: ProjectSummary, run?: RunSummary) {
   ];
 }
 
+interface ColorSectionProps {
+  colors: CellColors;
+  run?: RunSummary;
+  /** Hears which groups the user picks in the legend. */
+  onIsolate?(levels: ReadonlySet<string>): void;
+}
+
 /** The inspector's block that chooses the colours of the view settings, with their legend. */
-export function ColorSection({ colors, run }: { colors: CellColors; run?: RunSummary }) {
+export function ColorSection({ colors, run, onIsolate }: ColorSectionProps) {
   const { colorBy, value: coloring, fault, isLoading } = colors;
   const isolated = useViewSettings((settings) => settings.isolated);
   const genes = useNameChoices().gene;
@@ -54,7 +62,10 @@ export function ColorSection({ colors, run }: { colors: CellColors; run?: RunSum
   const options = choices.map((choice) => ({ ...choice, id: idOf(choice.colorBy) }));
 
   return (
-    <Section title="Colour" actions={isLoading && <Spinner />}>
+    <Section
+      title="Colour"
+      actions={isLoading ? <Spinner /> : coloring?.type === "category" && <ColorEditor coloring={coloring} />}
+    >
       <Select
         label="Colour by"
         hideLabel
@@ -83,7 +94,10 @@ export function ColorSection({ colors, run }: { colors: CellColors; run?: RunSum
         <Legend
           coloring={coloring}
           isolated={isolated}
-          onIsolate={(levels) => useViewSettings.setState({ isolated: levels })}
+          onIsolate={(levels) => {
+            useViewSettings.setState({ isolated: levels });
+            onIsolate?.(levels);
+          }}
         />
       )}
     </Section>

@@ -7,11 +7,13 @@ import { engine } from "../engine/client.ts";
 import { useJobs } from "../engine/jobs.ts";
 import { QueryView } from "../engine/query-view.tsx";
 import { useQuery } from "../engine/use-query.ts";
+import { embeddingPicture } from "../export/embedding-picture.ts";
+import { SaveFigureButton } from "../export/figure-dialog.tsx";
 import { Facts } from "../ui/containers.tsx";
 import { Spinner } from "../ui/feedback.tsx";
 import { useTheme } from "../ui/theme.ts";
 import { useProject } from "./project-store.ts";
-import type { CellColors } from "./use-coloring.ts";
+import { type CellColors, suitsLabels } from "./use-coloring.ts";
 import { useLayout } from "./use-layout.ts";
 import { LAYOUT_TITLES, useViewSettings } from "./view-settings.ts";
 
@@ -40,7 +42,8 @@ interface RunViewProps extends Partial<Omit<EmbeddingViewProps, "colors" | "posi
 
 /** A run's cells in a titled panel, following the view settings, with its loading and failed states. */
 export function RunView({ run, title, detail, actions, colors, ...view }: RunViewProps) {
-  const { cells, roles } = useProject();
+  const project = useProject();
+  const { cells } = project;
   const { layout, showLabels, pointScale } = useViewSettings();
   const positions = useLayout(run, layout);
   const stage = useJobs(({ jobs: [job] }) =>
@@ -52,21 +55,44 @@ export function RunView({ run, title, detail, actions, colors, ...view }: RunVie
     () => coloring?.colors ?? new Uint32Array(cells).fill(packColor(MUTED_COLOR[theme])),
     [coloring, cells, theme],
   );
-  // Batches and conditions lie on top of each other once they are mixed, so their names would mislead.
-  const isLabelled =
-    showLabels && coloring?.type === "category" && ![roles.batch, roles.condition].includes(coloring.name);
+  const isLabelled = showLabels && suitsLabels(coloring, project);
+  const label = `${LAYOUT_TITLES[layout]} of ${run}, coloured by ${coloring?.name ?? "nothing"}`;
+  const scene = positions.value &&
+    coloring && {
+      title: label,
+      positions: positions.value,
+      coloring,
+      highlight: colors.highlight,
+      isLabelled,
+      pointScale,
+    };
+  const save = (
+    <SaveFigureButton
+      name={title}
+      make={scene && (() => embeddingPicture({ ...scene, camera: view.link?.getState().camera }))}
+    />
+  );
 
   return (
     <ViewPanel
       title={title}
       detail={detail}
-      actions={positions.isLoading && positions.value ? <Spinner /> : actions}
+      actions={
+        positions.isLoading && positions.value ? (
+          <Spinner />
+        ) : (
+          <>
+            {actions}
+            {save}
+          </>
+        )
+      }
       isBusy={positions.isLoading || colors.isLoading}
     >
       <QueryView query={positions} loading={stage}>
         {(value) => (
           <EmbeddingView
-            label={`${title}: ${LAYOUT_TITLES[layout]} of ${run}, coloured by ${coloring?.name ?? "nothing"}`}
+            label={`${title}: ${label}`}
             positions={value}
             colors={cellColors}
             highlight={colors.highlight}

@@ -4,6 +4,7 @@ import { methods } from "#methods/registry.ts";
 import { factorOfColumn } from "#workbench/columns.ts";
 import type { Project } from "#workbench/project.ts";
 import { IMPORTED, keysOfRun, type Run } from "#workbench/run.ts";
+import { colorsOf } from "#workbench/views/colors.ts";
 import { idOf, openedProject } from "../engine/session.engine.ts";
 import { withoutFlags } from "../engine/wording.ts";
 
@@ -91,6 +92,8 @@ function summarizeProject(project: Project) {
     cellsRead: source.cellNames.length,
     genes: dataset.geneNames.length,
     roles: project.roles,
+    /** JSON of the `ChosenColors`: as text, it stays equal from one summary to the next. */
+    colors: JSON.stringify(colorsOf(project)),
     batches: batch.levels.map((level, code) => ({ name: level, cells: sizes[code] })),
     columns: Array.from(project.columns, ([column, values]) => summarizeColumn(column, values)),
     embeddings: Array.from(dataset.obsm, ([key, { cols }]) => ({ key, dims: cols })),

@@ -1,5 +1,11 @@
 import { useMemo } from "react";
-import { type CellValues, type Coloring, colorCells, maskOfLevels } from "../embedding/coloring.ts";
+import {
+  type CategoryColoring,
+  type CellValues,
+  type Coloring,
+  colorCells,
+  maskOfLevels,
+} from "../embedding/coloring.ts";
 import { engine } from "../engine/client.ts";
 import { type Query, useQuery } from "../engine/use-query.ts";
 import { useTheme } from "../ui/theme.ts";
@@ -51,6 +57,14 @@ export function useCellValues(colorBy: ColorBy | undefined, run?: RunSummary): Q
   return { ...query, value: length === cells ? query.value : undefined };
 }
 
+/** Batches and conditions lie on top of each other once they are mixed, so their names would mislead. */
+export function suitsLabels(
+  coloring: Coloring | undefined,
+  { roles }: ProjectSummary,
+): coloring is CategoryColoring {
+  return coloring?.type === "category" && ![roles.batch, roles.condition].includes(coloring.name);
+}
+
 export interface CellColors extends Query<Coloring> {
   colorBy: ColorBy;
   /** The cells of the groups that the legend isolates. */
@@ -64,7 +78,11 @@ export function useColoring(run?: RunSummary): CellColors {
   const values = query.value;
   const theme = useTheme();
   const isolated = useViewSettings((settings) => settings.isolated);
-  const value = useMemo(() => values && colorCells(values, theme), [values, theme]);
+  const { colors } = useProject();
+  const value = useMemo(
+    () => values && colorCells(values, theme, JSON.parse(colors)),
+    [values, theme, colors],
+  );
   const highlight = useMemo(() => {
     const isIsolating = values?.type === "category" && values.levels.some((level) => isolated.has(level));
     return isIsolating ? maskOfLevels(values, isolated) : undefined;

@@ -97,18 +97,25 @@ export interface TabItem {
   content: ReactNode;
 }
 
-interface TabsProps {
+export interface TabsProps {
   label: string;
   tabs: readonly TabItem[];
   /** Controls at the right of the tabs. */
   actions?: ReactNode;
   onPress?(): void;
+  /** The selected tab's title, where the parent keeps it. */
+  selected?: string;
+  onSelect?(title: string): void;
 }
 
 /** Only the selected tab's content is mounted. It scrolls if the parent limits its height. */
-export function Tabs({ label, tabs, actions, onPress }: TabsProps) {
+export function Tabs({ label, tabs, actions, onPress, selected, onSelect }: TabsProps) {
   return (
-    <AriaTabs className={styles.tabs}>
+    <AriaTabs
+      className={styles.tabs}
+      selectedKey={selected}
+      onSelectionChange={(key) => onSelect?.(String(key))}
+    >
       <div className={styles.tabBar}>
         <TabList aria-label={label} className={styles.tabList}>
           {tabs.map(({ title }) => (

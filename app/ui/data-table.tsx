@@ -12,6 +12,15 @@ export interface TableColumn<Row> {
   render?(row: Row): ReactNode;
   /** In pixels; columns without one share what is left. */
   width?: number;
+  /** What the heading says on hover. */
+  help?: string;
+  /** Which way the first click sorts. By default numbers go down and text up. */
+  descendingFirst?: boolean;
+}
+
+export interface TableSort {
+  column: number;
+  descending: boolean;
 }
 
 interface DataTableProps<Row> {
@@ -23,6 +32,8 @@ interface DataTableProps<Row> {
   rowHeight?: number;
   onRowPress?(row: Row): void;
   isCurrent?(row: Row): boolean;
+  /** For rows that are the first of many more: the parent sorts them, by the index of a column. */
+  sorting?: { value?: TableSort; onChange(sort: TableSort | undefined): void };
 }
 
 const MIN_COLUMN_WIDTH = 90;
@@ -41,12 +52,14 @@ function definitionOf<Row>(column: TableColumn<Row>, index: number): ColumnDef<R
     },
     sortingFn: (a, b, id) => compareValues(a.getValue(id), b.getValue(id)),
     sortUndefined: "last",
+    sortDescFirst: column.descendingFirst,
   };
 }
 
 /** A sortable table that renders only the rows in view. */
 export function DataTable<Row>(props: DataTableProps<Row>) {
-  const { label, columns, rows, maxHeight = 320, rowHeight = 28, onRowPress, isCurrent } = props;
+  const { label, columns, rows, maxHeight = 320, rowHeight = 28, onRowPress, isCurrent, sorting } = props;
+  const given = sorting?.value ? [{ id: String(sorting.value.column), desc: sorting.value.descending }] : [];
   const scroller = useRef<HTMLElement>(null);
   const table = useReactTable({
     data: rows,
@@ -54,6 +67,15 @@ export function DataTable<Row>(props: DataTableProps<Row>) {
     getCoreRowModel: getCoreRowModel(),
     getSortedRowModel: getSortedRowModel(),
     autoResetPageIndex: false,
+    ...(sorting && {
+      manualSorting: true,
+      enableMultiSort: false,
+      state: { sorting: given },
+      onSortingChange(change) {
+        const [next] = typeof change === "function" ? change(given) : change;
+        sorting.onChange(next && { column: Number(next.id), descending: next.desc });
+      },
+    }),
   });
   const virtualizer = useVirtualizer({
     count: rows.length,
@@ -82,7 +104,7 @@ export function DataTable<Row>(props: DataTableProps<Row>) {
         <thead>
           <tr>
             {table.getAllColumns().map((column, index) => {
-              const { title, width } = columns[index];
+              const { title, help = title, width } = columns[index];
               const direction = column.getIsSorted();
               const order = direction === "asc" ? "ascending" : "descending";
               return (
@@ -92,7 +114,7 @@ export function DataTable<Row>(props: DataTableProps<Row>) {
                   data-numeric={isNumeric[index]}
                   aria-sort={direction ? order : undefined}
                 >
-                  <button type="button" title={title} onClick={column.getToggleSortingHandler()}>
+                  <button type="button" title={help} onClick={column.getToggleSortingHandler()}>
                     <span className="truncate">{title}</span>
                     {direction === "asc" && <ArrowUp aria-hidden />}
                     {direction === "desc" && <ArrowDown aria-hidden />}

@@ -23,6 +23,17 @@ export interface JobOptions extends Partial<Monitor> {
   seed?: number;
 }
 
+export function createJob(backend: Backend, { seed = DEFAULT_SEED, ...monitor }: JobOptions = {}): Job {
+  if (!Number.isSafeInteger(seed)) {
+    throw new InputError({
+      code: "seed",
+      message: `The seed cannot be ${seed}.`,
+      hint: "Give a whole number.",
+    });
+  }
+  return { ...createMonitor(monitor), backend, random: new Random(seed) };
+}
+
 /**
  * A dataset with its runs and annotations. It holds state only: `integrate`, `compare`, `saveProject` and the
  * other steps are functions of a project. Give it one long call at a time. A call that fails changes nothing.
@@ -240,15 +251,8 @@ export class Project {
   }
 
   /** @internal */
-  job({ seed = DEFAULT_SEED, ...monitor }: JobOptions = {}): Job {
-    if (!Number.isSafeInteger(seed)) {
-      throw new InputError({
-        code: "seed",
-        message: `The seed cannot be ${seed}.`,
-        hint: "Give a whole number.",
-      });
-    }
-    return { ...createMonitor(monitor), backend: this.backend, random: new Random(seed) };
+  job(options?: JobOptions): Job {
+    return createJob(this.backend, options);
   }
 
   /** Releases the files that the dataset reads from. */

@@ -12,5 +12,9 @@ export const MODULES = {
   runs: () => import("../project/runs.engine.ts"),
   factors: () => import("../integrate/factors.engine.ts"),
   smnn: () => import("../smnn/smnn.engine.ts"),
+  explore: () => import("../explore/explore.engine.ts"),
+  markers: () => import("../explore/markers.engine.ts"),
+  annotate: () => import("../explore/annotate.engine.ts"),
+  exports: () => import("../export/export.engine.ts"),
   save: () => import("../project/save.engine.ts"),
 };

@@ -33,6 +33,7 @@ export interface EmbeddingScene {
 const ROUNDS = 24;
 const HEADING_HEIGHT = 16;
 const GAP = 8;
+const SKETCH_CELLS = 40_000;
 
 export function panelGrid(panels: number): { columns: number; rows: number } {
   const rows = panels <= 3 ? 1 : panels <= 8 ? 2 : Math.ceil(panels / 4);
@@ -90,8 +91,7 @@ function panelElement(scene: EmbeddingScene, shown: Uint8Array | undefined, size
   return [dots, svgElement("g", { ...halo, "font-weight": 600, "text-anchor": "middle" }, ...texts)];
 }
 
-/** Embedding views as vectors, on one colour scale. */
-export function embeddingPicture(given: EmbeddingScene): Picture {
+function fullPicture(given: EmbeddingScene): Picture {
   const { title, caption = "", panels = [{ name: "" }] } = given;
   const coloring =
     given.coloring.type === "category"
@@ -133,4 +133,17 @@ export function embeddingPicture(given: EmbeddingScene): Picture {
       return svgElement("g", {}, ...drawn);
     },
   };
+}
+
+/** Embedding views as vectors, on one colour scale. */
+export function embeddingPicture(scene: EmbeddingScene): Picture {
+  const cells = scene.positions.length / 2;
+  const stride = Math.ceil(cells / SKETCH_CELLS);
+  if (stride <= 1) return fullPicture(scene);
+  const panels = (scene.panels ?? [{ name: "" }]).map(({ name, shown = new Uint8Array(cells).fill(1) }) => ({
+    name,
+    shown: shown.map((flag, cell) => (cell % stride === 0 ? flag : 0)),
+  }));
+  const caption = `${scene.caption ?? ""} One cell in ${stride} is drawn.`;
+  return { ...fullPicture(scene), sketch: fullPicture({ ...scene, panels, caption }) };
 }

@@ -7,10 +7,9 @@ import { Callout } from "../ui/feedback.tsx";
 import { NumberField } from "../ui/number-field.tsx";
 import { Select } from "../ui/select.tsx";
 import styles from "./export.module.css";
-import { fittingHeight, type Picture, pictureSvg } from "./picture.ts";
+import { fittingHeight, LAYOUT_WIDTHS, type Picture, pictureSvg } from "./picture.ts";
 import { pngBlob, svgBlob } from "./svg.ts";
 
-export const LAYOUT_WIDTHS = { small: 1100, medium: 760, large: 520 };
 const TEXT_SIZES = [
   { id: "small", label: "Small" },
   { id: "medium", label: "Medium" },

@@ -16,7 +16,11 @@ export interface Picture {
   /** The height that suits the body at this width. */
   heightAt(width: number): number;
   body(size: Size): Element;
+  /** A lighter drawing of a heavy picture, for previews and reports. */
+  sketch?: Picture;
 }
+
+export const LAYOUT_WIDTHS = { small: 1100, medium: 760, large: 520 };
 
 const PADDING = 14;
 const TITLE_HEIGHT = 26;
@@ -131,5 +135,15 @@ export function pictureSvg(picture: Picture, size: Size, layoutWidth: number): s
       svgElement("rect", { ...size, fill: "var(--surface)" }),
       layout,
     ),
+  );
+}
+
+/** The picture, or its sketch, at the size that suits it. */
+export function fittedSvg(picture: Picture): string {
+  const width = LAYOUT_WIDTHS.medium;
+  return pictureSvg(
+    picture.sketch ?? picture,
+    { width, height: Math.round(fittingHeight(picture, width)) },
+    width,
   );
 }

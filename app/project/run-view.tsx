@@ -31,6 +31,16 @@ export function CellTooltip({ cell, coloring }: { cell: number; coloring?: Color
   );
 }
 
+/** Grey until there is a colouring. */
+export function useCellColors(coloring: Coloring | undefined): Uint32Array {
+  const { cells } = useProject();
+  const theme = useTheme();
+  return useMemo(
+    () => coloring?.colors ?? new Uint32Array(cells).fill(packColor(MUTED_COLOR[theme])),
+    [coloring, cells, theme],
+  );
+}
+
 interface RunViewProps extends Partial<Omit<EmbeddingViewProps, "colors" | "positions" | "label">> {
   /** The name of a run, which may be one that is still being made. */
   run: string;
@@ -43,18 +53,13 @@ interface RunViewProps extends Partial<Omit<EmbeddingViewProps, "colors" | "posi
 /** A run's cells in a titled panel, following the view settings, with its loading and failed states. */
 export function RunView({ run, title, detail, actions, colors, ...view }: RunViewProps) {
   const project = useProject();
-  const { cells } = project;
   const { layout, showLabels, pointScale } = useViewSettings();
   const positions = useLayout(run, layout);
   const stage = useJobs(({ jobs: [job] }) =>
     positions.value ? undefined : (job?.progress?.stage ?? job?.title),
   );
-  const theme = useTheme();
   const coloring = colors.value;
-  const cellColors = useMemo(
-    () => coloring?.colors ?? new Uint32Array(cells).fill(packColor(MUTED_COLOR[theme])),
-    [coloring, cells, theme],
-  );
+  const cellColors = useCellColors(coloring);
   const isLabelled = showLabels && suitsLabels(coloring, project);
   const label = `${LAYOUT_TITLES[layout]} of ${run}, coloured by ${coloring?.name ?? "nothing"}`;
   const scene = positions.value &&

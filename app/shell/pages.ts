@@ -1,4 +1,4 @@
-import { Combine, Database, type LucideIcon, SlidersHorizontal } from "lucide-react";
+import { Combine, Database, type LucideIcon, Microscope, Share, SlidersHorizontal } from "lucide-react";
 import { type ComponentType, lazy } from "react";
 
 export interface PageEntry {
@@ -23,6 +23,8 @@ export const PAGES = {
     icon: Combine,
     view: lazy(() => import("../integrate/integrate-page.tsx")),
   },
+  explore: { title: "Explore", icon: Microscope, view: lazy(() => import("../explore/explore-page.tsx")) },
+  export: { title: "Export", icon: Share, view: lazy(() => import("../export/export-page.tsx")) },
 } satisfies Record<string, PageEntry>;
 
 export type PageId = keyof typeof PAGES;

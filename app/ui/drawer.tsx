@@ -1,13 +1,18 @@
 import { ChevronDown, ChevronUp } from "lucide-react";
-import { useState } from "react";
+import { type CSSProperties, useState } from "react";
 import { IconButton } from "./button.tsx";
 import styles from "./containers.module.css";
 import { Tabs, type TabsProps } from "./containers.tsx";
 
 const HEIGHTS = ["closed", "half", "full"] as const;
 
+interface DrawerProps extends Omit<TabsProps, "actions" | "onPress"> {
+  /** The percent of the height that it takes at first, where that should be more than usual. */
+  share?: number;
+}
+
 /** Tabs beneath a page's views, which the user can close or let take their place. */
-export function Drawer(props: Omit<TabsProps, "actions" | "onPress">) {
+export function Drawer({ share, ...props }: DrawerProps) {
   const [height, setHeight] = useState(1);
   const actions = (
     <>
@@ -28,7 +33,11 @@ export function Drawer(props: Omit<TabsProps, "actions" | "onPress">) {
     </>
   );
   return (
-    <div className={styles.drawer} data-height={HEIGHTS[height]}>
+    <div
+      className={styles.drawer}
+      data-height={HEIGHTS[height]}
+      style={{ "--drawer-height": share && `${share}%` } as CSSProperties}
+    >
       <Tabs {...props} actions={actions} onPress={() => setHeight(height || 1)} />
     </div>
   );

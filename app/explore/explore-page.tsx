@@ -1,0 +1,97 @@
+import { Combine } from "lucide-react";
+import { useEffect } from "react";
+import { HOME_CAMERA } from "../embedding/geometry.ts";
+import { useViewLink } from "../embedding/view-link.ts";
+import { QueryView } from "../engine/query-view.tsx";
+import { ViewToolbar } from "../integrate/view-toolbar.tsx";
+import { ColorSection } from "../project/color-section.tsx";
+import type { RunSummary } from "../project/summary.engine.ts";
+import { useColoring } from "../project/use-coloring.ts";
+import { useSelectedRun } from "../project/view-settings.ts";
+import { goTo } from "../shell/navigation.ts";
+import { PageLayout } from "../shell/page-layout.tsx";
+import { Button } from "../ui/button.tsx";
+import { EmptyState } from "../ui/feedback.tsx";
+import { Segmented } from "../ui/segmented.tsx";
+import { ExploreSidebar } from "./explore-sidebar.tsx";
+import { type Overview, useColumns, useOverview } from "./explore-state.ts";
+import { ExploreViews } from "./explore-views.tsx";
+import { ResultDrawer } from "./result-drawer.tsx";
+import { setSelection, useSelection } from "./selection.ts";
+import { SelectionSection } from "./selection-section.tsx";
+
+const TOOLS = [
+  { id: "pan", label: "Move" },
+  { id: "lasso", label: "Lasso" },
+] as const;
+
+function Workspace({ run, overview }: { run: RunSummary; overview: Overview }) {
+  const columns = useColumns(overview, run);
+  const colors = useColoring(run);
+  const link = useViewLink();
+  const tool = useSelection((state) => state.tool);
+  const { highlight } = colors;
+  // Groups that the legend singles out, here or on another page, are the selection.
+  useEffect(() => highlight && setSelection(highlight), [highlight]);
+  // biome-ignore lint/correctness/useExhaustiveDependencies: a subset has a layout of its own
+  useEffect(() => link.setState({ camera: HOME_CAMERA }), [link, columns.subset]);
+
+  const toolbar = (
+    <ViewToolbar link={link} run={run}>
+      <Segmented
+        label="Dragging"
+        options={TOOLS}
+        value={tool}
+        onChange={(next) => useSelection.setState({ tool: next })}
+      />
+    </ViewToolbar>
+  );
+  const inspector = (
+    <>
+      <ColorSection
+        colors={colors}
+        run={run}
+        onIsolate={(levels) => levels.size === 0 && setSelection(undefined)}
+      />
+      <SelectionSection colors={colors} run={run} labelColumn={columns.labelColumn} />
+    </>
+  );
+  return (
+    <PageLayout
+      sidebar={<ExploreSidebar overview={overview} columns={columns} run={run} />}
+      toolbar={toolbar}
+      inspector={inspector}
+    >
+      <ExploreViews
+        run={run.name}
+        colors={colors}
+        link={link}
+        splitBy={columns.splitBy}
+        subset={columns.subset}
+      />
+      <ResultDrawer columns={columns} colors={colors} run={run} />
+    </PageLayout>
+  );
+}
+
+export default function ExplorePage() {
+  const run = useSelectedRun();
+  const overview = useOverview();
+  if (run)
+    return <QueryView query={overview}>{(value) => <Workspace run={run} overview={value} />}</QueryView>;
+  return (
+    <PageLayout>
+      <EmptyState
+        icon={Combine}
+        title="Integrate the cells first"
+        action={
+          <Button variant="primary" onPress={() => goTo("integrate")}>
+            Choose a method
+          </Button>
+        }
+      >
+        Then find marker genes here, name the clusters, and see what a condition changed.
+      </EmptyState>
+    </PageLayout>
+  );
+}

@@ -1,0 +1,163 @@
+import { ChevronLeft, ChevronRight } from "lucide-react";
+import { useMemo, useState } from "react";
+import { EmbeddingView } from "../embedding/embedding-view.tsx";
+import type { ViewLink } from "../embedding/view-link.ts";
+import { ViewPanel } from "../embedding/view-panel.tsx";
+import { engine } from "../engine/client.ts";
+import { QueryView } from "../engine/query-view.tsx";
+import { useQuery } from "../engine/use-query.ts";
+import { embeddingPicture, panelGrid } from "../export/embedding-picture.ts";
+import { SaveFigureButton } from "../export/figure-dialog.tsx";
+import { useProject } from "../project/project-store.ts";
+import { CellTooltip, useCellColors } from "../project/run-view.tsx";
+import { type CellColors, suitsLabels } from "../project/use-coloring.ts";
+import { useLayout } from "../project/use-layout.ts";
+import { LAYOUT_TITLES, useViewSettings } from "../project/view-settings.ts";
+import { IconButton } from "../ui/button.tsx";
+import { formatCount } from "../ui/format.ts";
+import styles from "./explore.module.css";
+import { versionOf } from "./explore-state.ts";
+import { Lasso } from "./lasso.tsx";
+import { maskOfCells, useSelection } from "./selection.ts";
+
+const PANELS_PER_PAGE = 8;
+
+interface ExploreViewsProps {
+  run: string;
+  colors: CellColors;
+  link: ViewLink;
+  splitBy?: string;
+  subset?: string;
+}
+
+/** One page of panels. Without a column to split by, one panel has all cells that have a position. */
+function usePanels(splitBy: string | undefined, subsetPositions: Float32Array | undefined) {
+  const project = useProject();
+  const { cells: total } = project;
+  const query = useQuery([splitBy, versionOf(project, [splitBy])], async () =>
+    splitBy === undefined ? [] : engine.explore.panels(splitBy),
+  );
+  const groups = query.value;
+  const [chosenPage, setPage] = useState(0);
+  const pages = Math.max(1, Math.ceil((groups?.length ?? 0) / PANELS_PER_PAGE));
+  const page = Math.min(chosenPage, pages - 1);
+  const panels = useMemo(() => {
+    if (!groups?.length && !subsetPositions) return [{ name: "All cells", size: total, shown: undefined }];
+    const all = groups?.length
+      ? groups
+      : [{ name: "Subset", cells: new Int32Array(total).map((_, cell) => cell) }];
+    return all.slice(page * PANELS_PER_PAGE, (page + 1) * PANELS_PER_PAGE).map(({ name, cells }) => {
+      const placed = subsetPositions
+        ? cells.filter((cell) => !Number.isNaN(subsetPositions[2 * cell]))
+        : cells;
+      return { name, size: placed.length, shown: maskOfCells(placed, total) };
+    });
+  }, [groups, page, subsetPositions, total]);
+  return { panels, page, pages, setPage, isLoading: query.isLoading };
+}
+
+/** The cells in linked panels on one colour scale. */
+export function ExploreViews({ run, colors, link, splitBy, subset }: ExploreViewsProps) {
+  const project = useProject();
+  const { layout, showLabels, pointScale: chosenScale } = useViewSettings();
+  const { tool, current } = useSelection();
+  const ofRun = useLayout(run, layout);
+  const ofSubset = useQuery(subset && [subset, versionOf(project, [subset])], () =>
+    engine.explore.layoutOfSubset(subset ?? ""),
+  );
+  const positions = subset === undefined ? ofRun : ofSubset;
+  const { panels, page, pages, setPage, isLoading } = usePanels(splitBy, ofSubset.value);
+  const coloring = colors.value;
+  const cellColors = useCellColors(coloring);
+  const isLabelled = showLabels && suitsLabels(coloring, project);
+  const inPanels = panels.reduce((sum, { size }) => sum + size, 0);
+  const pointScale =
+    chosenScale * (subset === undefined ? 1 : Math.min(1.6, (project.cells / inPanels) ** 0.3));
+
+  const source = subset === undefined ? `${LAYOUT_TITLES[layout]} of ${run}` : `UMAP of ${subset}`;
+  const title = `${source}, coloured by ${coloring?.name ?? "nothing"}${splitBy === undefined ? "" : `, split by ${splitBy}`}`;
+  const scene = positions.value &&
+    coloring && {
+      title,
+      positions: positions.value,
+      coloring,
+      panels,
+      highlight: current?.mask,
+      isLabelled,
+      pointScale,
+    };
+  const actions = (
+    <>
+      {pages > 1 && (
+        <>
+          <IconButton
+            icon={ChevronLeft}
+            size="small"
+            label="Earlier panels"
+            isDisabled={page === 0}
+            onPress={() => setPage(page - 1)}
+          />
+          <span className="muted small numeric">
+            {page + 1} of {pages}
+          </span>
+          <IconButton
+            icon={ChevronRight}
+            size="small"
+            label="Later panels"
+            isDisabled={page === pages - 1}
+            onPress={() => setPage(page + 1)}
+          />
+        </>
+      )}
+      <SaveFigureButton
+        name="Cells"
+        make={scene && (() => embeddingPicture({ ...scene, camera: link.getState().camera }))}
+      />
+    </>
+  );
+  return (
+    <div className={styles.views}>
+      <ViewPanel
+        title="Cells"
+        detail={title}
+        actions={actions}
+        isBusy={positions.isLoading || colors.isLoading || isLoading}
+      >
+        <QueryView query={positions}>
+          {(value) => (
+            <div
+              className={styles.panels}
+              style={{ gridTemplateColumns: `repeat(${panelGrid(panels.length).columns}, minmax(0, 1fr))` }}
+            >
+              {panels.map(({ name, size, shown }) => (
+                <section key={name} aria-label={name}>
+                  {splitBy !== undefined && (
+                    <h3 className="row small">
+                      <span className="truncate">{name}</span>
+                      <span className={`${styles.count} muted`}>{formatCount(size, "cell")}</span>
+                    </h3>
+                  )}
+                  <EmbeddingView
+                    label={`${name}: ${title}`}
+                    positions={value}
+                    colors={cellColors}
+                    highlight={current?.mask}
+                    shown={shown}
+                    labels={isLabelled ? coloring : undefined}
+                    link={link}
+                    glide={false}
+                    pointScale={pointScale}
+                    tooltip={(cell) => <CellTooltip cell={cell} coloring={coloring} />}
+                    overlay={(frame) =>
+                      tool === "lasso" && <Lasso label={name} frame={frame} shown={shown} />
+                    }
+                  />
+                </section>
+              ))}
+            </div>
+          )}
+        </QueryView>
+      </ViewPanel>
+    </div>
+  );
+}

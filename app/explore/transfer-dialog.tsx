@@ -1,0 +1,99 @@
+import { useState } from "react";
+import type { InputErrorData } from "#compute/errors.ts";
+import { engine } from "../engine/client.ts";
+import { useJob } from "../engine/jobs.ts";
+import { showInfo } from "../engine/messages.ts";
+import { changeProject, useProject } from "../project/project-store.ts";
+import { setColorBy } from "../project/view-settings.ts";
+import { Button } from "../ui/button.tsx";
+import { Dialog } from "../ui/dialog.tsx";
+import { FaultCallout } from "../ui/feedback.tsx";
+import { formatCount } from "../ui/format.ts";
+import { NumberField } from "../ui/number-field.tsx";
+import { type Option, Select } from "../ui/select.tsx";
+import { Switch } from "../ui/switch.tsx";
+import styles from "./explore.module.css";
+import { changeExplore } from "./explore-state.ts";
+
+const TRANSFER_JOB = "transfer";
+
+interface TransferDialogProps {
+  run: string;
+  columns: readonly Option[];
+  initial?: string;
+  onClose(): void;
+}
+
+export function TransferDialog({ run, columns, initial, onClose }: TransferDialogProps) {
+  const { batches } = useProject();
+  const [labels, setLabels] = useState(initial);
+  const [fromBatches, setFromBatches] = useState(batches.map(({ name }) => name));
+  const [neighbors, setNeighbors] = useState<number | undefined>(15);
+  const [minConfidence, setMinConfidence] = useState<number | undefined>(0.5);
+  const [fault, setFault] = useState<InputErrorData>();
+  const isPending = useJob(TRANSFER_JOB) !== undefined;
+
+  async function start() {
+    if (labels === undefined) return;
+    const outcome = await changeProject(
+      { title: "Transferring labels", tag: TRANSFER_JOB, onFault: setFault },
+      (job) => engine.annotate.transfer(job, { run, labels, fromBatches, neighbors, minConfidence }),
+    );
+    if (!outcome.ok) return;
+    const { labels: made, confidence, labelled, uncertain } = outcome.value;
+    onClose();
+    changeExplore({ labelColumn: made });
+    setColorBy({ kind: "column", name: made });
+    const doubts = uncertain > 0 ? `, and left ${formatCount(uncertain, "uncertain one")} without` : "";
+    showInfo(
+      `Gave ${formatCount(labelled, "cell")} a label in “${made}”${doubts}. Colour by “${confidence}” to see how sure each is.`,
+    );
+  }
+
+  const actions = (
+    <Button variant="primary" isDisabled={labels === undefined} isPending={isPending} onPress={start}>
+      Transfer
+    </Button>
+  );
+  return (
+    <Dialog title="Transfer labels" onClose={onClose} actions={actions}>
+      <p className="muted">
+        Each cell without a trusted label takes the most common one among its nearest labelled cells in {run}.
+        A cell type that has no label yet gets the name of the nearest one.
+      </p>
+      <Select label="Known labels" options={columns} value={labels} onChange={setLabels} />
+      <fieldset className={styles.batches}>
+        <legend className="small">Trust the labels of these batches</legend>
+        {batches.map(({ name }) => (
+          <Switch
+            key={name}
+            label={name}
+            value={fromBatches.includes(name)}
+            onChange={(isOn) =>
+              setFromBatches(isOn ? [...fromBatches, name] : fromBatches.filter((other) => other !== name))
+            }
+          />
+        ))}
+      </fieldset>
+      <NumberField
+        label="Neighbours that vote"
+        inline
+        integer
+        min={1}
+        max={200}
+        value={neighbors}
+        onChange={setNeighbors}
+      />
+      <NumberField
+        label="Least confidence"
+        help="The winning label's share of the vote. Cells below it stay without a label."
+        inline
+        min={0}
+        max={1}
+        value={minConfidence}
+        onChange={setMinConfidence}
+      />
+      {fault && <FaultCallout fault={fault} />}
+    </Dialog>
+  );
+}

@@ -1,0 +1,151 @@
+import { FileText } from "lucide-react";
+import { useState } from "react";
+import { useOpening } from "../data/opening.ts";
+import { engine } from "../engine/client.ts";
+import { useJob } from "../engine/jobs.ts";
+import type { JobTicket } from "../engine/protocol.ts";
+import { QueryView } from "../engine/query-view.tsx";
+import { useJobQuery, useQuery } from "../engine/use-query.ts";
+import { RunSelect } from "../explore/explore-sidebar.tsx";
+import { type ExploreColumns, type Overview, useColumns, useOverview } from "../explore/explore-state.ts";
+import { useProject } from "../project/project-store.ts";
+import { fileStemOf } from "../project/save-button.tsx";
+import type { RunSummary } from "../project/summary.engine.ts";
+import { useColorBy } from "../project/use-coloring.ts";
+import { useSelectedRun } from "../project/view-settings.ts";
+import { PageLayout, PanelForm } from "../shell/page-layout.tsx";
+import { Button } from "../ui/button.tsx";
+import { Card, Section } from "../ui/containers.tsx";
+import { Notices } from "../ui/feedback.tsx";
+import { Switch } from "../ui/switch.tsx";
+import { DataFiles } from "./data-files.tsx";
+import type { ReportSubject } from "./export.engine.ts";
+import styles from "./export.module.css";
+import { FigureGallery } from "./figure-gallery.tsx";
+import { type FigureSection, gatherFigures } from "./gather-figures.ts";
+import { fittedSvg } from "./picture.ts";
+import { saveFile } from "./save-file.ts";
+
+const REPORT = "report.html";
+
+function drawSection({ title, figures }: FigureSection) {
+  return {
+    title,
+    figures: figures.map((figure) =>
+      "body" in figure
+        ? {
+            kind: "drawn" as const,
+            title: figure.title,
+            caption: (figure.sketch ?? figure).caption,
+            svg: fittedSvg(figure),
+          }
+        : figure,
+    ),
+  };
+}
+
+function Results({ run, columns }: { run: RunSummary; columns: ExploreColumns }) {
+  const project = useProject();
+  const colorBy = useColorBy(run);
+  const { files, read } = useOpening();
+  const [scoresFirst, setScoresFirst] = useState(true);
+  const isPending = useJob(REPORT) !== undefined;
+  const subject: ReportSubject = {
+    run: run.name,
+    markers: columns.test,
+    // A folder is named once, as on a command line.
+    files: [...new Set(files.map(({ path }) => path.split("/")[0]))],
+    read,
+    savedAs: `${fileStemOf(project)}.cellweave.h5ad`,
+  };
+  const key = [subject, project.runs.map(({ id }) => id), project.columns, project.roles];
+  const gather = (job: JobTicket) => gatherFigures(job, project, run, columns, colorBy);
+  const figures = useJobQuery("Drawing figures", key, gather);
+  const about = useQuery(key, () => engine.exports.describe(subject));
+  const unscored = about.value?.unscored ?? [];
+
+  async function makeReport(job: JobTicket): Promise<Blob> {
+    if (scoresFirst) await engine.exports.scoreRemaining(job);
+    return engine.exports.report({ ...subject, sections: (await gather(job)).map(drawSection) });
+  }
+
+  const saveReport = (
+    <Button
+      variant="primary"
+      size="large"
+      icon={FileText}
+      isPending={isPending}
+      onPress={() => saveFile(project, REPORT, makeReport)}
+    >
+      Save report
+    </Button>
+  );
+  const sidebar = (
+    <PanelForm footer={saveReport}>
+      <Section title="Result">
+        <RunSelect run={run} />
+      </Section>
+      <Section title="Report">
+        <p className="muted small">
+          One HTML file with the figures on this page, the scoreboard, a methods paragraph with citations, and
+          the command that reproduces the result. It opens in any browser, without a network.
+        </p>
+        {unscored.length > 0 && (
+          <Switch
+            label="Score the runs first"
+            help={`Not yet on the scoreboard: ${unscored.join(", ")}.`}
+            value={scoresFirst}
+            onChange={setScoresFirst}
+          />
+        )}
+      </Section>
+    </PanelForm>
+  );
+  return (
+    <PageLayout sidebar={sidebar}>
+      <DataFiles run={run} columns={columns} />
+      <Card
+        title="Figures"
+        caption="Pick one to save it as SVG or PNG. They follow the colours, groups and test of the Explore page."
+      >
+        <QueryView query={figures}>{(sections) => <FigureGallery sections={sections} />}</QueryView>
+      </Card>
+      <Card title="Methods" caption="A draft for your paper, and the commands that give the same result.">
+        <QueryView query={about}>
+          {({ paragraph, citations, commands, notes }) => (
+            <>
+              <p>{paragraph}</p>
+              <ol className="muted small">
+                {citations.map(({ text }) => (
+                  <li key={text}>{text}</li>
+                ))}
+              </ol>
+              {commands.map((command) => (
+                <code key={command} className={styles.commands}>
+                  {command}
+                </code>
+              ))}
+              <Notices notices={notes} />
+            </>
+          )}
+        </QueryView>
+      </Card>
+    </PageLayout>
+  );
+}
+
+function Workspace({ overview }: { overview: Overview }) {
+  const run = useSelectedRun();
+  const columns = useColumns(overview, run);
+  if (run) return <Results run={run} columns={columns} />;
+  return (
+    <PageLayout>
+      <DataFiles columns={columns} />
+      <Card title="Figures and report" caption="They appear here once the cells are integrated." />
+    </PageLayout>
+  );
+}
+
+export default function ExportPage() {
+  return <QueryView query={useOverview()}>{(overview) => <Workspace overview={overview} />}</QueryView>;
+}

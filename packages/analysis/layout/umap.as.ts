@@ -73,6 +73,7 @@ export function moveCells(
   b: f32,
   epoch: i32,
   learningRate: f32,
+  repulsion: f32,
   seed: i32,
   pool: Floats,
   poolSize: i32,
@@ -118,6 +119,7 @@ export function moveCells(
   const shift = i32x4.splat(ONE_BITS - (ONE_BITS >> 12) * fixedB + logA);
   const one = f32x4.splat(1);
   const twoB = f32x4.splat(2 * b);
+  const push = f32x4.splat(2 * b * repulsion);
   const poolStarts = (poolSize - 4 * NEGATIVE_SAMPLES) as u64;
   let state = (seed + task * 0x632be5ab) as u32;
 
@@ -165,7 +167,7 @@ export function moveCells(
         dy = f32x4.sub(y, samples.vector(poolSize + sample));
         squared = f32x4.add(Points.squaredLength(dx, dy), f32x4.splat(0.001));
         power = inline.always(roughPower(squared, exponent, shift));
-        force = f32x4.div(twoB, Simd.addProduct(squared, squared, power));
+        force = f32x4.div(push, Simd.addProduct(squared, squared, power));
         sumX = f32x4.add(sumX, inline.always(clip(f32x4.mul(force, dx))));
         sumY = f32x4.add(sumY, inline.always(clip(f32x4.mul(force, dy))));
       }

@@ -17,6 +17,9 @@ import { checkUmapJsSize, layOutWithUmapJs } from "./umap-js.ts";
 const POOL_CELLS = 16_384;
 /** A draw reads 20 neighbouring places of the pool. */
 const POOL_OVERHANG = 20;
+/** Weak repulsion at first lets a group that starts inside another pass out of it. */
+const EARLY_SHARE = 0.25;
+const EARLY_REPULSION = 0.25;
 /** Two cells or fewer have no shape to show. */
 const LEAST_CELLS = 3;
 
@@ -60,12 +63,14 @@ async function optimize(
     offerFrame(snapshot);
     cpu.run(fillPool, 1, positions, shuffled, cells, random.integer(cells), poolSize, pool);
     const learningRate = 1 - epoch / epochs;
+    const repulsion = epoch < EARLY_SHARE * epochs ? EARLY_REPULSION : 1;
     cpu.run(
       moveCells,
       tasks,
       ...problem,
       epoch,
       learningRate,
+      repulsion,
       random.uint32() | 0,
       ...space,
       positions,

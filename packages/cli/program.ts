@@ -3,6 +3,7 @@ import { InputError } from "#compute/errors.ts";
 import manifest from "../../package.json" with { type: "json" };
 import { addAdviseCommand } from "./commands/advise.ts";
 import { addCompareCommand } from "./commands/compare.ts";
+import { addDeconvolveCommand } from "./commands/deconvolve.ts";
 import { addInspectCommand } from "./commands/inspect.ts";
 import { addIntegrateCommand } from "./commands/integrate.ts";
 import { addMarkersCommand } from "./commands/markers.ts";
@@ -25,6 +26,7 @@ const COMMANDS = [
   addCompareCommand,
   addScoreCommand,
   addMarkersCommand,
+  addDeconvolveCommand,
   addSimulateCommand,
 ];
 

@@ -29,7 +29,7 @@ function panelPlot({ loadings, named }: LoadingPanel): PlotOptions {
     ...PLOT_FRAME,
     height: 218,
     marginTop: 8,
-    marginRight: 6,
+    marginRight: 10,
     marginLeft: 36,
     x: { ...numberAxis("Gene rank", "x"), domain: [0, genes], ticks: 3 },
     y: { ...numberAxis("", "y"), label: null, domain: [low, top], nice: false, grid: false, ticks: 4 },

@@ -6,6 +6,7 @@ import { addMetadata } from "#workbench/metadata.ts";
 import { openProject } from "#workbench/open.ts";
 import type { Project } from "#workbench/project.ts";
 import type { Roles } from "#workbench/roles.ts";
+import { removeOldDownloads } from "../engine/file-writer.engine.ts";
 import type { EngineJob } from "../engine/protocol.ts";
 import { currentBackend, currentProject, openedProject, replaceProject } from "../engine/session.engine.ts";
 import type { DroppedFile } from "../files/dropped-files.ts";
@@ -45,6 +46,7 @@ export async function open(
     throw error;
   }
   replaceProject(project);
+  void removeOldDownloads();
 }
 
 export function close(): void {

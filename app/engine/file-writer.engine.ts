@@ -12,11 +12,25 @@ const FOLDER = "downloads";
 /** A page cannot tell when a download has ended, so files stay this long. */
 const KEEP_MS = 30 * 60_000;
 
-async function createStoredFile() {
-  const folder = await (await navigator.storage.getDirectory()).getDirectoryHandle(FOLDER, { create: true });
-  for await (const name of folder.keys()) {
-    if (Date.now() - Number.parseInt(name, 10) > KEEP_MS) await folder.removeEntry(name).catch(() => {});
+async function openFolder(): Promise<FileSystemDirectoryHandle> {
+  return (await navigator.storage.getDirectory()).getDirectoryHandle(FOLDER, { create: true });
+}
+
+/** Frees the storage that earlier downloads took, if there is any. */
+export async function removeOldDownloads(): Promise<void> {
+  try {
+    const folder = await openFolder();
+    for await (const name of folder.keys()) {
+      if (Date.now() - Number.parseInt(name, 10) > KEEP_MS) await folder.removeEntry(name);
+    }
+  } catch {
+    // There is no private storage, or another tab is using the file: the next visit tries again.
   }
+}
+
+async function createStoredFile() {
+  await removeOldDownloads();
+  const folder = await openFolder();
   const name = `${Date.now()}-${crypto.randomUUID()}`;
   const file = (await folder.getFileHandle(name, { create: true })) as SyncFileHandle;
   return { file, access: await file.createSyncAccessHandle(), remove: () => folder.removeEntry(name) };

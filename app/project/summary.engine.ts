@@ -14,36 +14,12 @@ export type ColumnSummary = ReturnType<typeof summarizeColumn>;
 export type ProjectSummary = ReturnType<typeof summarizeProject>;
 
 function summarizeRun(run: Run) {
-  const {
-    name,
-    method,
-    parameters,
-    steps,
-    derived,
-    batch,
-    seed,
-    backend,
-    seconds,
-    notices,
-    supervised,
-    scores,
-  } = run;
+  const { name, method, parameters, steps, derived, batch, seed } = run;
+  const { backend, seconds, notices, supervised, scores } = run;
   const { umap, tsne } = run.layouts;
   return {
-    ...{
-      name,
-      method,
-      parameters,
-      steps,
-      derived,
-      batch,
-      seed,
-      backend,
-      seconds,
-      notices,
-      supervised,
-      scores,
-    },
+    ...{ name, method, parameters, steps, derived, batch, seed },
+    ...{ backend, seconds, notices, supervised, scores },
     id: idOf(run),
     embeddingId: idOf(run.embedding),
     layoutIds: { umap: umap && idOf(umap), tsne: tsne && idOf(tsne) },

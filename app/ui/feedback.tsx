@@ -21,10 +21,14 @@ export function Callout({ tone = "info", title, onDismiss, children }: CalloutPr
     <div className={styles.callout} data-tone={tone} role={tone === "danger" ? "alert" : "note"}>
       <Icon aria-hidden />
       <div className="grow">
+        {onDismiss && (
+          <span className={styles.dismiss}>
+            <IconButton icon={X} label="Dismiss" size="small" onPress={onDismiss} />
+          </span>
+        )}
         {title && <strong>{title}</strong>}
         <div>{children}</div>
       </div>
-      {onDismiss && <IconButton icon={X} label="Dismiss" size="small" onPress={onDismiss} />}
     </div>
   );
 }

@@ -13,7 +13,7 @@ export interface Demo {
   batches: number;
 }
 
-async function fetchDemoFile(name: string): Promise<Response> {
+export async function fetchDemoFile(name: string): Promise<Response> {
   const response = await fetch(`${import.meta.env.BASE_URL}demos/${name}`).catch(() => undefined);
   if (response?.ok) return response;
   throw new EngineError({

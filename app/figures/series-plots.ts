@@ -121,6 +121,9 @@ export function scatterPlot(figure: ScatterFigure, width: number): PlotOptions {
     marks: [
       figure.rules?.x === undefined ? null : ruleX([figure.rules.x], DASHED),
       figure.rules?.y === undefined ? null : ruleY([figure.rules.y], DASHED),
+      figure.rules?.diagonal === undefined
+        ? null
+        : line([0, figure.rules.diagonal], { x: Number, y: Number, ...DASHED }),
       dot(mutedFirst, {
         x: "x",
         y: "y",

@@ -29,8 +29,8 @@ export interface ScatterFigure extends Titled, Axes {
   kind: "scatter";
   /** A few thousand points at most. Non-empty `labels` are written beside their points; `names` show on hover; `muted` ones are grey. */
   series: (Series & { labels?: string[]; names?: string[]; muted?: boolean })[];
-  /** Dashed lines at these values, such as cut-offs. */
-  rules?: { x?: number; y?: number };
+  /** Dashed lines at these values, such as cut-offs, and along y = x from 0 to `diagonal`. */
+  rules?: { x?: number; y?: number; diagonal?: number };
 }
 
 export interface BarsFigure extends Titled {

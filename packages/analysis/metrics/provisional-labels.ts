@@ -70,7 +70,9 @@ export async function provisionalLabels(values: Matrix, batch: Factor, job: Job)
     await checkpoint(job, "Finding provisional cell types", level / batch.levels.length);
     if (cells.length < MIN_BATCH_CELLS) continue;
     const { scores } = await densePca(takeRows(values, cells), COMPONENTS, quiet);
-    const own = cellsByLevel(factorOfCodes(await clusterEmbedding(scores, CLUSTERING, quiet))).map(
+    // A type can be found only if it has more cells than a neighbourhood does.
+    const k = Math.min(CLUSTERING.k, Math.ceil(cells.length / 5));
+    const own = cellsByLevel(factorOfCodes(await clusterEmbedding(scores, { ...CLUSTERING, k }, quiet))).map(
       (rows): Cluster => {
         const members = rows.map((row) => cells[row]);
         return { ...profileOf(takeRows(values, members)), batch: level, members, linked: new Map() };

@@ -4,7 +4,7 @@ import { mean } from "#compute/statistics.ts";
 import { MIN_KBET_CELLS, testedNeighborhoods, testedNeighbors, testNeighborhoods } from "./kbet.ts";
 import { measureLabels, sharedLabels } from "./label-metrics.ts";
 import { integrationLisi, localInverseSimpson } from "./lisi.ts";
-import type { Grouped } from "./survey.ts";
+import type { Grouped, Survey } from "./survey.ts";
 import { type MetricValues, type Totals, weighSides } from "./totals.ts";
 
 const ALPHA = 0.05;
@@ -23,7 +23,7 @@ export interface Rating extends Totals {
 }
 
 /** kBET within each label, among Euclidean neighbours: the ones that clustering and UMAP will see. */
-async function testWithinLabels({ survey, groups }: Grouped, batch: Factor, job: Job) {
+async function testWithinLabels({ survey, groups }: Omit<Grouped, "cells">, batch: Factor, job: Job) {
   const acceptances: number[] = [];
   const byBatch = new Map(batch.levels.map((level) => [level, { tested: 0, accepted: 0 }]));
   for (const { points, batch: own } of sharedLabels(survey.embedding, batch, groups)) {
@@ -85,4 +85,17 @@ export async function rateEmbedding(
     [ilisi, metrics.batchSilhouette, metrics.graphConnectivity, acceptance],
   );
   return totals && { ...totals, leastMixed, purity: purityOf(labelled) };
+}
+
+/** For cells that are all of one type: biology is then the neighbours kept, and mixing is judged on all cells. */
+export async function rateOneType(
+  survey: Survey,
+  batch: Factor,
+  metrics: MetricValues,
+  job: Job,
+): Promise<Rating | undefined> {
+  const totals = weighSides([metrics.neighbourPreservation], [metrics.ilisi, metrics.kbetGlobal]);
+  const groups = { levels: ["all"], codes: new Int32Array(batch.codes.length) };
+  const { leastMixed } = await testWithinLabels({ survey, groups }, batch, job);
+  return totals && { ...totals, leastMixed, purity: [] };
 }

@@ -4,7 +4,7 @@ import { sourcesOfPaths } from "#io/node/files.ts";
 import { checkWritable } from "#io/node/write-file.ts";
 import { methodById, methods } from "#methods/registry.ts";
 import { selectBackend } from "#workbench/backends.ts";
-import { type Comparison, compare } from "#workbench/compare/compare.ts";
+import { ALL_CELLS, type Comparison, compare } from "#workbench/compare/compare.ts";
 import { haveSameCells, mergeRuns } from "#workbench/compare/merge.ts";
 import { type ComparisonPlan, planComparison } from "#workbench/compare/plan.ts";
 import { openProject } from "#workbench/open.ts";
@@ -101,7 +101,7 @@ function resultTeller(terminal: Terminal): (comparison: Comparison) => void {
         total === undefined ? "" : `: ${board.estimated ? "estimated " : ""}total ${total.toFixed(3)}`;
       terminal.tell(
         status === "done"
-          ? `Finished ${id.startsWith("all cells/") ? title : `${run}${score}`}.`
+          ? `Finished ${id.startsWith(ALL_CELLS) ? title : `${run}${score}`}.`
           : `${title} failed: ${error}`,
       );
     }

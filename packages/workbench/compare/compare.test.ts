@@ -98,7 +98,10 @@ test("large data is compared on a sketch, and the winner then runs on all cells"
   const project = await projectOf({ cells: 600, batchStrength: 1.5 });
   const { board, recommended } = await compare(project, { ...quick, methods: ["fastmnn"], sketch: 240 });
   expect([board.cells, recommended]).toEqual([240, "fastmnn"]);
-  expect(project.run("fastmnn").embedding.rows).toBe(600);
+  expect(project.runs.map(({ name, embedding }) => [name, embedding.rows])).toEqual([
+    ["fastmnn", 600],
+    ["uncorrected", 600],
+  ]);
   expect(namesOf(sketchOf(project)?.project.runs)).toEqual(["uncorrected", "fastmnn"]);
 });
 

@@ -2,6 +2,7 @@ import { clusterParameters } from "#analysis/cluster/parameters.ts";
 import { layoutParameters } from "#analysis/layout/parameters.ts";
 import { lowerToFit } from "#analysis/neighbors/embedding.ts";
 import { parseParameters } from "#analysis/parameters.ts";
+import type { Job } from "#compute/job.ts";
 import { type IntegrateOptions, integrate } from "../integrate.ts";
 import type { JobOptions, Project } from "../project.ts";
 import type { Run } from "../run.ts";
@@ -10,19 +11,21 @@ import { currentScores, parseScoring, runOfKey, scoreRun } from "../score/score.
 import { type Scoreboard, scoreboard } from "../score/scoreboard.ts";
 import { type ComparisonPlan, type PlannedRun, type PlanOptions, planComparison } from "./plan.ts";
 import { dropSketch, openSketch, sketchCells } from "./sketch.ts";
-import { type ComparisonTask, TaskList } from "./tasks.ts";
+import { type ComparisonTask, TaskList, type Work } from "./tasks.ts";
 
 /** The key of `project.attachments` under which the last comparison's outcome is saved. */
 export const COMPARISON_KEY = "comparison";
+/** Begins the id of a task that repeats a run of the sketch on all cells. */
+export const ALL_CELLS = "all cells/";
 
 export interface CompareOptions extends PlanOptions, JobOptions, Pick<IntegrateOptions, "cluster" | "umap"> {
   /** Keys of `obsm` to put on the board. The project's runs are always on it. */
   embeddings?: readonly string[];
   /** Parameters of the metrics. */
   scoring?: Given;
-  /** After a sketch, whether to run the recommended method on all cells. Default true. */
+  /** After a sketch, whether to run the recommended method, and the uncorrected PCA, on all cells. Default true. */
   finish?: boolean;
-  /** A signal that cancels the task of this id alone, whether it is waiting or running. */
+  /** A signal that cancels the task of this id alone, whether it is waiting or running. The first is always done. */
   signalFor?(id: string): AbortSignal | undefined;
   /** Called at the start, and whenever a task starts or ends. */
   onUpdate?(comparison: Comparison): void;
@@ -48,14 +51,30 @@ function matches(project: Project, run: Run, { method, parameters }: Recipe, see
   );
 }
 
-/** Runs the method, unless the project holds a run that was made in the same way. Returns the run's name. */
-async function ensureRun(
+/** Adds what the board needs and the run lacks: its UMAP and its scores. */
+async function complete(
+  project: Project,
+  name: string,
+  { umap, scoring }: CompareOptions,
+  monitor: JobOptions,
+): Promise<string> {
+  if (umap !== false && !project.run(name).layouts.umap)
+    await layOutRun(project, name, "umap", { ...monitor, parameters: umap });
+  const scores = currentScores(project, project.run(name));
+  if (!sameJson([scores?.parameters, scores?.seed], [scoring, monitor.seed]))
+    await scoreRun(project, name, { ...monitor, parameters: scoring });
+  return name;
+}
+
+/** Runs the method, unless the project holds a run that was made in the same way, and completes the run. */
+async function make(
   project: Project,
   recipe: Recipe,
-  { cluster, umap }: CompareOptions,
+  options: CompareOptions,
   monitor: JobOptions,
 ): Promise<string> {
   const { id, method, parameters } = recipe;
+  const { cluster, umap } = options;
   const run =
     project.runs.find((known) => matches(project, known, recipe, monitor.seed)) ??
     (await integrate(project, method, {
@@ -65,92 +84,84 @@ async function ensureRun(
       cluster,
       umap,
     }));
-  return run.name;
+  return complete(project, run.name, options, monitor);
 }
 
-/**
- * Runs the planned methods, scores them beside the project's other runs, and recommends one. Runs are added to
- * the project as they finish, and stay there if the comparison is cancelled.
- */
-export async function compare(project: Project, options: CompareOptions = {}): Promise<Comparison> {
-  const { cluster, umap, finish = true } = options;
-  const job = project.job(options);
-  const plan = planComparison(project, options);
+/** Refuses bad options before any work, imports the embeddings, and fits the scoring to the cells. */
+function settle(project: Project, options: CompareOptions, cells: number, job: Job): CompareOptions {
+  const { cluster, umap, embeddings = [] } = options;
   const scoring = parseScoring(project, options.scoring);
   if (cluster) parseParameters("Clustering", clusterParameters, cluster);
   if (umap) parseParameters("UMAP", layoutParameters, umap);
-  for (const key of [...(options.embeddings ?? []), scoring.unintegrated])
-    if (key !== undefined) runOfKey(project, key);
-
-  let arena = project;
-  if (plan.sketchCells === undefined) dropSketch(project);
-  else {
-    job.progress({ stage: "Drawing a sketch" });
-    const label = project.roles.label === undefined ? undefined : project.factor(project.roles.label);
-    arena = openSketch(
-      project,
-      sketchCells(project.batch, label, plan.sketchCells, job.random.fork("sketch")),
-    ).project;
-  }
-  const cells = arena.dataset.cellNames.length;
-  scoring.perplexity = lowerToFit(
+  for (const key of [...embeddings, scoring.unintegrated]) if (key !== undefined) runOfKey(project, key);
+  const perplexity = lowerToFit(
     "perplexity",
     scoring.perplexity,
     Math.max(2, Math.floor(cells / 3)),
     cells,
     job,
   );
+  return { ...options, scoring: { ...scoring, perplexity } };
+}
 
-  const complete = async (owner: Project, name: string, monitor: JobOptions): Promise<string> => {
-    if (umap !== false && !owner.run(name).layouts.umap)
-      await layOutRun(owner, name, "umap", { ...monitor, parameters: umap });
-    const scores = currentScores(owner, owner.run(name));
-    if (!sameJson([scores?.parameters, scores?.seed], [scoring, monitor.seed]))
-      await scoreRun(owner, name, { ...monitor, parameters: scoring });
-    return name;
-  };
-  let finished: string | undefined;
+/** The project on whose cells the methods are compared: the whole, or a sketch. */
+function arenaOf(project: Project, size: number | undefined, job: Job): Project {
+  if (size === undefined) {
+    dropSketch(project);
+    return project;
+  }
+  job.progress({ stage: "Drawing a sketch" });
+  const label = project.roles.label === undefined ? undefined : project.factor(project.roles.label);
+  return openSketch(project, sketchCells(project.batch, label, size, job.random.fork("sketch"))).project;
+}
+
+/** Gives the whole project the counterpart of a run of its sketch. */
+function onAllCells(project: Project, { name, method, parameters }: Run, options: CompareOptions): Work {
+  const own = project.runs.find((run) =>
+    sameJson([run.name, run.method, run.parameters], [name, method, parameters]),
+  );
+  return (monitor) =>
+    own
+      ? complete(project, name, options, monitor)
+      : make(project, { id: name, method, parameters }, options, monitor);
+}
+
+/**
+ * Runs the planned methods, scores them beside the project's other runs, and recommends one. Runs are added to
+ * the project as they finish, and stay there if the comparison is cancelled.
+ */
+export async function compare(project: Project, given: CompareOptions = {}): Promise<Comparison> {
+  const job = project.job(given);
+  const plan = planComparison(project, given);
+  const options = settle(project, given, plan.sketchCells ?? plan.cells, job);
+  const arena = arenaOf(project, plan.sketchCells, job);
+  const [baseline, ...rest] = plan.runs;
+
   const snapshot = (): Comparison => {
     const board = scoreboard(arena);
-    return {
-      plan,
-      tasks: list.tasks,
-      board,
-      recommended: arena === project ? board.recommendation?.run : finished,
-    };
+    const winner = board.recommendation?.run;
+    const finished = list.tasks.find(({ id }) => id === ALL_CELLS + winner)?.run;
+    return { plan, tasks: list.tasks, board, recommended: arena === project ? winner : finished };
   };
-  const list: TaskList = new TaskList(job, options.signalFor, () => options.onUpdate?.(snapshot()));
-  const [baseline, ...rest] = plan.runs;
+  const signalFor = (id: string) => (id === baseline.id ? undefined : options.signalFor?.(id));
+  const list: TaskList = new TaskList(job, signalFor, () => options.onUpdate?.(snapshot()));
   const addPlanned = (planned: PlannedRun) =>
-    list.add(planned.id, planned.title, planned.seconds, async (monitor) =>
-      complete(arena, await ensureRun(arena, planned, options, monitor), monitor),
-    );
+    list.add(planned.id, planned.title, planned.seconds, (monitor) => make(arena, planned, options, monitor));
   addPlanned(baseline);
   for (const run of arena.runs) {
     if (!plan.runs.some((planned) => matches(arena, run, planned, job.random.seed)))
-      list.add(`existing/${run.name}`, run.name, 0, (monitor) => complete(arena, run.name, monitor));
+      list.add(`existing/${run.name}`, run.name, 0, (monitor) => complete(arena, run.name, options, monitor));
   }
   for (const planned of rest) addPlanned(planned);
   await list.runAll();
 
   const winner = scoreboard(arena).recommendation?.run;
-  if (arena !== project && finish && winner !== undefined) {
-    const { method, parameters } = arena.run(winner);
-    const planned = plan.runs.find(({ id }) =>
-      list.tasks.some((task) => task.id === id && task.run === winner),
-    );
-    list.add(
-      `all cells/${winner}`,
-      `${planned?.title ?? winner} on all cells`,
-      planned?.secondsOnAllCells ?? 0,
-      async (monitor) => {
-        const isOwn = !planned && project.hasRun(winner);
-        finished = isOwn
-          ? winner
-          : await ensureRun(project, { id: winner, method, parameters }, options, monitor);
-        return complete(project, finished, monitor);
-      },
-    );
+  if (arena !== project && options.finish !== false && winner !== undefined) {
+    for (const name of new Set([winner, list.tasks[0].run ?? winner])) {
+      const run = arena.run(name);
+      const seconds = plan.runs.find(({ method }) => method === run.method)?.secondsOnAllCells ?? 0;
+      list.add(ALL_CELLS + name, `${name} on all cells`, seconds, onAllCells(project, run, options));
+    }
     await list.runAll();
   }
   const comparison = snapshot();

@@ -3,6 +3,7 @@ import { cellsByLevel, type Factor, takeFactor } from "#compute/factor.ts";
 import type { Random } from "#compute/random.ts";
 import { materialize } from "#compute/sparse.ts";
 import { Project } from "../project.ts";
+import { IMPORTED } from "../run.ts";
 import { subsetDataset, subsetRun } from "../subset.ts";
 
 const MIN_PER_BATCH = 100;
@@ -56,7 +57,8 @@ export function openSketch(project: Project, cells: Int32Array): Sketch {
     { ...dataset, matrix: earlier?.dataset.matrix ?? materialize(dataset.matrix) },
     project.backend,
   );
-  for (const run of earlier?.runs ?? []) part.putRun(run);
+  // An imported embedding cannot be made again, so it is on the sketch only while the project has it.
+  for (const run of earlier?.runs ?? []) if (run.method !== IMPORTED) part.putRun(run);
   for (const run of project.runs) if (!part.hasRun(run.name)) part.putRun(subsetRun(run, cells));
   const { batch, label, condition } = project.roles;
   part.setRoles({ batch, label, condition });

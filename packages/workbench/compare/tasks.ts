@@ -15,7 +15,7 @@ export interface ComparisonTask {
 }
 
 /** Returns the name of the run. */
-type Work = (options: JobOptions) => Promise<string>;
+export type Work = (options: JobOptions) => Promise<string>;
 
 function messageOf(error: unknown): string {
   if (error instanceof InputError) return `${error.message} ${error.hint}`;
@@ -25,28 +25,34 @@ function messageOf(error: unknown): string {
 /** Does one task after another, and keeps the failure or cancellation of each from the rest. */
 export class TaskList {
   tasks: readonly ComparisonTask[] = [];
-  private readonly queue: [id: string, work: Work][] = [];
+  private readonly queue: [id: string, title: string, work: Work][] = [];
+  private readonly told = new Set<string>();
 
   constructor(
     private readonly job: Job,
-    private readonly signalFor: ((id: string) => AbortSignal | undefined) | undefined,
+    private readonly signalFor: (id: string) => AbortSignal | undefined,
     private readonly report: () => void,
   ) {}
 
   add(id: string, title: string, estimatedSeconds: number, work: Work): void {
     this.tasks = [...this.tasks, { id, title, estimatedSeconds, status: "waiting" }];
-    this.queue.push([id, work]);
+    this.queue.push([id, title, work]);
   }
 
   async runAll(): Promise<void> {
     const { job } = this;
     this.report();
-    for (const [id, work] of this.queue.splice(0)) {
-      const signal = AbortSignal.any([job.signal, this.signalFor?.(id) ?? job.signal]);
+    for (const [id, title, work] of this.queue.splice(0)) {
+      const signal = AbortSignal.any([job.signal, this.signalFor(id) ?? job.signal]);
+      // The steps that methods share would otherwise say the same under every title.
+      const notice = (message: string) => {
+        if (!this.told.has(message)) job.notice(`${title}: ${message}`);
+        this.told.add(message);
+      };
       try {
         signal.throwIfAborted();
         this.update(id, { status: "running" });
-        const run = await work({ signal, seed: job.random.seed, progress: job.progress, notice: job.notice });
+        const run = await work({ signal, seed: job.random.seed, progress: job.progress, notice });
         this.update(id, { status: "done", run });
       } catch (error) {
         job.signal.throwIfAborted();

@@ -76,3 +76,22 @@ test("with unequal compositions, a good correction is recommended, unless it was
   expect(recommendation?.run).not.toBe(best);
   expect(recommendation?.warnings.join()).toContain(`given the labels that they are scored on: "${best}"`);
 });
+
+test.each([
+  [0, "uncorrected"],
+  [1, "fastmnn"],
+])("cells of one type, with a batch effect of %d, get %s", async (batchStrength, expected) => {
+  const dataset = simulate({
+    cells: 300,
+    genes: 300,
+    batches: 2,
+    types: 1,
+    specificTypes: 0,
+    conditions: 1,
+    batchStrength,
+  });
+  const project = new Project(dataset, (await testJob()).backend);
+  expect((await compare(project, { methods: ["fastmnn"], umap: false, cluster: false })).recommended).toBe(
+    expected,
+  );
+});

@@ -57,7 +57,7 @@ function choose(best: RatedRow, baseline: RatedRow): { row: RatedRow; reason: st
   const [after, before] = [best.scores.rating, baseline.scores.rating];
   const total = best.scores.estimated ? "estimated total" : "total";
   if ((before.leastMixed ?? 0) >= ALREADY_MIXED) {
-    const reason = `No correction is needed: where batches share a cell type they already mix, around at least ${Math.floor(100 * (before.leastMixed ?? 0))}% of each batch's cells.`;
+    const reason = `No correction is needed: the batches already mix. Within the cell types that they share, at least ${Math.floor(100 * (before.leastMixed ?? 0))}% of each batch's cells have well-mixed neighbours.`;
     return { row: baseline, reason };
   }
   if (after.total < before.total + MARGIN) {

@@ -1,5 +1,5 @@
 import { type MetricParameters, metricParameters } from "#analysis/metrics/parameters.ts";
-import { type Rating, rateEmbedding } from "#analysis/metrics/rating.ts";
+import { type Rating, rateEmbedding, rateOneType } from "#analysis/metrics/rating.ts";
 import { type Scores, scoreEmbedding } from "#analysis/metrics/score.ts";
 import { groupedBy, type Survey, surveyEmbedding } from "#analysis/metrics/survey.ts";
 import { parseParameters } from "#analysis/parameters.ts";
@@ -128,7 +128,10 @@ export async function scoreRun(project: Project, key: string, options: StepOptio
   const estimated = !scores.rating && batch.levels.length > 1;
   const result: RunScores = {
     ...scores,
-    rating: estimated ? await estimateRating(project, survey, job) : scores.rating,
+    rating: estimated
+      ? ((await estimateRating(project, survey, job)) ??
+        (await rateOneType(survey, batch, scores.metrics, job)))
+      : scores.rating,
     estimated,
     batchColumn: roles.batch,
     labelColumn: roles.label,

@@ -1,4 +1,5 @@
 import { ArrowRight } from "lucide-react";
+import { openComparison } from "../compare/comparison.ts";
 import type { MethodSummary } from "../integrate/integrate.engine.ts";
 import { startRun, useChosenMethod, useMethods } from "../integrate/integration.ts";
 import { MethodPicker } from "../integrate/method-cards.tsx";
@@ -18,6 +19,7 @@ import { describeChoice } from "./read-choices.ts";
 
 function QuickStart({ methods }: { methods: readonly MethodSummary[] }) {
   const method = useChosenMethod(methods);
+  const { batches } = useProject();
 
   function start() {
     goTo("integrate");
@@ -31,6 +33,11 @@ function QuickStart({ methods }: { methods: readonly MethodSummary[] }) {
         {method.id === UNCORRECTED ? "Show the cells" : "Integrate now"}
         <ArrowRight aria-hidden />
       </Button>
+      {batches.length > 1 && (
+        <Button size="large" onPress={openComparison}>
+          Find the best method
+        </Button>
+      )}
     </div>
   );
 }

@@ -44,8 +44,11 @@ async function correctedValues(
 }
 
 /** `undefined` if the run has no such values. */
-export async function values(colorBy: ColorBy, runName?: string): Promise<CellValues | undefined> {
-  const project = currentProject();
+export async function valuesOf(
+  project: Project,
+  colorBy: ColorBy,
+  runName?: string,
+): Promise<CellValues | undefined> {
   if (colorBy.kind === "column") return columnValues(project, colorBy.name);
   const run = project.runs.find(({ name }) => name === runName);
   const numbers = (name: string, values?: Float32Array) =>
@@ -69,6 +72,10 @@ export async function values(colorBy: ColorBy, runName?: string): Promise<CellVa
       return numbers(factorTitle(index, part?.usage && part.group), columnOf(usage, index));
     }
   }
+}
+
+export function values(colorBy: ColorBy, runName?: string): Promise<CellValues | undefined> {
+  return valuesOf(currentProject(), colorBy, runName);
 }
 
 export function setGroupColor(column: string, level: string, color: string): void {

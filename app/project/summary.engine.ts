@@ -13,7 +13,7 @@ export type ColumnSummary = ReturnType<typeof summarizeColumn>;
 /** All that the page knows of the project: nothing per cell. An `id` changes when what it stands for does. */
 export type ProjectSummary = ReturnType<typeof summarizeProject>;
 
-function summarizeRun(run: Run) {
+export function summarizeRun(run: Run) {
   const { name, method, parameters, steps, derived, batch, seed } = run;
   const { backend, seconds, notices, supervised, scores } = run;
   const { umap, tsne } = run.layouts;

@@ -1,4 +1,13 @@
-import { Combine, Database, type LucideIcon, Microscope, Share, SlidersHorizontal } from "lucide-react";
+import {
+  Combine,
+  Compass,
+  Database,
+  type LucideIcon,
+  Microscope,
+  Scale,
+  Share,
+  SlidersHorizontal,
+} from "lucide-react";
 import { type ComponentType, lazy } from "react";
 
 export interface PageEntry {
@@ -18,11 +27,13 @@ export const PAGES = {
     icon: SlidersHorizontal,
     view: lazy(() => import("../prepare/prepare-page.tsx")),
   },
+  advise: { title: "Advise", icon: Compass, view: lazy(() => import("../advise/advise-page.tsx")) },
   integrate: {
     title: "Integrate",
     icon: Combine,
     view: lazy(() => import("../integrate/integrate-page.tsx")),
   },
+  compare: { title: "Compare", icon: Scale, view: lazy(() => import("../compare/compare-page.tsx")) },
   explore: { title: "Explore", icon: Microscope, view: lazy(() => import("../explore/explore-page.tsx")) },
   export: { title: "Export", icon: Share, view: lazy(() => import("../export/export-page.tsx")) },
 } satisfies Record<string, PageEntry>;

@@ -1,0 +1,82 @@
+import { useState } from "react";
+import type { ParameterDescription } from "#analysis/parameters.ts";
+import { engine } from "../engine/client.ts";
+import { QueryView } from "../engine/query-view.tsx";
+import { useJobQuery, useQuery } from "../engine/use-query.ts";
+import { FigureCard } from "../figures/figure-view.tsx";
+import { ParameterForm, type ParameterValues } from "../parameters/parameter-form.tsx";
+import { NeedsBatches } from "../project/needs-batches.tsx";
+import { createProjectState, useProject } from "../project/project-store.ts";
+import { PageLayout, PanelForm } from "../shell/page-layout.tsx";
+import { Button } from "../ui/button.tsx";
+import { CardGrid, Section } from "../ui/containers.tsx";
+import { Callout } from "../ui/feedback.tsx";
+import { DesignCards } from "./design-cards.tsx";
+import { ScoreCard } from "./score-card.tsx";
+import { SharedCells } from "./shared-cells.tsx";
+
+const useApplied = createProjectState<ParameterValues>({});
+
+function RulerForm({ parameters }: { parameters: readonly ParameterDescription[] }) {
+  const applied = useApplied();
+  const [values, setValues] = useState(applied);
+  const apply = (
+    <Button size="large" isDisabled={values === applied} onPress={() => useApplied.setState(values, true)}>
+      Measure again
+    </Button>
+  );
+  return (
+    <PanelForm footer={apply}>
+      <Section title="Should you integrate?">
+        <p className="muted">
+          SCIntRuler clusters each batch alone, then asks of each cluster whether another batch has cells just
+          like it.
+        </p>
+        <ParameterForm parameters={parameters} values={values} onChange={setValues} />
+      </Section>
+    </PanelForm>
+  );
+}
+
+function Advice() {
+  const { cellsId, cells, roles, columns, valueKind } = useProject();
+  const parameters = useApplied();
+  const idOf = (name?: string) => columns.find((column) => column.name === name)?.id;
+  const overview = useQuery([cellsId, roles, Object.values(roles).map(idOf)], () => engine.advise.overview());
+  const hasCounts = valueKind === "counts";
+  const advice = useJobQuery(
+    "Measuring the overlap",
+    hasCounts ? [cellsId, idOf(roles.batch), parameters] : undefined,
+    (job) => engine.advise.measure(job, parameters),
+  );
+  return (
+    <PageLayout sidebar={hasCounts && overview.value && <RulerForm parameters={overview.value.parameters} />}>
+      {hasCounts ? (
+        <QueryView query={advice} loading="Measuring how much the batches share…">
+          {(value) => (
+            <>
+              <ScoreCard advice={value} />
+              <CardGrid minWidth={360}>
+                <FigureCard figure={value.figure} />
+                {value.cells.shared.length === cells && <SharedCells shared={value.cells.shared} />}
+              </CardGrid>
+            </>
+          )}
+        </QueryView>
+      ) : (
+        <Callout title={`The overlap score needs counts, and these are ${valueKind} values.`}>
+          The Compare page can still tell whether any method does better than leaving the batches alone.
+        </Callout>
+      )}
+      {overview.value && <DesignCards design={overview.value.design} />}
+    </PageLayout>
+  );
+}
+
+export default function AdvisePage() {
+  return (
+    <NeedsBatches>
+      <Advice />
+    </NeedsBatches>
+  );
+}

@@ -1,0 +1,193 @@
+import { useMemo } from "react";
+import type { ScpopRow } from "#analysis/metrics/scpop.ts";
+import type { BoardRow, Scoreboard } from "#workbench/score/scoreboard.ts";
+import { Card } from "../ui/containers.tsx";
+import { DataTable, type TableColumn } from "../ui/data-table.tsx";
+import { Badge } from "../ui/feedback.tsx";
+import { formatCount, formatSeconds } from "../ui/format.ts";
+import { LongName } from "../ui/long-name.tsx";
+import type { Standings } from "./compare.engine.ts";
+import styles from "./compare.module.css";
+import { useComparison } from "./comparison.ts";
+
+type Column = TableColumn<BoardRow>;
+
+const RUN_COLUMN: Column = {
+  title: "Run",
+  value: ({ name }) => name,
+  render: ({ name }) => <LongName name={name} />,
+  width: 150,
+};
+
+function figureColumn(title: string, help: string, figureOf: (row: BoardRow) => number | undefined): Column {
+  return {
+    title,
+    help,
+    value: figureOf,
+    render: (row) => figureOf(row)?.toFixed(2) ?? "–",
+    width: 26 + 7.5 * Math.max(7, title.length),
+  };
+}
+
+function barColumn(title: string, help: string, side: "bio" | "batch" | "total"): Column {
+  const render = ({ rating }: BoardRow) =>
+    rating && (
+      <span className={styles.score} data-side={side}>
+        <span>
+          <span style={{ width: `${100 * Math.max(0, rating[side])}%` }} />
+        </span>
+        {rating[side].toFixed(2)}
+      </span>
+    );
+  return { title, help, value: ({ rating }) => rating?.[side], render };
+}
+
+function RunTable({
+  label,
+  columns,
+  rows,
+}: {
+  label: string;
+  columns: readonly Column[];
+  rows: readonly BoardRow[];
+}) {
+  const selected = useComparison((state) => state.selected);
+  return (
+    <DataTable
+      label={label}
+      columns={columns}
+      rows={useMemo(() => [...rows], [rows])}
+      maxHeight={560}
+      onRowPress={({ name }) => useComparison.setState({ selected: name })}
+      isCurrent={({ name }) => name === selected}
+    />
+  );
+}
+
+export function ScoreboardCard({
+  board: { rows, cells, estimated, unscored, recommendation },
+}: {
+  board: Scoreboard;
+}) {
+  const recommended = recommendation?.run;
+  const columns = useMemo(
+    (): Column[] => [
+      RUN_COLUMN,
+      barColumn("Biology", "How well cell types stay whole and apart.", "bio"),
+      barColumn("Mixing", "How well the batches mix within each cell type.", "batch"),
+      barColumn("Total", "0.6 × biology + 0.4 × mixing.", "total"),
+      {
+        title: "Time",
+        value: ({ seconds }) => seconds,
+        render: ({ seconds }) => (seconds ? formatSeconds(seconds) : "–"),
+        width: 70,
+      },
+      {
+        title: "Notes",
+        width: 230,
+        value: ({ name, supervised, overCorrection }) =>
+          [name === recommended, supervised, Boolean(overCorrection)].join(),
+        render: ({ name, supervised, overCorrection }) => (
+          <span className="row">
+            {name === recommended && <Badge tone="info">recommended</Badge>}
+            {supervised && (
+              <span title="It was given the labels that it is scored on, which flatters it.">
+                <Badge>supervised</Badge>
+              </span>
+            )}
+            {overCorrection && (
+              <span title={overCorrection}>
+                <Badge tone="warning">over-corrected</Badge>
+              </span>
+            )}
+          </span>
+        ),
+      },
+    ],
+    [recommended],
+  );
+  const basis = estimated
+    ? "Estimates: with no labels, runs are judged on cell types found in each batch alone."
+    : "Judged on your cell labels.";
+  const waiting = unscored.length > 0 ? ` Not scored yet: ${unscored.join(", ")}.` : "";
+  return (
+    <Card
+      title="Scoreboard"
+      caption={`${basis} From 0 to 1, higher is better; ${formatCount(cells, "cell")}.${waiting}`}
+    >
+      <RunTable label="Scoreboard" columns={columns} rows={rows} />
+    </Card>
+  );
+}
+
+const SCPOP_COLUMNS: readonly [key: keyof ScpopRow, title: string, help: string][] = [
+  ["lisiBatch", "Batch LISI", "Batches around a typical cell. Higher is better."],
+  ["silhouetteBatch", "Batch silhouette", "How far apart the batches lie. Lower is better."],
+  ["lisiLabel", "Label LISI", "Labels around a typical cell. Lower is better."],
+  ["silhouetteLabel", "Label silhouette", "How far apart the labels lie. Higher is better."],
+  ["lisiSecondLabel", "Cluster LISI", "Clusters around a typical cell. Lower is better."],
+  ["silhouetteSecondLabel", "Cluster silhouette", "How far apart the clusters lie. Higher is better."],
+  ["ariLabel", "ARI", "Agreement of the clusters with the labels. Higher is better."],
+  ["nmiLabel", "NMI", "Information that the clusters share with the labels. Higher is better."],
+];
+
+/** Every metric that could be measured, and why the others could not. */
+export function MetricCards({ standings: { board, metrics } }: { standings: Standings }) {
+  const { rows } = board;
+  const cards = useMemo(() => {
+    const ofSide = (side: "bio" | "batch") => [
+      ...metrics
+        .filter((metric) => metric.side === side)
+        .map(({ id, title, description }) =>
+          figureColumn(title, description, ({ scores }) => scores.metrics[id]),
+        ),
+      figureColumn(
+        "scIB mean",
+        "The mean of the metrics that scIB counts on this side.",
+        ({ scib }) => scib?.[side],
+      ),
+    ];
+    const missingOn = (side: "bio" | "batch") => {
+      const reasons = metrics.flatMap(
+        ({ id, side: own }) => (own === side && rows[0].scores.unavailable[id]) || [],
+      );
+      return reasons.length > 0 ? ` Some are left out. ${[...new Set(reasons)].join(" ")}` : "";
+    };
+    const scpop = [
+      ...SCPOP_COLUMNS.map(([key, title, help]) =>
+        figureColumn(title, help, ({ scores }) => scores.scpop[key]),
+      ),
+      figureColumn(
+        "Summed z",
+        "All columns as z-scores across the runs, signed so that higher is better.",
+        ({ sumZscore }) => sumZscore,
+      ),
+    ];
+    const measured = (columns: Column[]) => [
+      RUN_COLUMN,
+      ...columns.filter(({ value }) => rows.some((row) => value(row) !== undefined)),
+    ];
+    return [
+      {
+        title: "Biology conserved",
+        caption: `From 0 to 1, higher is better.${missingOn("bio")}`,
+        columns: measured(ofSide("bio")),
+      },
+      {
+        title: "Batch mixing",
+        caption: `From 0 to 1, higher is better. Random noise mixes perfectly, so never read these alone.${missingOn("batch")}`,
+        columns: measured(ofSide("batch")),
+      },
+      {
+        title: "scPOP",
+        caption: "Unscaled. Point at a heading to see which way is better.",
+        columns: measured(scpop),
+      },
+    ];
+  }, [rows, metrics]);
+  return cards.map(({ title, caption, columns }) => (
+    <Card key={title} title={title} caption={caption}>
+      <RunTable label={title} columns={columns} rows={rows} />
+    </Card>
+  ));
+}

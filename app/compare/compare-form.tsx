@@ -1,0 +1,76 @@
+import { Play, Square } from "lucide-react";
+import { cancelJob, useJob } from "../engine/jobs.ts";
+import { ParameterForm } from "../parameters/parameter-form.tsx";
+import { useNameChoices } from "../project/use-name-choices.ts";
+import { PanelForm } from "../shell/page-layout.tsx";
+import { Button } from "../ui/button.tsx";
+import { Disclosure, Section } from "../ui/containers.tsx";
+import { FaultCallout } from "../ui/feedback.tsx";
+import { formatCount, formatNumber, formatSeconds } from "../ui/format.ts";
+import { Switch } from "../ui/switch.tsx";
+import type { Offer } from "./compare.engine.ts";
+import { COMPARISON_JOB, startComparison, useComparison } from "./comparison.ts";
+import { MethodChoices, TaskProgress } from "./method-list.tsx";
+import { SweepForm } from "./sweep-form.tsx";
+
+export function CompareForm({ offer }: { offer: Offer }) {
+  const { leftOut, usesAllCells, scoring, tasks, fault } = useComparison();
+  const job = useJob(COMPARISON_JOB);
+  const choices = useNameChoices();
+  if (job) {
+    const stop = (
+      <Button size="large" icon={Square} isDisabled={job.isCancelled} onPress={() => cancelJob(job.id)}>
+        Stop and keep results
+      </Button>
+    );
+    return (
+      <PanelForm footer={stop}>
+        <Section title="Comparing">
+          <TaskProgress tasks={tasks} />
+        </Section>
+      </PanelForm>
+    );
+  }
+
+  const ticked = offer.runs.filter(({ method }) => !leftOut.includes(method));
+  const seconds = ticked.reduce((sum, run) => sum + run.seconds, 0);
+  const footer = (
+    <>
+      {fault && <FaultCallout fault={fault} onDismiss={() => useComparison.setState({ fault: undefined })} />}
+      <Button variant="primary" size="large" icon={Play} onPress={() => startComparison()}>
+        {ticked.length > 1 ? `Compare ${formatCount(ticked.length - 1, "method")}` : "Score the runs"}
+      </Button>
+    </>
+  );
+  return (
+    <PanelForm footer={footer}>
+      <Section title="Methods">
+        <MethodChoices offer={offer} />
+        <p className="muted small">
+          Roughly {formatSeconds(seconds)} on one core, plus layouts and scores. Runs that you already have
+          are scored, not made again.
+        </p>
+        {offer.suggestedSketch && (
+          <Switch
+            label="Compare on a sketch first"
+            help={`On about ${formatNumber(offer.suggestedSketch)} cells drawn from every batch. The best method then runs on all cells.`}
+            value={!usesAllCells}
+            onChange={(sketches) => useComparison.setState({ usesAllCells: !sketches })}
+          />
+        )}
+        <Disclosure title="Sweep a parameter">
+          <SweepForm />
+        </Disclosure>
+        <Disclosure title="Scoring">
+          <ParameterForm
+            parameters={offer.scoringParameters}
+            values={scoring}
+            onChange={(values) => useComparison.setState({ scoring: values, fault: undefined })}
+            choices={choices}
+            fault={fault}
+          />
+        </Disclosure>
+      </Section>
+    </PanelForm>
+  );
+}

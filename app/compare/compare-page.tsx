@@ -1,0 +1,125 @@
+import { Scale } from "lucide-react";
+import { useViewLink } from "../embedding/view-link.ts";
+import { ZoomButtons } from "../embedding/view-panel.tsx";
+import { engine } from "../engine/client.ts";
+import { useJob } from "../engine/jobs.ts";
+import { QueryView } from "../engine/query-view.tsx";
+import { useQuery } from "../engine/use-query.ts";
+import { FigureCard } from "../figures/figure-view.tsx";
+import { ColorSection } from "../project/color-section.tsx";
+import { NeedsBatches } from "../project/needs-batches.tsx";
+import { useProject } from "../project/project-store.ts";
+import { PageLayout } from "../shell/page-layout.tsx";
+import { Callout, EmptyState, Loading } from "../ui/feedback.tsx";
+import { Segmented } from "../ui/segmented.tsx";
+import { MetricCards, ScoreboardCard } from "./board-tables.tsx";
+import { Gallery, Morph } from "./board-views.tsx";
+import type { Offer, Standings } from "./compare.engine.ts";
+import { CompareForm } from "./compare-form.tsx";
+import { COMPARISON_JOB, useComparison } from "./comparison.ts";
+import { useBoardColors } from "./use-board-colors.ts";
+import { Verdict } from "./verdict.tsx";
+
+const VIEWS = [
+  { id: "scoreboard", label: "Scoreboard" },
+  { id: "gallery", label: "Gallery" },
+  { id: "morph", label: "Morph" },
+  { id: "metrics", label: "All metrics" },
+] as const;
+
+function Workspace({ offer, standings }: { offer: Offer; standings: Standings }) {
+  const { board, runs } = standings;
+  const { view, selected: selectedName } = useComparison();
+  const isRunning = useJob(COMPARISON_JOB) !== undefined;
+  const selected = runs.find(({ name }) => name === selectedName) ?? runs.at(0);
+  const colorsOf = useBoardColors(runs, selected);
+  const link = useViewLink();
+  const sidebar = <CompareForm offer={offer} />;
+
+  if (board.rows.length === 0) {
+    return (
+      <PageLayout sidebar={sidebar}>
+        {isRunning ? (
+          <Loading>Results appear here as each method finishes.</Loading>
+        ) : (
+          <EmptyState icon={Scale} title="Which method suits these cells?">
+            None is best on all data, and sometimes every one does harm. The comparison runs each, scores how
+            well it mixes the batches and keeps the cell types, and recommends one. It needs no labels.
+          </EmptyState>
+        )}
+      </PageLayout>
+    );
+  }
+
+  const isPicture = view === "gallery" || view === "morph";
+  const toolbar = (
+    <>
+      <Segmented
+        label="View"
+        options={VIEWS}
+        value={view}
+        onChange={(next) => useComparison.setState({ view: next })}
+      />
+      {isPicture && <ZoomButtons link={link} />}
+    </>
+  );
+  const Pictures = view === "gallery" ? Gallery : Morph;
+  const overCorrection = board.rows.find(({ name }) => name === selectedName)?.overCorrection;
+  return (
+    <PageLayout
+      sidebar={sidebar}
+      toolbar={toolbar}
+      inspector={isPicture && selected && <ColorSection colors={colorsOf(selected.name)} run={selected} />}
+    >
+      {view === "scoreboard" && (
+        <>
+          <Verdict board={board} />
+          <ScoreboardCard board={board} />
+          {overCorrection && <Callout tone="warning">{overCorrection}</Callout>}
+          <FigureCard figure={board.figure} />
+        </>
+      )}
+      {view === "metrics" && <MetricCards standings={standings} />}
+      {isPicture &&
+        (selected ? (
+          <Pictures standings={standings} colorsOf={colorsOf} link={link} />
+        ) : (
+          <EmptyState icon={Scale} title="These runs have no UMAP">
+            Compare again to lay them out.
+          </EmptyState>
+        ))}
+    </PageLayout>
+  );
+}
+
+function Comparison() {
+  const { cellsId, roles, runs, columns, preprocessing } = useProject();
+  const { usesAllCells, tasks } = useComparison();
+  const offer = useQuery([cellsId, roles, usesAllCells], () =>
+    engine.compare.offer(usesAllCells ? false : undefined),
+  );
+  const contents = [
+    cellsId,
+    roles,
+    preprocessing,
+    runs.map(({ id }) => id),
+    columns.map(({ id }) => id),
+    tasks,
+  ];
+  const standings = useQuery(contents, () => engine.compare.standings());
+  return (
+    <QueryView query={offer}>
+      {(offered) => (
+        <QueryView query={standings}>{(value) => <Workspace offer={offered} standings={value} />}</QueryView>
+      )}
+    </QueryView>
+  );
+}
+
+export default function ComparePage() {
+  return (
+    <NeedsBatches>
+      <Comparison />
+    </NeedsBatches>
+  );
+}

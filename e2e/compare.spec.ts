@@ -1,0 +1,75 @@
+import { demoPath, expect, test } from "./support/workbench.ts";
+
+const boardRows = (app) =>
+  app.page
+    .getByRole("table", { name: "Scoreboard" })
+    .getByRole("row")
+    .filter({ has: app.page.getByRole("cell") });
+const view = (app, name) => app.page.getByRole("radio", { name }).or(app.button(name)).click();
+const picture = (locator) => locator.locator("canvas").evaluate((canvas) => canvas.toDataURL());
+
+test("from a drop to the recommended run, without labels", async ({ app, page }) => {
+  await app.open(demoPath("dendritic"));
+  await app.choose("Cell labels", "None");
+  await app.button("Find the best method").click();
+  // A skipped method does not stop the others.
+  await app.button("Skip scINSIGHT").click();
+  await expect(page.getByRole("heading", { name: /^Best so far/ })).toBeVisible();
+  await app.settled();
+
+  const names = (await boardRows(app).allInnerTexts()).map((text) => text.split(/\s/)[0]);
+  expect(names.toSorted()).toEqual(
+    "corralm fastmnn harmony mnn scanorama sciber scmerge smnn stacas uncorrected".split(" "),
+  );
+  await expect(app.region("Scoreboard")).toContainText("Estimates");
+  await expect(boardRows(app).filter({ hasText: "corralm" })).toContainText("over-corrected");
+  const recommended = (await page.getByRole("heading", { name: /^Recommended/ }).innerText()).split(": ")[1];
+  await expect(boardRows(app).filter({ hasText: "recommended" })).toContainText(recommended);
+  await app.expectAccessible();
+
+  await page.getByRole("columnheader", { name: "Run" }).getByRole("button").click();
+  await expect(boardRows(app).first()).toContainText("corralm");
+
+  await test.step("a sweep joins the board", async () => {
+    await app.button("Sweep a parameter").click();
+    await page.getByRole("textbox", { name: "Values" }).fill("0, 8");
+    await app.button("Add to the board").click();
+    await expect(boardRows(app).filter({ hasText: /harmony_theta_(0|8)/ })).toHaveCount(2);
+    await app.settled();
+  });
+
+  await test.step("the gallery and the morph draw the runs", async () => {
+    await view(app, "Gallery");
+    await expect(page.getByRole("application")).toHaveCount(12);
+    await app.settled();
+    await app.expectAccessible();
+    await view(app, "Morph");
+    await app.settled();
+    await expect(app.region("Morph").locator("canvas")).toBeVisible();
+    await page.getByRole("slider").press("Home");
+    const start = await picture(app.region("Morph"));
+    await page.getByRole("slider").press("End");
+    await expect.poll(() => picture(app.region("Morph"))).not.toBe(start);
+    await view(app, "All metrics");
+    await expect(page.getByRole("columnheader", { name: "iLISI" })).toBeVisible();
+  });
+
+  await view(app, "Scoreboard");
+  const best = (await page.getByRole("heading", { name: /^Recommended/ }).innerText()).split(": ")[1];
+  await app.button("Explore it").click();
+  await expect(page.getByRole("application", { name: new RegExp(`UMAP of ${best},`) }).first()).toBeVisible();
+});
+
+test("advises on the overlap, and warns that the condition would go with the batch", async ({
+  app,
+  page,
+}) => {
+  await app.open(demoPath("pbmc-ifnb"));
+  await app.goTo("Advise");
+  await expect(page.getByText(/SCIntRuler score; \d\.\d\d to \d\.\d\d over \d+ repeats/)).toBeVisible();
+  await expect(app.region("Shared cells").getByRole("application")).toBeVisible();
+  await app.settled();
+  await expect(page.getByRole("note").filter({ hasText: /condition/ })).toBeVisible();
+  await expect(app.region("Batch by condition")).toContainText("stimulated");
+  await app.expectAccessible();
+});

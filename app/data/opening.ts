@@ -29,7 +29,7 @@ export const useOpening = create<Opening>(() => NOTHING_OPEN);
 
 const INCOMPLETE_CODES = new Set(["missing-list", "missing-matrix"]);
 const MTX_PART = /^[^/]*(barcodes|cells|features|genes|\.mtx)[^/]*$/i;
-const TABLE_NAME = /\.(csv|tsv|txt|tab|xlsx)(\.(gz|bz2|xz))?$/i;
+export const TABLE_NAME = /\.(csv|tsv|txt|tab|xlsx)(\.(gz|bz2|xz))?$/i;
 
 /** The files of both lists. One that is dropped again counts once; another of the same path is numbered. */
 function joinFiles(earlier: readonly DroppedFile[], later: readonly DroppedFile[]): DroppedFile[] {

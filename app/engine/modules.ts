@@ -18,5 +18,6 @@ export const MODULES = {
   markers: () => import("../explore/markers.engine.ts"),
   annotate: () => import("../explore/annotate.engine.ts"),
   exports: () => import("../export/export.engine.ts"),
+  deconvolve: () => import("../deconvolve/deconvolve.engine.ts"),
   save: () => import("../project/save.engine.ts"),
 };

@@ -36,6 +36,12 @@ export const PAGES = {
   compare: { title: "Compare", icon: Scale, view: lazy(() => import("../compare/compare-page.tsx")) },
   explore: { title: "Explore", icon: Microscope, view: lazy(() => import("../explore/explore-page.tsx")) },
   export: { title: "Export", icon: Share, view: lazy(() => import("../export/export-page.tsx")) },
+  deconvolve: {
+    title: "Deconvolve",
+    icon: ChartPie,
+    view: lazy(() => import("../deconvolve/deconvolve-page.tsx")),
+    standalone: true,
+  },
 } satisfies Record<string, PageEntry>;
 
 export type PageId = keyof typeof PAGES;

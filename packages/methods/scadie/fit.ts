@@ -47,7 +47,7 @@ function estimateOf(study: Study, { profiles, proportions }: Replicate): Estimat
 function setWeights({ profiles: [w1, w2], weights }: Replicate, eta: number): Float64Array {
   for (let at = 0; at < weights.length; at++) {
     const weight = (SCAD_SHAPE * eta - Math.abs(w1[at] - w2[at])) / ((SCAD_SHAPE - 1) * eta);
-    weights[at] = weight < 0 ? 0 : weight > 1 ? 1 : weight;
+    weights[at] = Math.min(1, Math.max(0, weight));
   }
   return weights;
 }

@@ -49,6 +49,7 @@ export const scadieParameters = z
       description: "At least one for each cell type. Single cells supply their markers if none are given.",
       advanced: true,
       names: "gene",
+      unset: "None",
     }),
     eta: z.number().positive().default(4).meta({
       title: "Small difference",

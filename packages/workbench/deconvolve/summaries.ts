@@ -51,9 +51,15 @@ export function recoveryOf(result: Deconvolution, planted: Planted) {
     return { ...change, estimatedFold: w2[row] / w1[row], q: q[row], isFound };
   });
   const found = changes.filter(({ isFound }) => isFound).length;
+  const changed = new Set(changes.map(({ gene }) => gene));
+  const onChangedGenes = q.filter(
+    (value, row) => value < HIT_Q && changed.has(genes[Math.floor(row / cellTypes.length)]),
+  );
   return {
     changes,
     found,
+    /** The false hits that are a changed gene in the wrong cell type. */
+    misplaced: onChangedGenes.length - found,
     falseHits: q.filter((value) => value < HIT_Q).length - found,
     unchanged: q.length - changes.length,
     startError: meanGap(result.start, planted.proportions),

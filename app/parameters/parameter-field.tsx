@@ -39,7 +39,15 @@ export function ParameterField({ parameter, value, onChange, choices, error }: P
     if (!control.list) {
       const chosen = typeof shown === "string" ? shown : undefined;
       const pick = (name?: string) => onChange(control.words.find((word) => String(word) === name) ?? name);
-      return <OptionalSelect {...field} none={AUTOMATIC} options={options} value={chosen} onChange={pick} />;
+      return (
+        <OptionalSelect
+          {...field}
+          none={parameter.unset ?? AUTOMATIC}
+          options={options}
+          value={chosen}
+          onChange={pick}
+        />
+      );
     }
     const choose = (list: string[]) => {
       const word = control.words.find((literal) => String(literal) === list.at(-1));
@@ -92,7 +100,11 @@ function ChoiceField({
     value: value === undefined || value === null ? undefined : String(value),
     onChange: (id?: string) => onChange(literals.find((literal) => String(literal) === id)),
   };
-  return parameter.default == null ? <OptionalSelect {...props} none={AUTOMATIC} /> : <Select {...props} />;
+  return parameter.default == null ? (
+    <OptionalSelect {...props} none={parameter.unset ?? AUTOMATIC} />
+  ) : (
+    <Select {...props} />
+  );
 }
 
 function hintOf(control: ControlKind): string {
@@ -124,7 +136,7 @@ function TypedField({
       help={`${parameter.description} ${hintOf(control)}`}
       inline={control.kind === "numbers" && control.single}
       rows={isLong ? 2 : undefined}
-      placeholder={textOfValue(parameter.default, control) || AUTOMATIC}
+      placeholder={textOfValue(parameter.default, control) || (parameter.unset ?? AUTOMATIC)}
       value={draft ?? textOfValue(value ?? parameter.default, control)}
       onChange={(text) => {
         setDraft(text);

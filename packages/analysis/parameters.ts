@@ -9,6 +9,8 @@ export interface ParameterMeta {
   description: string;
   /** Folded away in forms. */
   advanced?: boolean;
+  /** What a form shows while the parameter is left out, if not "Automatic". */
+  unset?: string;
   /** What the text (or each text of a list) names, so that a form can offer the choices. */
   names?: "column" | "batch" | "gene";
 }
@@ -24,8 +26,8 @@ export interface ParameterDescription extends ParameterMeta {
 export function describeParameters(parameters: z.ZodObject): ParameterDescription[] {
   return Object.entries(parameters.shape).map(([name, field]) => {
     const { $schema: _, ...schema } = z.toJSONSchema(field, { io: "input", unrepresentable: "any" });
-    const { title = name, description = "", advanced, names } = schema as Partial<ParameterMeta>;
-    return { name, title, description, advanced, names, default: schema.default, schema };
+    const { title = name, description = "", advanced, names, unset } = schema as Partial<ParameterMeta>;
+    return { name, title, description, advanced, names, unset, default: schema.default, schema };
   });
 }
 

@@ -1,12 +1,9 @@
-import { range } from "#compute/indices.ts";
+import { graphFromEdges } from "#analysis/cluster/graph.ts";
+import { connectedComponents } from "#analysis/metrics/diffusion.ts";
+import { cellsByLevel } from "#compute/factor.ts";
 
-/** The sets that links connect among a few items, each ascending, ordered by their first item. */
+/** The sets that links connect among `count` items, each ascending, ordered by their first item. */
 export function connectedSets(links: readonly (readonly [number, number])[], count: number): number[][] {
-  const items = [...range(count)];
-  let lowest = items;
-  for (const [i, j] of links) {
-    const joined = [lowest[i], lowest[j]];
-    lowest = lowest.map((root) => (joined.includes(root) ? Math.min(...joined) : root));
-  }
-  return [...new Set(lowest)].map((root) => items.filter((item) => lowest[item] === root));
+  const [from, to] = [0, 1].map((end) => links.map((link) => link[end]));
+  return cellsByLevel(connectedComponents(graphFromEdges(count, from, to))).map((items) => [...items]);
 }

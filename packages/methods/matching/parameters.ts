@@ -18,6 +18,7 @@ export const k = z.int().min(1).default(20).meta({
 
 export const propK = z.number().gt(0).max(1).optional().meta({
   title: "Neighbours as a share",
+  unset: "None",
   description:
     "Raises the number of neighbours to this share of the cells searched, for batches of unequal size.",
   advanced: true,
@@ -40,6 +41,7 @@ export const restrict = z
   .optional()
   .meta({
     title: "Estimate from these cells",
+    unset: "All",
     description:
       "A true/false cell column, or cell positions from 0. Only these cells estimate the correction; all are corrected.",
     advanced: true,

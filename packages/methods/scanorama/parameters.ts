@@ -27,6 +27,7 @@ export const scanoramaParameters = z
     }),
     hvg: z.int().min(0).optional().meta({
       title: "Genes to keep",
+      unset: "All",
       description: "Keep this many genes of the largest dispersion. By default, or at 0, all are kept.",
     }),
     metric: z.enum(["manhattan", "euclidean", "angular"]).default("manhattan").meta({
@@ -72,6 +73,7 @@ export const scanoramaParameters = z
     }),
     geosketch: z.boolean().optional().meta({
       title: "Sketch (older name)",
+      unset: "Not set",
       description: "The same as sketch.",
       advanced: true,
     }),
@@ -82,6 +84,7 @@ export const scanoramaParameters = z
     }),
     preset: z.literal("batch_correct_pc").optional().meta({
       title: "Preset",
+      unset: "None",
       description:
         "The settings of ALLCools, for those left at their defaults: 30 components, 30 neighbours, sharpness 25 and angular distance.",
       advanced: true,

@@ -8,6 +8,7 @@ export const stacasParameters = z.strictObject({
     description:
       'Cell types, even for some cells only. Anchors between cells of different types are rejected. Missing, empty, "unknown", "NaN" and "multi" count as unknown.',
     names: "column",
+    unset: "None",
   }),
   labelConfidence: z.number().min(0).max(1).default(1).meta({
     title: "Trust in labels",

@@ -50,6 +50,8 @@ export interface EmbeddingViewProps {
   /** Whether cells glide to new positions. Turn it off when the user drives them, as with a slider. */
   glide?: boolean;
   pointScale?: number;
+  /** Enlarges the layout at every zoom: see `roomToStretch`. */
+  stretch?: number;
   /** Turn it off where the page scrolls; Ctrl and the wheel, or a pinch, still zoom. */
   wheelZooms?: boolean;
   tooltip?(cell: number): ReactNode;
@@ -71,7 +73,7 @@ export function EmbeddingView(props: EmbeddingViewProps) {
   const fault = useRendererFault();
 
   const positions = useGlide(
-    useMemo(() => toUnitFrame(props.positions), [props.positions]),
+    useMemo(() => toUnitFrame(props.positions, props.stretch), [props.positions, props.stretch]),
     glide,
   );
   const cells = positions.length / 2;

@@ -18,8 +18,8 @@ const MIN_ZOOM = 0.5;
 const MAX_ZOOM = 500;
 const LABEL_SAMPLE = 400;
 
-/** A copy that is centred and fills −1…1 along its longer side. */
-export function toUnitFrame(positions: Float32Array): Float32Array {
+/** A copy that is centred and fills −1…1 along its longer side, times `stretch`. */
+export function toUnitFrame(positions: Float32Array, stretch = 1): Float32Array {
   let [left, right, bottom, top] = [Infinity, -Infinity, Infinity, -Infinity];
   for (let at = 0; at < positions.length; at += 2) {
     if (positions[at] < left) left = positions[at];
@@ -27,13 +27,24 @@ export function toUnitFrame(positions: Float32Array): Float32Array {
     if (positions[at + 1] < bottom) bottom = positions[at + 1];
     if (positions[at + 1] > top) top = positions[at + 1];
   }
-  const scale = 2 / (Math.max(right - left, top - bottom) || 1);
+  const scale = (2 * stretch) / (Math.max(right - left, top - bottom) || 1);
   const unit = new Float32Array(positions.length);
   for (let at = 0; at < positions.length; at += 2) {
     unit[at] = (positions[at] - (left + right) / 2) * scale;
     unit[at + 1] = (positions[at + 1] - (bottom + top) / 2) * scale;
   }
   return unit;
+}
+
+/** How much more than the unit frame a view of this shape has room for, when the layout has a like shape. */
+export function roomToStretch(unit: Float32Array, { width, height }: Size): number {
+  let [right, top] = [0, 0];
+  for (let at = 0; at < unit.length; at += 2) {
+    if (unit[at] > right) right = unit[at];
+    if (unit[at + 1] > top) top = unit[at + 1];
+  }
+  const stretch = Math.min(width / right, height / top) / Math.min(width, height);
+  return Number.isFinite(stretch) ? stretch : 1;
 }
 
 /** The positions `share` of the way from one layout to another. */

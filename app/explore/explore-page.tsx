@@ -7,7 +7,7 @@ import { ViewToolbar } from "../integrate/view-toolbar.tsx";
 import { ColorSection } from "../project/color-section.tsx";
 import type { RunSummary } from "../project/summary.engine.ts";
 import { useColoring } from "../project/use-coloring.ts";
-import { useSelectedRun } from "../project/view-settings.ts";
+import { setColorBy, useSelectedRun, useViewSettings } from "../project/view-settings.ts";
 import { goTo } from "../shell/navigation.ts";
 import { PageLayout } from "../shell/page-layout.tsx";
 import { Button } from "../ui/button.tsx";
@@ -33,6 +33,9 @@ function Workspace({ run, overview }: { run: RunSummary; overview: Overview }) {
   const { highlight } = colors;
   // Groups that the legend singles out, here or on another page, are the selection.
   useEffect(() => highlight && setSelection(highlight), [highlight]);
+  useEffect(() => {
+    if (!useViewSettings.getState().colorBy) setColorBy({ kind: "clusters" });
+  }, []);
   // biome-ignore lint/correctness/useExhaustiveDependencies: a subset has a layout of its own
   useEffect(() => link.setState({ camera: HOME_CAMERA }), [link, columns.subset]);
 

@@ -3,7 +3,7 @@ import { type Query, useJobQuery, useQuery } from "../engine/use-query.ts";
 import { createProjectState, useProject } from "../project/project-store.ts";
 import type { ProjectSummary, RunSummary } from "../project/summary.engine.ts";
 import { optionOfColumn } from "../project/use-name-choices.ts";
-import { setColorBy, useViewSettings } from "../project/view-settings.ts";
+import { setColorBy } from "../project/view-settings.ts";
 import type { Option } from "../ui/select.tsx";
 import type { ExploreSettings, overview } from "./explore.engine.ts";
 import type { MarkerSummary } from "./markers.engine.ts";
@@ -39,9 +39,7 @@ export function startTest(test: ExploreSettings["test"], group?: string): void {
 }
 
 export function colorByGene(name: string): void {
-  const { colorBy } = useViewSettings.getState();
-  // The tests are of uncorrected values, and a run may not have corrected this gene.
-  if (colorBy?.kind !== "gene" || colorBy.name !== name) setColorBy({ kind: "gene", name });
+  setColorBy({ kind: "gene", name });
 }
 
 /** What a query depends on when it reads these columns. */
@@ -63,7 +61,7 @@ export function useOverview(): Query<Overview> {
 }
 
 /** The settings' columns, with defaults in place of those that are not chosen or no longer there. */
-export function useColumns({ groupings, subsets }: Overview, run?: RunSummary) {
+export function useColumns({ groupings, subsets, defaultLabels }: Overview, run?: RunSummary) {
   const project = useProject();
   const settings = useExplore();
   const existing = (name?: string) => project.columns.find((column) => column.name === name)?.name;
@@ -79,7 +77,7 @@ export function useColumns({ groupings, subsets }: Overview, run?: RunSummary) {
     between: settings.between === groups ? undefined : existing(settings.between),
     splitBy: existing(settings.splitBy),
     subset: subsets.find((name) => name === existing(settings.subset)),
-    labelColumn: settings.labelColumn ?? "annotation",
+    labelColumn: settings.labelColumn ?? defaultLabels,
     test: test && [...test.groupBy, ...test.splitBy].every(existing) ? test : undefined,
   };
 }

@@ -1,6 +1,7 @@
 import { ChevronLeft, ChevronRight } from "lucide-react";
 import { useMemo, useState } from "react";
 import { EmbeddingView } from "../embedding/embedding-view.tsx";
+import { roomToStretch, toUnitFrame } from "../embedding/geometry.ts";
 import type { ViewLink } from "../embedding/view-link.ts";
 import { ViewPanel } from "../embedding/view-panel.tsx";
 import { engine } from "../engine/client.ts";
@@ -15,12 +16,14 @@ import { useLayout } from "../project/use-layout.ts";
 import { LAYOUT_TITLES, useViewSettings } from "../project/view-settings.ts";
 import { IconButton } from "../ui/button.tsx";
 import { formatCount } from "../ui/format.ts";
+import { useSize } from "../ui/use-size.ts";
 import styles from "./explore.module.css";
 import { versionOf } from "./explore-state.ts";
 import { Lasso } from "./lasso.tsx";
 import { maskOfCells, useSelection } from "./selection.ts";
 
 const PANELS_PER_PAGE = 8;
+const HEADING_HEIGHT = 20;
 
 interface ExploreViewsProps {
   run: string;
@@ -74,6 +77,19 @@ export function ExploreViews({ run, colors, link, splitBy, subset }: ExploreView
   const pointScale =
     chosenScale * (subset === undefined ? 1 : Math.min(1.6, (project.cells / inPanels) ** 0.3));
 
+  const [element, { width, height }] = useSize();
+  const { columns, rows } = panelGrid(panels.length);
+  const unit = useMemo(() => positions.value && toUnitFrame(positions.value), [positions.value]);
+  const panelHeight = height / rows - (splitBy === undefined ? 0 : HEADING_HEIGHT);
+  const stretch = useMemo(
+    () => unit && roomToStretch(unit, { width: width / columns, height: Math.max(0, panelHeight) }),
+    [unit, width, columns, panelHeight],
+  );
+  function camera() {
+    const { x, y, zoom } = link.getState().camera;
+    return { x: x / (stretch ?? 1), y: y / (stretch ?? 1), zoom };
+  }
+
   const source = subset === undefined ? `${LAYOUT_TITLES[layout]} of ${run}` : `UMAP of ${subset}`;
   const title = `${source}, coloured by ${coloring?.name ?? "nothing"}${splitBy === undefined ? "" : `, split by ${splitBy}`}`;
   const scene = positions.value &&
@@ -111,7 +127,7 @@ export function ExploreViews({ run, colors, link, splitBy, subset }: ExploreView
       )}
       <SaveFigureButton
         name="Cells"
-        make={scene && (() => embeddingPicture({ ...scene, camera: link.getState().camera }))}
+        make={scene && (() => embeddingPicture({ ...scene, camera: camera() }))}
       />
     </>
   );
@@ -123,40 +139,43 @@ export function ExploreViews({ run, colors, link, splitBy, subset }: ExploreView
         actions={actions}
         isBusy={positions.isLoading || colors.isLoading || isLoading}
       >
-        <QueryView query={positions}>
-          {(value) => (
-            <div
-              className={styles.panels}
-              style={{ gridTemplateColumns: `repeat(${panelGrid(panels.length).columns}, minmax(0, 1fr))` }}
-            >
-              {panels.map(({ name, size, shown }) => (
-                <section key={name} aria-label={name}>
-                  {splitBy !== undefined && (
-                    <h3 className="row small">
-                      <span className="truncate">{name}</span>
-                      <span className={`${styles.count} muted`}>{formatCount(size, "cell")}</span>
-                    </h3>
-                  )}
-                  <EmbeddingView
-                    label={`${name}: ${title}`}
-                    positions={value}
-                    colors={cellColors}
-                    highlight={current?.mask}
-                    shown={shown}
-                    labels={isLabelled ? coloring : undefined}
-                    link={link}
-                    glide={false}
-                    pointScale={pointScale}
-                    tooltip={(cell) => <CellTooltip cell={cell} coloring={coloring} />}
-                    overlay={(frame) =>
-                      tool === "lasso" && <Lasso label={name} frame={frame} shown={shown} />
-                    }
-                  />
-                </section>
-              ))}
-            </div>
-          )}
-        </QueryView>
+        <div className={styles.room} ref={element}>
+          <QueryView query={positions}>
+            {(value) => (
+              <div
+                className={styles.panels}
+                style={{ gridTemplateColumns: `repeat(${columns}, minmax(0, 1fr))` }}
+              >
+                {panels.map(({ name, size, shown }) => (
+                  <section key={name} aria-label={name}>
+                    {splitBy !== undefined && (
+                      <h3 className="row small">
+                        <span className="truncate">{name}</span>
+                        <span className={`${styles.count} muted`}>{formatCount(size, "cell")}</span>
+                      </h3>
+                    )}
+                    <EmbeddingView
+                      label={`${name}: ${title}`}
+                      positions={value}
+                      colors={cellColors}
+                      highlight={current?.mask}
+                      shown={shown}
+                      labels={isLabelled ? coloring : undefined}
+                      link={link}
+                      glide={false}
+                      stretch={stretch}
+                      pointScale={pointScale}
+                      tooltip={(cell) => <CellTooltip cell={cell} coloring={coloring} />}
+                      overlay={(frame) =>
+                        tool === "lasso" && <Lasso label={name} frame={frame} shown={shown} />
+                      }
+                    />
+                  </section>
+                ))}
+              </div>
+            )}
+          </QueryView>
+        </div>
       </ViewPanel>
     </div>
   );

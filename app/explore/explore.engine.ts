@@ -1,8 +1,9 @@
 import { z } from "zod";
 import { MARKER_COLUMNS } from "#analysis/markers/table.ts";
 import type { Figure } from "#methods/figure.ts";
-import { nextEdits } from "#workbench/annotate/history.ts";
+import { columnOrigins, nextEdits } from "#workbench/annotate/history.ts";
 import { subsetLayout, subsetsOf } from "#workbench/annotate/subsets.ts";
+import { freeName } from "#workbench/run.ts";
 import { toJsonRecord } from "#workbench/run-steps.ts";
 import { compositionFigure, type GroupFigureOptions, violinFigure } from "#workbench/views/group-figures.ts";
 import { isCategorical, panelsOfColumn } from "#workbench/views/groups.ts";
@@ -48,7 +49,10 @@ export function keepSettings(settings: ExploreSettings): void {
 export function overview() {
   const project = currentProject();
   const groupings = [...project.columns].filter(([, column]) => isCategorical(column)).map(([name]) => name);
-  return { ...nextEdits(project), subsets: subsetsOf(project), groupings };
+  // Names never go into a column from the user's file unless it is chosen.
+  const origins = columnOrigins(project);
+  const defaultLabels = freeName("annotation", (name) => project.columns.has(name) && !origins.has(name));
+  return { ...nextEdits(project), defaultLabels, subsets: subsetsOf(project), groupings };
 }
 
 export function panels(column: string) {

@@ -71,12 +71,20 @@ const FIELDS: readonly (Omit<TableColumn<MarkerRow>, "value"> & { field: MarkerF
     help: "The group's mean of ln(1 + 10¹⁰ × count / cell total).",
   },
 ];
+
+/** With a fixed number of decimals, so that they line up. */
+function textOf(field: MarkerField, value: string | number): string {
+  if (typeof value === "string") return value;
+  if (field === "padj") return value < 1e-300 ? "<1e-300" : formatNumber(value);
+  return value.toFixed(field.startsWith("pct") ? 1 : 2);
+}
+
 const COLUMNS = FIELDS.map(
   ({ field, ...column }): TableColumn<MarkerRow> => ({
     descendingFirst: true,
     ...column,
     value: (row) => row[field],
-    ...(field === "padj" && { render: ({ padj }) => (padj < 1e-300 ? "<1e-300" : formatNumber(padj)) }),
+    render: (row) => textOf(field, row[field]),
   }),
 );
 

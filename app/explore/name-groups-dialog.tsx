@@ -3,7 +3,6 @@ import { engine } from "../engine/client.ts";
 import { QueryView } from "../engine/query-view.tsx";
 import { useJobQuery, useQuery } from "../engine/use-query.ts";
 import { changeProject } from "../project/project-store.ts";
-import { setColorBy } from "../project/view-settings.ts";
 import { Button } from "../ui/button.tsx";
 import { Dialog } from "../ui/dialog.tsx";
 import { formatCount } from "../ui/format.ts";
@@ -11,6 +10,7 @@ import { LongName } from "../ui/long-name.tsx";
 import { TextField } from "../ui/text-field.tsx";
 import styles from "./explore.module.css";
 import { testOf } from "./explore-state.ts";
+import { showColumn } from "./selection.ts";
 
 const MAX_ROWS = 200;
 
@@ -33,7 +33,7 @@ export function NameGroupsDialog({
     const outcome = await changeProject({ title: "Naming groups" }, () =>
       engine.annotate.setGroupLabels(column, from, names),
     );
-    if (outcome.ok) setColorBy({ kind: "column", name: column });
+    if (outcome.ok) showColumn(column);
   }
 
   const actions = (

@@ -14,6 +14,7 @@ import { Button } from "../ui/button.tsx";
 import { Drawer } from "../ui/drawer.tsx";
 import { EmptyState } from "../ui/feedback.tsx";
 import { Select } from "../ui/select.tsx";
+import { useSize } from "../ui/use-size.ts";
 import styles from "./explore.module.css";
 import {
   changeExplore,
@@ -32,11 +33,17 @@ import { useSelection } from "./selection.ts";
 
 type Grouped = { groups: string; between?: string };
 
+const LEAST_PLOT_HEIGHT = 170;
+const CONTROLS_AND_KEY_HEIGHT = 56;
+
 /** A figure under a row with its controls and caption. */
 function FigurePane({ query, children }: { query: Query<Figure>; children?: ReactNode }) {
   const figure = query.value;
+  // Dot plots and heat maps need a line for each group; the others take the room that there is.
+  const fills = figure?.kind === "scatter" || figure?.kind === "violins";
+  const [element, size] = useSize();
   return (
-    <div className={styles.pane} aria-busy={query.isLoading}>
+    <div className={styles.pane} data-fills={fills || undefined} ref={element} aria-busy={query.isLoading}>
       <div className={styles.filters}>
         {children}
         <p className="grow muted small">{figure?.caption}</p>
@@ -46,7 +53,13 @@ function FigurePane({ query, children }: { query: Query<Figure>; children?: Reac
         />
       </div>
       <QueryView query={query}>
-        {(value) => <FigureView figure={value} compact onPick={colorByGene} />}
+        {(value) => (
+          <FigureView
+            figure={value}
+            onPick={colorByGene}
+            height={fills ? Math.max(LEAST_PLOT_HEIGHT, size.height - CONTROLS_AND_KEY_HEIGHT) : undefined}
+          />
+        )}
       </QueryView>
     </div>
   );

@@ -5,7 +5,6 @@ import { engine } from "../engine/client.ts";
 import { changeProject, useProject } from "../project/project-store.ts";
 import type { RunSummary } from "../project/summary.engine.ts";
 import type { CellColors } from "../project/use-coloring.ts";
-import { setColorBy } from "../project/view-settings.ts";
 import { Button, IconButton } from "../ui/button.tsx";
 import { Section } from "../ui/containers.tsx";
 import { formatCount, formatNumber } from "../ui/format.ts";
@@ -14,7 +13,7 @@ import { NumberField } from "../ui/number-field.tsx";
 import { TextField } from "../ui/text-field.tsx";
 import styles from "./explore.module.css";
 import { startTest, testOf } from "./explore-state.ts";
-import { type Selection, selectCells, useSelection } from "./selection.ts";
+import { type Selection, selectCells, showColumn, useSelection } from "./selection.ts";
 import { SubsetForm } from "./subset-form.tsx";
 
 function RangeForm({
@@ -58,9 +57,7 @@ function NameForm({ selection, column }: { selection: Selection; column: string 
     const outcome = await changeProject({ title: "Naming cells" }, () =>
       engine.annotate.nameSelection(column, selection.cells, name),
     );
-    if (!outcome.ok) return;
-    selectCells(undefined);
-    setColorBy({ kind: "column", name: column });
+    if (outcome.ok) showColumn(column);
   }
   return (
     <form className={styles.filters} onSubmit={submit}>

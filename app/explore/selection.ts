@@ -1,5 +1,5 @@
 import { createProjectState, useProjectStore } from "../project/project-store.ts";
-import { useViewSettings } from "../project/view-settings.ts";
+import { setColorBy, useViewSettings } from "../project/view-settings.ts";
 
 export interface Selection {
   /** 1 for each selected cell. */
@@ -49,4 +49,10 @@ export function selectCells(mask: Uint8Array | undefined, mode: SelectionMode = 
   useViewSettings.setState({ isolated: new Set() });
   if (mode === "remove") setSelection(earlier?.map((flag, cell) => (mask?.[cell] ? 0 : flag)));
   else setSelection(earlier ? mask?.map((flag, cell) => flag | earlier[cell]) : mask);
+}
+
+/** Colours all cells by a column that was just made or changed. */
+export function showColumn(name: string): void {
+  setSelection(undefined);
+  setColorBy({ kind: "column", name });
 }

@@ -4,12 +4,11 @@ import { saveFile } from "../export/save-file.ts";
 import { useMethods } from "../integrate/integration.ts";
 import { changeProject, useProject } from "../project/project-store.ts";
 import type { RunSummary } from "../project/summary.engine.ts";
-import { setColorBy } from "../project/view-settings.ts";
 import { Button } from "../ui/button.tsx";
 import { NumberField } from "../ui/number-field.tsx";
 import { OptionalSelect } from "../ui/select.tsx";
 import { changeExplore } from "./explore-state.ts";
-import { selectCells } from "./selection.ts";
+import { showColumn } from "./selection.ts";
 
 export function SubsetForm({ run, cells, close }: { run: RunSummary; cells: Int32Array; close(): void }) {
   const project = useProject();
@@ -23,9 +22,8 @@ export function SubsetForm({ run, cells, close }: { run: RunSummary; cells: Int3
       engine.annotate.subset(job, cells, { run: run.name, method, resolution }),
     );
     if (!outcome.ok) return;
-    selectCells(undefined);
     changeExplore({ subset: outcome.value, groups: outcome.value });
-    setColorBy({ kind: "column", name: outcome.value });
+    showColumn(outcome.value);
   }
 
   function save() {

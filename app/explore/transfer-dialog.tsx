@@ -4,7 +4,6 @@ import { engine } from "../engine/client.ts";
 import { useJob } from "../engine/jobs.ts";
 import { showInfo } from "../engine/messages.ts";
 import { changeProject, useProject } from "../project/project-store.ts";
-import { setColorBy } from "../project/view-settings.ts";
 import { Button } from "../ui/button.tsx";
 import { Dialog } from "../ui/dialog.tsx";
 import { FaultCallout } from "../ui/feedback.tsx";
@@ -14,6 +13,7 @@ import { type Option, Select } from "../ui/select.tsx";
 import { Switch } from "../ui/switch.tsx";
 import styles from "./explore.module.css";
 import { changeExplore } from "./explore-state.ts";
+import { showColumn } from "./selection.ts";
 
 const TRANSFER_JOB = "transfer";
 
@@ -43,7 +43,7 @@ export function TransferDialog({ run, columns, initial, onClose }: TransferDialo
     const { labels: made, confidence, labelled, uncertain } = outcome.value;
     onClose();
     changeExplore({ labelColumn: made });
-    setColorBy({ kind: "column", name: made });
+    showColumn(made);
     const doubts = uncertain > 0 ? `, and left ${formatCount(uncertain, "uncertain one")} without` : "";
     showInfo(
       `Gave ${formatCount(labelled, "cell")} a label in “${made}”${doubts}. Colour by “${confidence}” to see how sure each is.`,

@@ -113,7 +113,14 @@ export function DataFiles({ run, columns }: { run?: RunSummary; columns: Explore
           }
           make={(job) => engine.markers.pseudobulk(job, groupBy, sample)}
         >
-          <Select label="Samples" inline options={groupOptions} value={sample} onChange={setSample} />
+          <Select
+            label="Samples"
+            hideLabel
+            placeholder="Choose the samples"
+            options={groupOptions.map(({ id }) => ({ id, label: `Samples: ${id}` }))}
+            value={sample}
+            onChange={setSample}
+          />
         </FileRow>
       </ul>
     </Card>

@@ -5,6 +5,7 @@ import {
   HOME_CAMERA,
   type Point,
   positionOf,
+  roomToStretch,
   toPixels,
   toUnitFrame,
 } from "../embedding/geometry.ts";
@@ -48,7 +49,8 @@ function panelElement(scene: EmbeddingScene, shown: Uint8Array | undefined, size
   const { positions, coloring, highlight, pointScale, camera = HOME_CAMERA } = scene;
   const cells = positions.length / 2;
   const order = drawOrder(cells, highlight, shown);
-  const project = (point: Point) => toPixels(point, size, camera);
+  const filling = { ...camera, zoom: camera.zoom * roomToStretch(positions, size) };
+  const project = (point: Point) => toPixels(point, size, filling);
   const muted = packColor(MUTED_COLOR.light);
   const paths: SVGElement[] = [];
   for (let first = 0, step = Math.ceil(order.length / ROUNDS); first < order.length; first += step) {
@@ -61,7 +63,7 @@ function panelElement(scene: EmbeddingScene, shown: Uint8Array | undefined, size
     }
     for (const [color, d] of strokes) paths.push(svgElement("path", { stroke: hexOf(color), d }));
   }
-  const width = 2 * pointScale * pointRadius(cells, size, camera);
+  const width = 2 * pointScale * pointRadius(cells, size, filling);
   const dots = svgElement("g", {
     fill: "none",
     "stroke-linecap": "round",
@@ -112,7 +114,7 @@ function fullPicture(given: EmbeddingScene): Picture {
     ...legend,
     title,
     caption,
-    heightAt: (width) => rows * (Math.min(0.6 * width, width / columns) + heading),
+    heightAt: (width) => rows * (Math.min(0.6 * width, (0.9 * width) / columns) + heading),
     body({ width, height }) {
       const size = { width: width / columns - GAP, height: height / rows - heading - GAP };
       const drawn = panels.map(({ name, shown }, at) =>

@@ -17,18 +17,21 @@ interface FigureProps<Shown = Figure> {
   compact?: boolean;
   /** Hears the name of a point that is clicked. */
   onPick?(name: string): void;
+  /** In place of the height that the plot would choose. */
+  height?: number;
 }
 
 const COMPACT_HEIGHT = 176;
 
-function FigurePlot({ figure, compact, onPick }: FigureProps<PlotFigure>) {
+function FigurePlot({ figure, compact, onPick, height }: FigureProps<PlotFigure>) {
   const theme = useTheme();
   const options = useCallback(
     (width: number) => ({
       ...plotOptionsOf(figure, width, theme),
       ...(compact && figure.kind === "lines" && { height: COMPACT_HEIGHT }),
+      ...(height && { height }),
     }),
-    [figure, compact, theme],
+    [figure, compact, height, theme],
   );
   const ramp = rampOf(figure, theme);
   return (
@@ -62,11 +65,11 @@ function FigureTable({ figure, compact }: FigureProps<TableFigure>) {
 }
 
 /** A figure without its title and caption. */
-export function FigureView({ figure, compact, onPick }: FigureProps) {
+export function FigureView({ figure, compact, ...plot }: FigureProps) {
   return figure.kind === "table" ? (
     <FigureTable figure={figure} compact={compact} />
   ) : (
-    <FigurePlot figure={figure} compact={compact} onPick={onPick} />
+    <FigurePlot figure={figure} compact={compact} {...plot} />
   );
 }
 

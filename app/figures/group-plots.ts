@@ -73,7 +73,10 @@ export function violinsPlot(
       return { x1: x - 0.47 * slot * share, x2: x + 0.47 * slot * share, y, index, color, title };
     }),
   );
-  const isTurned = roomFor(categories) - 6 > (width - 70) / categories.length;
+  const isTurned = categories.some(
+    (name, at) =>
+      (roomFor([name]) + roomFor([categories[at + 1] ?? ""])) / 2 - 6 > (width - 70) / categories.length,
+  );
   const marginBottom = isTurned ? roomFor(categories) + 4 : 24;
   const color = { fill: "color", fillOpacity: 0.7, stroke: "color", strokeWidth: 0.8 };
   return {

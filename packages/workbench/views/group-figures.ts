@@ -43,7 +43,7 @@ export function compositionFigure(project: Project, by: string, options: GroupFi
     kind: "bars",
     stacked: true,
     title: `Composition by ${by}`,
-    caption: `Each bar is a group of ${options.groups}. One that differs from “All cells” is richer in some ${by}, through biology or a batch effect that remains.`,
+    caption: `Each bar is a group of ${options.groups}. A mix unlike that of “All cells” is either biology or a batch effect that remains.`,
     valueLabel: "Percent of the group's cells",
     categories: groups.map(({ name }) => name),
     series: seriesOfLevels(project, by, parts.levels).map((series, code) => ({

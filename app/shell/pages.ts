@@ -1,4 +1,5 @@
 import {
+  ChartPie,
   Combine,
   Compass,
   Database,

@@ -22,7 +22,7 @@ test("from a drop to the recommended run, without labels", async ({ app, page })
     "corralm fastmnn harmony mnn scanorama sciber scmerge smnn stacas uncorrected".split(" "),
   );
   await expect(app.region("Scoreboard")).toContainText("Estimates");
-  await expect(boardRows(app).filter({ hasText: "corralm" })).toContainText("over-corrected");
+  await expect(boardRows(app).filter({ hasText: "corralm" })).toContainText("may over-correct");
   const recommended = (await page.getByRole("heading", { name: /^Recommended/ }).innerText()).split(": ")[1];
   await expect(boardRows(app).filter({ hasText: "recommended" })).toContainText(recommended);
   await app.expectAccessible();

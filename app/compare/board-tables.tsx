@@ -84,7 +84,7 @@ export function ScoreboardCard({
       },
       {
         title: "Notes",
-        width: 230,
+        width: 240,
         value: ({ name, supervised, overCorrection }) =>
           [name === recommended, supervised, Boolean(overCorrection)].join(),
         render: ({ name, supervised, overCorrection }) => (
@@ -97,7 +97,7 @@ export function ScoreboardCard({
             )}
             {overCorrection && (
               <span title={overCorrection}>
-                <Badge tone="warning">over-corrected</Badge>
+                <Badge tone="warning">may over-correct</Badge>
               </span>
             )}
           </span>

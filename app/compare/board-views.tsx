@@ -6,6 +6,8 @@ import type { ViewLink } from "../embedding/view-link.ts";
 import { ViewPanel, ViewRow } from "../embedding/view-panel.tsx";
 import { engine } from "../engine/client.ts";
 import { useQuery } from "../engine/use-query.ts";
+import { embeddingPicture } from "../export/embedding-picture.ts";
+import { SaveFigureButton } from "../export/figure-dialog.tsx";
 import type { RunSummary } from "../project/summary.engine.ts";
 import type { CellColors } from "../project/use-coloring.ts";
 import { UNCORRECTED, useViewSettings } from "../project/view-settings.ts";
@@ -54,6 +56,18 @@ function Picture({ positions, colors: { value: coloring, highlight }, label, ...
   );
 }
 
+function SavePicture({
+  title,
+  positions,
+  colors,
+}: Pick<PictureProps, "positions" | "colors"> & { title: string }) {
+  const pointScale = useViewSettings((settings) => settings.pointScale);
+  const { value: coloring, highlight } = colors;
+  const scene = positions &&
+    coloring && { title, positions, coloring, highlight, pointScale, isLabelled: false };
+  return <SaveFigureButton name={title} make={scene && (() => embeddingPicture(scene))} />;
+}
+
 function Tile({ run, standings: { board, runs }, colorsOf, link }: ViewsProps & { run: RunSummary }) {
   const positions = useAlignedLayout(run, baselineIn(runs));
   const total = board.rows.find(({ name }) => name === run.name)?.rating?.total;
@@ -61,7 +75,12 @@ function Tile({ run, standings: { board, runs }, colorsOf, link }: ViewsProps & 
     <ViewPanel
       title={run.name}
       detail={total?.toFixed(2)}
-      actions={run.name === board.recommendation?.run && <Badge tone="info">best</Badge>}
+      actions={
+        <>
+          {run.name === board.recommendation?.run && <Badge tone="info">best</Badge>}
+          <SavePicture title={`UMAP of ${run.name}`} positions={positions} colors={colorsOf(run.name)} />
+        </>
+      }
     >
       <Picture
         label={`UMAP of ${run.name}`}
@@ -96,6 +115,7 @@ export function Morph({ standings: { runs }, colorsOf, link }: ViewsProps) {
     () => start && end && blendPositions(start, end, percent / 100),
     [start, end, percent],
   );
+  const colors = colorsOf((percent < 50 ? from : to).name);
   const options = optionsOf(runs.map(({ name }) => name));
   return (
     <>
@@ -115,11 +135,21 @@ export function Morph({ standings: { runs }, colorsOf, link }: ViewsProps) {
         />
       </div>
       <ViewRow>
-        <ViewPanel title="Morph" detail={`${from.name} to ${to.name}`}>
+        <ViewPanel
+          title="Morph"
+          detail={`${from.name} to ${to.name}`}
+          actions={
+            <SavePicture
+              title={`${percent}% from ${from.name} to ${to.name}`}
+              positions={positions}
+              colors={colors}
+            />
+          }
+        >
           <Picture
             label="The cells between two runs"
             positions={positions}
-            colors={colorsOf((percent < 50 ? from : to).name)}
+            colors={colors}
             link={link}
             glide={false}
           />

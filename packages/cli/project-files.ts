@@ -1,10 +1,9 @@
 import { sourcesOfPaths } from "#io/node/files.ts";
-import { writeFileAtomically } from "#io/node/write-file.ts";
 import { selectBackend } from "#workbench/backends.ts";
 import { addMetadata } from "#workbench/metadata.ts";
+import { saveFile } from "#workbench/node/files.ts";
 import { openProject } from "#workbench/open.ts";
 import type { Project } from "#workbench/project.ts";
-import { saveProject } from "#workbench/saved/save.ts";
 import type { DataFlags } from "./options.ts";
 import type { Terminal } from "./terminal.ts";
 
@@ -46,5 +45,5 @@ export function writeProject(
   { monitor }: Terminal,
   corrected = false,
 ): Promise<void> {
-  return writeFileAtomically(path, (sink) => saveProject(project, sink, { ...monitor, corrected }));
+  return saveFile(project, path, { ...monitor, corrected });
 }

@@ -1,0 +1,41 @@
+// The public API, documented in docs/library.md. Whatever is exported here must keep working in every release.
+
+export type { MarkerTable } from "#analysis/markers/table.ts";
+export type { ParameterDescription } from "#analysis/parameters.ts";
+export type { Backend, BackendName } from "#compute/backend.ts";
+export { InputError } from "#compute/errors.ts";
+export type { Factor } from "#compute/factor.ts";
+export type { Progress } from "#compute/job.ts";
+export type { Matrix, Matrix64 } from "#compute/matrix.ts";
+export { sourceOfBlob } from "#io/blob-source.ts";
+export type { Column, Dataset, ReadOptions } from "#io/dataset.ts";
+export { MemorySink, type Sink } from "#io/sink.ts";
+export { type Source, sourceOfBytes } from "#io/source.ts";
+export type { Figure } from "#methods/figure.ts";
+export { type Advice, advise } from "./advise/advise.ts";
+export { type TransferOptions, transferLabels } from "./annotate/transfer.ts";
+export { type BackendChoice, type BackendOptions, selectBackend } from "./backends.ts";
+export { type CompareOptions, type Comparison, compare } from "./compare/compare.ts";
+export {
+  checkShuffledGroups,
+  type Deconvolution,
+  type DeconvolveInput,
+  type DeconvolveOptions,
+  deconvolve,
+} from "./deconvolve/deconvolve.ts";
+export { describeMethods, type MethodDescription } from "./describe-methods.ts";
+export { findGene, geneExpression } from "./expression.ts";
+export { type Inspection, inspect } from "./inspect.ts";
+export { type IntegrateOptions, importEmbedding, integrate } from "./integrate.ts";
+export { type MarkerTest, testMarkers } from "./markers/markers.ts";
+export { addMetadata } from "./metadata.ts";
+export { type OpenOptions, openProject } from "./open.ts";
+export { type JobOptions, Project } from "./project.ts";
+export { measureQuality, passingCells, type Quality } from "./quality.ts";
+export type { Roles } from "./roles.ts";
+export type { Run } from "./run.ts";
+export { clusterRun, layOutRun, type StepOptions } from "./run-steps.ts";
+export { type SaveOptions, saveProject } from "./saved/save.ts";
+export { type RunScores, scoreRun } from "./score/score.ts";
+export { type Scoreboard, scoreboard } from "./score/scoreboard.ts";
+export { type SimulationOptions, simulate } from "./simulate/simulate.ts";

@@ -1,0 +1,15 @@
+import { sourcesOfPaths } from "#io/node/files.ts";
+import { writeFileAtomically } from "#io/node/write-file.ts";
+import { type OpenOptions, openProject } from "../open.ts";
+import type { Project } from "../project.ts";
+import { type SaveOptions, saveProject } from "../saved/save.ts";
+
+/** Opens files, folders or archives as one project. Large files stay on disk. */
+export async function openFiles(paths: readonly string[], options?: OpenOptions): Promise<Project> {
+  return openProject(sourcesOfPaths(paths), options);
+}
+
+/** Writes the project as h5ad. The file is either whole or untouched, and may be the one that was opened. */
+export function saveFile(project: Project, path: string, options?: SaveOptions): Promise<void> {
+  return writeFileAtomically(path, (sink) => saveProject(project, sink, options));
+}

@@ -1,6 +1,6 @@
 // How `score` and `compare` print a scoreboard.
 import { METRICS } from "#analysis/metrics/catalog.ts";
-import { keysOfRun } from "#workbench/run.ts";
+import { IMPORTED, keysOfRun } from "#workbench/run.ts";
 import type { BoardRow, Scoreboard } from "#workbench/score/scoreboard.ts";
 import type { Terminal } from "./terminal.ts";
 
@@ -16,7 +16,7 @@ export function rowAsJson({ name, method, parameters, supervised, seconds, score
   return {
     name,
     method,
-    embedding: keysOfRun(name).embedding,
+    embedding: method === IMPORTED ? parameters.key : keysOfRun(name).embedding,
     parameters,
     supervised,
     seconds,

@@ -9,6 +9,7 @@ import { haveSameCells, mergeRuns } from "#workbench/compare/merge.ts";
 import { type ComparisonPlan, planComparison } from "#workbench/compare/plan.ts";
 import { openProject } from "#workbench/open.ts";
 import type { Project } from "#workbench/project.ts";
+import { keysOfRun } from "#workbench/run.ts";
 import { duration, printRanking, rowAsJson } from "../board-output.ts";
 import { parseSweep, sortComparisonParameters } from "../compare-parameters.ts";
 import {
@@ -126,7 +127,11 @@ function printComparison(
       estimated: board.estimated,
       cells: plan.cells,
       comparedCells: board.cells,
-      runs: board.rows.map(rowAsJson),
+      // Of a sketch's runs, the file holds only those that were repeated on all cells.
+      runs: board.rows.map((row) => {
+        const saved = plan.sketchCells ? tasks.find(({ id }) => id === ALL_CELLS + row.name)?.run : row.name;
+        return { ...rowAsJson(row), embedding: saved === undefined ? null : keysOfRun(saved).embedding };
+      }),
       failed,
       unsuited: plan.unsuited,
     });

@@ -19,7 +19,7 @@ export interface BoardRow {
   readonly rating?: Totals;
   /** scIB's own totals, which need real labels. */
   readonly scib?: Totals;
-  /** scPOP's summed z-score, with two or more runs. */
+  /** scPOP's summed z-score, with labels and two or more runs. */
   readonly sumZscore?: number;
   /** What the run has lost against the uncorrected data, if it has. */
   readonly overCorrection?: string;
@@ -90,7 +90,7 @@ export function scoreboard(project: Project, names?: readonly string[]): Scorebo
       seconds: run.seconds,
       rating: rating && { bio: rating.bio, batch: rating.batch, total: rating.total },
       scib: rescaled ? totalsOf(rescaled[index]) : scores.totals,
-      sumZscore: scored.length > 1 ? zScores[index] : undefined,
+      sumZscore: scored.length > 1 && scores.totals ? zScores[index] : undefined,
       scores,
     };
   });

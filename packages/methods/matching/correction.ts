@@ -31,6 +31,12 @@ export interface Copy {
 
 const judged = (matrix: Matrix, { judging }: Copy) => (judging ? takeColumns(matrix, judging) : matrix);
 
+function negated({ rows, cols, data }: Matrix): Matrix {
+  const result = zeros(rows, cols);
+  for (let at = 0; at < data.length; at++) result.data[at] = -data[at];
+  return result;
+}
+
 /**
  * The correction of each right cell: the pair vectors averaged under the kernel, each divided by the density
  * of paired cells around its own.
@@ -51,25 +57,23 @@ export async function smoothPairs(
     chosen.map((source) => rowOfCell[cells[source]]),
   );
 
-  // As −2 a · b = ‖a‖² + ‖b‖² − ‖−a − b‖², the dot kernel is a Gaussian about −a, times a factor per cell.
+  // As −2 a · b = ‖a‖² + ‖b‖² − ‖a + b‖², the dot kernel is a Gaussian about −b, times a factor per cell.
   const isDot = kernel === "dot";
   const sharpness = (isDot ? 0.5 : 1) / sigma;
-  const asQueries = (matrix: Matrix) => (isDot ? { ...matrix, data: matrix.data.map((x) => -x) } : matrix);
-  const logFactors = Float32Array.from(rowLengths(points), (length) => (isDot ? sharpness * length ** 2 : 0));
+  const centers = isDot ? negated(points) : points;
   const { logTotals } = await job.backend.kernelAverage({
-    queries: asQueries(points),
-    points,
+    queries: points,
+    points: centers,
     values: zeros(points.rows, 0),
     sharpness,
-    logWeights: logFactors,
+    logWeights: isDot
+      ? Float32Array.from(rowLengths(points), (length) => sharpness * length ** 2)
+      : undefined,
   });
   // A point's own factor is in its density too, and cancels.
-  const sources = {
-    points,
-    vectors: takeRows(vectors, chosen),
-    logWeights: logTotals.map((total) => -total),
-  };
-  return smoothByKernel(asQueries(positions), sources, { sharpness }, job);
+  const logWeights = logTotals.map((total) => -total);
+  const sampled = chosen.length < cells.length ? takeRows(vectors, chosen) : vectors;
+  return smoothByKernel(positions, { points: centers, vectors: sampled, logWeights }, { sharpness }, job);
 }
 
 /** Removes from the corrections, in place, the leading directions of the left paired cells, then of the right. */

@@ -3,9 +3,9 @@ import { pathToFileURL } from "node:url";
 import type { Locator } from "@playwright/test";
 import { gunzipSync, strFromU8, unzipSync } from "fflate";
 import Papa from "papaparse";
-import { CATEGORY_COLORS } from "../app/embedding/palette.ts";
 import { inkOf } from "./support/pixels.ts";
 import { readSaved } from "./support/saved-file.ts";
+import { simulatedFile } from "./support/test-data.ts";
 import { demoPath, expect, test } from "./support/workbench.ts";
 
 const MARKUP = "<b>x</b>";
@@ -187,5 +187,72 @@ test("the interferon response is found, named and taken away", async ({ app, pag
       await expect(page.locator("main")).toContainText(text);
     await expect(page.locator("b, script")).toHaveCount(0);
     expect(requests).toEqual([]);
+  });
+});
+
+test("selections are tested and clustered again, genes scored and labels transferred", async ({
+  app,
+  page,
+}) => {
+  const legendOf = (column: string) =>
+    page.getByRole("listbox", { name: `Groups of ${column}` }).getByRole("option");
+  const tab = (name: string) => page.getByRole("tab", { name }).click();
+  await page.emulateMedia({ colorScheme: "dark" });
+  await app.open(
+    await simulatedFile({}, (data) => ({
+      ...data,
+      geneNames: [MARKUP, FORMULA, ...data.geneNames.slice(2)],
+    })),
+  );
+  await app.button("Integrate now").click();
+  await expect(app.runs()).toHaveCount(2);
+  await app.goTo("Explore");
+  const clusters = legendOf("cluster_harmony");
+
+  await test.step("one cluster against another", async () => {
+    await clusters.nth(0).click();
+    await app.button("Keep to test against").click();
+    await clusters.nth(1).click();
+    await app.button("Test against the kept cells").click();
+    const [kept, tested] = await clusters.locator(".numeric").allInnerTexts();
+    await expect(page.getByText(`${tested} cells against ${kept}`)).toBeVisible();
+    await page.getByRole("textbox", { name: "Find a gene in the table" }).fill("<B>");
+    await expect(page.getByRole("table", { name: "Markers" }).locator("td:first-child")).toHaveText([MARKUP]);
+  });
+
+  await test.step("both of them on their own", async () => {
+    await clusters.nth(0).click();
+    await app.button("Analyse on their own…").click();
+    await app.button("Find subclusters").click();
+    await expect(app.region("Cells")).toContainText("UMAP of subset");
+    await expect(legendOf("subset")).toHaveCount(2);
+  });
+
+  await test.step("a pasted gene set", async () => {
+    await app.button("Gene set…").click();
+    await page.getByRole("textbox", { name: "Genes" }).fill(`${MARKUP.toUpperCase()}, ${FORMULA}`);
+    await app.button("Score the cells").click();
+    await tab("Violins");
+    await expect(page.getByRole("img", { name: "gene_score by group" })).toBeVisible();
+    await app.button("Gene set…").click();
+    await app.button("Draw a dot plot").click();
+    await expect(
+      page.getByRole("img", { name: "Dot plot" }).locator("[data-mark^='x-axis'] text"),
+    ).toHaveText([MARKUP, FORMULA]);
+    await app.expectAccessible();
+  });
+
+  await test.step("merged names reach the other cells, and become the cell types", async () => {
+    await app.button("Name groups…").click();
+    for (const group of ["0", "1"]) await page.getByRole("textbox", { name: `Name of ${group}` }).fill("T");
+    await app.button("Apply names").click();
+    await expect(legendOf("annotation")).toHaveCount(1);
+    await app.button("Transfer…").click();
+    await app.button("Transfer").click();
+    await expect(legendOf("annotation_transferred")).toHaveText(["T240"]);
+    await page.getByText("Use as the cell types").click();
+    await expect(page.getByRole("switch", { name: "Use as the cell types" })).toBeChecked();
+    await page.keyboard.press("Control+z");
+    await expect(legendOf("annotation_transferred")).toHaveCount(0);
   });
 });

@@ -47,7 +47,7 @@ function CategoryLegend({ coloring, isolated, onIsolate }: Isolation & { colorin
         <span className="grow muted small">
           {groups.length > MAX_LEVELS
             ? `And ${formatCount(groups.length - MAX_LEVELS, "more group")}.`
-            : "Click groups to isolate them."}
+            : isolated.size === 0 && "Click groups to isolate them."}
         </span>
         {isolated.size > 0 && (
           <Button variant="quiet" size="small" onPress={() => onIsolate(new Set())}>

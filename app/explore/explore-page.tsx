@@ -13,6 +13,7 @@ import { PageLayout } from "../shell/page-layout.tsx";
 import { Button } from "../ui/button.tsx";
 import { EmptyState } from "../ui/feedback.tsx";
 import { Segmented } from "../ui/segmented.tsx";
+import styles from "./explore.module.css";
 import { ExploreSidebar } from "./explore-sidebar.tsx";
 import { type Overview, useColumns, useOverview } from "./explore-state.ts";
 import { ExploreViews } from "./explore-views.tsx";
@@ -50,14 +51,14 @@ function Workspace({ run, overview }: { run: RunSummary; overview: Overview }) {
     </ViewToolbar>
   );
   const inspector = (
-    <>
+    <div className={styles.inspector}>
       <ColorSection
         colors={colors}
         run={run}
         onIsolate={(levels) => levels.size === 0 && setSelection(undefined)}
       />
       <SelectionSection colors={colors} run={run} labelColumn={columns.labelColumn} />
-    </>
+    </div>
   );
   return (
     <PageLayout

@@ -38,7 +38,7 @@ export function ExploreSidebar({
             none="All cells"
             options={optionsOf(overview.subsets)}
             value={subset}
-            onChange={(name) => changeExplore({ subset: name })}
+            onChange={(name) => changeExplore({ subset: name, ...(groups === subset && { groups: name }) })}
           />
         )}
         <OptionalSelect

@@ -23,6 +23,8 @@ import { Lasso } from "./lasso.tsx";
 import { maskOfCells, useSelection } from "./selection.ts";
 
 const PANELS_PER_PAGE = 8;
+/** In smaller panels the names would hide the cells. */
+const MAX_LABELLED_PANELS = 4;
 const HEADING_HEIGHT = 20;
 
 interface ExploreViewsProps {
@@ -72,7 +74,7 @@ export function ExploreViews({ run, colors, link, splitBy, subset }: ExploreView
   const { panels, page, pages, setPage, isLoading } = usePanels(splitBy, ofSubset.value);
   const coloring = colors.value;
   const cellColors = useCellColors(coloring);
-  const isLabelled = showLabels && suitsLabels(coloring, project);
+  const isLabelled = showLabels && panels.length <= MAX_LABELLED_PANELS && suitsLabels(coloring, project);
   const inPanels = panels.reduce((sum, { size }) => sum + size, 0);
   const pointScale =
     chosenScale * (subset === undefined ? 1 : Math.min(1.6, (project.cells / inPanels) ** 0.3));

@@ -47,7 +47,9 @@ async function testSelection(selection: Selection, other?: Selection): Promise<v
   const outcome = await changeProject({ title: "Keeping the selection" }, (job) =>
     engine.annotate.keepSelections(job, selection.cells, other?.cells),
   );
-  if (outcome.ok) startTest(testOf(outcome.value), "selection");
+  if (!outcome.ok) return;
+  if (other) useSelection.setState({ kept: undefined });
+  startTest(testOf(outcome.value), "selection");
 }
 
 function NameForm({ selection, column }: { selection: Selection; column: string }) {

@@ -18,14 +18,17 @@ interface PlotViewProps {
 export function PlotView({ label, options, onPick }: PlotViewProps) {
   const [ref, { width }] = useSize();
   const pick = useEffectEvent((name: string) => onPick?.(name));
+  const picks = onPick !== undefined;
   useEffect(() => {
     if (width === 0) return;
     const svg = drawPlot({ width, ...options(width) });
+    // Plot would pin the tip on a press, and the next press would only release it.
+    if (picks) svg.addEventListener("pointerdown", (event) => event.stopImmediatePropagation(), true);
     svg.addEventListener("click", () => svg.value?.name && pick(svg.value.name));
     svg.setAttribute("role", "img");
     svg.setAttribute("aria-label", label);
     ref.current?.replaceChildren(svg);
-  }, [ref, label, options, width]);
+  }, [ref, label, options, width, picks]);
   return <div ref={ref} className={styles.plot} />;
 }
 

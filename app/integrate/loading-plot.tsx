@@ -3,6 +3,8 @@ import { useCallback } from "react";
 import { engine } from "../engine/client.ts";
 import { QueryView } from "../engine/query-view.tsx";
 import { useQuery } from "../engine/use-query.ts";
+import { SaveFigureButton } from "../export/figure-dialog.tsx";
+import { plotPicture } from "../export/picture.ts";
 import { numberAxis, PLOT_FRAME, shortName } from "../figures/axes.ts";
 import { PlotView } from "../figures/plot-view.tsx";
 import { HALO } from "../figures/series-plots.ts";
@@ -54,9 +56,15 @@ function Panel({ panel }: { panel: LoadingPanel }) {
   const names = panel.named.map(({ name }) => name).join(", ") || "no gene is named";
   return (
     <section className={styles.loadings} aria-label={panel.title}>
-      <h3 className="truncate" title={panel.title}>
-        {panel.title}
-      </h3>
+      <div className="row">
+        <h3 className="grow truncate" title={panel.title}>
+          {panel.title}
+        </h3>
+        <SaveFigureButton
+          name={panel.title}
+          make={() => plotPicture({ title: panel.title, caption: "" }, options)}
+        />
+      </div>
       <PlotView label={`Loadings by rank: ${names}`} options={options} />
     </section>
   );

@@ -9,11 +9,14 @@ const HEIGHTS = ["closed", "half", "full"] as const;
 interface DrawerProps extends Omit<TabsProps, "actions" | "onPress"> {
   /** The percent of the height that it takes at first, where that should be more than usual. */
   share?: number;
+  /** Where the parent keeps it: 0 is closed, 1 half and 2 full. */
+  size?: [height: number, setHeight: (height: number) => void];
 }
 
 /** Tabs beneath a page's views, which the user can close or let take their place. */
-export function Drawer({ share, ...props }: DrawerProps) {
-  const [height, setHeight] = useState(1);
+export function Drawer({ share, size, ...props }: DrawerProps) {
+  const ownSize = useState(1);
+  const [height, setHeight] = size ?? ownSize;
   const actions = (
     <>
       <IconButton

@@ -6,7 +6,7 @@ import { columnOfFactor, requireNumbers } from "../columns.ts";
 import { integrate } from "../integrate.ts";
 import type { JobOptions, Project } from "../project.ts";
 import { freeName, type Run } from "../run.ts";
-import { clusterRun, layOutRun } from "../run-steps.ts";
+import { clusterRun, collectNotices, layOutRun } from "../run-steps.ts";
 import { editColumns } from "./history.ts";
 
 export interface SubsetOptions extends JobOptions {
@@ -19,8 +19,11 @@ export interface SubsetOptions extends JobOptions {
 
 const layoutColumns = (subset: string) => [`${subset}_umap_1`, `${subset}_umap_2`];
 
-async function analyse(part: Project, { run, method, resolution, ...options }: SubsetOptions): Promise<Run> {
+async function analyse(part: Project, { run, method, resolution, ...given }: SubsetOptions): Promise<Run> {
   const parent = part.run(run);
+  // What the run has told the user already is not said again.
+  const [{ notice }] = collectNotices(part.job(given), parent.notices);
+  const options = { ...given, notice };
   const cluster = { ...parent.steps.cluster, ...(resolution !== undefined && { resolution }) };
   if (method === undefined) {
     await clusterRun(part, run, { ...options, parameters: cluster });

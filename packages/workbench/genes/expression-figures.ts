@@ -58,8 +58,7 @@ export async function expressionFigures(
       ...grid,
       kind: "dots",
       title: "Dot plot",
-      caption:
-        "A dot's size is the share of the group's cells with the gene, and its colour their mean expression.",
+      caption: "Size is the share of the group's cells with the gene; colour is its mean over all of them.",
       valueLabel: "Mean log expression",
       values: means,
       percents,

@@ -82,7 +82,7 @@ export async function scoreGeneSet(
   }
   const free = freeName(name, (candidate) => project.columns.has(candidate));
   const names = Array.from(genes, (gene) => dataset.geneNames[gene]).join(", ");
-  const origin = `is the mean log expression of ${names}, less that of ${CONTROLS_PER_GENE} control genes for each, drawn from the same of ${BINS} expression bins (after Tirosh et al. 2016, Science 352:189)`;
+  const origin = `is the mean log expression of ${names}, less that of ${CONTROLS_PER_GENE} control genes for each, drawn from its own expression bin of ${BINS} (after Tirosh et al. 2016, Science 352:189)`;
   editColumns(project, `scoring ${free}`, [
     { name: free, column: { type: "number", values: scores }, origin },
   ]);

@@ -4,7 +4,7 @@ import { engine } from "../engine/client.ts";
 import { QueryView } from "../engine/query-view.tsx";
 import { useQuery } from "../engine/use-query.ts";
 import type { RunSummary } from "../project/summary.engine.ts";
-import { setColorBy } from "../project/view-settings.ts";
+import { setColorBy, useViewSettings } from "../project/view-settings.ts";
 import { formatNumber } from "../ui/format.ts";
 import { LongName } from "../ui/long-name.tsx";
 import { Segmented } from "../ui/segmented.tsx";
@@ -41,7 +41,12 @@ function GeneBars({ list: { title, genes }, longest }: { list: GeneList; longest
 
 function FactorLists({ run, factors }: { run: RunSummary; factors: FactorSummary[] }) {
   const [view, setView] = useState("top");
-  const [position, setPosition] = useState<number>();
+  const [position, setPosition] = useState(() => {
+    const { colorBy } = useViewSettings.getState();
+    if (colorBy?.kind !== "factor") return undefined;
+    const shown = factors.findIndex(({ index, part }) => index === colorBy.index && part === colorBy.part);
+    return shown < 0 ? undefined : shown;
+  });
   const factor = position === undefined ? undefined : factors[position];
   // One scale for all lists shows how much of a factor is shared.
   const longest = Math.max(...(factor?.lists ?? []).map(({ genes }) => genes[0]?.loading ?? 0));

@@ -75,6 +75,8 @@ test("a drop and one click integrate the interferon data, which saves and opens 
     await app.button(/^Open instead/).click();
     await expect(page.getByRole("banner")).toContainText("pbmc-ifnb.cellweave");
     await expect(app.runs()).toHaveText([/^harmony/, /^uncorrected/]);
+    await expect(page.getByRole("img", { name: /^ISG15, from 0 to/ })).toBeVisible();
+    await app.choose("Colour by", "condition");
     await expect.poll(async () => (await inkOf(after, BATCH_COLORS)).mixedTiles).toBeGreaterThan(0.6);
   });
 });

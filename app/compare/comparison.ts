@@ -3,6 +3,7 @@ import type { ComparisonTask } from "#workbench/compare/tasks.ts";
 import { engine } from "../engine/client.ts";
 import { showFault } from "../engine/messages.ts";
 import type { JobTicket } from "../engine/protocol.ts";
+import { sketchIfTooLarge } from "../integrate/memory-check.ts";
 import type { ParameterValues } from "../parameters/parameter-form.tsx";
 import { changeProject, createProjectState, refreshProject } from "../project/project-store.ts";
 import { selectRun, useViewSettings } from "../project/view-settings.ts";
@@ -42,11 +43,14 @@ export async function startComparison(sweep?: ComparisonRequest["sweep"]): Promi
 
   async function work(job: JobTicket<readonly ComparisonTask[]>): Promise<void> {
     const offer = await engine.compare.offer(sketch);
+    const methods = sweep ? [] : offer.runs.map(({ method }) => method).filter(isTicked);
+    const planned = offer.runs.filter(({ method }) => method === sweep?.method || methods.includes(method));
+    const smaller = offer.sketchCells === undefined ? await sketchIfTooLarge(planned) : undefined;
     await engine.compare.run(job, {
       sweep,
-      sketch,
+      sketch: smaller ?? sketch,
       scoring,
-      methods: sweep ? [] : offer.runs.map(({ method }) => method).filter(isTicked),
+      methods,
       embeddings: offer.embeddings.filter(isTicked),
       umap: useViewSettings.getState().layoutParameters,
     });

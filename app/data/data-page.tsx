@@ -1,9 +1,10 @@
 import { ArrowRight } from "lucide-react";
 import { openComparison } from "../compare/comparison.ts";
+import { engine } from "../engine/client.ts";
 import type { MethodSummary } from "../integrate/integrate.engine.ts";
 import { startRun, useChosenMethod, useMethods } from "../integrate/integration.ts";
 import { MethodPicker } from "../integrate/method-cards.tsx";
-import { useProject } from "../project/project-store.ts";
+import { changeProject, useProject } from "../project/project-store.ts";
 import { UNCORRECTED } from "../project/view-settings.ts";
 import { goTo } from "../shell/navigation.ts";
 import { PageLayout } from "../shell/page-layout.tsx";
@@ -63,6 +64,15 @@ export default function DataPage() {
           <Callout tone="warning" title="All cells are in one batch.">
             To integrate, choose the batch column at the left, or add more samples.
           </Callout>
+        )}
+        {cells < cellsRead && valueKind !== "counts" && (
+          <div className="row">
+            <Button
+              onPress={() => changeProject({ title: "Keeping all cells" }, () => engine.prepare.filter())}
+            >
+              Keep all cells
+            </Button>
+          </div>
         )}
         {notices.length > 0 && (
           <Callout>

@@ -10,6 +10,7 @@ import { removeOldDownloads } from "../engine/file-writer.engine.ts";
 import type { EngineJob } from "../engine/protocol.ts";
 import { currentBackend, currentProject, openedProject, replaceProject } from "../engine/session.engine.ts";
 import type { DroppedFile } from "../files/dropped-files.ts";
+import { Keeper } from "../storage/keeper.engine.ts";
 
 const EXAMPLES_PER_COLUMN = 6;
 const CELLS_FOR_EXAMPLES = 50;
@@ -39,6 +40,7 @@ export async function open(
   const project = await openProject(sourcesOf(files), { ...job, read, backend: await currentBackend(job) });
   try {
     job.signal.throwIfAborted();
+    new Keeper(project, files, read);
     const earlier = openedProject();
     if (earlier && isSameStudy) carryOver(earlier, project);
   } catch (error) {

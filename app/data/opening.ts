@@ -8,6 +8,7 @@ import { CANCELLED } from "../engine/protocol.ts";
 import { type DroppedFile, describeFiles } from "../files/dropped-files.ts";
 import { changeProject, useProjectStore } from "../project/project-store.ts";
 import { goTo } from "../shell/navigation.ts";
+import { isKept, keepNow } from "../storage/keeping.ts";
 import { formatCount } from "../ui/format.ts";
 import { ask } from "../ui/question.tsx";
 import { describeChoice } from "./read-choices.ts";
@@ -88,7 +89,9 @@ export function forgetFailedDrop(): void {
 
 function lossOfRuns(): string {
   const runs = useProjectStore.getState().project?.runs.length ?? 0;
-  return runs > 0 ? `The ${runs === 1 ? "run is" : `${runs} runs are`} lost unless you save first.` : "";
+  if (runs === 0) return "";
+  const fate = isKept() ? "left with the present data, under Recent projects" : "lost unless you save first";
+  return `The ${runs === 1 ? "run is" : `${runs} runs are`} ${fate}.`;
 }
 
 async function confirmLoss(title: string, label: string): Promise<boolean> {
@@ -169,7 +172,7 @@ export async function takeFiles(files: readonly DroppedFile[]): Promise<void> {
 }
 
 export async function closeProject(): Promise<void> {
-  if (!(await confirmLoss("Close this dataset?", "Close it"))) return;
+  if (!(await keepNow()) && !(await confirmLoss("Close this dataset?", "Close it"))) return;
   cancelAllJobs();
   await changeProject({ title: "Closing" }, () => engine.data.close());
   useOpening.setState(NOTHING_OPEN);

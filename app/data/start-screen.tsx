@@ -3,6 +3,7 @@ import { Button as AriaButton } from "react-aria-components";
 import { cancelJob, useJob } from "../engine/jobs.ts";
 import { useQuery } from "../engine/use-query.ts";
 import { FileButton } from "../files/file-button.tsx";
+import { RecentProjects } from "../storage/recent-projects.tsx";
 import { Button } from "../ui/button.tsx";
 import { Callout, FaultCallout, ProgressBar } from "../ui/feedback.tsx";
 import { formatCount } from "../ui/format.ts";
@@ -84,6 +85,7 @@ export function StartScreen() {
         </Callout>
       )}
       <DropZone />
+      <RecentProjects />
       <Demos />
     </div>
   );

@@ -2,6 +2,7 @@
 // each picture into that view's 2D canvas, which can therefore also be read back or saved.
 import { Deck, type Layer, OrthographicView, type OrthographicViewState } from "@deck.gl/core";
 import { create } from "zustand";
+import { showInfo } from "../engine/messages.ts";
 
 export interface Scene {
   /** Its `id` names the scene, and starts the id of each of its layers, followed by "/". */
@@ -39,6 +40,7 @@ function replaceLost(lost: Deck<OrthographicView[]>): void {
   if (deck !== lost) return;
   deck = undefined;
   lost.finalize();
+  showInfo("The graphics card was reset, so the views are drawn again. Nothing is lost.");
   for (const scene of scenes.values()) scene.layers = scene.layers.map((layer) => layer.clone({}));
   queueSync();
 }

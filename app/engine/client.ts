@@ -1,7 +1,17 @@
 import { type Remote, wrap } from "comlink";
+import type { InputErrorData } from "#compute/errors.ts";
 import { EngineError } from "./fault.ts";
+import { showNotice } from "./messages.ts";
 import type { MODULES } from "./modules.ts";
-import { type EngineJob, hasJobId, type JobEvent, type JobTicket } from "./protocol.ts";
+import {
+  CANCELLED,
+  type EngineJob,
+  hasJobId,
+  type JobEvent,
+  type JobTicket,
+  NO_JOB,
+  uniqueName,
+} from "./protocol.ts";
 import type { Gateway } from "./worker.ts";
 
 type Feature = keyof typeof MODULES;
@@ -18,9 +28,32 @@ type Engine = { [Name in Feature]: Client<Awaited<ReturnType<(typeof MODULES)[Na
 /** Who hears each running job's events. */
 export const jobListeners = new Map<number, (event: JobEvent) => void>();
 
+jobListeners.set(NO_JOB, (event) => event.kind === "notice" && showNotice(event.message));
+
+/** They hear of each call that has been answered. */
+export const callListeners = new Set<(feature: Feature) => void>();
+/** They hear that the worker has died. The next call starts another, which holds no project. */
+export const stopListeners = new Set<() => void>();
+
 /** Rejects the calls that still wait for an answer. */
 const waiting = new Set<(error: EngineError) => void>();
 let gateway: Remote<Gateway> | undefined;
+
+function disconnect(fault: InputErrorData): void {
+  gateway = undefined;
+  for (const reject of waiting) reject(new EngineError(fault));
+  waiting.clear();
+}
+
+/** No event tells that a worker has died, but the browser then frees its locks. */
+async function watch(remote: Remote<Gateway>): Promise<void> {
+  const lock = `cellweave-engine-${uniqueName()}`;
+  await remote.holdForLife(lock);
+  await navigator.locks.request(lock, () => {});
+  // The listeners say what happened, once for all calls.
+  disconnect(CANCELLED);
+  for (const listener of stopListeners) listener();
+}
 
 /** The worker starts with the first call, which keeps the engine out of the first screen. */
 function connect(): Remote<Gateway> {
@@ -31,16 +64,16 @@ function connect(): Remote<Gateway> {
   worker.addEventListener("error", (event) => {
     // An ErrorEvent is a stray exception in a worker that lives on; a plain event is one that never started.
     if (event instanceof ErrorEvent) return;
-    gateway = undefined;
-    const fault = {
+    disconnect({
       code: "engine-start",
       message: "The analysis engine could not be loaded.",
       hint: "Check that the app's server is running, then try again.",
-    };
-    for (const reject of waiting) reject(new EngineError(fault));
-    waiting.clear();
+    });
   });
-  return wrap<Gateway>(worker);
+  const remote = wrap<Gateway>(worker);
+  // Without locks, a dead worker goes unnoticed.
+  watch(remote).catch(() => {});
+  return remote;
 }
 
 function call(feature: Feature, name: string, args: unknown[]): Promise<unknown> {
@@ -53,7 +86,10 @@ function call(feature: Feature, name: string, args: unknown[]): Promise<unknown>
         (outcome) => (outcome.ok ? resolve(outcome.value) : reject(new EngineError(outcome.fault))),
         reject,
       )
-      .finally(() => waiting.delete(reject));
+      .finally(() => {
+        waiting.delete(reject);
+        for (const listener of callListeners) listener(feature);
+      });
   });
 }
 

@@ -18,11 +18,11 @@ export function faultOf(error: unknown): InputErrorData {
     return { code, message, hint: withoutFlags(hint), choice: choice ?? remedyOf(hint) };
   }
   if (name === "AbortError") return CANCELLED;
-  if (/allocation failed|out of memory/i.test(message)) {
+  if (/allocation (failed|size overflow)|out of memory|not allocate memory/i.test(message)) {
     return {
       code: "memory",
       message: "The browser ran out of memory.",
-      hint: "Close other tabs, remove runs that you do not need, or use the command line.",
+      hint: "Your data and earlier runs are unchanged. Close other tabs, remove runs that you do not need, or use the command line.",
     };
   }
   console.error(error);

@@ -19,5 +19,6 @@ export const MODULES = {
   annotate: () => import("../explore/annotate.engine.ts"),
   exports: () => import("../export/export.engine.ts"),
   deconvolve: () => import("../deconvolve/deconvolve.engine.ts"),
+  storage: () => import("../storage/storage.engine.ts"),
   save: () => import("../project/save.engine.ts"),
 };

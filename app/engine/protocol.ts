@@ -25,6 +25,20 @@ export type Outcome<Value> = { ok: true; value: Value } | { ok: false; fault: In
 
 export const CANCELLED: InputErrorData = { code: "cancelled", message: "Cancelled.", hint: "" };
 
+export const ENGINE_STOPPED: InputErrorData = {
+  code: "engine-stopped",
+  message: "The analysis engine stopped, perhaps for lack of memory.",
+  hint: "Close other tabs and try again, or use the command line.",
+};
+
+/** The `jobId` of notices that belong to no job. */
+export const NO_JOB = 0;
+
+/** Unlike `crypto.randomUUID`, it works on a page that is not served over HTTPS. */
+export function uniqueName(): string {
+  return crypto.getRandomValues(new BigUint64Array(1))[0].toString(36);
+}
+
 export function hasJobId<Shape extends { jobId: number }>(value: unknown): value is Shape {
   return typeof value === "object" && value !== null && "jobId" in value;
 }

@@ -4,6 +4,7 @@ import { InputError } from "#compute/errors.ts";
 import type { Monitor } from "#compute/job.ts";
 import { type BackendChoice, selectBackend } from "#workbench/backends.ts";
 import type { Project } from "#workbench/project.ts";
+import { type JobEvent, NO_JOB } from "./protocol.ts";
 
 let project: Project | undefined;
 let backend: Backend | undefined;
@@ -29,7 +30,10 @@ export function replaceProject(next: Project | undefined): void {
 
 export async function chooseBackend(choice: BackendChoice, { notice }: Monitor): Promise<Backend> {
   // The earlier one is not disposed of: the corrected expression of its runs is computed on request.
-  backend = await selectBackend(choice, { notice });
+  let report = notice;
+  backend = await selectBackend(choice, { notice: (message) => report(message) });
+  // A GPU may be lost long after the job that chose it has ended.
+  report = (message) => postMessage({ jobId: NO_JOB, kind: "notice", message } satisfies JobEvent);
   if (project) project.backend = backend;
   return backend;
 }

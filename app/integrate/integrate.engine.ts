@@ -6,6 +6,7 @@ import type { Method } from "#methods/method.ts";
 import { methodById, methods } from "#methods/registry.ts";
 import { describeMethod } from "#workbench/describe-methods.ts";
 import { type IntegrateOptions, integrate } from "#workbench/integrate.ts";
+import { keepSketch, memoryShortfall } from "#workbench/memory.ts";
 import { checkNeeds } from "#workbench/method-input.ts";
 import type { Project } from "#workbench/project.ts";
 import type { Given } from "#workbench/run-steps.ts";
@@ -48,6 +49,14 @@ export function plan(methodId: string, parameters: Given): string {
   parseParameters(method.title, method.parameters, parameters);
   checkNeeds(method, project.dataset, project.columns, project.roles);
   return project.freeRunName(method.id);
+}
+
+export function shortfall(methodId: string, availableBytes: number, parameters: Given) {
+  return memoryShortfall(currentProject(), methodId, availableBytes, parameters);
+}
+
+export function sketch(cells: number): void {
+  keepSketch(currentProject(), cells);
 }
 
 export async function run(

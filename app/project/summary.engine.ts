@@ -7,6 +7,8 @@ import { IMPORTED, keysOfRun, type Run } from "#workbench/run.ts";
 import { colorsOf } from "#workbench/views/colors.ts";
 import { idOf, openedProject } from "../engine/session.engine.ts";
 import { withoutFlags } from "../engine/wording.ts";
+import { keeperOf } from "../storage/keeper.engine.ts";
+import { viewOf } from "./saved-view.engine.ts";
 
 export type RunSummary = ReturnType<typeof summarizeRun>;
 export type ColumnSummary = ReturnType<typeof summarizeColumn>;
@@ -56,10 +58,15 @@ function summarizeColumn(name: string, column: Column) {
 
 function summarizeProject(project: Project) {
   const { dataset, source, batch } = project;
-  const { name, valueKind, matrixName, samples, choices, notices } = dataset;
+  const { valueKind, matrixName, samples, choices, notices } = dataset;
+  const keeper = keeperOf(project);
   const sizes = levelSizes(batch);
   return {
-    ...{ name, valueKind, matrixName, samples, choices },
+    ...{ valueKind, matrixName, samples, choices },
+    name: keeper?.name ?? dataset.name,
+    /** Its key in the browser's storage, if it is kept there. */
+    storedId: keeper?.id,
+    view: viewOf(project),
     notices: notices.map(withoutFlags),
     id: idOf(project),
     /** Stands for the set of cells that pass the filter. */

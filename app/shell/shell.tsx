@@ -1,9 +1,10 @@
 import { FileUp } from "lucide-react";
 import { Suspense } from "react";
-import { takeFiles } from "../data/opening.ts";
 import { StartScreen } from "../data/start-screen.tsx";
 import { useWindowDrop } from "../files/use-window-drop.ts";
 import { useProjectStore } from "../project/project-store.ts";
+import { FileRequestDialog } from "../storage/file-request-dialog.tsx";
+import { takeDrop } from "../storage/resuming.ts";
 import { EmptyState, Loading } from "../ui/feedback.tsx";
 import { QuestionDialog } from "../ui/question.tsx";
 import { MessageStack } from "./message-stack.tsx";
@@ -18,7 +19,7 @@ import { TopBar } from "./top-bar.tsx";
 export function Shell() {
   const pageId = usePage();
   const projectId = useProjectStore(({ project }) => project?.id);
-  const isDragging = useWindowDrop(takeFiles);
+  const isDragging = useWindowDrop(takeDrop);
   const page: PageEntry = PAGES[pageId];
   const isStart = projectId === undefined && !page.standalone;
 
@@ -42,6 +43,7 @@ export function Shell() {
       <StatusBar />
       <MessageStack />
       <QuestionDialog />
+      <FileRequestDialog />
     </div>
   );
 }

@@ -19,6 +19,11 @@ export function formatSeconds(seconds: number): string {
   return seconds < 5400 ? `${Math.round(seconds / 60)} min` : `${(seconds / 3600).toFixed(1)} h`;
 }
 
+export function formatBytes(bytes: number): string {
+  const [unit, size] = bytes >= 1e9 ? ["GB", 1e9] : bytes >= 1e6 ? ["MB", 1e6] : ["kB", 1e3];
+  return `${significant.format(bytes / size)} ${unit}`;
+}
+
 /** Any JSON value, for a table cell or a list of details. */
 export function formatValue(value: unknown): string {
   if (value === null || value === undefined) return "–";

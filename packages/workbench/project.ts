@@ -13,7 +13,7 @@ import type { Json } from "#methods/method.ts";
 import { type Columns, columnOfFactor, factorOfColumn, requireColumn } from "./columns.ts";
 import { batchFactor, guessRoles, type Roles } from "./roles.ts";
 import { checkRunName, freeName, keysOfRun, type Run } from "./run.ts";
-import { RunStore } from "./run-store.ts";
+import { type RunEntry, RunStore } from "./run-store.ts";
 import { subsetDataset, subsetRun } from "./subset.ts";
 
 export const DEFAULT_SEED = 1;
@@ -199,6 +199,11 @@ export class Project {
   /** Runs made under a stricter filter. They return with that filter, and until then are not saved. */
   get runsSetAside(): readonly string[] {
     return this.store.setAside;
+  }
+
+  /** @internal Every run on the cells that it was made for, set aside or not. */
+  get runEntries(): readonly Readonly<RunEntry>[] {
+    return this.store.all;
   }
 
   run(name: string): Run {

@@ -2,7 +2,7 @@ import { positionsOf } from "#compute/indices.ts";
 import type { Run } from "./run.ts";
 import { subsetRun } from "./subset.ts";
 
-interface Entry {
+export interface RunEntry {
   run: Run;
   /** The source's cells that the run covers, ascending. */
   cells: Int32Array;
@@ -14,7 +14,7 @@ interface Entry {
  */
 export class RunStore {
   /** Oldest first. A run changed under a filter has a second entry, and the newest that fits is shown. */
-  private entries: Entry[] = [];
+  private entries: RunEntry[] = [];
   private shown = new Map<string, Run>();
   private cells: Int32Array;
 
@@ -24,6 +24,10 @@ export class RunStore {
 
   get runs(): Run[] {
     return [...this.shown.values()];
+  }
+
+  get all(): readonly Readonly<RunEntry>[] {
+    return this.entries;
   }
 
   get setAside(): string[] {

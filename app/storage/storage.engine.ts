@@ -1,0 +1,56 @@
+import { sourceOfBlob } from "#io/blob-source.ts";
+import { openProject } from "#workbench/open.ts";
+import type { EngineJob } from "../engine/protocol.ts";
+import { currentBackend, idOf, openedProject, replaceProject } from "../engine/session.engine.ts";
+import type { DroppedFile } from "../files/dropped-files.ts";
+import { attachView, type SavedView } from "../project/saved-view.engine.ts";
+import { readParts, readProject } from "./database.ts";
+import type { Desk } from "./desk.ts";
+import { Keeper, keeperOf } from "./keeper.engine.ts";
+
+/** The calls of a page that still shows the previous project are ignored. */
+function projectOf(id: number) {
+  const project = openedProject();
+  return project && idOf(project) === id ? project : undefined;
+}
+
+export function setView(projectId: number, view: SavedView): void {
+  const project = projectOf(projectId);
+  if (project) attachView(project, view);
+}
+
+export async function keep(projectId: number, desk: Desk): Promise<void> {
+  const project = projectOf(projectId);
+  if (project) await keeperOf(project)?.write(desk);
+}
+
+/**
+ * Opens a stored project in place of the one that is open, and returns its files.
+ * @param supplied - The files of which the storage has no copy, under the paths that they had.
+ */
+export async function resume(
+  job: EngineJob,
+  id: string,
+  supplied: readonly DroppedFile[],
+  asCopy: boolean,
+): Promise<DroppedFile[]> {
+  const [record, parts] = [await readProject(id), await readParts(id)];
+  const files = record.files.map(({ path, name, lastModified, part }) => {
+    const bytes = part && parts.get(part);
+    const copy = () => new File(bytes instanceof ArrayBuffer ? [bytes] : [], name, { lastModified });
+    return supplied.find((file) => file.path === path) ?? { path, file: copy() };
+  });
+  const project = await openProject(
+    files.map(({ path, file }) => sourceOfBlob(path, file)),
+    { ...job, read: record.read, backend: await currentBackend(job) },
+  );
+  try {
+    job.signal.throwIfAborted();
+    new Keeper(project, files, record.read).resume(record, parts, asCopy);
+  } catch (error) {
+    project.close();
+    throw error;
+  }
+  replaceProject(project);
+  return files;
+}

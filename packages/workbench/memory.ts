@@ -1,0 +1,91 @@
+import { methodById } from "#methods/registry.ts";
+import { sketchCells } from "./compare/sketch.ts";
+import type { Project } from "./project.ts";
+import type { Given } from "./run-steps.ts";
+
+export interface MemorySize {
+  readonly cells: number;
+  readonly genes: number;
+  /** The share of the matrix that is not zero. */
+  readonly density: number;
+  /** How many variable genes are chosen. */
+  readonly chosenGenes: number;
+}
+
+const SPARSE_VALUE_BYTES = 8;
+/** Beyond this, the shared PCA is fitted on a sample of the cells. */
+const PCA_BYTES = 2 ** 30;
+/** An allowance for the embedding, its neighbours, the cluster graph and the layout. */
+const GRAPH_BYTES_PER_CELL = 2500;
+/** Leaves room for what the estimate misses. */
+const SKETCH_SHARE = 0.5;
+const MIN_SKETCH_CELLS = 200;
+
+function sparseBytes({ cells, genes, density }: MemorySize, held: number): number {
+  return SPARSE_VALUE_BYTES * cells * density * Math.min(genes, held);
+}
+
+/** The largest tables of the methods that hold more than the shared steps do. Their pages describe them. */
+const TABLE_BYTES: Record<string, (size: MemorySize, parameters: Given) => number> = {
+  corralm: (size, { nFeatures }) => sparseBytes(size, typeof nFeatures === "number" ? nFeatures : size.genes),
+  // Three float32 tables of 100 clusters.
+  harmony: ({ cells }) => cells * 3 * 4 * 100,
+  liger: (size, { method }) => (method === "onlineINMF" ? 0 : 2 * sparseBytes(size, size.chosenGenes)),
+  scinsight: (size) => 2 * sparseBytes(size, size.chosenGenes),
+  // Four dense float32 copies of 1,000 genes.
+  stacas: ({ cells, genes }) => cells * 4 * 4 * Math.min(genes, 1000),
+};
+
+/** Rough bytes of working memory at a run's peak. The matrix itself is left out: it is open already. */
+export function estimateMemory(methodId: string, size: MemorySize, parameters: Given = {}): number {
+  return Math.max(
+    Math.min(PCA_BYTES, sparseBytes(size, size.chosenGenes)),
+    TABLE_BYTES[methodById(methodId).id]?.(size, parameters) ?? 0,
+    GRAPH_BYTES_PER_CELL * size.cells,
+  );
+}
+
+function sizeOf({ source, dataset, preprocessing }: Project): MemorySize {
+  const { rows, cols, offsets } = source.matrix.block(0);
+  return {
+    cells: dataset.matrix.rows,
+    genes: cols,
+    density: offsets[rows] / Math.max(1, rows * cols),
+    chosenGenes: preprocessing.nFeatures,
+  };
+}
+
+export interface Shortfall {
+  readonly neededBytes: number;
+  /** A number of cells that should fit. */
+  readonly sketchCells: number;
+}
+
+/** `undefined` if the run should fit in `availableBytes`. */
+export function memoryShortfall(
+  project: Project,
+  methodId: string,
+  availableBytes: number,
+  parameters?: Given,
+): Shortfall | undefined {
+  const size = sizeOf(project);
+  const neededBytes = estimateMemory(methodId, size, parameters);
+  if (neededBytes <= availableBytes) return undefined;
+  let cells = size.cells;
+  while (
+    cells > 1 &&
+    estimateMemory(methodId, { ...size, cells }, parameters) > SKETCH_SHARE * availableBytes
+  )
+    cells *= 0.9;
+  return {
+    neededBytes,
+    sketchCells: Math.min(size.cells, Math.max(MIN_SKETCH_CELLS, Number(cells.toPrecision(2)))),
+  };
+}
+
+/** Narrows the cell filter to about `size` cells, in the proportions of the batches and labels. */
+export function keepSketch(project: Project, size: number): void {
+  const { batch, roles, keptCells } = project;
+  const label = roles.label === undefined ? undefined : project.factor(roles.label);
+  project.keepCells(sketchCells(batch, label, size, project.job().random).map((cell) => keptCells[cell]));
+}

@@ -30,6 +30,8 @@ export default defineConfig({
     actionTimeout: 60_000,
     // Gliding points cost a software adapter more than the analysis does.
     contextOptions: { reducedMotion: "reduce" },
+    // Caching the whole app is left to the tests of working offline.
+    serviceWorkers: "block",
     screenshot: "only-on-failure",
     launchOptions: { executablePath: findChromium(), args: [...NO_NETWORK, ...SOFTWARE_GPU] },
   },

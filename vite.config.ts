@@ -1,18 +1,15 @@
 import react from "@vitejs/plugin-react";
 import { defineConfig } from "vite";
+import { offlinePlugins } from "./app/offline/build-plugins.ts";
+import { ISOLATION_HEADERS as headers } from "./packages/workbench/app-headers.ts";
 
-// Cross-origin isolation, which shared memory and so the worker pool need.
-const headers = {
-  "Cross-Origin-Opener-Policy": "same-origin",
-  "Cross-Origin-Embedder-Policy": "require-corp",
-};
 const port = process.env.CELLWEAVE_PORT ? Number(process.env.CELLWEAVE_PORT) : undefined;
 // Lowers the engine's `using` declarations, which not every browser has.
 const target = "es2022";
 
 export default defineConfig({
   base: "./",
-  plugins: [react()],
+  plugins: [react(), offlinePlugins],
   oxc: { target },
   worker: { format: "es" },
   build: {

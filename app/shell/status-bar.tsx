@@ -1,4 +1,6 @@
 import { cancelAllJobs, cancelJob, useJobs } from "../engine/jobs.ts";
+import { InstallationStatus } from "../offline/installation-status.tsx";
+import { KeepingStatus } from "../storage/keeping-status.tsx";
 import { Button } from "../ui/button.tsx";
 import { ProgressBar } from "../ui/feedback.tsx";
 import { BackendChooser } from "./backend-chooser.tsx";
@@ -26,6 +28,8 @@ export function StatusBar() {
           {waiting.length} waiting · Cancel all
         </Button>
       )}
+      <KeepingStatus />
+      <InstallationStatus />
       <BackendChooser />
     </footer>
   );

@@ -3,6 +3,7 @@ import { createServer, type IncomingMessage, type Server, type ServerResponse } 
 import { extname, join } from "node:path";
 import { pipeline } from "node:stream";
 import { InputError } from "#compute/errors.ts";
+import { APP_HEADERS } from "#workbench/app-headers.ts";
 
 export const LOOPBACK = "127.0.0.1";
 
@@ -20,11 +21,8 @@ const CONTENT_TYPES: Record<string, string> = {
   ".wasm": "application/wasm",
 };
 
-/** The first two isolate the page, which lets its threads share memory. */
 const HEADERS = {
-  "Cross-Origin-Opener-Policy": "same-origin",
-  "Cross-Origin-Embedder-Policy": "require-corp",
-  "Cross-Origin-Resource-Policy": "same-origin",
+  ...APP_HEADERS,
   "X-Content-Type-Options": "nosniff",
   "Cache-Control": "no-cache",
 };

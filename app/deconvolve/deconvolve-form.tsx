@@ -96,7 +96,8 @@ function useGroups() {
   const named = (name?: string) => read?.groupings.find(({ column }) => column === name);
   const grouping = named(groupBy) ?? named(read?.guess);
   const groups = grouping?.groups[1] === baseline ? grouping?.groups.toReversed() : grouping?.groups;
-  return { read, grouping, groups, fault: query.fault?.code === CANCELLED.code ? undefined : query.fault };
+  const fault = query.fault?.code === CANCELLED.code ? undefined : query.fault;
+  return { read, grouping, groups, fault, isLoading: query.isLoading };
 }
 
 function GroupFields({ read, grouping, groups }: ReturnType<typeof useGroups>) {
@@ -118,7 +119,7 @@ function GroupFields({ read, grouping, groups }: ReturnType<typeof useGroups>) {
       {grouping && groups && (
         <Select
           label="Baseline group"
-          help={`Differences are ${groups[1]} less ${groups[0]}.`}
+          help={`Differences are ${groups[1]} minus ${groups[0]}.`}
           options={grouping.groups.map((id, at) => ({
             id,
             label: id,
@@ -180,7 +181,7 @@ export function DeconvolveForm() {
         variant="primary"
         size="large"
         icon={Play}
-        isDisabled={Boolean(missing || tables.fault)}
+        isDisabled={Boolean(missing || tables.fault || tables.isLoading)}
         isPending={isRunning}
         onPress={run}
       >
@@ -194,12 +195,8 @@ export function DeconvolveForm() {
   return (
     <PanelForm footer={footer}>
       <Section title="Bulk samples">
-        <TableField
-          slot="bulk"
-          label="Expression"
-          help={size ?? "Genes and samples, as CPM or TPM. Not logs."}
-        />
-        <TableField slot="samples" label="Sample groups" help="Each sample's name and one of two groups." />
+        <TableField slot="bulk" label="Expression" help={size ?? "CPM or TPM of each gene, not logs."} />
+        <TableField slot="samples" label="Sample groups" help="The group of each sample." />
         {tables.fault && <FaultCallout fault={tables.fault} />}
         <GroupFields {...tables} />
       </Section>
@@ -211,11 +208,7 @@ export function DeconvolveForm() {
           onChange={(next) => changeForm({ start: next })}
         />
         {start === "table" ? (
-          <TableField
-            slot="proportions"
-            label="Proportions"
-            help="Samples and cell types, measured or estimated."
-          />
+          <TableField slot="proportions" label="Proportions" help="Of each cell type in each sample." />
         ) : (
           <CellsField project={project} label={label} />
         )}

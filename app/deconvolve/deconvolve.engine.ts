@@ -25,6 +25,8 @@ import { currentBackend, currentProject, openedProject } from "../engine/session
 import { withoutFlags } from "../engine/wording.ts";
 import type { DroppedFile } from "../files/dropped-files.ts";
 
+import { withTitles } from "../parameters/parameter-titles.ts";
+
 const MOST_ROWS = 20_000;
 const DEMO_LABEL = "cell_type";
 
@@ -152,7 +154,9 @@ export function view(id: string) {
   return {
     ...{ id, name, groups, startedFrom, replicates, parameters, seed },
     citation: SCADIE_CITATION,
-    notices: result.notices.map(withoutFlags),
+    notices: result.notices.map((notice) =>
+      withTitles(withoutFlags(notice), describeParameters(scadieParameters)),
+    ),
     genes: result.genes.length,
     markers: result.markers?.length,
     groupSizes: groups.map((_, group) => groupOf.filter((own) => own === group).length),

@@ -9,6 +9,7 @@ import { DataTable, type TableColumn } from "../ui/data-table.tsx";
 import { Callout } from "../ui/feedback.tsx";
 import { formatCount, formatNumber } from "../ui/format.ts";
 import type { ResultView } from "./deconvolve.engine.ts";
+import styles from "./deconvolve.module.css";
 import { JobProgress } from "./job-progress.tsx";
 import { checkShuffled, SHUFFLE_JOB } from "./results.ts";
 
@@ -48,9 +49,16 @@ function ShuffleCheck({ id, verdict, canShuffle }: ResultView) {
 function columnsOf({ groups, verdict }: ResultView): TableColumn<CellTypeSummary>[] {
   const shuffled: TableColumn<CellTypeSummary> = {
     title: "Hits in each shuffle",
-    width: 330,
+    width: 440,
     value: ({ shuffled = [] }) => Math.max(...shuffled),
-    render: ({ shuffled = [] }) => shuffled.map(formatNumber).join(" · "),
+    render: ({ shuffled = [] }) => (
+      <span className={styles.shuffles}>
+        {shuffled.map((count, shuffle) => (
+          // biome-ignore lint/suspicious/noArrayIndexKey: a shuffle is known by its number
+          <span key={shuffle}>{formatNumber(count)} </span>
+        ))}
+      </span>
+    ),
   };
   return [
     { title: "Cell type", value: ({ cellType }) => cellType },
@@ -63,7 +71,7 @@ function columnsOf({ groups, verdict }: ResultView): TableColumn<CellTypeSummary
     ),
     {
       title: "Hits",
-      width: 90,
+      width: 70,
       value: ({ hits }) => hits,
       render: ({ hits = 0 }) => <strong>{formatNumber(hits)}</strong>,
     },
@@ -90,7 +98,7 @@ export function DifferencesTab({ view }: { view: ResultView }) {
         <DataTable label="Hits by cell type" columns={columns} rows={view.cellTypes} rowHeight={24} />
         <ShuffleCheck {...view} />
       </Card>
-      <CardGrid minWidth={290}>
+      <CardGrid minWidth={420}>
         {view.volcanoes.map((figure) => (
           <FigureCard key={figure.title} figure={figure} />
         ))}

@@ -37,7 +37,7 @@ export function RecoveryTab({ view, recovery }: { view: ResultView; recovery: Re
     <>
       <Card
         title="What was recovered"
-        caption={`The demo mixed ${groupSizes[0]} ${groups[0]} and ${groupSizes[1]} ${groups[1]} samples from the simulated demo cells, and changed ${changes.length / cellTypes.length} genes in each cell type of the ${groups[1]} ones. SCADIE saw only the mixtures and the unchanged cells. Real samples vary more, so expect less of them.`}
+        caption={`The demo mixed ${groupSizes[0]} ${groups[0]} and ${groupSizes[1]} ${groups[1]} samples from the simulated demo cells, and changed ${changes.length / cellTypes.length} genes in each cell type of the ${groups[1]} ones. SCADIE saw only the mixtures and the unchanged cells. Real samples are noisier.`}
       >
         <Stats
           items={[

@@ -42,7 +42,7 @@ const EXPORTS = [
 const timeOf = new Intl.DateTimeFormat("en", { dateStyle: "medium", timeStyle: "medium" });
 
 /** Where the result lives, so that nobody takes it for saved. */
-function Whereabouts({ id, isInProject }: ResultEntry) {
+function Whereabouts({ id, isInProject, isDemo }: ResultEntry) {
   const { project } = useProjectStore();
   const isExported = useResults(({ exported }) => exported.includes(id));
   if (isInProject) return <Badge>Kept in the project</Badge>;
@@ -51,7 +51,7 @@ function Whereabouts({ id, isInProject }: ResultEntry) {
       {isExported ? (
         <Badge>Exported</Badge>
       ) : (
-        <Badge tone="warning">Only in this tab: export it to keep it</Badge>
+        !isDemo && <Badge tone="warning">Not saved: export it to keep it</Badge>
       )}
       {project && (
         <Button size="small" onPress={() => keepInProject(id)}>

@@ -41,7 +41,7 @@ function columnsOf({ groups: [first, second], isTested }: ResultView): Column[] 
     column("cellType", "Cell type"),
     column("w1", `In ${first}`, level(first)),
     column("w2", `In ${second}`, level(second)),
-    column("difference", "Difference", `${second} less ${first}.`),
+    column("difference", "Difference", `${second} minus ${first}.`),
     ...(isTested ? test : []),
   ];
 }
@@ -91,7 +91,9 @@ export function TableTab({ view }: { view: ResultView }) {
         {({ rows, total }) =>
           total === 0 ? (
             <EmptyState icon={SearchX} title="No gene matches">
-              Genes that are constant within a group were left out of the analysis.
+              {filter.onlyHits
+                ? "Show all genes to see those that are not hits."
+                : "Genes that are constant within a group were left out of the analysis."}
             </EmptyState>
           ) : (
             <>

@@ -9,12 +9,12 @@ export const scadieParameters = z
   .strictObject({
     groups: z.array(z.string()).length(2).optional().meta({
       title: "Groups",
-      description: "The two groups, baseline first. A difference is the second less the first.",
+      description: "The two groups, baseline first. A difference is the second minus the first.",
     }),
     standardError: z.enum(["jackknife", "bootstrap", "none"]).default("jackknife").meta({
       title: "Standard errors",
       description:
-        "The jackknife leaves out each sample in turn. The bootstrap draws samples at random and takes longer. With none, nothing is tested.",
+        "The jackknife leaves out samples in turn. The slower bootstrap draws them at random. None skips the test.",
     }),
     jackknifeSubsample: z
       .union([z.int().min(2), z.literal("all")])

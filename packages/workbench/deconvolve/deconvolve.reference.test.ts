@@ -1,5 +1,6 @@
-import { beforeAll, test } from "vitest";
+import { beforeAll, expect, test } from "vitest";
 import { parseParameters } from "#analysis/parameters.ts";
+import { byName } from "#compute/factor.ts";
 import { indicesWhere } from "#compute/indices.ts";
 import type { Matrix64 } from "#compute/matrix.ts";
 import { mean } from "#compute/statistics.ts";
@@ -7,11 +8,14 @@ import { fitStudy } from "#methods/scadie/fit.ts";
 import { scadieParameters } from "#methods/scadie/parameters.ts";
 import { bootstrap } from "#methods/scadie/resample.ts";
 import { scadie } from "#methods/scadie/scadie.ts";
+import { startFromCells } from "#methods/scadie/signature.ts";
 import { type Pair, prepareBulk, type Study, samplesByGroup, studyOf } from "#methods/scadie/study.ts";
 import { alzheimerTables } from "#testing/alzheimer-bulk.ts";
 import { testJob } from "#testing/job.ts";
 import { largestAbsoluteError, relativeError, shareEqual } from "#testing/measures.ts";
-import { expectChecks, readExpected, referenceCases } from "#testing/reference.ts";
+import { expectChecks, openShared, readExpected, referenceCases } from "#testing/reference.ts";
+import { Project } from "../project.ts";
+import { mixBulk, sourceOfText } from "./mixture.ts";
 import { bulkOf, readBulkTables, readProportions } from "./tables.ts";
 
 const MEASURES: Record<string, (actual: ArrayLike<number>, expected: Float64Array) => number> = {
@@ -94,4 +98,39 @@ test.each(referenceCases("scadie"))("$name", async (reference) => {
     if (!actual) throw new Error(`The fit has no ${array}`);
     return { atMost: MEASURES[measure](actual, expected.numbers(array)) };
   });
+});
+
+test.each([
+  ["celseq2_5cl_p3", 0.02],
+  ["dropseq", 0.06],
+])("two plates of cell lines give the start for mixtures of %s", async (batch, mostError) => {
+  const job = await testJob();
+  const project = new Project(await openShared("data/cell-lines.h5ad"), job.backend);
+  const { levels, codes } = project.batch;
+  const cellsOf = (...names: string[]) =>
+    project.subset(indicesWhere(codes.length, (cell) => names.includes(levels[codes[cell]])));
+  const label = project.roles.label ?? "";
+  const mixed = cellsOf(batch);
+  const { planted, tables } = await mixBulk(
+    mixed,
+    label,
+    { samplesPerGroup: 10, cellsPerSample: 200, changesPerType: 0 },
+    job,
+  );
+  const source = (name: "bulk" | "samples") => sourceOfText(name, tables[name]);
+  const read = await readBulkTables({ bulk: source("bulk"), samples: source("samples") }, {}, job);
+  const reference = cellsOf("celseq2_5cl_p1", "celseq2_5cl_p2");
+  const cells = { ...reference.dataset, labels: reference.factor(label) };
+  const { cellTypes, start } = await startFromCells(prepareBulk(bulkOf(read, {}, job), job), cells, 50, job);
+
+  // Not every batch has every cell line.
+  const present = byName(mixed.factor(label)).levels;
+  const truth = start.data.map((_, at) => {
+    const type = present.indexOf(cellTypes[at % start.cols]);
+    return type < 0 ? 0 : planted.proportions.data[Math.floor(at / start.cols) * present.length + type];
+  });
+  const error = MEASURES.meanAbsError(start.data, truth);
+  if (process.env.CELLWEAVE_SHOW_CHECKS) console.log("start from cells", batch, error);
+  expect(error).toBeLessThan(mostError);
+  project.close();
 });

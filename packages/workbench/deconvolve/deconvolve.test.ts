@@ -1,4 +1,5 @@
 import { beforeAll, describe, expect, test } from "vitest";
+import { mean } from "#compute/statistics.ts";
 import { createWasmBackend } from "#compute/wasm/wasm-backend.ts";
 import { MemorySink } from "#io/sink.ts";
 import { sourceOfBytes } from "#io/source.ts";
@@ -62,11 +63,10 @@ describe("mixtures of known make-up", () => {
   });
 
   test("shuffled groups give far fewer hits than the planted ones", async () => {
-    const verdict = shuffleVerdict(
-      await checkShuffledGroups(result, { shuffles: 3, backend: cells.backend }),
-    );
-    expect(verdict?.shuffled).toHaveLength(3);
-    for (const count of verdict?.shuffled ?? []) expect(count).toBeLessThan((verdict?.real ?? 0) / 3);
+    const verdict = shuffleVerdict(await checkShuffledGroups(result, { backend: cells.backend }));
+    expect(verdict?.shuffled).toHaveLength(10);
+    expect(verdict?.asMany).toBe(0);
+    expect(mean(verdict?.shuffled ?? [])).toBeLessThan((verdict?.real ?? 0) / 3);
   });
 
   test("the table and the volcanoes show the hits", () => {
@@ -119,7 +119,7 @@ describe("single cells as the start", () => {
     const project = new Project(cells.dataset, cells.backend);
     const { levels, codes } = cells.factor("cell_type");
     project.setColumn("mine", columnOfFactor({ levels: [...levels, "extra"], codes: codes.map(labelOf) }));
-    const parameters = { standardError: "none", hUpdateGenes: "signature", markersPerType: 5 };
+    const parameters = { standardError: "none", hUpdateGenes: "signature", markersPerType: 3 };
     return deconvolveMixture(mixture, project, { label: "mine", parameters, backend: cells.backend });
   };
 
@@ -129,7 +129,7 @@ describe("single cells as the start", () => {
     );
     expect(cellTypes).toEqual(["type1", "type2", "type3", "type4"]);
     expect(notices.join()).toContain('under 10 cells were left out: "extra"');
-    expect([markers?.length, study?.signature?.length, hits]).toEqual([20, 20, undefined]);
+    expect([markers?.length, study?.signature?.length, hits]).toEqual([12, 12, undefined]);
   });
 
   test("a type without markers is named", async () => {

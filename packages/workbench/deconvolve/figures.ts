@@ -7,6 +7,9 @@ import { LEAST_P, volcanoSeries } from "../markers/volcano.ts";
 import type { Deconvolution, Planted } from "./deconvolve.ts";
 import { cellTypeSummaries, meanGap } from "./summaries.ts";
 
+/** Unlike the first colours of the palette, which stand for cell types in the figures beside. */
+const GROUP_COLORS = ["#8b97a1", "#be4cc6"];
+
 const percentsOf = ({ cols, data }: Matrix64, samples: Iterable<number>, type: number) =>
   Array.from(samples, (sample) => 100 * data[sample * cols + type]);
 
@@ -46,11 +49,12 @@ export function proportionFigures(result: Deconvolution): Figure[] {
   const byGroup: BarsFigure = {
     kind: "bars",
     title: "Proportions by group",
-    caption: "Each cell type's mean over the samples of a group. These are shares of RNA, not of cells.",
+    caption: `Each cell type's mean over the samples of a group.${result.markers ? " These are shares of RNA, not of cells." : ""}`,
     valueLabel: "Mean proportion (%)",
     categories: [...cellTypes],
     series: groups.map((name, group) => ({
       name,
+      color: GROUP_COLORS[group],
       values: summaries.map(({ shares }) => 100 * shares[group]),
     })),
   };

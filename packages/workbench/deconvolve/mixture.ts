@@ -29,10 +29,13 @@ export interface Mixture {
 const GROUPS = ["control", "treated"];
 /** The standard deviation of a cell type's log abundance between samples. */
 const COMPOSITION_SPREAD = 0.7;
-/** Changes go into genes of middling to high expression: these quantiles, from the top. */
-const PLANTED_RANKS = [0.1, 0.4];
+/** The genes that go up are of middling expression: between these quantiles, from the top. */
+const RAISED_RANKS = [0.25, 0.5];
 
-/** For each cell type, the factor on each gene in the second group. No gene is changed in two types. */
+/**
+ * For each cell type, the factor on each gene in the second group. A gene goes down for each that goes up, and is
+ * `fold` times as abundant: were the type's total to change, scaling to a million would change every other gene.
+ */
 function plantChanges(
   levels: readonly Float64Array[],
   perType: number,
@@ -41,15 +44,19 @@ function plantChanges(
 ): Float64Array[] {
   const random = job.random.fork("planted genes");
   const taken = new Set<number>();
+  const takeFirst = (genes: Int32Array) => {
+    const gene = genes.find((candidate) => !taken.has(candidate)) ?? genes[0];
+    taken.add(gene);
+    return gene;
+  };
   return levels.map((level) => {
-    const [from, to] = PLANTED_RANKS.map((share) => Math.floor(share * level.length));
-    const candidates = order(level, "descending")
-      .slice(from, to)
-      .filter((gene) => !taken.has(gene));
+    const [from, to] = RAISED_RANKS.map((share) => Math.floor(share * level.length));
+    const candidates = random.shuffle(order(level, "descending").slice(from, to));
     const factors = new Float64Array(level.length).fill(1);
-    for (const [rank, gene] of random.shuffle(candidates).slice(0, perType).entries()) {
-      factors[gene] = rank % 2 === 0 ? fold : 1 / fold;
-      taken.add(gene);
+    for (let planted = 0; planted < perType; planted += 2) {
+      const raised = takeFirst(candidates);
+      factors[raised] = fold;
+      factors[takeFirst(order(level.map((value) => Math.abs(value - fold * level[raised]))))] = 1 / fold;
     }
     return factors;
   });

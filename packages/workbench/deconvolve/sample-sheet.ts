@@ -2,11 +2,11 @@
 import { InputError, quoteList } from "#compute/errors.ts";
 import type { Monitor } from "#compute/job.ts";
 import { isMissing } from "#io/table/numbers.ts";
-import type { LabelledMatrix } from "#io/table/read.ts";
+
 import type { Table } from "#io/table/table.ts";
 import type { Bulk, Pair } from "#methods/scadie/study.ts";
 
-interface SheetColumn {
+export interface SheetColumn {
   readonly name: string;
   readonly texts: readonly string[];
 }
@@ -30,13 +30,13 @@ const GROUP_HEADINGS = [
 const BASELINE =
   /^(controls?|ctrl|ctl|con|healthy|normal|wt|wild[-_ ]?type|untreated|unstim(ulated)?|vehicle|mock|sham|placebo|baseline|reference|pre|before|no|false|0|(group|g)?[-_ ]?[1a])$/i;
 
-/** Finds the column, or the row, that holds the names of the bulk table's samples. */
-export function sampleSheetOf(table: Table, bulkFile: string, bulk: LabelledMatrix): SampleSheet {
+/** Finds the column, or the row, that holds the names of the bulk table's samples, which are one of the `candidates`. */
+export function sampleSheetOf(table: Table, candidates: readonly (readonly string[])[]): SampleSheet {
   const hasHeader = table.columns.some(({ hasHeading }) => hasHeading);
   const columns = table.columns.map(({ name, texts }) => (hasHeader ? [name, ...texts] : [...texts]));
   const rows = (columns[0] ?? []).map((_, row) => columns.map((column) => column[row]));
   let best = { share: 0, lines: columns, key: 0, isHeaded: true };
-  for (const names of [bulk.columnNames, bulk.rowNames]) {
+  for (const names of candidates) {
     const known = new Set(names);
     for (const lines of [columns, rows]) {
       for (const [key, line] of lines.entries()) {
@@ -47,11 +47,11 @@ export function sampleSheetOf(table: Table, bulkFile: string, bulk: LabelledMatr
     }
   }
   if (best.share === 0) {
-    const shorter = bulk.columnNames.length <= bulk.rowNames.length ? bulk.columnNames : bulk.rowNames;
+    const examples = candidates.map((names) => quoteList(names.slice(0, 3))).join(", or ");
     throw new InputError({
       code: "unmatched-samples",
-      message: `${table.file} names none of the samples of ${bulkFile} (${quoteList(shorter, 4)}).`,
-      hint: "Give a table with a column of sample names, spelled as in the bulk table, and a column of groups.",
+      message: `${table.file} names none of the samples of the bulk table, whose names begin ${examples}.`,
+      hint: "Give it a column of sample names, spelled as in the bulk table.",
     });
   }
   const { lines, key, isHeaded } = best;
@@ -135,7 +135,7 @@ export function chooseGroups(
     });
   }
   if (!choice.groups)
-    notice(`"${first}" was taken as the baseline: a difference is "${second}" less "${first}".`);
+    notice(`"${first}" was taken as the baseline: a difference is "${second}" minus "${first}".`);
   const groups: Pair<string> = [first, second];
   return { groups, groupOf: Int32Array.from(column.texts, (text) => groups.indexOf(text)) };
 }

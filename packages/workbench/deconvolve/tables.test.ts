@@ -54,6 +54,18 @@ test.each<[string, (tables: Tables) => Partial<Tables>]>([
   ["bulk with samples in rows", ({ bulk }) => ({ bulk: turned(bulk) })],
   ["proportions with samples in columns", ({ proportions }) => ({ proportions: turned(proportions) })],
   ["groups with samples in columns", ({ samples }) => ({ samples: turned(samples) })],
+  [
+    "proportions with percent signs",
+    ({ proportions }) => ({
+      proportions: proportions.map((row, at) =>
+        row.map((value, column) => (at && column ? `${value}%` : value)),
+      ),
+    }),
+  ],
+  [
+    "proportions with measures of fit",
+    ({ proportions }) => ({ proportions: proportions.map((row, at) => [at ? 0.5 : "RMSE", ...row]) }),
+  ],
   ["groups without a header", ({ samples }) => ({ samples: samples.slice(1) })],
   [
     "samples in another order",
@@ -110,14 +122,25 @@ test.each<[RegExp, (tables: Tables) => unknown]>([
   [/"NA" on line 4 \("G2"\), in column 3 \("s1"\)/, ({ bulk }) => bulk[3].splice(2, 1, "NA")],
   [/"B" in the sample "s2" is negative/, ({ proportions }) => proportions[3].splice(2, 1, -0.1)],
   [
-    /samples.csv lacks the bulk table's sample "s2", and has the sample "S2"/,
+    /samples.csv.gz lacks the bulk table's sample "s2", and has the sample "S2"/,
     ({ samples }) => samples[3].splice(0, 1, "S2"),
   ],
-  [/proportions.csv lacks the bulk table's sample "s11"/, ({ proportions }) => proportions.pop()],
+  [/proportions.csv.gz lacks the bulk table's sample "s11"/, ({ proportions }) => proportions.pop()],
   [/names none of the samples/, ({ samples }) => fill(samples, 0, ([name]) => `x${name}`)],
   [/bulk.csv.gz names the sample "s0" more than once/, ({ bulk }) => bulk[0].splice(2, 1, "s0")],
-  [/samples.csv names the sample "s0" more than once/, ({ samples }) => samples.push(samples[1])],
-  [/names the cell type "T" more than once/, ({ proportions }) => proportions[0].splice(2, 1, "T")],
+  [/samples.csv.gz names the sample "s0" more than once/, ({ samples }) => samples.push(samples[1])],
+  [
+    /names the cell type "T" more than once/,
+    (tables) =>
+      Object.assign(tables, {
+        proportions: turned(tables.proportions).map((row, at) => (at === 2 ? row.with(0, "T") : row)),
+      }),
+  ],
+  [
+    /for "T" in the sample "s0", where a number/,
+    ({ proportions }) => fill(proportions, 1, (row) => `${row[1]} g`),
+  ],
+  [/no value for "B" in the sample "s2"/, ({ proportions }) => proportions[3].splice(2, 1, "")],
   [/3 groups: "control", "disease", "mild"/, ({ samples }) => samples[3].splice(1, 1, "mild")],
   [/one group: "control"/, ({ samples }) => fill(samples, 1, () => "control")],
   [/no group for the sample "s2"/, ({ samples }) => samples[3].splice(1, 1, "")],

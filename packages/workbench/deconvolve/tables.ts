@@ -1,7 +1,7 @@
 // The three tables of a deconvolution, read in either orientation and matched by sample name.
 import { InputError, quoteList } from "#compute/errors.ts";
 import type { Monitor } from "#compute/job.ts";
-import { type Matrix64, zeros64 } from "#compute/matrix.ts";
+import { zeros64 } from "#compute/matrix.ts";
 import { expandArchives } from "#io/archive/expand.ts";
 import type { ReadOptions } from "#io/dataset.ts";
 import { makeUnique } from "#io/names.ts";
@@ -9,6 +9,7 @@ import type { Source } from "#io/source.ts";
 import { type LabelledMatrix, readLabelledMatrix, readTable } from "#io/table/read.ts";
 import type { Table } from "#io/table/table.ts";
 import type { Bulk, Start } from "#methods/scadie/study.ts";
+import { startOfSheet } from "./proportions.ts";
 import { chooseGroups, type GroupChoice, type SampleSheet, sampleSheetOf } from "./sample-sheet.ts";
 
 export type TableOptions = Pick<ReadOptions, "decimal">;
@@ -45,14 +46,24 @@ function checkDistinct(file: string, what: string, names: readonly string[]): vo
   });
 }
 
-/** For each of the bulk table's samples, its position among `names`. Both must hold the same samples. */
-function matchToBulk(samples: readonly string[], file: string, names: readonly string[]): number[] {
+/** The sheet in the order of the bulk table's samples. Both must hold the same samples. */
+function matchToBulk(
+  samples: readonly string[],
+  { file, samples: names, columns }: SampleSheet,
+): SampleSheet {
   checkDistinct(file, "sample", names);
   const positionOf = new Map(names.map((name, position) => [name, position]));
   const known = new Set(samples);
   const missing = samples.filter((name) => !positionOf.has(name));
   const extra = names.filter((name) => !known.has(name));
-  if (missing.length + extra.length === 0) return samples.map((name) => positionOf.get(name) ?? -1);
+  if (missing.length + extra.length === 0) {
+    const rows = samples.map((name) => positionOf.get(name) ?? -1);
+    return {
+      file,
+      samples,
+      columns: columns.map(({ name, texts }) => ({ name, texts: rows.map((row) => texts[row]) })),
+    };
+  }
   const faults = [
     missing.length > 0 && `lacks the bulk table's sample ${quoteList(missing, 6)}`,
     extra.length > 0 && `has the sample ${quoteList(extra, 6)}, which the bulk table lacks`,
@@ -67,14 +78,6 @@ function matchToBulk(samples: readonly string[], file: string, names: readonly s
 const countAmong = (names: readonly string[], known: ReadonlySet<string>) =>
   names.filter((name) => known.has(name)).length;
 
-function tabulate(rows: number, cols: number, at: (row: number, col: number) => number): Matrix64 {
-  const matrix = zeros64(rows, cols);
-  for (let row = 0; row < rows; row++) {
-    for (let col = 0; col < cols; col++) matrix.data[row * cols + col] = at(row, col);
-  }
-  return matrix;
-}
-
 /** The table with the samples in its columns. */
 function samplesInColumns(table: LabelledMatrix, samples: readonly string[]): LabelledMatrix {
   const { rowNames, columnNames, matrix } = table;
@@ -82,7 +85,10 @@ function samplesInColumns(table: LabelledMatrix, samples: readonly string[]): La
   const shareKnown = (names: readonly string[]) =>
     countAmong(names, known) / Math.max(names.length, known.size);
   if (shareKnown(columnNames) > shareKnown(rowNames)) return table;
-  const turned = tabulate(matrix.cols, matrix.rows, (row, col) => matrix.data[col * matrix.cols + row]);
+  const turned = zeros64(matrix.cols, matrix.rows);
+  for (let row = 0, at = 0; row < matrix.rows; row++) {
+    for (let col = 0; col < matrix.cols; col++) turned.data[col * matrix.rows + row] = matrix.data[at++];
+  }
   return { ...table, rowNames: columnNames, columnNames: rowNames, matrix: turned };
 }
 
@@ -99,17 +105,16 @@ export async function readBulkTables(
 ): Promise<BulkTables> {
   const table = await readOne(readTable, sources.samples, options, monitor);
   const given = await readOne(readLabelledMatrix, sources.bulk, options, monitor);
-  const sheet = sampleSheetOf(table, sources.bulk.path, given);
+  const sheet = sampleSheetOf(table, [given.columnNames, given.rowNames]);
   const { rowNames, columnNames: samples, matrix: values } = samplesInColumns(given, sheet.samples);
   checkDistinct(sources.bulk.path, "sample", samples);
-  const rows = matchToBulk(samples, sheet.file, sheet.samples);
+
   const { names: genes, repeats } = makeUnique(rowNames);
   if (repeats.length > 0) {
     const repeated = quoteList([...new Set(repeats)], 6);
     monitor.notice(`${sources.bulk.path} repeats the gene ${repeated}. The repeats were numbered.`);
   }
-  const columns = sheet.columns.map(({ name, texts }) => ({ name, texts: rows.map((row) => texts[row]) }));
-  return { genes, samples, values, sheet: { ...sheet, samples, columns } };
+  return { genes, samples, values, sheet: matchToBulk(samples, sheet) };
 }
 
 export function bulkOf({ sheet, ...expression }: BulkTables, choice: GroupChoice, monitor: Monitor): Bulk {
@@ -122,10 +127,9 @@ export async function readProportions(
   options: TableOptions,
   monitor: Monitor,
 ): Promise<Start> {
-  const given = await readOne(readLabelledMatrix, source, options, monitor);
-  const { rowNames: cellTypes, columnNames, matrix } = samplesInColumns(given, samples);
-  const columns = matchToBulk(samples, source.path, columnNames);
-  checkDistinct(source.path, "cell type", cellTypes);
-  const share = (sample: number, type: number) => matrix.data[type * matrix.cols + columns[sample]];
-  return { cellTypes, start: tabulate(samples.length, cellTypes.length, share) };
+  const table = await readOne(readTable, source, options, monitor);
+  const sheet = matchToBulk(samples, sampleSheetOf(table, [samples]));
+  const start = startOfSheet(sheet, options.decimal, monitor);
+  checkDistinct(sheet.file, "cell type", start.cellTypes);
+  return start;
 }

@@ -1,5 +1,5 @@
 // Which clusters of two batches are the same cell type, judged by their mean expression alone.
-import { mean } from "#compute/statistics.ts";
+import { dot, mean } from "#compute/statistics.ts";
 import { median } from "../preprocess/median.ts";
 
 export interface ClusterProfile {
@@ -23,12 +23,6 @@ const SHARE_OF_EFFECT = 0.2;
 const NEGLIGIBLE_SHARE = 0.1;
 /** Two clusters of one batch can be parts of one type only within this share of the usual distance. */
 const PART_SHARE = 1 / 3;
-
-function dot(a: Float64Array, b: Float64Array): number {
-  let sum = 0;
-  for (let gene = 0; gene < a.length; gene++) sum += a[gene] * b[gene];
-  return sum;
-}
 
 function minus(a: Float64Array, b: Float64Array): Float64Array {
   return a.map((value, gene) => value - b[gene]);

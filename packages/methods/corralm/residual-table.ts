@@ -3,6 +3,7 @@ import type { Backend } from "#compute/backend.ts";
 import { fromRows, type Matrix } from "#compute/matrix.ts";
 import { type Csr, fromBlocks, type SparseMatrix } from "#compute/sparse.ts";
 import { mapValues } from "#compute/sparse-views.ts";
+import { dot } from "#compute/statistics.ts";
 import type { Margins } from "./margins.ts";
 import type { CorralmParameters } from "./parameters.ts";
 import { RESIDUALS, type Term, TRANSFORMS } from "./residuals.ts";
@@ -14,12 +15,6 @@ export interface ResidualTable extends Operator {
 }
 
 type Form = Pick<CorralmParameters, "residual" | "vst">;
-
-function dot(a: Float64Array, b: Float64Array): number {
-  let sum = 0;
-  for (let i = 0; i < a.length; i++) sum += a[i] * b[i];
-  return sum;
-}
 
 function sumOfSquares(terms: readonly Term[]): number {
   let sum = 0;

@@ -38,6 +38,10 @@ function reasonOf(issue: z.core.$ZodIssue): string {
   return issue.message.replace(/^(Invalid input|Invalid option|Too small|Too big): /, "");
 }
 
+function numbersAsText(value: unknown): unknown {
+  return Array.isArray(value) ? value.map(numbersAsText) : typeof value === "number" ? String(value) : value;
+}
+
 /** Fills in defaults, or throws an error that names the parameter and what it accepts. */
 export function parseParameters<Schema extends z.ZodObject>(
   owner: string,
@@ -58,6 +62,11 @@ export function parseParameters<Schema extends z.ZodObject>(
 
   const [issue] = result.error.issues;
   const parameter = describeParameters(schema).find(({ name }) => name === issue.path[0]);
+  const value = parameter && given[parameter.name];
+  // A batch named 1 arrives from the command line as a number.
+  if (parameter?.names && JSON.stringify(numbersAsText(value)) !== JSON.stringify(value)) {
+    return parseParameters(owner, schema, { ...given, [parameter.name]: numbersAsText(value) });
+  }
   if (!parameter) {
     throw new InputError({
       code: "parameter",
@@ -69,7 +78,7 @@ export function parseParameters<Schema extends z.ZodObject>(
     parameter.default == null ? "leave it out" : `leave it out for ${JSON.stringify(parameter.default)}`;
   throw new InputError({
     code: "parameter",
-    message: `${owner}: ${parameter.name} cannot be ${JSON.stringify(given[parameter.name])} (${reasonOf(issue)}).`,
+    message: `${owner}: ${parameter.name} cannot be ${JSON.stringify(value)} (${reasonOf(issue)}).`,
     hint: `Give another value, or ${fallback}. ${parameter.description}`,
   });
 }

@@ -115,14 +115,22 @@ async function timeRecolouring(path: string, genes: readonly string[], folder: s
     await page.getByRole("listbox", { name: "Runs" }).waitFor();
     await page.getByRole("navigation").getByRole("button", { name: "Explore" }).click();
     await page.getByRole("listbox", { name: /^Groups of cluster/ }).waitFor();
+    // The thread's processor time over all of its tasks: it bounds any one of them, however busy the machine is.
+    const session = await page.context().newCDPSession(page);
+    await session.send("Performance.enable", { timeDomain: "threadTicks" });
+    const threadMs = async () => {
+      const { metrics } = await session.send("Performance.getMetrics");
+      return 1000 * (metrics.find(({ name }) => name === "TaskDuration")?.value ?? Number.NaN);
+    };
     const timings: number[][] = [];
     for (const gene of genes) {
       await page.getByRole("combobox", { name: "Colour by a gene" }).fill(gene);
       await page.waitForTimeout(2000);
       const watching = page.evaluate(watchRecolouring, gene);
       await page.waitForTimeout(200);
+      const before = await threadMs();
       await page.keyboard.press("Enter");
-      timings.push(await watching);
+      timings.push([...(await watching), (await threadMs()) - before]);
     }
     const adapter = await page.evaluate(() => {
       const gl = document.createElement("canvas").getContext("webgl2");
@@ -134,7 +142,14 @@ async function timeRecolouring(path: string, genes: readonly string[], folder: s
     const across = (summarize: (values: number[]) => number) =>
       first.map((_, column) => Math.round(summarize(later.map((timing) => timing[column]))));
     printTable([
-      ["Recolouring (ms)", "To the picture", "To the adapter", "Longest task", "Longest task, our own part"],
+      [
+        "Recolouring (ms)",
+        "To the picture",
+        "To the adapter",
+        "Longest task",
+        "Our part of it",
+        "Main-thread CPU",
+      ],
       ["First gene, reading the file", ...first.map(Math.round)],
       [`Median of ${later.length} more`, ...across(median)],
       ["Worst of those", ...across((values) => Math.max(...values))],

@@ -3,6 +3,7 @@ import { Button as AriaButton } from "react-aria-components";
 import { cancelJob, useJob } from "../engine/jobs.ts";
 import { useQuery } from "../engine/use-query.ts";
 import { FileButton } from "../files/file-button.tsx";
+import { LearnOffer } from "../learn/learn-offer.tsx";
 import { RecentProjects } from "../storage/recent-projects.tsx";
 import { Button } from "../ui/button.tsx";
 import { Callout, FaultCallout, ProgressBar } from "../ui/feedback.tsx";
@@ -87,6 +88,7 @@ export function StartScreen() {
       <DropZone />
       <RecentProjects />
       <Demos />
+      <LearnOffer />
     </div>
   );
 }

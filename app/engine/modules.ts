@@ -20,5 +20,6 @@ export const MODULES = {
   exports: () => import("../export/export.engine.ts"),
   deconvolve: () => import("../deconvolve/deconvolve.engine.ts"),
   storage: () => import("../storage/storage.engine.ts"),
+  learn: () => import("../learn/learn.engine.ts"),
   save: () => import("../project/save.engine.ts"),
 };

@@ -3,6 +3,7 @@ import {
   Combine,
   Compass,
   Database,
+  GraduationCap,
   type LucideIcon,
   Microscope,
   Scale,
@@ -41,6 +42,12 @@ export const PAGES = {
     title: "Deconvolve",
     icon: ChartPie,
     view: lazy(() => import("../deconvolve/deconvolve-page.tsx")),
+    standalone: true,
+  },
+  learn: {
+    title: "Learn",
+    icon: GraduationCap,
+    view: lazy(() => import("../learn/learn-page.tsx")),
     standalone: true,
   },
 } satisfies Record<string, PageEntry>;

@@ -2,6 +2,7 @@ import { FileUp } from "lucide-react";
 import { Suspense } from "react";
 import { StartScreen } from "../data/start-screen.tsx";
 import { useWindowDrop } from "../files/use-window-drop.ts";
+import { LearnHost } from "../learn/learn-host.tsx";
 import { useProjectStore } from "../project/project-store.ts";
 import { FileRequestDialog } from "../storage/file-request-dialog.tsx";
 import { takeDrop } from "../storage/resuming.ts";
@@ -28,6 +29,7 @@ export function Shell() {
       <TopBar title={isStart ? "Cellweave" : page.title} />
       <Rail hasData={projectId !== undefined} />
       <main>
+        <LearnHost />
         {/* A page that shows a project starts afresh with the next one. */}
         <PageBoundary key={page.standalone ? pageId : `${pageId}/${projectId}`}>
           <Suspense fallback={<Loading />}>{isStart ? <StartScreen /> : <page.view />}</Suspense>

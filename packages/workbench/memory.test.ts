@@ -1,0 +1,27 @@
+import { expect, it } from "vitest";
+import { indicesWhere } from "#compute/indices.ts";
+import { methods } from "#methods/registry.ts";
+import { testJob } from "#testing/job.ts";
+import { smallDataset } from "#testing/method-input.ts";
+import { estimateMemory, keepSketch, memoryShortfall } from "./memory.ts";
+import { Project } from "./project.ts";
+
+const droplets = (cells) => ({ cells, genes: 20_000, density: 0.08, chosenGenes: 2000 });
+
+it("lets every method try 100,000 cells, and warns of the hungry ones at a million", () => {
+  const tooLarge = (cells) =>
+    methods.map(({ id }) => id).filter((id) => estimateMemory(id, droplets(cells)) > 2 ** 32);
+  expect(tooLarge(100_000)).toEqual([]);
+  expect(tooLarge(1_000_000).sort()).toEqual(["corralm", "stacas"]);
+  expect(estimateMemory("corralm", droplets(1_000_000), { nFeatures: 2000 })).toBeLessThan(2 ** 32);
+});
+
+it("proposes a sketch that fits, within the filter and with every batch", async () => {
+  const project = new Project(smallDataset({ cells: 3000, genes: 50 }), (await testJob()).backend);
+  project.keepCells(indicesWhere(3000, (cell) => cell % 2 === 0));
+  expect(memoryShortfall(project, "harmony", 1e9)).toBeUndefined();
+  keepSketch(project, memoryShortfall(project, "harmony", 3e6).sketchCells);
+  expect(memoryShortfall(project, "harmony", 3e6)).toBeUndefined();
+  expect(project.keptCells.every((cell) => cell % 2 === 0)).toBe(true);
+  expect(project.batch.levels).toHaveLength(3);
+});

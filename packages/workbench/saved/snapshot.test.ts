@@ -1,0 +1,88 @@
+import { expect, it } from "vitest";
+import { indicesWhere, range } from "#compute/indices.ts";
+import { sourcesOfPaths } from "#io/node/files.ts";
+import { smallDataset } from "#testing/method-input.ts";
+import { nameCells } from "../annotate/labels.ts";
+import { selectBackend } from "../backends.ts";
+import { integrate } from "../integrate.ts";
+import { openProject } from "../open.ts";
+import { Project } from "../project.ts";
+import { clusterRun } from "../run-steps.ts";
+import { CORRECTED_NOT_KEPT, Snapshots } from "./snapshot.ts";
+
+let lastKey = 0;
+const newKey = () => String(++lastKey);
+
+const backend = await selectBackend("wasm", { threads: 1 });
+
+async function opened() {
+  const project = await openProject(sourcesOfPaths([`${import.meta.dirname}/fixtures/version-1.h5ad.gz`]), {
+    backend,
+  });
+  return { project, snapshots: new Snapshots(project, newKey) };
+}
+
+async function resumed(snapshots) {
+  const { snapshot, parts } = structuredClone(snapshots.take());
+  const next = await opened();
+  next.snapshots.restore(snapshot, parts);
+  return next;
+}
+
+const stateOf = ({ runs, runsSetAside, keptCells, columns, roles, preprocessing, attachments }) => ({
+  ...{ runsSetAside, keptCells, columns, roles, preprocessing, attachments },
+  runs: runs.map(({ corrected, ...run }) => run),
+});
+
+it("restores edits, the filter and the runs that it has set aside", async () => {
+  const { project, snapshots } = await opened();
+  const [strict, loose] = [3, 6].map((step) => indicesWhere(120, (cell) => cell % step > 0));
+  project.renameRun("Å pairs", "pairs");
+  project.removeRun("liger");
+  project.removeColumn("condition");
+  project.keepCells(strict);
+  await integrate(project, "harmony", { name: "strict", umap: false });
+  project.keepCells(loose);
+  await clusterRun(project, "pairs", { parameters: { resolution: 2 } });
+  nameCells(project, "mine", range(5), "B cells");
+  project.setRoles({ label: "mine" });
+  project.setPreprocessing({ nPcs: 4 });
+  project.attachments.delete("colors");
+
+  const next = await resumed(snapshots);
+  expect(next.snapshots.take().snapshot).toEqual(snapshots.take().snapshot);
+  expect(next.project.runsSetAside).toEqual(["strict"]);
+  for (const cells of [loose, strict, range(120)]) {
+    for (const each of [project, next.project]) each.keepCells(cells);
+    expect(stateOf(next.project)).toEqual(stateOf(project));
+    const [restored, original] = [next.project, project].map((each) => each.run("pairs").corrected);
+    expect(await restored.block(2, 9)).toEqual(await original.block(2, 9));
+  }
+});
+
+it("has new parts only for what has changed, and none for the source's columns", async () => {
+  const { project, snapshots } = await opened();
+  const before = snapshots.take();
+  expect(before.snapshot.columns.filter(({ part }) => part)).toEqual([]);
+  const { clusters, steps } = await clusterRun(project, "liger", { parameters: { resolution: 2 } });
+  project.renameRun("harmony", "best");
+  const added = [...snapshots.take().parts].filter(([key]) => !before.parts.has(key));
+  expect(new Set(added.map(([, part]) => part))).toEqual(new Set([clusters, steps]));
+});
+
+it("says that corrected expression which no file holds is not kept", async () => {
+  const { project, snapshots } = await opened();
+  const made = await integrate(project, "mnn", { umap: false, cluster: false });
+  const run = (await resumed(snapshots)).project.run("mnn");
+  expect(made.corrected).toBeDefined();
+  expect(run).toMatchObject({ corrected: undefined, embedding: made.embedding });
+  expect(run.notices).toContain(CORRECTED_NOT_KEPT);
+});
+
+it("refuses other data, and a snapshot that lacks a part", async () => {
+  const { project, snapshots } = await opened();
+  const { snapshot, parts } = snapshots.take();
+  const other = new Snapshots(new Project(smallDataset(), project.backend), newKey);
+  expect(() => other.restore(snapshot, parts)).toThrow("other cells or genes");
+  expect(() => snapshots.restore(snapshot, new Map())).toThrow("is missing");
+});

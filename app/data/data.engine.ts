@@ -2,6 +2,7 @@ import { sourceOfBlob } from "#io/blob-source.ts";
 import { textAt } from "#io/columns.ts";
 import type { ReadOptions } from "#io/dataset.ts";
 import { conditionsByBatch, setBatchCondition, typedConditions } from "#workbench/conditions.ts";
+import { deconvolutionsOf, keepDeconvolution } from "#workbench/deconvolve/kept.ts";
 import { addMetadata } from "#workbench/metadata.ts";
 import { openProject } from "#workbench/open.ts";
 import type { Project } from "#workbench/project.ts";
@@ -29,6 +30,7 @@ function carryOver(earlier: Project, project: Project): void {
   for (const [batch, condition] of typedConditions(earlier)) {
     if (project.batch.levels.includes(batch)) setBatchCondition(project, batch, condition);
   }
+  for (const result of deconvolutionsOf(earlier)) keepDeconvolution(project, result);
 }
 
 export async function open(

@@ -152,7 +152,7 @@ export function barsPlot({ categories, series, valueLabel }: BarsFigure): PlotOp
       value,
       category,
       index,
-      color: categoryColor(index),
+      color: seriesColor(series[index], index),
       title: `${categories[category]}\n${name}: ${formatNumber(value ?? Number.NaN)}`,
     })),
   );

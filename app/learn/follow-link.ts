@@ -4,6 +4,7 @@ import { faultOf } from "../engine/fault.ts";
 import { dismissMessages, showFault } from "../engine/messages.ts";
 import { chooseMethod, startRun } from "../integrate/integration.ts";
 import { goTo } from "../shell/navigation.ts";
+import { firstResumed } from "../storage/resuming.ts";
 import { useLearnView } from "./learn-state.ts";
 import { type Link, namedIn, parseLink } from "./link.ts";
 import { mayReplaceData } from "./replace-data.ts";
@@ -37,6 +38,7 @@ async function follow(link: Link): Promise<void> {
 /** A link that is wrong in any part changes nothing, and says why. */
 export async function followLink(hash: string): Promise<void> {
   dismissMessages(({ tone }) => tone === "danger");
+  await firstResumed;
   try {
     await follow(parseLink(hash));
   } catch (error) {

@@ -7,6 +7,7 @@ import { Spinner } from "../ui/feedback.tsx";
 import { CopyLinkButton } from "./copy-link-button.tsx";
 import styles from "./learn.module.css";
 import type { LessonPlace } from "./learn-state.ts";
+import { hashOf } from "./link.ts";
 import { leaveLesson, showStep } from "./walk-lesson.ts";
 
 function finish(): void {
@@ -18,6 +19,11 @@ export default function LessonCard({ place: { lesson, step, text, fault } }: { p
   const card = useRef<HTMLElement>(null);
   // The button that began the lesson leaves with its page.
   useEffect(() => card.current?.focus(), []);
+  // While a lesson lasts the address is its link, so that a reload returns to this step.
+  useEffect(() => {
+    history.replaceState(null, "", hashOf({ kind: "lesson", lesson, step }));
+    return () => history.replaceState(null, "", location.pathname + location.search);
+  }, [lesson, step]);
   const isBusy = text === undefined && fault === undefined;
   const isLast = step === lesson.steps.length - 1;
 

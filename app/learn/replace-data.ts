@@ -2,6 +2,9 @@ import { OPEN_JOB, openFiles } from "../data/opening.ts";
 import { engine } from "../engine/client.ts";
 import { jobsFinished, runJob } from "../engine/jobs.ts";
 import { useProjectStore } from "../project/project-store.ts";
+import type { ProjectSummary } from "../project/summary.engine.ts";
+import { deleteProject } from "../storage/database.ts";
+import { keepNow } from "../storage/keeping.ts";
 import { formatCount } from "../ui/format.ts";
 import { ask } from "../ui/question.tsx";
 import type { LessonData } from "./lesson.ts";
@@ -9,20 +12,33 @@ import { LESSONS } from "./lessons.ts";
 
 const STEPS = LESSONS.flatMap(({ steps }) => steps);
 
+/** Batch, type and condition. Each run adds its clusters. */
+const SIMULATED_COLUMNS = 3;
+
+/** Whether it holds nothing but what a lesson would make again. */
+function isLessonsOwn({ name, runs, columns, cells, cellsRead }: ProjectSummary): boolean {
+  const steps = STEPS.filter(({ data }) => data.name === name);
+  const runNames = steps.flatMap((step) => step.runs ?? []).map((run) => run.name);
+  return (
+    steps.length > 0 &&
+    cells === cellsRead &&
+    columns.length <= SIMULATED_COLUMNS + runs.length &&
+    runs.every((run) => runNames.includes(run.name))
+  );
+}
+
 /** Asks, unless nothing is open or all that is open was made by a lesson. */
 export async function mayReplaceData(wanted: string): Promise<boolean> {
   await jobsFinished(OPEN_JOB);
   const { project } = useProjectStore.getState();
-  if (!project) return true;
-  const steps = STEPS.filter(({ data }) => data.name === project.name);
-  const names = steps.flatMap(({ runs = [] }) => runs.map(({ name }) => name));
-  if (steps.length > 0 && project.runs.every(({ name }) => names.includes(name))) return true;
+  if (!project || isLessonsOwn(project)) return true;
+  const fate = (await keepNow()) ? "stays under Recent projects" : "is lost unless you save it first";
   const answer = await ask({
     title: `Close ${project.name}?`,
     text: `It is open, with ${formatCount(project.cells, "cell")} and ${formatCount(project.runs.length, "run")}.`,
     options: [
-      { id: "keep", label: "Keep it open", description: "Nothing changes. You can save it first." },
-      { id: "replace", label: "Close it", description: `Opens ${wanted} in its place.` },
+      { id: "keep", label: "Keep it open", description: "Nothing changes." },
+      { id: "replace", label: "Close it", description: `Opens ${wanted} in its place. Your work ${fate}.` },
     ],
   });
   return answer === "replace";
@@ -34,5 +50,10 @@ export async function openSimulation({ name, simulation }: LessonData): Promise<
     engine.learn.simulatedFile(job, simulation),
   );
   const path = `${name}.h5ad`;
-  return made.ok && openFiles([{ path, file: new File([made.value], path) }]);
+  const earlier = useProjectStore.getState().project;
+  if (!made.ok || !(await openFiles([{ path, file: new File([made.value], path) }]))) return false;
+  // Lessons would soon crowd the user's own work out of the recent projects. If tidying fails, nothing is lost.
+  if (earlier?.storedId !== undefined && isLessonsOwn(earlier))
+    await deleteProject(earlier.storedId).catch(() => {});
+  return true;
 }

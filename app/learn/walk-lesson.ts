@@ -1,7 +1,7 @@
 import { useComparison } from "../compare/comparison.ts";
 import { engine } from "../engine/client.ts";
 import { CANCELLED } from "../engine/protocol.ts";
-import { chooseMethod, viewRun } from "../integrate/integration.ts";
+import { useIntegration, viewRun } from "../integrate/integration.ts";
 import { useRunDrawer } from "../integrate/run-drawer-state.ts";
 import { changeProject, useProjectStore } from "../project/project-store.ts";
 import { setColorBy, useViewSettings } from "../project/view-settings.ts";
@@ -19,7 +19,7 @@ function arrangeViews(
   const shown = runs?.at(-1);
   if (shown) {
     viewRun(shown.name);
-    chooseMethod(shown.method);
+    useIntegration.setState({ method: shown.method, parameters: { [shown.method]: shown.parameters } });
   }
   setColorBy(typeof colorBy === "string" ? { kind: "column", name: colorBy } : colorBy(facts));
   useViewSettings.setState({ layout: "umap", showLinks: showsPairs ?? false });

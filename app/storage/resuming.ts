@@ -100,8 +100,11 @@ function restartEngine(): void {
   if (id !== undefined) void resumeProject(id, useOpening.getState().files);
 }
 
+/** Settles once the project that this tab had before a reload is back, if there was one. */
+export let firstResumed: Promise<void> | undefined;
+
 export function startResuming(): void {
   stopListeners.add(restartEngine);
   const id = sessionStorage.getItem(OPEN_PROJECT_KEY);
-  if (id !== null) void resumeProject(id);
+  if (id !== null) firstResumed = resumeProject(id);
 }

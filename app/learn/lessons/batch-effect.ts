@@ -34,14 +34,14 @@ export const batchEffect: Lesson = {
       ...after,
       title: "Integration removes the shift",
       text: ({ of }) =>
-        `Integration estimates the batch effect and takes it out. At the right, a method called fastMNN has done so without being told the types. Both colours now fill every group, and mixing has gone from ${percent(of(UNCORRECTED).mixing)} to ${percent(of(FASTMNN).mixing)}.`,
+        `Integration estimates the batch effect and takes it out. In the After view, a method called fastMNN has done so without being told the types. Both colours now fill every group, and mixing has gone from ${percent(of(UNCORRECTED).mixing)} to ${percent(of(FASTMNN).mixing)}.`,
     },
     {
       ...after,
       title: "The biology must survive",
       colorBy: "cell_type",
       text: ({ of }) =>
-        `Mixing alone proves nothing, because shuffling all the cells would mix them too. So check the types: at the right each has one place of its own, and ${percent(of(FASTMNN).purity)} of a cell's neighbours are of its type. Always ask both questions. Are the batches mixed? Is the biology still there?`,
+        `Mixing alone proves nothing, because shuffling all the cells would mix them too. So check the types: after integration each has one place of its own, and ${percent(of(FASTMNN).purity)} of a cell's neighbours are of its type. Always ask both questions. Are the batches mixed? Is the biology still there?`,
     },
   ],
 };

@@ -24,7 +24,7 @@ export const factors: Lesson = {
       colorBy: clearest,
       text: (facts) => {
         const { dims, factor } = facts.of(LIGER);
-        return `We asked LIGER for ${dims} factors. The colour shows how much each cell uses factor ${clearest(facts).index + 1}. It is mostly a programme of ${factor?.type}, whose cells account for ${percent(factor?.share)} of its use. At the left it lights up in two separate places, one in each batch: the factor has recognised the same biology in both.`;
+        return `We asked LIGER for ${dims} factors. The colour shows how much each cell uses factor ${clearest(facts).index + 1}. It is mostly a programme of ${factor?.type}, whose cells account for ${percent(factor?.share)} of its use. In the Before view it lights up in two separate places, one in each batch: the factor has recognised the same biology in both.`;
       },
     },
     {
@@ -33,13 +33,13 @@ export const factors: Lesson = {
       colorBy: clearest,
       drawer: "Factors",
       text: () =>
-        "Below are this factor's top genes. LIGER gives every factor a shared part and an extra part for each batch. The extra parts absorb what differs between the batches, so that a cell's use of the factor need not. A penalty, lambda, keeps them small, as their shorter bars show. Pick another factor, or a gene, to see it on the cells.",
+        "Below are this factor's top genes. LIGER gives every factor a shared part and an extra part for each batch. The extra parts absorb what differs between the batches, so that a cell's use of the factor need not. The batch penalty keeps them small, as their shorter bars show. Pick another factor, or a gene, to see it on the cells.",
     },
     {
       ...factorised,
       title: "Line up the batches",
       text: ({ of }) =>
-        `Last, LIGER groups cells by their strongest factor. Within each group it rescales the use of the factors until the batches have the same distribution. The map at the right is drawn from those values. Mixing has gone from ${percent(of(UNCORRECTED).mixing)} to ${percent(of(LIGER).mixing)}, and ${percent(of(LIGER).purity)} of a cell's neighbours are of its type. The counts themselves are unchanged.`,
+        `Last, LIGER groups cells by their strongest factor. Within each group it rescales the use of the factors until the batches have the same distribution. The After view is drawn from those values. Mixing has gone from ${percent(of(UNCORRECTED).mixing)} to ${percent(of(LIGER).mixing)}, and ${percent(of(LIGER).purity)} of a cell's neighbours are of its type. The counts themselves are unchanged.`,
     },
   ],
 };

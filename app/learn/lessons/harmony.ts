@@ -45,7 +45,7 @@ export const harmony: Lesson = {
       page: "integrate",
       runs: [UNCORRECTED, HARMONY],
       text: ({ of }) =>
-        `These cells have a stronger batch effect. Hardly any cluster holds both batches, so Harmony has nothing to measure, and it stops with mixing at ${percent(of(HARMONY).mixing)}. Always look at the result. Here you could raise theta, the pressure to mix, or try another method.`,
+        `These cells have a stronger batch effect. Hardly any cluster holds both batches, so Harmony has nothing to measure, and it stops with mixing at ${percent(of(HARMONY).mixing)}. Always look at the result. Here you could raise the diversity pressure, which pushes the clusters to mix, or try another method.`,
     },
   ],
 };

@@ -22,7 +22,7 @@ export const neighbours: Lesson = {
       title: "Find the pairs",
       showsPairs: true,
       text: ({ of }) =>
-        `Every cell lists the cells most like it in the other batch. Two cells that are on each other's lists are mutual nearest neighbours: a pair. One cell can be in several pairs. fastMNN found ${formatNumber(of(FASTMNN).pairs ?? 0)} pairs, and the lines at the left show them reaching from one batch to the other.`,
+        `Every cell lists the cells most like it in the other batch. Two cells that are on each other's lists are mutual nearest neighbours: a pair. One cell can be in several pairs. fastMNN found ${formatNumber(of(FASTMNN).pairs ?? 0)} pairs, and the lines in the Before view show them reaching from one batch to the other.`,
     },
     {
       ...corrected,
@@ -36,7 +36,7 @@ export const neighbours: Lesson = {
       ...corrected,
       title: "Move the cells",
       text: ({ of }) =>
-        `Each cell of the second batch is moved by the average difference of the pairs near it. Averaging cancels the noise, and using nearby pairs lets each type have its own correction. Cells without a pair move too. At the right, mixing is ${percent(of(FASTMNN).mixing)}. All this rests on true pairs: the lesson on over-correction shows what false ones do.`,
+        `Each cell of the second batch is moved by the average difference of the pairs near it. Averaging cancels the noise, and using nearby pairs lets each type have its own correction. Cells without a pair move too. Afterwards, mixing is ${percent(of(FASTMNN).mixing)}. All this rests on true pairs: the lesson on over-correction shows what false ones do.`,
     },
   ],
 };

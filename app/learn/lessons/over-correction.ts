@@ -24,7 +24,7 @@ export const overCorrection: Lesson = {
       colorBy: "cell_type",
       showsPairs: true,
       text: ({ of }) =>
-        `Neither type has a true match in the other batch, so fastMNN pairs them with each other. Only ${percent(of(FASTMNN).truePairs)} of all pairs now join cells of one type. At the right type3 and type4 have become one group, where just ${percent(of(FASTMNN).lonePurity)} of a cell's neighbours are of its type. This is over-correction: a real difference was taken for a batch effect.`,
+        `Neither type has a true match in the other batch, so fastMNN pairs them with each other. Only ${percent(of(FASTMNN).truePairs)} of all pairs now join cells of one type. In the After view, type3 and type4 have become one group, where just ${percent(of(FASTMNN).lonePurity)} of a cell's neighbours are of its type. This is over-correction: a real difference was taken for a batch effect.`,
     },
     {
       title: "A confounded experiment",
@@ -39,7 +39,7 @@ export const overCorrection: Lesson = {
       data: CONFOUNDED,
       colorBy: "condition",
       text: ({ of }) =>
-        `The result at the right looks perfect, with mixing at ${percent(of(FASTMNN).mixing)}. But the colours show the condition, and we gave the treatment a strong effect. The separation of treated from control cells has fallen from ${percent(of(UNCORRECTED).conditionSeparation)} to ${percent(of(FASTMNN).conditionSeparation)}. Such a map is still useful for matching cell types, but it cannot show what the treatment did.`,
+        `The After view looks perfect, with mixing at ${percent(of(FASTMNN).mixing)}. But the colours show the condition, and we gave the treatment a strong effect. The separation of treated from control cells has fallen from ${percent(of(UNCORRECTED).conditionSeparation)} to ${percent(of(FASTMNN).conditionSeparation)}. Such a map is still useful for matching cell types, but it cannot show what the treatment did.`,
     },
     {
       ...corrected,

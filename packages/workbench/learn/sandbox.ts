@@ -30,6 +30,8 @@ interface Result {
 /** Below this, the separation is within what chance gives, and a share of it would be noise. */
 const LEAST_SEPARATION = 0.15;
 const RESULTS_KEPT = 60;
+/** In a small view, tightly packed cells would hide whether the colours mix. */
+const LOOSE_LAYOUT = { minDist: 0.9 };
 
 /** Corrects small simulations and scores them against the truth. It remembers its latest results. */
 export class Sandbox {
@@ -70,7 +72,11 @@ export class Sandbox {
     const key = JSON.stringify([simulation, method]);
     const known = this.results.get(key);
     if (known) return known;
-    const { embedding, layouts } = await integrate(project, method, { ...options, cluster: false });
+    const { embedding, layouts } = await integrate(project, method, {
+      ...options,
+      cluster: false,
+      umap: LOOSE_LAYOUT,
+    });
     if (!layouts.umap) throw new Error("The run has no UMAP");
     const scores = await scoreAgainstTruth(embedding, truthOf(project), project.job(options));
     const result = { layout: layouts.umap, scores };

@@ -56,7 +56,7 @@ export function volcanoFigure(
     .sort((a, b) => padj[a] - padj[b] || Math.abs(log2FC[b]) - Math.abs(log2FC[a]));
   return {
     kind: "scatter",
-    title: `Volcano of ${split === undefined ? level : `${level} in ${split}`}`,
+    title: `Volcano of ${split === undefined ? `group ${level}` : `${level} in ${split}`}`,
     caption: `${cells} cells against ${otherCells} others. Genes at the upper right are higher in this group, those at the upper left lower.`,
     xLabel: "log2 fold change",
     yLabel: "−log10 adjusted p",

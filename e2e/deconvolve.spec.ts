@@ -101,8 +101,12 @@ test("the open cells give the start, and the result comes back with the saved pr
   const before = await hits.innerText();
   const saved = await app.download("Save h5ad");
 
-  await page.reload();
-  await app.open(saved);
+  await app.button("Remove this result").click();
+  await app.button(/^Remove it/).click();
+  await expect(app.button("Example tables")).toBeVisible();
+  await app.drop(saved);
+  await app.button(/^Open instead/).click();
+  await expect(app.region("What was read")).toBeVisible();
   await app.goTo("Deconvolve");
   await expect(hits).toHaveText(before, { useInnerText: true });
   await expect(app.button(/bulk.csv: control against treated/)).toBeVisible();

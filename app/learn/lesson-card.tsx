@@ -1,6 +1,7 @@
 import { ArrowLeft, ArrowRight, Check, GraduationCap, X } from "lucide-react";
 import { useEffect, useRef } from "react";
 import { CANCELLED } from "../engine/protocol.ts";
+import { useProjectStore } from "../project/project-store.ts";
 import { goTo } from "../shell/navigation.ts";
 import { Button, IconButton } from "../ui/button.tsx";
 import { Spinner } from "../ui/feedback.tsx";
@@ -25,6 +26,7 @@ export default function LessonCard({ place: { lesson, step, text, fault } }: { p
     return () => history.replaceState(null, "", location.pathname + location.search);
   }, [lesson, step]);
   const isBusy = text === undefined && fault === undefined;
+  const hasData = useProjectStore(({ project }) => project?.name === lesson.steps[step].data.name);
   const isLast = step === lesson.steps.length - 1;
 
   return (
@@ -50,7 +52,13 @@ export default function LessonCard({ place: { lesson, step, text, fault } }: { p
         <IconButton icon={X} label="Leave the lesson" onPress={leaveLesson} />
       </header>
       <div className={styles.lessonText} aria-live="polite" aria-busy={isBusy}>
-        {text && <p>{text}</p>}
+        {text && hasData && <p>{text}</p>}
+        {text && !hasData && (
+          <p className="row">
+            The cells of this step are no longer open.
+            <Button onPress={() => showStep(lesson, step)}>Open them again</Button>
+          </p>
+        )}
         {isBusy && (
           <p className="row muted">
             <Spinner /> Working on the cells…

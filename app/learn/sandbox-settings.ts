@@ -22,7 +22,7 @@ export const SLIDERS = {
   },
   conditionStrength: {
     label: "Condition strength",
-    help: "How much the treatment changes a cell. 0 is not at all.",
+    help: "The treatment's effect. A strong one splits each type in two.",
     range: { min: 0, max: 4, step: 0.25 },
   },
 };

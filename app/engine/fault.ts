@@ -2,6 +2,10 @@ import type { InputErrorData } from "#compute/errors.ts";
 import { CANCELLED } from "./protocol.ts";
 import { remedyOf, withoutFlags } from "./wording.ts";
 
+/** How browsers word a failed allocation. */
+const NO_MEMORY =
+  /allocation (failed|size overflow)|out of memory|not allocate memory|invalid array buffer length|array length: \d{9}/i;
+
 /** A fault of the engine, thrown again on the page. */
 export class EngineError extends Error {
   constructor(readonly fault: InputErrorData) {
@@ -18,7 +22,7 @@ export function faultOf(error: unknown): InputErrorData {
     return { code, message, hint: withoutFlags(hint), choice: choice ?? remedyOf(hint) };
   }
   if (name === "AbortError") return CANCELLED;
-  if (/allocation (failed|size overflow)|out of memory|not allocate memory/i.test(message)) {
+  if (NO_MEMORY.test(message)) {
     return {
       code: "memory",
       message: "The browser ran out of memory.",

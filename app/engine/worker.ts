@@ -1,14 +1,10 @@
 import { expose } from "comlink";
-import { config } from "zod";
 import { faultOf } from "./fault.ts";
 import { MODULES } from "./modules.ts";
 import { type EngineJob, hasJobId, type JobEvent, type Outcome } from "./protocol.ts";
 import { withoutFlags } from "./wording.ts";
 
 const PROGRESS_INTERVAL_MS = 80;
-
-// Zod would otherwise try `eval`, which the content security policy refuses and reports.
-config({ jitless: true });
 
 /** Jobs run one at a time, but each may make several calls, and be cancelled between two of them. */
 let current = { jobId: 0, controller: new AbortController() };

@@ -1,7 +1,7 @@
 // For vite.config.ts.
 import type { PluginOption } from "vite";
 import { VitePWA } from "vite-plugin-pwa";
-import { CONTENT_POLICY } from "../../packages/workbench/app-headers.ts";
+import { PAGE_POLICY } from "../../packages/workbench/app-headers.ts";
 
 /** For hosts that send no policy. The development server is spared, as it needs inline scripts. */
 const contentPolicy: PluginOption = {
@@ -10,7 +10,7 @@ const contentPolicy: PluginOption = {
   transformIndexHtml: (html) =>
     html.replace(
       /<meta charset.*>/,
-      `$&\n    <meta http-equiv="Content-Security-Policy" content="${CONTENT_POLICY}" />`,
+      `$&\n    <meta http-equiv="Content-Security-Policy" content="${PAGE_POLICY}" />`,
     ),
 };
 

@@ -1,5 +1,5 @@
 // Projects in IndexedDB, for the page and the worker. docs/project-format.md describes it; keep the two in step.
-import { type DBSchema, type IDBPDatabase, openDB } from "idb";
+import { type DBSchema, type IDBPDatabase, openDB, unwrap } from "idb";
 import type { InputErrorData } from "#compute/errors.ts";
 import type { ReadOptions } from "#io/dataset.ts";
 import type { Snapshot } from "#workbench/saved/snapshot.ts";
@@ -117,22 +117,23 @@ export function writeProject(project: StoredProject, parts: ReadonlyMap<string, 
         .filter(([key]) => !stored.has(key))
         .map(async ([key, part]) => ({ key, part: part instanceof Blob ? await part.arrayBuffer() : part })),
     );
-    const transaction = database.transaction(["projects", "parts"], "readwrite");
-    const store = transaction.objectStore("parts");
-    const requests: Promise<unknown>[] = [transaction.done];
-    try {
-      for (const key of stored) if (!parts.has(key)) requests.push(store.delete([id, key]));
-      for (const { key, part } of added) requests.push(store.put(part, [id, key]));
-      requests.push(transaction.objectStore("projects").put(project));
-      // Without this, it would wait for a worker that is busy with the next run.
-      transaction.commit();
-    } catch (error) {
-      transaction.abort();
-      await Promise.allSettled(requests);
-      throw error;
-    }
-    const failure = (await Promise.allSettled(requests)).find((request) => request.status === "rejected");
-    if (failure) throw transaction.error ?? failure.reason;
+    // When storage is full, a request may never be answered, so only the transaction is listened to.
+    const transaction = unwrap(database).transaction(["projects", "parts"], "readwrite");
+    await new Promise((resolve, reject) => {
+      transaction.oncomplete = resolve;
+      transaction.onabort = () => reject(transaction.error);
+      try {
+        const store = transaction.objectStore("parts");
+        for (const key of stored) if (!parts.has(key)) store.delete([id, key]);
+        for (const { key, part } of added) store.put(part, [id, key]);
+        transaction.objectStore("projects").put(project);
+        // Without this, it would wait for a worker that is busy with the next run.
+        transaction.commit();
+      } catch (error) {
+        reject(error);
+        transaction.abort();
+      }
+    });
   });
 }
 

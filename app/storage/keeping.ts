@@ -101,5 +101,8 @@ export function startKeeping(): void {
   onDeskChange(keepNow);
   // Any call may have left an attachment. Looking costs little, but a write that failed is not repeated for it.
   callListeners.add((feature) => feature !== "storage" && isKept() && void requestSave());
-  addEventListener("beforeunload", (event) => useKeeping.getState().fault && event.preventDefault());
+  addEventListener("beforeunload", (event) => {
+    const { isSaving, fault } = useKeeping.getState();
+    if (isSaving || fault) event.preventDefault();
+  });
 }

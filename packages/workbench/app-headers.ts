@@ -1,9 +1,8 @@
 // What the app is served with, by `cellweave serve` and by its own service worker.
 
 /** No other origin. Pool threads start from `blob:` addresses, and some readers fetch their wasm from `data:` ones. */
-export const CONTENT_POLICY = [
+const POLICY = [
   "default-src 'self'",
-  "script-src 'self' 'wasm-unsafe-eval'",
   "worker-src 'self' blob:",
   "connect-src 'self' blob: data:",
   "img-src 'self' blob: data:",
@@ -14,6 +13,9 @@ export const CONTENT_POLICY = [
   "form-action 'none'",
 ].join("; ");
 
+/** For the page's `<meta>`. */
+export const PAGE_POLICY = `${POLICY}; script-src 'self' 'wasm-unsafe-eval'`;
+
 /** They let threads share memory. */
 export const ISOLATION_HEADERS = {
   "Cross-Origin-Opener-Policy": "same-origin",
@@ -21,5 +23,11 @@ export const ISOLATION_HEADERS = {
   "Cross-Origin-Resource-Policy": "same-origin",
 };
 
-/** A worker takes its policy from its own response, not from the page's `<meta>`. */
-export const APP_HEADERS = { ...ISOLATION_HEADERS, "Content-Security-Policy": CONTENT_POLICY };
+/**
+ * A worker takes its policy from its own response. Zarr's codecs (numcodecs) build their bindings with `eval`, so
+ * this one allows it; the page must satisfy its `<meta>` as well, which does not.
+ */
+export const APP_HEADERS = {
+  ...ISOLATION_HEADERS,
+  "Content-Security-Policy": `${PAGE_POLICY} 'unsafe-eval'`,
+};

@@ -1,3 +1,4 @@
+import type { SparseMatrix } from "#compute/sparse.ts";
 import { methodById } from "#methods/registry.ts";
 import { sketchCells } from "./compare/sketch.ts";
 import type { Project } from "./project.ts";
@@ -45,12 +46,23 @@ export function estimateMemory(methodId: string, size: MemorySize, parameters: G
   );
 }
 
+/** Judged by the first block, which may have to be read from the file. */
+const densities = new WeakMap<SparseMatrix, number>();
+
+function densityOf(matrix: SparseMatrix): number {
+  const known = densities.get(matrix);
+  if (known !== undefined) return known;
+  const { rows, cols, offsets } = matrix.block(0);
+  const density = offsets[rows] / Math.max(1, rows * cols);
+  densities.set(matrix, density);
+  return density;
+}
+
 function sizeOf({ source, dataset, preprocessing }: Project): MemorySize {
-  const { rows, cols, offsets } = source.matrix.block(0);
   return {
     cells: dataset.matrix.rows,
-    genes: cols,
-    density: offsets[rows] / Math.max(1, rows * cols),
+    genes: dataset.matrix.cols,
+    density: densityOf(source.matrix),
     chosenGenes: preprocessing.nFeatures,
   };
 }

@@ -6,7 +6,7 @@ import { demoPath, expect, test, Workbench } from "./support/workbench.ts";
 
 const BATCH_COLORS = CATEGORY_COLORS.slice(0, 2);
 
-test("the first screen is light, accessible and opens a demo", async ({ page }) => {
+test("the first screen is light, accessible and opens a demo", { tag: "@offline" }, async ({ page }) => {
   const scripts: Promise<Buffer>[] = [];
   page.on("response", (response) => response.url().endsWith(".js") && scripts.push(response.body()));
   await page.goto("./", { waitUntil: "networkidle" });

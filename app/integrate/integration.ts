@@ -10,6 +10,7 @@ import { showFrame } from "../project/use-layout.ts";
 import { baselineOf, selectRun, UNCORRECTED, useViewSettings } from "../project/view-settings.ts";
 import { usePage } from "../shell/navigation.ts";
 import type { MethodSummary } from "./integrate.engine.ts";
+import { sketchIfTooLarge } from "./memory-check.ts";
 
 /** A run that is being made, and the uncorrected run that it is shown beside. */
 export interface PendingRun {
@@ -67,6 +68,8 @@ export async function startRun({ id, title }: Pick<MethodSummary, "id" | "title"
 
   async function work(job: JobTicket<Float32Array>): Promise<void> {
     const name = await engine.integrate.plan(id, parameters);
+    const sketch = await sketchIfTooLarge([{ method: id, title, parameters }]);
+    if (sketch !== undefined) await engine.integrate.sketch(sketch);
     const project = await refreshProject();
     const existing = project && baselineOf(project)?.name;
     const baseline =

@@ -4,6 +4,9 @@ export default defineConfig({
   // Node 20 has no `using` declarations.
   oxc: { target: "es2022" },
   test: {
+    // Files share a process, so the engine is loaded and its kernels are optimised once, not once a file.
+    isolate: false,
+    maxWorkers: "100%",
     projects: [
       {
         extends: true,

@@ -1,6 +1,5 @@
 // Which clusters of two batches are the same cell type, judged by their mean expression alone.
-import { dot, mean } from "#compute/statistics.ts";
-import { median } from "../preprocess/median.ts";
+import { dot, mean, median } from "#compute/statistics.ts";
 
 export interface ClusterProfile {
   readonly cells: number;

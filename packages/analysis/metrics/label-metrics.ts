@@ -1,9 +1,8 @@
 import { byName, cellsByLevel, type Factor, factorOfCodes, takeFactor } from "#compute/factor.ts";
 import type { Job } from "#compute/job.ts";
 import { type Matrix, takeRows } from "#compute/matrix.ts";
-import { mean } from "#compute/statistics.ts";
+import { mean, median } from "#compute/statistics.ts";
 import { kMeans } from "../kmeans/kmeans.ts";
-import { median } from "../preprocess/median.ts";
 import { adjustedRandIndex, normalizedMutualInformation } from "./agreement.ts";
 import { connectedShares } from "./connectivity.ts";
 import { localInverseSimpson } from "./lisi.ts";

@@ -1,7 +1,7 @@
 import type { Neighbors } from "#compute/backend.ts";
 import type { Factor } from "#compute/factor.ts";
+import { median } from "#compute/statistics.ts";
 import type { Cpu } from "#compute/wasm/cpu.ts";
-import { median } from "../preprocess/median.ts";
 import { calibrateWeights } from "./lisi.gen.ts";
 
 /** Cells × k, row-major. Each row of weights sums to 1. */

@@ -1,7 +1,7 @@
 import { compareCodePoints } from "#compute/factor.ts";
 import { indicesWhere } from "#compute/indices.ts";
+import { median } from "#compute/statistics.ts";
 import type { GeneScores } from "./gene-scores.ts";
-import { median } from "./median.ts";
 
 /** The `count` genes of highest score, best first. Ties go in file order; unexpressed genes are left out. */
 export function topGenes({ mean, score }: GeneScores, count: number): Int32Array {

@@ -3,7 +3,7 @@ import { cellsByLevel, type Factor } from "#compute/factor.ts";
 import { indicesWhere } from "#compute/indices.ts";
 import { checkpoint, type Monitor } from "#compute/job.ts";
 import { blocksOf, type Csr, type SparseMatrix } from "#compute/sparse.ts";
-import { median } from "./median.ts";
+import { median } from "#compute/statistics.ts";
 
 /** One value per cell. */
 export interface QualityFigures {

@@ -1,5 +1,5 @@
 // Stage A: size factors that bring every batch down to the depth of the shallowest.
-import { median } from "#analysis/preprocess/median.ts";
+
 import { logNormalize } from "#analysis/preprocess/normalize.ts";
 import { sumMatrix } from "#analysis/preprocess/sums.ts";
 import { InputError } from "#compute/errors.ts";
@@ -8,6 +8,7 @@ import { indicesWhere } from "#compute/indices.ts";
 import type { Job } from "#compute/job.ts";
 import type { SparseMatrix } from "#compute/sparse.ts";
 import { mapValues, scaleSparse } from "#compute/sparse-views.ts";
+import { median } from "#compute/statistics.ts";
 
 export const DEFAULT_MIN_MEAN = 1;
 /** Tried in turn when the data is too shallow for the default. */

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { median } from "#analysis/preprocess/median.ts";
 import { takeRows } from "#compute/matrix.ts";
+import { median } from "#compute/statistics.ts";
 import { testJob } from "#testing/job.ts";
 import { largestAbsoluteError, relativeError } from "#testing/measures.ts";
 import { methodInput } from "#testing/method-input.ts";

@@ -1,6 +1,7 @@
 import type { Factor } from "#compute/factor.ts";
 import { order } from "#compute/indices.ts";
 import { type Matrix, rowOf } from "#compute/matrix.ts";
+import { mean } from "#compute/statistics.ts";
 
 /** A condition's module is judged by the genes above its entry of this rank. */
 export const MODULE_GENES = 100;
@@ -32,8 +33,6 @@ export function firstLambda(lambdas: readonly number[]): number {
 export function chooseLambda(specificity: readonly number[], fallback: number): number {
   return specificity.every(Number.isNaN) ? fallback : ranked(specificity)[0];
 }
-
-const mean = (values: readonly number[]) => values.reduce((sum, value) => sum + value, 0) / values.length;
 
 /**
  * Step 7: how many times higher the top genes of each condition's modules are in its own samples than in the others,

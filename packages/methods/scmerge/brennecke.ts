@@ -1,10 +1,9 @@
 // A1: genes that vary more than technical noise explains (Brennecke et al. 2013, doi:10.1038/nmeth.2645).
 import chiSquareCdf from "@stdlib/stats-base-dists-chisquare-cdf";
 import { adjustFalseDiscovery } from "#analysis/markers/wilcoxon.ts";
-import { quantile } from "#analysis/preprocess/median.ts";
 import { momentsOf } from "#analysis/preprocess/sums.ts";
 import { indicesWhere, order } from "#compute/indices.ts";
-import { mean as meanOf } from "#compute/statistics.ts";
+import { mean as meanOf, quantile } from "#compute/statistics.ts";
 import type { BatchSums } from "./expression.ts";
 import { FEWEST_MARKERS } from "./parameters.ts";
 

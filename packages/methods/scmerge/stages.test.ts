@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { median } from "#analysis/preprocess/median.ts";
 import { factorOf, factorOfCodes } from "#compute/factor.ts";
 import { fromRows } from "#compute/matrix.ts";
 import { csrFromDense, sparseFromDense } from "#compute/sparse.ts";
+import { median } from "#compute/statistics.ts";
 import { testJob } from "#testing/job.ts";
 import { pearson } from "#testing/measures.ts";
 import { gammaLine } from "./brennecke.ts";

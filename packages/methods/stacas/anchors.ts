@@ -1,6 +1,5 @@
 // Steps 3 to 6: anchors by reciprocal PCA, and how well their neighbourhoods agree.
 import { findNeighbors, neighborhoods } from "#analysis/neighbors/search.ts";
-import { quantile } from "#analysis/preprocess/median.ts";
 import { scaleGenes } from "#analysis/preprocess/scaling.ts";
 import { momentsOf, sumMatrix } from "#analysis/preprocess/sums.ts";
 import { centered, type Operator, sparseOperator } from "#compute/algebra/operator.ts";
@@ -10,6 +9,7 @@ import { checkpoint, type Job } from "#compute/job.ts";
 import { type Matrix, rowRange, stackRows, unitRows } from "#compute/matrix.ts";
 import { materialize, type SparseMatrix } from "#compute/sparse.ts";
 import { mapValues, selectRows } from "#compute/sparse-views.ts";
+import { quantile } from "#compute/statistics.ts";
 import { rankAmong } from "../matching/pairs.ts";
 import type { CellLinks } from "../method.ts";
 import type { BatchRoles } from "./batches.ts";

@@ -1,7 +1,8 @@
 // Steps 7 and 8: distant anchors count for less, and anchors between different types not at all.
-import { quantile } from "#analysis/preprocess/median.ts";
+
 import type { Factor } from "#compute/factor.ts";
 import type { Random } from "#compute/random.ts";
+import { quantile } from "#compute/statistics.ts";
 import type { CellLinks } from "../method.ts";
 import type { AnchorTable } from "./anchors.ts";
 import type { StacasParameters } from "./parameters.ts";

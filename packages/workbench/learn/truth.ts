@@ -2,6 +2,7 @@ import { neighborhoods } from "#analysis/neighbors/search.ts";
 import { crossTabulate, type Factor } from "#compute/factor.ts";
 import type { Job } from "#compute/job.ts";
 import type { Matrix } from "#compute/matrix.ts";
+import { mean } from "#compute/statistics.ts";
 import type { CellLinks } from "#methods/method.ts";
 import type { Project } from "../project.ts";
 
@@ -39,8 +40,6 @@ function chanceOfOthers(type: Factor, group: Factor): Float64Array {
     (own, cell) => (sizes[own] - counts[own][group.codes[cell]]) / Math.max(1, sizes[own] - 1),
   );
 }
-
-const mean = (values: Float64Array) => values.reduce((sum, value) => sum + value, 0) / values.length;
 
 export async function scoreAgainstTruth(embedding: Matrix, truth: Truth, job: Job): Promise<TruthScores> {
   const k = Math.min(TRUTH_NEIGHBORS + 1, embedding.rows);

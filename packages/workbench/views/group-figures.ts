@@ -1,8 +1,9 @@
 // Figures with one row or column for each group of cells.
-import { quantile } from "#analysis/preprocess/median.ts";
+
 import { InputError } from "#compute/errors.ts";
 import { levelSizes, takeFactor } from "#compute/factor.ts";
 import { range } from "#compute/indices.ts";
+import { quantile } from "#compute/statistics.ts";
 import type { BarsFigure, ViolinsFigure } from "#methods/figure.ts";
 import type { Project } from "../project.ts";
 import { seriesOfLevels } from "./colors.ts";

@@ -1,6 +1,6 @@
-import { quantile } from "#analysis/preprocess/median.ts";
 import { InputError, quoteList } from "#compute/errors.ts";
 import { cellsByLevel, type Factor } from "#compute/factor.ts";
+import { quantile } from "#compute/statistics.ts";
 import type { Column } from "#io/dataset.ts";
 import { requireColumn } from "../columns.ts";
 import type { Project } from "../project.ts";

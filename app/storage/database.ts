@@ -118,7 +118,7 @@ export function writeProject(project: StoredProject, parts: ReadonlyMap<string, 
         .map(async ([key, part]) => ({ key, part: part instanceof Blob ? await part.arrayBuffer() : part })),
     );
     // When storage is full, a request may never be answered, so only the transaction is listened to.
-    const transaction = unwrap(database).transaction(["projects", "parts"], "readwrite");
+    const transaction = unwrap(database as IDBPDatabase).transaction(["projects", "parts"], "readwrite");
     await new Promise((resolve, reject) => {
       transaction.oncomplete = resolve;
       transaction.onabort = () => reject(transaction.error);

@@ -18,8 +18,8 @@ const build = process.env.CELLWEAVE_SKIP_BUILD ? "" : "npm run build:kernels && 
 export default defineConfig({
   testDir: "e2e",
   outputDir: `test-results/${port}`,
-  // The engine already uses every core.
-  workers: 1,
+  // Much of a test is waiting for one thread, so two keep two cores busy.
+  workers: 2,
   timeout: 180_000,
   expect: { timeout: 60_000 },
   forbidOnly: Boolean(process.env.CI),

@@ -12,6 +12,8 @@ const NO_NETWORK = [
 ];
 // A software adapter, so that WebGL and WebGPU run alike on machines with and without a GPU.
 const SOFTWARE_GPU = ["--enable-unsafe-webgpu", "--enable-unsafe-swiftshader", "--use-angle=swiftshader"];
+// Emulating a GPU for the page itself costs far more than drawing it directly.
+const SOFTWARE_PAGE = ["--disable-gpu-compositing", "--disable-gpu-rasterization"];
 
 const build = process.env.CELLWEAVE_SKIP_BUILD ? "" : "npm run build:kernels && npx vite build && ";
 
@@ -33,7 +35,7 @@ export default defineConfig({
     // Caching the whole app is left to the tests of working offline.
     serviceWorkers: "block",
     screenshot: "only-on-failure",
-    launchOptions: { executablePath: findChromium(), args: [...NO_NETWORK, ...SOFTWARE_GPU] },
+    launchOptions: { executablePath: findChromium(), args: [...NO_NETWORK, ...SOFTWARE_GPU, ...SOFTWARE_PAGE] },
   },
   webServer: {
     command: `${build}npx tsx e2e/support/serve.ts ${port}`,

@@ -5,7 +5,7 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
 import { chromium } from "@playwright/test";
-import { median } from "#analysis/preprocess/median.ts";
+import { median } from "#compute/statistics.ts";
 import { sourcesOfPaths } from "#io/node/files.ts";
 import { writeFileAtomically } from "#io/node/write-file.ts";
 import { findChromium } from "#testing/chromium.ts";

@@ -65,7 +65,7 @@ it("has imports between layers that run one way", () => {
 
 it("keeps the engine out of the page: only the worker's files import more than its types", () => {
   const isEngineCode = (target) => /^#(workbench|methods|analysis|io)\//.test(target);
-  const runsInWorker = (file) => /\.engine\.ts$|\/worker\.ts$/.test(file);
+  const runsInWorker = (file) => /(\.engine|worker)\.ts$/.test(file);
   expect(
     offenders(
       ({ file, target, isType }) =>

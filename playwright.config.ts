@@ -35,7 +35,10 @@ export default defineConfig({
     // Caching the whole app is left to the tests of working offline.
     serviceWorkers: "block",
     screenshot: "only-on-failure",
-    launchOptions: { executablePath: findChromium(), args: [...NO_NETWORK, ...SOFTWARE_GPU, ...SOFTWARE_PAGE] },
+    launchOptions: {
+      executablePath: findChromium(),
+      args: [...NO_NETWORK, ...SOFTWARE_GPU, ...SOFTWARE_PAGE],
+    },
   },
   webServer: {
     command: `${build}npx tsx e2e/support/serve.ts ${port}`,

@@ -51,7 +51,7 @@ test("the views are linked, and follow the legend, the layout and the factors", 
     if (!label) throw new Error("No cluster is labelled");
     await page.mouse.move(label.x + label.width / 2, label.y + label.height / 2);
     await expect(after.getByRole("tooltip")).toContainText(/cell.*cluster_liger.*batch/);
-    await expect(before.locator("circle")).toBeVisible();
+    await expect(before.getByRole("application").locator("circle")).toBeVisible();
 
     await page.mouse.down();
     await page.mouse.move(label.x - 400, label.y);

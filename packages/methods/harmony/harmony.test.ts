@@ -150,3 +150,12 @@ test("refuses data that it cannot correct", async () => {
   data.embedding.data[0] = Number.NaN;
   await expect(correct(data)).rejects.toThrow("Cell 1 has a missing or infinite value");
 });
+
+test.each([
+  [0.5, 0],
+  [4, 1],
+])("at batch strength %d, says %i times that it stopped without mixing", async (batchStrength, times) => {
+  const job = await testJob();
+  await harmony.run(methodInput(smallDataset({ batchStrength })), harmony.parameters.parse({}), job);
+  expect(job.notices.filter((notice) => notice.includes("still in separate clusters"))).toHaveLength(times);
+});

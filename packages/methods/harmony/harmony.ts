@@ -9,6 +9,7 @@ import { settingsOf } from "./settings.ts";
 
 /** A covariate is confounded if knowing it removes this share of the errors in guessing a cell's condition. */
 const CONFOUNDED = 0.9;
+const UNMIXED = 0.1;
 
 /** Goodman and Kruskal's λ for guessing `outcome` from `predictor`; 0 if the outcome is constant. */
 function predictability(predictor: Factor, outcome: Factor): number {
@@ -54,10 +55,15 @@ export const harmony = defineMethod({
     const scaleMin = -input.preprocessor.parameters.scaleMax;
     const { scores } = await input.preprocessor.pca(job, { nPcs, normalize, scaleMin, recenter: true });
     const result = await harmonize(scores, design, settings, job);
-    const { corrected, tally: _, ...outputs } = result;
+    const { corrected, tally, ...outputs } = result;
     if (settings.earlyStop && !result.converged) {
       job.notice(
         `Harmony was still improving after its last round (maxIter is ${settings.maxIter}). The result is usable; more rounds may mix the batches a little further.`,
+      );
+    }
+    if (result.converged && tally.mixing() < UNMIXED) {
+      job.notice(
+        "Harmony stopped with the batches still in separate clusters, so it has corrected little. If they share cell types, raise theta or try another method.",
       );
     }
     return {

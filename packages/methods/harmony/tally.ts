@@ -20,6 +20,20 @@ export class Tally {
     return (this.totals[cluster] * this.design.levels[level].cells) / this.design.cells.length;
   }
 
+  /** 1 if every cluster holds the levels in their overall proportions; 0 if no two levels share a cluster. */
+  mixing(): number {
+    const { levels, cells } = this.design;
+    let [overlap, least, most] = [0, 0, 0];
+    for (const [level, { cells: size }] of levels.entries()) {
+      least += size ** 2 / cells.length;
+      most += size;
+      for (let k = 0; k < this.clusters; k++) {
+        overlap += Math.min(this.observed[level * this.clusters + k], this.expected(level, k));
+      }
+    }
+    return (overlap - least) / (most - least);
+  }
+
   /** Adds (or with sign −1 takes out) summed memberships of one group's cells, which begin at `sums[start]`. */
   add(group: number, sums: Float32Array, start: number, sign: 1 | -1): void {
     const { clusters, byGroup, observed, totals } = this;

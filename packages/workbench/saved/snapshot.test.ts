@@ -8,7 +8,7 @@ import { integrate } from "../integrate.ts";
 import { openProject } from "../open.ts";
 import { Project } from "../project.ts";
 import { clusterRun } from "../run-steps.ts";
-import { CORRECTED_NOT_KEPT, Snapshots } from "./snapshot.ts";
+import { Snapshots } from "./snapshot.ts";
 
 let lastKey = 0;
 const newKey = () => String(++lastKey);
@@ -70,13 +70,27 @@ it("has new parts only for what has changed, and none for the source's columns",
   expect(new Set(added.map(([, part]) => part))).toEqual(new Set([clusters, steps]));
 });
 
-it("says that corrected expression which no file holds is not kept", async () => {
+it("makes corrected expression that no file holds again, and never a different one", async () => {
   const { project, snapshots } = await opened();
-  const made = await integrate(project, "mnn", { umap: false, cluster: false });
-  const run = (await resumed(snapshots)).project.run("mnn");
-  expect(made.corrected).toBeDefined();
-  expect(run).toMatchObject({ corrected: undefined, embedding: made.embedding });
-  expect(run.notices).toContain(CORRECTED_NOT_KEPT);
+  project.keepCells(range(110));
+  const made = await integrate(project, "mnn", {
+    umap: false,
+    cluster: false,
+    seed: 3,
+    parameters: { k: 7 },
+  });
+  const twice = await resumed((await resumed(snapshots)).snapshots);
+  const { corrected } = twice.project.run("mnn");
+  expect(corrected.genes).toEqual(made.corrected.genes);
+  expect(await corrected.block(0, 110)).toEqual(await made.corrected.block(0, 110));
+
+  const changed = (await resumed(snapshots)).project;
+  changed.setColumn(made.batch, {
+    type: "category",
+    levels: ["a", "b"],
+    codes: range(110).map((cell) => cell % 2),
+  });
+  await expect(changed.run("mnn").corrected.block(0, 1)).rejects.toThrow("cannot be made again");
 });
 
 it("refuses other data, and a snapshot that lacks a part", async () => {

@@ -9,6 +9,7 @@ import type { JsonRecord, Run } from "../run.ts";
 import { toJsonRecord } from "../run-steps.ts";
 import { subsetRun } from "../subset.ts";
 import { fingerprint } from "./format.ts";
+import { remadeExpression } from "./remade-expression.ts";
 
 type Keys = Record<string, string>;
 
@@ -20,6 +21,8 @@ interface RunSnapshot {
   layouts: Keys;
   /** The run of the source file that holds its corrected expression. */
   correctedIn?: string;
+  /** Otherwise, the part that lists the corrected genes. */
+  correctedGenes?: string;
 }
 
 /** Small JSON, which names every array and table by the key of a part. */
@@ -34,9 +37,6 @@ export interface Snapshot {
   runs: RunSnapshot[];
   attachments: [name: string, part: string][];
 }
-
-export const CORRECTED_NOT_KEPT =
-  "Corrected expression is not kept between visits. Run the method again to view or save it.";
 
 const mapValues = <A, B>(entries: [string, A][], change: (value: A) => B): Record<string, B> =>
   Object.fromEntries(entries.map(([name, value]) => [name, change(value)]));
@@ -79,12 +79,11 @@ export class Snapshots {
       const fields = Object.entries(rest);
       const correctedIn =
         corrected && this.sourceRuns.find((run) => run.corrected?.genes === corrected.genes)?.name;
-      const isDropped = corrected && correctedIn === undefined;
       return {
         cells: keyOfCells(cells),
         plain: {
           ...Object.fromEntries(fields.filter(([, value]) => !isObject(value))),
-          notices: isDropped ? [...notices, CORRECTED_NOT_KEPT] : notices,
+          notices,
         },
         parts: mapValues(
           fields.filter(([, value]) => isObject(value)),
@@ -92,6 +91,7 @@ export class Snapshots {
         ),
         layouts: mapValues(Object.entries(layouts), keyOf),
         correctedIn,
+        correctedGenes: corrected && correctedIn === undefined ? keyOf(corrected.genes) : undefined,
       };
     });
     const snapshot: Snapshot = {
@@ -139,12 +139,15 @@ export class Snapshots {
       const cells = cellsOf(run.cells);
       const holder = this.sourceRuns.find(({ name }) => name === run.correctedIn);
       project.keepCells(cells);
-      project.putRun({
+      const restored = {
         ...run.plain,
         ...mapValues(Object.entries(run.parts), part),
         layouts: mapValues(Object.entries(run.layouts), part),
-        corrected: (holder && run.cells ? subsetRun(holder, cells) : holder)?.corrected,
-      } as Run);
+      } as Run;
+      const corrected = run.correctedGenes
+        ? remadeExpression(project, restored, cells, part(run.correctedGenes))
+        : (holder && run.cells ? subsetRun(holder, cells) : holder)?.corrected;
+      project.putRun({ ...restored, corrected });
     }
     project.keepCells(cellsOf(snapshot.cells));
     for (const role of ["batch", "condition", "label"] as const) {

@@ -99,7 +99,12 @@ test("the main story needs only the keyboard", async ({ app, page }) => {
 
   await press(pageButton("Explore"));
   await press(app.button("Find markers"));
-  await expect(page.getByRole("table").getByRole("row").nth(2)).toBeVisible();
+  const rows = page.getByRole("table").getByRole("row");
+  await expect(rows.nth(2)).toBeVisible();
+  await app.settled();
+  await tabTo(page, rows.nth(1));
+  await page.keyboard.press("ArrowDown");
+  await expect(rows.nth(2)).toBeFocused();
 
   const [download] = await Promise.all([page.waitForEvent("download"), press(app.button("Save h5ad"))]);
   expect(download.suggestedFilename()).toBe("dendritic.cellweave.h5ad");

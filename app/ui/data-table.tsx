@@ -1,7 +1,7 @@
 import { type ColumnDef, getCoreRowModel, getSortedRowModel, useReactTable } from "@tanstack/react-table";
 import { useVirtualizer } from "@tanstack/react-virtual";
 import { ArrowDown, ArrowUp } from "lucide-react";
-import { type ReactNode, useMemo, useRef } from "react";
+import { type KeyboardEvent, type ReactNode, useMemo, useRef, useState } from "react";
 import styles from "./data-table.module.css";
 import { formatValue } from "./format.ts";
 
@@ -56,6 +56,14 @@ function definitionOf<Row>(column: TableColumn<Row>, index: number): ColumnDef<R
   };
 }
 
+function moveFocus(event: KeyboardEvent<HTMLElement>): void {
+  const { key, target, currentTarget: row } = event;
+  const next = key === "ArrowDown" ? row.nextElementSibling : key === "ArrowUp" && row.previousElementSibling;
+  if (target !== row || !(next instanceof HTMLElement)) return;
+  event.preventDefault();
+  next.focus();
+}
+
 /** A sortable table that renders only the rows in view. */
 export function DataTable<Row>(props: DataTableProps<Row>) {
   const { label, columns, rows, maxHeight = 320, rowHeight = 28, onRowPress, isCurrent, sorting } = props;
@@ -89,6 +97,9 @@ export function DataTable<Row>(props: DataTableProps<Row>) {
   );
   const sorted = table.getRowModel().rows;
   const inView = virtualizer.getVirtualItems();
+  // One row takes Tab and the arrows move on from it, or leaving a long table would take a press per row.
+  const [focused, setFocused] = useState(0);
+  const tabStop = inView.some(({ index }) => index === focused) ? focused : inView[0]?.index;
   const minWidth = columns.reduce((sum, { width }) => sum + (width ?? MIN_COLUMN_WIDTH), 0);
 
   return (
@@ -134,9 +145,10 @@ export function DataTable<Row>(props: DataTableProps<Row>) {
                 style={{ height: rowHeight }}
                 aria-rowindex={index + 2}
                 aria-current={isCurrent?.(row)}
-                tabIndex={onRowPress && 0}
+                tabIndex={onRowPress && (index === tabStop ? 0 : -1)}
+                onFocus={() => setFocused(index)}
                 onClick={() => onRowPress?.(row)}
-                onKeyDown={({ key }) => key === "Enter" && onRowPress?.(row)}
+                onKeyDown={(event) => (event.key === "Enter" ? onRowPress?.(row) : moveFocus(event))}
               >
                 {columns.map(({ value, render }, position) => {
                   const text = formatValue(value(row));

@@ -1,6 +1,16 @@
 // Lazy views: each recomputes a block when asked for it. Wrap one in `materialize` to keep the result.
 import { positionsOf } from "./indices.ts";
 import { blockStartsOf, type Csr, type SparseMatrix, transposeCsr } from "./sparse.ts";
+import {
+  buildBlock,
+  changeValues,
+  copyRows,
+  intoScope,
+  perRow,
+  renameColumns,
+  scaleBlock,
+} from "./wasm/blocks.ts";
+import type { Scope } from "./wasm/scope.ts";
 
 /** New values on the same pattern. `compute` returns one value per stored entry of the block. */
 export function mapValues(
@@ -20,15 +30,10 @@ export function scaleSparse(
   matrix: SparseMatrix,
   { rowScale, columnScale }: { rowScale?: ArrayLike<number>; columnScale?: ArrayLike<number> },
 ): SparseMatrix {
-  return mapValues(matrix, ({ rows, offsets, columns, values }, firstRow) => {
-    const scaled = new Float32Array(values.length);
-    for (let row = 0; row < rows; row++) {
-      const scale = rowScale ? rowScale[firstRow + row] : 1;
-      for (let entry = offsets[row]; entry < offsets[row + 1]; entry++) {
-        scaled[entry] = values[entry] * scale * (columnScale ? columnScale[columns[entry]] : 1);
-      }
-    }
-    return scaled;
+  return changeValues(matrix, (block, firstRow, scope) => {
+    const { rows } = block;
+    const own = rowScale ? perRow(scope, rowScale, firstRow, rows) : scope.doubles(rows).fill(1);
+    scaleBlock(scope.cpu, block, own, columnScale && scope.doubles(columnScale));
   });
 }
 
@@ -40,28 +45,11 @@ function isAscending(indices: ArrayLike<number>): boolean {
 /** Moves column j to `target[j]` of `cols` columns, or drops it where that is −1. Targets are distinct. */
 export function remapColumns(matrix: SparseMatrix, target: Int32Array, cols: number): SparseMatrix {
   const keepsOrder = isAscending(target.filter((column) => column >= 0));
-  const block = (index: number): Csr => {
-    const source = matrix.block(index);
-    const offsets = new Int32Array(source.rows + 1);
-    for (let row = 0, kept = 0; row < source.rows; row++) {
-      for (let entry = source.offsets[row]; entry < source.offsets[row + 1]; entry++) {
-        kept += ~target[source.columns[entry]] >>> 31;
-      }
-      offsets[row + 1] = kept;
-    }
-    const nonZeros = offsets[source.rows];
-    const columns = new Int32Array(nonZeros);
-    const values = new Float32Array(nonZeros);
-    // Branch-free, as kept and dropped columns alternate unpredictably: a dropped entry is overwritten.
-    for (let entry = 0, at = 0; at < nonZeros; entry++) {
-      const column = target[source.columns[entry]];
-      columns[at] = column;
-      values[at] = source.values[entry];
-      at += ~column >>> 31;
-    }
-    const remapped = { rows: source.rows, cols, offsets, columns, values };
-    return keepsOrder ? remapped : transposeCsr(transposeCsr(remapped));
-  };
+  const block = (index: number, given?: Scope) =>
+    buildBlock(given, (scope) => {
+      const renamed = renameColumns(scope, intoScope(scope, matrix.block(index, scope)), target, cols);
+      return keepsOrder ? renamed : transposeCsr(transposeCsr(renamed));
+    });
   return { rows: matrix.rows, cols, blockStarts: matrix.blockStarts, block };
 }
 
@@ -102,8 +90,21 @@ export function selectRows(matrix: SparseMatrix, rows: Int32Array): SparseMatrix
     rows: rows.length,
     cols: matrix.cols,
     blockStarts: blockStartsOf(parts.map((part) => part.rows.length)),
-    block: (index) => takeCsrRows(matrix.block(parts[index].source), parts[index].rows),
+    block: (index, given) =>
+      buildBlock(given, (scope) => {
+        const source = matrix.block(parts[index].source, scope);
+        const { rows } = parts[index];
+        return scope.owns(source.values)
+          ? copyRows(scope, intoScope(scope, source), rows)
+          : takeCsrRows(source, rows);
+      }),
   };
+}
+
+/** The rows of one block. */
+export function blockAsMatrix(matrix: SparseMatrix, index: number): SparseMatrix {
+  const rows = matrix.blockStarts[index + 1] - matrix.blockStarts[index];
+  return { rows, cols: matrix.cols, blockStarts: [0, rows], block: (_, scope) => matrix.block(index, scope) };
 }
 
 /** Matrices with the same columns, one below the other. */
@@ -118,6 +119,6 @@ export function stackSparse(matrices: readonly SparseMatrix[]): SparseMatrix {
     rows: blockStarts[parts.length],
     cols: matrices[0]?.cols ?? 0,
     blockStarts,
-    block: (index) => parts[index].matrix.block(parts[index].index),
+    block: (index, scope) => parts[index].matrix.block(parts[index].index, scope),
   };
 }

@@ -1,4 +1,5 @@
 import type { Matrix } from "./matrix.ts";
+import type { Scope } from "./wasm/scope.ts";
 
 /** Compressed sparse rows. Columns ascend within a row. Treat the arrays as read-only: views share them. */
 export interface Csr {
@@ -16,8 +17,11 @@ export interface SparseMatrix {
   readonly cols: number;
   /** The first row of each block, then `rows`. */
   readonly blockStarts: readonly number[];
-  /** May read a file or compute on every call: visit blocks in order, in few passes. */
-  block(index: number): Csr;
+  /**
+   * May read a file or compute on every call: visit blocks in order, in few passes.
+   * @param scope - Where the block may be built, which saves copies and garbage. It then dies with the scope.
+   */
+  block(index: number, scope?: Scope): Csr;
 }
 
 /** What a counts matrix holds: linear counts, log-normalised values, or centred values with negatives. */

@@ -1,45 +1,81 @@
-import { indicesWhere } from "#compute/indices.ts";
+import { indicesWhere, range } from "#compute/indices.ts";
 import type { Random } from "#compute/random.ts";
-import { type Csr, fromBlocks, type SparseMatrix } from "#compute/sparse.ts";
-import { takeCsrRows } from "#compute/sparse-views.ts";
+import { blockStartsOf, type Csr, type SparseMatrix } from "#compute/sparse.ts";
+import { buildBlock, copyRows, intoScope } from "#compute/wasm/blocks.ts";
+import type { Cpu } from "#compute/wasm/cpu.ts";
+import type { Scope } from "#compute/wasm/scope.ts";
 
 /** Thinning copies the sample, so it is done in large steps. */
 const THINNING = 0.6;
 
-/** Keeps every block that it is given until they hold too many values, and from then on a uniform sample of cells. */
-export class CellSample {
-  /** A cell is kept while its ticket, drawn from (0, 1), is below `share`. */
-  private parts: { block: Csr; tickets: Float64Array }[] = [];
+/** The kept cells of one block. */
+interface Part {
+  /** One for each cell of the whole block. A cell is kept while its ticket, from (0, 1), is below the share. */
+  readonly tickets: Float64Array;
+  rows: Int32Array;
+  nonZeros: number;
+  held?: { readonly block: Csr; readonly scope: Scope };
+}
+
+/**
+ * Keeps every block of a matrix until they hold too many values, and from then on a uniform sample of cells.
+ * They lie in kernel memory, so that the copy which is made of them can take their place.
+ */
+export class CellSample implements Disposable {
+  private readonly parts: Part[] = [];
   private share = 1;
 
   constructor(
+    private readonly cpu: Cpu,
+    private readonly matrix: SparseMatrix,
     private readonly maxNonZeros: number,
     private readonly random: Random,
   ) {}
 
+  /** Takes the matrix's next block, which lies in kernel memory. */
   add(block: Csr): void {
-    this.parts.push({ block, tickets: new Float64Array(block.rows).map(() => this.random.uniform()) });
-    if (this.share < 1) this.thin(this.parts.length - 1);
-    while (this.parts.reduce((sum, { block }) => sum + block.offsets[block.rows], 0) > this.maxNonZeros) {
+    const tickets = new Float64Array(block.rows).map(() => this.random.uniform());
+    const part = { tickets, rows: range(block.rows), nonZeros: 0 };
+    this.parts.push(part);
+    this.thin(part, block);
+    while (this.parts.reduce((sum, { nonZeros }) => sum + nonZeros, 0) > this.maxNonZeros) {
       this.share *= THINNING;
-      for (const index of this.parts.keys()) this.thin(index);
+      for (const part of this.parts) if (part.held) this.thin(part, part.held.block);
     }
   }
 
-  /** Hands over the kept cells, in their order. */
-  take(cols: number): SparseMatrix {
-    return fromBlocks(
-      cols,
-      this.parts.splice(0).map(({ block }) => block),
-    );
+  /** The kept cells, in their order. Each block is let go once it is read; reading it again goes to the matrix. */
+  take(): SparseMatrix {
+    const { matrix, parts } = this;
+    const blockStarts = blockStartsOf(parts.map(({ rows }) => rows.length));
+    const block = (index: number, given?: Scope) =>
+      buildBlock(given, (scope) => {
+        const { held, rows } = parts[index];
+        if (!held) return copyRows(scope, intoScope(scope, matrix.block(index, scope)), rows);
+        const copy = copyRows(scope, held.block, range(rows.length));
+        release(parts[index]);
+        return copy;
+      });
+    return { rows: blockStarts[parts.length], cols: matrix.cols, blockStarts, block };
   }
 
-  private thin(index: number): void {
-    const { block, tickets } = this.parts[index];
-    const rows = indicesWhere(block.rows, (row) => tickets[row] < this.share);
-    this.parts[index] = {
-      block: takeCsrRows(block, rows),
-      tickets: Float64Array.from(rows, (row) => tickets[row]),
-    };
+  [Symbol.dispose](): void {
+    for (const part of this.parts) release(part);
   }
+
+  /** @param cells - The part's rows so far. */
+  private thin(part: Part, cells: Csr): void {
+    const kept = indicesWhere(cells.rows, (at) => part.tickets[part.rows[at]] < this.share);
+    const scope = this.cpu.scope();
+    const block = copyRows(scope, cells, kept);
+    release(part);
+    part.held = { block, scope };
+    part.rows = kept.map((at) => part.rows[at]);
+    part.nonZeros = block.offsets[block.rows];
+  }
+}
+
+function release(part: Part): void {
+  part.held?.scope[Symbol.dispose]();
+  part.held = undefined;
 }

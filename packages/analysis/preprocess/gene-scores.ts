@@ -4,7 +4,7 @@ import { checkpoint, type Job } from "#compute/job.ts";
 import type { SparseMatrix } from "#compute/sparse.ts";
 import { loess } from "./loess.ts";
 import { addExcess } from "./passes.gen.ts";
-import { visitBlocks } from "./passes.ts";
+import { overGenes, visitBlocks } from "./passes.ts";
 import { type GeneMoments, type GeneSums, momentsOf } from "./sums.ts";
 
 /** How variable each gene is within one group of cells. */
@@ -62,8 +62,8 @@ export async function vstScores(
     fits.push({ ...moments, ...trend });
   }
   const excess = scope.doubles(2 * ceilings.length);
-  await visitBlocks(counts, groups, job, STAGE, (block) =>
-    cpu.run(addExcess, cpu.threads, ...block, ceilings, excess),
+  await visitBlocks(counts, job, STAGE, (block, firstRow, reading) =>
+    cpu.run(addExcess, ...overGenes(reading, block, firstRow, groups), ceilings, excess),
   );
   return fits.map((fit, group) => {
     const score = fit.expectedVariance.map((expected, gene) => {

@@ -1,35 +1,34 @@
 import type { SparseMatrix } from "#compute/sparse.ts";
 import { mapValues } from "#compute/sparse-views.ts";
+import { changeValues, overRows, perRow } from "#compute/wasm/blocks.ts";
+import { takeLogs } from "./values.gen.ts";
 
 /** Most counts are whole and below this, so a cell needs few distinct logarithms. */
-const SMALL_COUNTS = 64;
+const SMALL_COUNTS = 128;
 
 /**
  * A lazy view of ln(1 + scaleFactor · count / cell total). Select genes first: it is much cheaper.
  * @param cellTotals - Over all genes, one for each row of `counts`.
+ * @param unit - Multiplies the logarithms, to change their base.
  */
 export function logNormalize(
   counts: SparseMatrix,
   cellTotals: ArrayLike<number>,
   scaleFactor = 10_000,
+  unit = 1,
 ): SparseMatrix {
-  return mapValues(counts, ({ rows, offsets, values }, firstRow) => {
-    const logs = new Float32Array(values.length);
-    const known = new Float32Array(SMALL_COUNTS);
-    for (let row = 0; row < rows; row++) {
-      const total = cellTotals[firstRow + row];
-      const scale = total > 0 ? scaleFactor / total : 0;
-      known.fill(0);
-      for (let entry = offsets[row], end = offsets[row + 1]; entry < end; entry++) {
-        const count = values[entry];
-        const slot = count & (SMALL_COUNTS - 1);
-        if (slot === count) {
-          if (known[slot] === 0) known[slot] = Math.log1p(scale * count);
-          logs[entry] = known[slot];
-        } else logs[entry] = Math.log1p(scale * count);
-      }
-    }
-    return logs;
+  return changeValues(counts, (block, firstRow, scope) => {
+    const { cpu } = scope;
+    const scales = perRow(scope, cellTotals, firstRow, block.rows);
+    for (let row = 0; row < block.rows; row++) scales[row] = scales[row] > 0 ? scaleFactor / scales[row] : 0;
+    cpu.run(
+      takeLogs,
+      ...overRows(block),
+      scales,
+      unit,
+      scope.scratch(cpu.threads * SMALL_COUNTS),
+      SMALL_COUNTS,
+    );
   });
 }
 

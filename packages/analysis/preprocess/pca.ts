@@ -3,10 +3,12 @@ import { scoresOf, truncatedSvd } from "#compute/algebra/svd.ts";
 import { InputError } from "#compute/errors.ts";
 import { checkpoint, type Job } from "#compute/job.ts";
 import { centerColumns, columnMeans, type Matrix, zeros } from "#compute/matrix.ts";
-import { blocksOf, fromBlocks, type SparseMatrix } from "#compute/sparse.ts";
+import type { SparseMatrix } from "#compute/sparse.ts";
+import { blockAsMatrix } from "#compute/sparse-views.ts";
 import { CellSample } from "./cell-sample.ts";
+import { visitBlocks } from "./passes.ts";
 import { type Clip, type ScaledGenes, scaleGenes } from "./scaling.ts";
-import { addRow, emptyGeneSums, type GeneMoments, type GeneSums, momentsOf } from "./sums.ts";
+import { type GeneMoments, GeneSummer, type GeneSums, momentsOf } from "./sums.ts";
 
 export interface Pca {
   /** Cells × components: U · D, not whitened. */
@@ -71,16 +73,6 @@ export async function densePca(
   return { ...(await decompose(denseOperator(job.backend, held), count, sumOfSquares, job)), mean };
 }
 
-/** A view that adds each block to `sums` as it is read: read it exactly once. */
-function summing(matrix: SparseMatrix, sums: GeneSums): SparseMatrix {
-  const block = (index: number) => {
-    const found = matrix.block(index);
-    for (let row = 0; row < found.rows; row++) addRow(sums, found, row);
-    return found;
-  };
-  return { ...matrix, block };
-}
-
 /** What to subtract from each column of the sparse part, and the sum of squares that this leaves. */
 function centering({ cells, sum, squares }: GeneSums, scaled: ScaledGenes, recenter?: boolean) {
   const center = recenter ? sum.map((total) => total / cells) : scaled.center;
@@ -94,9 +86,9 @@ function centering({ cells, sum, squares }: GeneSums, scaled: ScaledGenes, recen
 async function fitScaled(scaled: ScaledGenes, { nPcs, recenter }: ScaledPcaOptions, job: Job): Promise<Pca> {
   const { rows, cols } = scaled.sparse;
   const count = componentsThatFit(nPcs, rows, cols, job);
-  const sums = emptyGeneSums(rows, cols);
-  using held = job.backend.holdSparse(summing(scaled.sparse, sums));
-  const { center, sumOfSquares } = centering(sums, scaled, recenter);
+  using summer = new GeneSummer(job.backend.cpu, scaled.sparse);
+  using held = job.backend.holdSparse(summer.watch(scaled.sparse));
+  const { center, sumOfSquares } = centering(summer.sums()[0], scaled, recenter);
   if (!(sumOfSquares > 0)) {
     throw new InputError({
       code: "no-variation",
@@ -116,15 +108,16 @@ async function projectScaled(
 ): Promise<Pca> {
   const { backend } = job;
   const { rows, cols } = scaled.sparse;
-  const sums = emptyGeneSums(rows, cols);
+  using summer = new GeneSummer(backend.cpu, scaled.sparse);
+  const watched = summer.watch(scaled.sparse);
   const products = zeros(rows, loadings.cols);
   using heldLoadings = backend.hold(loadings);
-  for (const [block, firstRow] of blocksOf(summing(scaled.sparse, sums))) {
+  for (const [index, firstRow] of watched.blockStarts.slice(0, -1).entries()) {
     await checkpoint(job, "Projecting all cells", firstRow / rows);
-    using held = backend.holdSparse(fromBlocks(cols, [block]));
+    using held = backend.holdSparse(blockAsMatrix(watched, index));
     products.data.set((await backend.multiplySparse(held, heldLoadings)).data, firstRow * loadings.cols);
   }
-  const { center, sumOfSquares } = centering(sums, scaled, recenter);
+  const { center, sumOfSquares } = centering(summer.sums()[0], scaled, recenter);
   const offset = await backend.multiply({ rows: 1, cols, data: new Float32Array(center) }, heldLoadings);
   const scores = centerColumns(products, offset.data);
   const squares = new Float64Array(scores.cols);
@@ -139,15 +132,21 @@ export async function scaledPca(
   options: ScaledPcaOptions,
   job: Job,
 ): Promise<Pca & GeneMoments> {
-  const { rows, cols } = matrix;
-  const sums = emptyGeneSums(rows, cols);
-  const sample = new CellSample(options.maxNonZeros ?? MAX_NON_ZEROS, job.random.fork("pca sample"));
-  for (const [block, firstRow] of blocksOf(summing(matrix, sums))) {
-    await checkpoint(job, "Scaling genes", firstRow / rows);
+  const { rows } = matrix;
+  const { cpu } = job.backend;
+  using summer = new GeneSummer(cpu, matrix);
+  using sample = new CellSample(
+    cpu,
+    matrix,
+    options.maxNonZeros ?? MAX_NON_ZEROS,
+    job.random.fork("pca sample"),
+  );
+  await visitBlocks(matrix, job, "Scaling genes", (block, firstRow, scope) => {
+    summer.add(block, firstRow, scope);
     sample.add(block);
-  }
-  const moments = momentsOf(sums);
-  const fit = await fitScaled(scaleGenes(sample.take(cols), moments, options), options, job);
+  });
+  const moments = momentsOf(summer.sums()[0]);
+  const fit = await fitScaled(scaleGenes(sample.take(), moments, options), options, job);
   if (fit.scores.rows === rows) return { ...fit, ...moments };
   job.notice(
     `To save memory, the principal components were fitted on ${fit.scores.rows} random cells of ${rows}. All cells were then projected onto them.`,

@@ -1,6 +1,7 @@
-import type { Csr, SparseMatrix } from "#compute/sparse.ts";
-import { mapValues } from "#compute/sparse-views.ts";
+import type { SparseMatrix } from "#compute/sparse.ts";
+import { changeValues, overRows } from "#compute/wasm/blocks.ts";
 import type { GeneMoments } from "./sums.ts";
+import { standardize } from "./values.gen.ts";
 
 /** Limits on z-scores. There is none unless given. */
 export interface Clip {
@@ -14,21 +15,6 @@ export interface ScaledGenes {
   readonly center: Float64Array;
 }
 
-function scaleBlock(
-  { columns, values }: Csr,
-  { mean, inverseSd, center }: Record<"mean" | "inverseSd" | "center", Float64Array>,
-  lowest: number,
-  highest: number,
-): Float32Array {
-  const scaled = new Float32Array(values.length);
-  for (let entry = 0; entry < values.length; entry++) {
-    const gene = columns[entry];
-    const z = (values[entry] - mean[gene]) * inverseSd[gene];
-    scaled[entry] = Math.max(lowest, Math.min(highest, z)) + center[gene];
-  }
-  return scaled;
-}
-
 /** A lazy view of (value − mean) / sd, clipped. Constant genes give 0. */
 export function scaleGenes(
   matrix: SparseMatrix,
@@ -37,6 +23,11 @@ export function scaleGenes(
 ): ScaledGenes {
   const inverseSd = variance.map((value) => (value > 0 ? 1 / Math.sqrt(value) : 0));
   const center = mean.map((value, gene) => -Math.min(Math.max(-value * inverseSd[gene], scaleMin), scaleMax));
-  const scaling = { mean, inverseSd, center };
-  return { sparse: mapValues(matrix, (block) => scaleBlock(block, scaling, scaleMin, scaleMax)), center };
+  const genes = new Float64Array(3 * mean.length);
+  for (let gene = 0; gene < mean.length; gene++)
+    genes.set([mean[gene], inverseSd[gene], center[gene]], 3 * gene);
+  const sparse = changeValues(matrix, (block, _firstRow, scope) =>
+    scope.cpu.run(standardize, ...overRows(block), scope.doubles(genes), scaleMin, scaleMax),
+  );
+  return { sparse, center };
 }

@@ -1,8 +1,11 @@
 import { type Factor, levelSizes } from "#compute/factor.ts";
 import type { Job } from "#compute/job.ts";
 import type { Csr, SparseMatrix } from "#compute/sparse.ts";
+import { buildBlock, changeValues, rowSums } from "#compute/wasm/blocks.ts";
+import type { Cpu } from "#compute/wasm/cpu.ts";
+import type { Scope } from "#compute/wasm/scope.ts";
 import { addSums } from "./passes.gen.ts";
-import { visitBlocks } from "./passes.ts";
+import { overGenes, visitBlocks } from "./passes.ts";
 
 /** Each gene's sums over a group of cells. */
 export interface GeneSums {
@@ -43,6 +46,58 @@ export function addRow({ sum, squares }: GeneSums, { offsets, columns, values }:
   return total;
 }
 
+/** Each gene's sums within each group of cells, or over all cells, gathered block by block in kernel memory. */
+export class GeneSummer implements Disposable {
+  private readonly scope: Scope;
+  private readonly sizes: ArrayLike<number>;
+  private readonly genes: number;
+  private readonly pairs: Float64Array;
+
+  constructor(
+    cpu: Cpu,
+    { rows, cols }: Pick<SparseMatrix, "rows" | "cols">,
+    private readonly groups?: Factor,
+  ) {
+    this.scope = cpu.scope();
+    this.sizes = groups ? levelSizes(groups) : [rows];
+    this.genes = cols;
+    this.pairs = this.scope.doubles(2 * this.sizes.length * cols);
+  }
+
+  /** The block and the scales of its rows lie in `scope`. */
+  add(block: Csr, firstRow: number, scope: Scope, rowScale = scope.doubles(block.rows).fill(1)): void {
+    scope.cpu.run(addSums, ...overGenes(scope, block, firstRow, this.groups), rowScale, this.pairs);
+  }
+
+  /** A view that adds each block the first time that it is read. */
+  watch(matrix: SparseMatrix): SparseMatrix {
+    const added = new Set<number>();
+    const adding = changeValues(matrix, (block, firstRow, scope) => this.add(block, firstRow, scope));
+    const block = (index: number, scope?: Scope): Csr => {
+      if (added.has(index)) return matrix.block(index, scope);
+      added.add(index);
+      return buildBlock(scope, (own) => adding.block(index, own), this.scope.cpu);
+    };
+    return { ...matrix, block };
+  }
+
+  sums(): GeneSums[] {
+    const { genes, pairs } = this;
+    return Array.from(this.sizes, (cells, group) => {
+      const own = emptyGeneSums(cells, genes);
+      for (let gene = 0, at = 2 * group * genes; gene < genes; gene++) {
+        own.sum[gene] = pairs[at++];
+        own.squares[gene] = pairs[at++];
+      }
+      return own;
+    });
+  }
+
+  [Symbol.dispose](): void {
+    this.scope[Symbol.dispose]();
+  }
+}
+
 /**
  * Every cell's total and every gene's sums within each group, in one pass and in float64.
  * @param groups - Without it, all cells are one group. A cell in no group is skipped, and its total is 0.
@@ -53,23 +108,14 @@ export async function sumMatrix(
   job: Job,
   stage = "Summing genes and cells",
 ): Promise<MatrixSums> {
-  const sizes = groups ? levelSizes(groups) : [matrix.rows];
-  const { cpu } = job.backend;
-  using scope = cpu.scope();
-  const pairs = scope.doubles(2 * sizes.length * matrix.cols);
-  const totals = scope.doubles(matrix.rows);
-  await visitBlocks(matrix, groups, job, stage, (block, firstRow) =>
-    cpu.run(addSums, cpu.threads, ...block, pairs, totals.subarray(firstRow)),
-  );
-  const sums = Array.from(sizes, (cells, group) => {
-    const own = emptyGeneSums(cells, matrix.cols);
-    for (let gene = 0, at = 2 * group * matrix.cols; gene < matrix.cols; gene++) {
-      own.sum[gene] = pairs[at++];
-      own.squares[gene] = pairs[at++];
-    }
-    return own;
+  using summer = new GeneSummer(job.backend.cpu, matrix, groups);
+  const cellTotals = new Float64Array(matrix.rows);
+  await visitBlocks(matrix, job, stage, (block, firstRow, scope) => {
+    summer.add(block, firstRow, scope);
+    cellTotals.set(rowSums(scope, block), firstRow);
   });
-  return { cellTotals: totals.slice(), groups: sums };
+  for (let cell = 0; groups && cell < matrix.rows; cell++) if (groups.codes[cell] < 0) cellTotals[cell] = 0;
+  return { cellTotals, groups: summer.sums() };
 }
 
 /** The sums over the cells of all the groups. */

@@ -1,6 +1,8 @@
 import { InputError } from "#compute/errors.ts";
 import type { Monitor } from "#compute/job.ts";
 import type { Csr, SparseMatrix, ValueKind } from "#compute/sparse.ts";
+import { firstRefused } from "#compute/wasm/blocks.ts";
+import type { Scope } from "#compute/wasm/scope.ts";
 
 interface Values {
   readonly matrix: SparseMatrix;
@@ -10,22 +12,6 @@ interface Values {
 
 /** Real counts that are not whole, such as estimated ones, exceed this somewhere. */
 const LARGEST_LOG = 20;
-
-function firstOutside(values: Float32Array, lowest: number): number {
-  // A branch-free screen: the top bit ends up set by a sign, or by the carry from an exponent of all ones.
-  const words = new Int32Array(values.buffer, values.byteOffset, values.length);
-  const mask = lowest < 0 ? 0x7fffffff : -1;
-  let seen = 0;
-  for (let entry = 0; entry < words.length; entry++) {
-    const bits = words[entry] & mask;
-    seen |= bits | (bits + 0x800000);
-  }
-  if (seen >= 0) return -1;
-  for (let entry = 0; entry < values.length; entry++) {
-    if (!(values[entry] >= lowest && values[entry] <= Number.MAX_VALUE)) return entry;
-  }
-  return -1;
-}
 
 function looksLikeLogs(values: Float32Array): boolean {
   return values.every((value) => value < LARGEST_LOG) && !values.every(Number.isInteger);
@@ -37,10 +23,10 @@ export function checkedValues(
   monitor: Monitor,
   negatives: "refuse" | "allow" = valueKind === "counts" ? "refuse" : "allow",
 ): SparseMatrix {
-  const block = (index: number): Csr => {
-    const found = matrix.block(index);
+  const block = (index: number, scope?: Scope): Csr => {
+    const found = matrix.block(index, scope);
     const { offsets, columns, values } = found;
-    const entry = firstOutside(values, negatives === "refuse" ? 0 : -Number.MAX_VALUE);
+    const entry = firstRefused(values, negatives, scope?.cpu);
     if (entry >= 0) {
       const cell = matrix.blockStarts[index] + offsets.findIndex((offset) => offset > entry);
       const negative = Number.isFinite(values[entry]);

@@ -1,4 +1,4 @@
-import type { Backend, HeldSparse, Operand } from "../backend.ts";
+import type { Backend, Deviations, HeldSparse, Operand } from "../backend.ts";
 import { type Matrix, zeros } from "../matrix.ts";
 
 /** A matrix known only by its products, so that centring, scaling and residuals never make a sparse one dense. */
@@ -9,6 +9,14 @@ export interface Operator {
   multiply(x: Matrix): Promise<Matrix>;
   /** Aᵀ · Y, for Y of rows × k. */
   multiplyTransposed(y: Matrix): Promise<Matrix>;
+  /** Present when A is just the deviations of a held matrix, whose Aᵀ · A a back end may apply in one pass. */
+  readonly sparse?: Deviations & { readonly held: HeldSparse };
+}
+
+/** Aᵀ · A · X. */
+export async function multiplyGram(backend: Backend, a: Operator, x: Matrix): Promise<Matrix> {
+  if (a.sparse && backend.multiplyGram) return backend.multiplyGram(a.sparse.held, x, a.sparse);
+  return a.multiplyTransposed(await a.multiply(x));
 }
 
 export function denseOperator(backend: Backend, matrix: Operand): Operator {
@@ -26,6 +34,7 @@ export function sparseOperator(backend: Backend, matrix: HeldSparse): Operator {
     cols: matrix.cols,
     multiply: (x) => backend.multiplySparse(matrix, x),
     multiplyTransposed: (y) => backend.multiplySparse(matrix, y, { transposeA: true }),
+    sparse: { held: matrix },
   };
 }
 
@@ -63,6 +72,7 @@ export function centered(a: Operator, center: ArrayLike<number>): Operator {
     cols: a.cols,
     multiply: async (x) => subtractOuter(await a.multiply(x), ones, means, x),
     multiplyTransposed: async (y) => subtractOuter(await a.multiplyTransposed(y), means, ones, y),
+    sparse: a.sparse && !a.sparse.center && !a.sparse.weights ? { ...a.sparse, center: means } : undefined,
   };
 }
 
@@ -80,6 +90,10 @@ export function rowScaled(a: Operator, scale: ArrayLike<number>): Operator {
     cols: a.cols,
     multiply: async (x) => scaleRows(await a.multiply(x)),
     multiplyTransposed: (y) => a.multiplyTransposed(scaleRows(y)),
+    sparse: a.sparse && {
+      ...a.sparse,
+      weights: Float64Array.from(scale, (factor, row) => factor * factor * (a.sparse?.weights?.[row] ?? 1)),
+    },
   };
 }
 

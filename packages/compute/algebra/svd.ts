@@ -1,7 +1,7 @@
 import type { Job } from "../job.ts";
 import type { Matrix } from "../matrix.ts";
 import { type LanczosOptions, leadingEigenpairs } from "./lanczos.ts";
-import { type Operator, transposed } from "./operator.ts";
+import { multiplyGram, type Operator, transposed } from "./operator.ts";
 
 /** A ≈ U · diag(d) · Vᵀ. The largest entry of each column of V is positive. */
 export interface Svd {
@@ -20,7 +20,7 @@ function scaleColumns({ rows, cols, data }: Matrix, scales: Float64Array): void 
 }
 
 async function svdOfTall(a: Operator, count: number, job: Job, options: LanczosOptions): Promise<Svd> {
-  const gram = async (x: Matrix) => a.multiplyTransposed(await a.multiply(x));
+  const gram = (x: Matrix) => multiplyGram(job.backend, a, x);
   const { vectors: v } = await leadingEigenpairs(a.cols, gram, count, job, options);
   const u = await a.multiply(v);
   // The lengths of A · V keep more digits of a small singular value than the root of its eigenvalue.

@@ -31,6 +31,7 @@ const maySleep = !("document" in globalThis);
 
 /** Runs kernels on a pool of threads that share one WebAssembly memory. */
 export class Cpu implements Disposable {
+  private static latest?: Cpu;
   private readonly modules = new Map<KernelModule, LoadedModule>();
   private readonly control: Int32Array;
   private readonly arguments: Float64Array;
@@ -54,7 +55,14 @@ export class Cpu implements Disposable {
   static async start(threads = Math.min(availableThreads(), MAX_DEFAULT_THREADS)): Promise<Cpu> {
     const heap = new Heap();
     const pool = await startThreads(heap.memory, threads);
-    return new Cpu(heap, pool, pool.length > 0 ? threads : 1);
+    Cpu.latest = new Cpu(heap, pool, pool.length > 0 ? threads : 1);
+    return Cpu.latest;
+  }
+
+  /** For work that is asked for outside any job, such as a block of a lazy view. Every `Cpu` gives the same result. */
+  static any(): Cpu {
+    Cpu.latest ??= new Cpu(new Heap(), [], 1);
+    return Cpu.latest;
   }
 
   get bytesInUse(): number {
@@ -63,7 +71,7 @@ export class Cpu implements Disposable {
 
   /** `using scope = cpu.scope()` gives arrays for kernels and frees them at the end of the block. */
   scope(): Scope {
-    return new Scope(this.heap);
+    return new Scope(this, this.heap);
   }
 
   /**
@@ -107,6 +115,7 @@ export class Cpu implements Disposable {
 
   [Symbol.dispose](): void {
     for (const thread of this.pool.splice(0)) thread.terminate();
+    if (Cpu.latest === this) Cpu.latest = undefined;
   }
 
   /** Works beside the pool until no task is left. Returns what a task threw, if any did. */

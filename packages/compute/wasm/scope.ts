@@ -1,3 +1,4 @@
+import type { Cpu } from "./cpu.ts";
 import type { Heap } from "./heap.ts";
 
 // Not every browser has it yet. Compiled `using` declarations look for this registered symbol.
@@ -17,7 +18,10 @@ type Contents = number | ArrayLike<number>;
 export class Scope implements Disposable {
   private addresses: number[] = [];
 
-  constructor(private readonly heap: Heap) {}
+  constructor(
+    readonly cpu: Cpu,
+    private readonly heap: Heap,
+  ) {}
 
   floats(contents: Contents): Float32Array {
     return this.create(Float32Array, contents);
@@ -42,6 +46,19 @@ export class Scope implements Disposable {
   /** Floats that a kernel will overwrite, so need no clearing. */
   scratch(length: number): Float32Array {
     return this.allocate(Float32Array, length, true);
+  }
+
+  scratchInts(length: number): Int32Array {
+    return this.allocate(Int32Array, length, true);
+  }
+
+  scratchBytes(length: number): Uint8Array {
+    return this.allocate(Uint8Array, length, true);
+  }
+
+  /** Whether the array is one of this scope's, or the start of one. */
+  owns(array: HeapArray): boolean {
+    return this.heap.holds(array) && this.addresses.includes(array.byteOffset);
   }
 
   /** The values for a kernel to read: the array itself if kernels can already see it, else a copy. */

@@ -1,19 +1,34 @@
-import { Floats, Ints } from "./kernel.as";
+import { Bytes, Doubles, Floats, Ints, thread } from "./kernel.as";
+import { shareStart } from "./share.as";
 import { Simd } from "./simd.as";
 
 // Dense operands have `stride` floats a row, a multiple of 4. Up to 8 vectors of a row stay in registers;
-// each width gets its own copy of the loop, in which the tests on `vectors` are folded away.
+// each width gets its own copy of the loop, in which the tests on `vectors` are folded away. So does each size of column index.
 
-function gather(
-  vectors: i32,
-  offsets: Ints,
-  columns: Ints,
-  values: Floats,
-  rows: i32,
-  dense: Floats,
-  stride: i32,
-  out: Floats,
-): void {
+/** A run of rows of a held sparse matrix. The host writes these five words for each. */
+@unmanaged
+class Band {
+  offsets: Ints;
+  /** Of 16 bits each, or 32 if the matrix is `wide`. */
+  columns: usize;
+  values: Floats;
+  firstRow: i32;
+  rows: i32;
+}
+
+function bandAt(bands: Ints, index: i32): Band {
+  return changetype<Band>(bands.from(index * 5));
+}
+
+function columnAt(wide: bool, columns: usize, entry: i32): i32 {
+  return wide ? load<i32>(columns + ((entry as usize) << 2)) : load<u16>(columns + ((entry as usize) << 1));
+}
+
+function gather(vectors: i32, wide: bool, band: Band, dense: Floats, stride: i32, out: Floats): void {
+  const offsets = band.offsets;
+  const columns = band.columns;
+  const values = band.values;
+  const rows = band.rows;
   for (let row = 0; row < rows; row++) {
     let s0 = f32x4.splat(0);
     let s1 = s0;
@@ -26,7 +41,7 @@ function gather(
     const end = offsets[row + 1];
     for (let entry = offsets[row]; entry < end; entry++) {
       const value = values.splat(entry);
-      const from = dense.address(columns[entry] * stride);
+      const from = dense.address(inline.always(columnAt(wide, columns, entry)) * stride);
       s0 = Simd.addProduct(s0, value, v128.load(from));
       if (vectors > 1) s1 = Simd.addProduct(s1, value, v128.load(from, 16));
       if (vectors > 2) s2 = Simd.addProduct(s2, value, v128.load(from, 32));
@@ -48,16 +63,11 @@ function gather(
   }
 }
 
-function scatter(
-  vectors: i32,
-  offsets: Ints,
-  columns: Ints,
-  values: Floats,
-  rows: i32,
-  dense: Floats,
-  stride: i32,
-  out: Floats,
-): void {
+function scatter(vectors: i32, wide: bool, band: Band, dense: Floats, stride: i32, out: Floats): void {
+  const offsets = band.offsets;
+  const columns = band.columns;
+  const values = band.values;
+  const rows = band.rows;
   for (let row = 0; row < rows; row++) {
     const from = dense.address(row * stride);
     const d0 = v128.load(from);
@@ -71,7 +81,7 @@ function scatter(
     const end = offsets[row + 1];
     for (let entry = offsets[row]; entry < end; entry++) {
       const value = values.splat(entry);
-      const to = out.address(columns[entry] * stride);
+      const to = out.address(inline.always(columnAt(wide, columns, entry)) * stride);
       v128.store(to, Simd.addProduct(v128.load(to), value, d0));
       if (vectors > 1) v128.store(to, Simd.addProduct(v128.load(to, 16), value, d1), 16);
       if (vectors > 2) v128.store(to, Simd.addProduct(v128.load(to, 32), value, d2), 32);
@@ -84,86 +94,109 @@ function scatter(
   }
 }
 
-function gatherRows(
-  offsets: Ints,
-  columns: Ints,
-  values: Floats,
-  rows: i32,
-  dense: Floats,
-  stride: i32,
-  out: Floats,
-): void {
+function gatherWidths(wide: bool, band: Band, dense: Floats, stride: i32, out: Floats): void {
+  // The iterative solvers' width, with its stride as a constant.
+  if (stride === 8) {
+    inline.always(gather(2, wide, band, dense, 8, out));
+    return;
+  }
   for (let first = 0; first < stride; first += 32) {
     const vectors = (stride - first) >> 2;
     const from = dense.from(first);
     const to = out.from(first);
-    if (vectors === 1) inline.always(gather(1, offsets, columns, values, rows, from, stride, to));
-    else if (vectors === 2) inline.always(gather(2, offsets, columns, values, rows, from, stride, to));
-    else if (vectors === 3) inline.always(gather(3, offsets, columns, values, rows, from, stride, to));
-    else if (vectors === 4) inline.always(gather(4, offsets, columns, values, rows, from, stride, to));
-    else if (vectors === 5) inline.always(gather(5, offsets, columns, values, rows, from, stride, to));
-    else if (vectors === 6) inline.always(gather(6, offsets, columns, values, rows, from, stride, to));
-    else if (vectors === 7) inline.always(gather(7, offsets, columns, values, rows, from, stride, to));
-    else inline.always(gather(8, offsets, columns, values, rows, from, stride, to));
+    if (vectors === 1) inline.always(gather(1, wide, band, from, stride, to));
+    else if (vectors === 2) inline.always(gather(2, wide, band, from, stride, to));
+    else if (vectors === 3) inline.always(gather(3, wide, band, from, stride, to));
+    else if (vectors === 4) inline.always(gather(4, wide, band, from, stride, to));
+    else if (vectors === 5) inline.always(gather(5, wide, band, from, stride, to));
+    else if (vectors === 6) inline.always(gather(6, wide, band, from, stride, to));
+    else if (vectors === 7) inline.always(gather(7, wide, band, from, stride, to));
+    else inline.always(gather(8, wide, band, from, stride, to));
   }
 }
 
-function scatterRows(
-  offsets: Ints,
-  columns: Ints,
-  values: Floats,
-  rows: i32,
-  dense: Floats,
-  stride: i32,
-  out: Floats,
-): void {
+function gatherRows(wide: bool, band: Band, dense: Floats, stride: i32, out: Floats): void {
+  if (wide) inline.always(gatherWidths(true, band, dense, stride, out));
+  else inline.always(gatherWidths(false, band, dense, stride, out));
+}
+
+function scatterWidths(wide: bool, band: Band, dense: Floats, stride: i32, out: Floats): void {
+  // The iterative solvers' width, with its stride as a constant.
+  if (stride === 8) {
+    inline.always(scatter(2, wide, band, dense, 8, out));
+    return;
+  }
   for (let first = 0; first < stride; first += 32) {
     const vectors = (stride - first) >> 2;
     const from = dense.from(first);
     const to = out.from(first);
-    if (vectors === 1) inline.always(scatter(1, offsets, columns, values, rows, from, stride, to));
-    else if (vectors === 2) inline.always(scatter(2, offsets, columns, values, rows, from, stride, to));
-    else if (vectors === 3) inline.always(scatter(3, offsets, columns, values, rows, from, stride, to));
-    else if (vectors === 4) inline.always(scatter(4, offsets, columns, values, rows, from, stride, to));
-    else if (vectors === 5) inline.always(scatter(5, offsets, columns, values, rows, from, stride, to));
-    else if (vectors === 6) inline.always(scatter(6, offsets, columns, values, rows, from, stride, to));
-    else if (vectors === 7) inline.always(scatter(7, offsets, columns, values, rows, from, stride, to));
-    else inline.always(scatter(8, offsets, columns, values, rows, from, stride, to));
+    if (vectors === 1) inline.always(scatter(1, wide, band, from, stride, to));
+    else if (vectors === 2) inline.always(scatter(2, wide, band, from, stride, to));
+    else if (vectors === 3) inline.always(scatter(3, wide, band, from, stride, to));
+    else if (vectors === 4) inline.always(scatter(4, wide, band, from, stride, to));
+    else if (vectors === 5) inline.always(scatter(5, wide, band, from, stride, to));
+    else if (vectors === 6) inline.always(scatter(6, wide, band, from, stride, to));
+    else if (vectors === 7) inline.always(scatter(7, wide, band, from, stride, to));
+    else inline.always(scatter(8, wide, band, from, stride, to));
   }
 }
 
-/** A run of rows of a held sparse matrix. The host writes these five words for each. */
-@unmanaged
-class Band {
-  offsets: Ints;
-  columns: Ints;
-  values: Floats;
-  firstRow: i32;
-  rows: i32;
+function scatterRows(wide: bool, band: Band, dense: Floats, stride: i32, out: Floats): void {
+  if (wide) inline.always(scatterWidths(true, band, dense, stride, out));
+  else inline.always(scatterWidths(false, band, dense, stride, out));
 }
 
-function bandAt(bands: Ints, index: i32): Band {
-  return changetype<Band>(bands.from(index * 5));
+/** Copies a share of a block's entries to where they are held. */
+export function packEntries(
+  task: i32,
+  tasks: i32,
+  rows: i32,
+  offsets: Ints,
+  columns: Ints,
+  values: Floats,
+  wide: bool,
+  heldColumns: Bytes,
+  heldValues: Floats,
+): void {
+  const start = offsets[shareStart(task, tasks, rows)];
+  const end = offsets[shareStart(task + 1, tasks, rows)];
+  heldValues.from(start).copyFrom(values.from(start), end - start);
+  if (wide) {
+    changetype<Ints>(heldColumns)
+      .from(start)
+      .copyFrom(columns.from(start), end - start);
+    return;
+  }
+  const shorts = changetype<usize>(heldColumns);
+  let entry = start;
+  for (; entry + 8 <= end; entry += 8) {
+    const eight = i16x8.narrow_i32x4_u(
+      v128.load(columns.address(entry)),
+      v128.load(columns.address(entry), 16),
+    );
+    v128.store(shorts + ((entry as usize) << 1), eight);
+  }
+  for (; entry < end; entry++) store<u16>(shorts + ((entry as usize) << 1), columns[entry]);
 }
 
 /** One band of A · dense. */
-export function multiplyBand(task: i32, bands: Ints, dense: Floats, stride: i32, out: Floats): void {
+export function multiplyBand(
+  task: i32,
+  bands: Ints,
+  wide: bool,
+  dense: Floats,
+  stride: i32,
+  out: Floats,
+): void {
   const band = bandAt(bands, task);
-  gatherRows(
-    band.offsets,
-    band.columns,
-    band.values,
-    band.rows,
-    dense,
-    stride,
-    out.from(band.firstRow * stride),
-  );
+  gatherRows(wide, band, dense, stride, out.from(band.firstRow * stride));
 }
 
 /** The share of Aᵀ · dense that `bandsPerTask` bands give, as the task's own cols × stride part. */
 export function multiplyBandsTransposed(
   task: i32,
   bands: Ints,
+  wide: bool,
   bandCount: i32,
   bandsPerTask: i32,
   cols: i32,
@@ -176,14 +209,46 @@ export function multiplyBandsTransposed(
   const end = min(bandCount, (task + 1) * bandsPerTask);
   for (let index = task * bandsPerTask; index < end; index++) {
     const band = bandAt(bands, index);
-    scatterRows(
-      band.offsets,
-      band.columns,
-      band.values,
-      band.rows,
-      dense.from(band.firstRow * stride),
-      stride,
-      part,
-    );
+    scatterRows(wide, band, dense.from(band.firstRow * stride), stride, part);
+  }
+}
+
+/**
+ * Like `multiplyBandsTransposed`, for Aᵀ · Y with Y = weights · (A · dense − shift). Each band is used twice while
+ * it is in the cache. `totals` gets each task's column sums of Y.
+ * @param scratch - `scratchLength` floats for each thread: the most rows of a band × stride.
+ */
+export function multiplyBandsTwice(
+  task: i32,
+  bands: Ints,
+  wide: bool,
+  bandCount: i32,
+  bandsPerTask: i32,
+  cols: i32,
+  dense: Floats,
+  stride: i32,
+  parts: Floats,
+  shift: Doubles,
+  weights: Doubles,
+  scratch: Floats,
+  scratchLength: i32,
+  totals: Doubles,
+): void {
+  const part = parts.from(task * cols * stride);
+  part.clear(cols * stride);
+  const products = scratch.from(thread * scratchLength);
+  const total = totals.from(task * stride);
+  const end = min(bandCount, (task + 1) * bandsPerTask);
+  for (let index = task * bandsPerTask; index < end; index++) {
+    const band = bandAt(bands, index);
+    gatherRows(wide, band, dense, stride, products);
+    for (let row = 0, at = 0; row < band.rows; row++) {
+      const weight = weights[band.firstRow + row];
+      for (let col = 0; col < stride; col++, at++) {
+        products[at] = (weight * (products[at] - shift[col])) as f32;
+        total[col] += products[at];
+      }
+    }
+    scatterRows(wide, band, products, stride, part);
   }
 }

@@ -1,11 +1,17 @@
-import type { HeldSparse } from "../backend.ts";
-import type { Matrix } from "../matrix.ts";
+import type { Deviations, HeldSparse } from "../backend.ts";
+import { type Matrix, zeros } from "../matrix.ts";
 import { productShape } from "../shapes.ts";
-import { blocksOf, type Csr, type SparseMatrix } from "../sparse.ts";
+import type { Csr, SparseMatrix } from "../sparse.ts";
+import { intoScope, overRows } from "./blocks.ts";
 import type { Cpu } from "./cpu.ts";
 import { sumPartsInto } from "./dense-product.ts";
 import type { Scope } from "./scope.ts";
-import { multiplyBand, multiplyBandsTransposed } from "./sparse-product.gen.ts";
+import {
+  multiplyBand,
+  multiplyBandsTransposed,
+  multiplyBandsTwice,
+  packEntries,
+} from "./sparse-product.gen.ts";
 
 const BAND_NON_ZEROS = 1 << 15;
 const BAND_WORDS = 5;
@@ -20,7 +26,10 @@ export class WasmSparse implements HeldSparse {
   readonly cols: number;
   private readonly scope: Scope;
   private readonly bands: Int32Array;
+  /** Whether a column's index needs more than 16 bits. */
+  private readonly wide: boolean;
   private nonZeros = 0;
+  private mostBandRows = 0;
 
   constructor(
     private readonly cpu: Cpu,
@@ -28,9 +37,14 @@ export class WasmSparse implements HeldSparse {
   ) {
     this.rows = matrix.rows;
     this.cols = matrix.cols;
+    this.wide = matrix.cols > 2 ** 16;
     this.scope = cpu.scope();
     try {
-      this.bands = this.scope.ints(Array.from(blocksOf(matrix), (block) => this.addBlock(...block)).flat());
+      const words = matrix.blockStarts.slice(0, -1).flatMap((firstRow, index) => {
+        using reading = cpu.scope();
+        return this.addBlock(intoScope(reading, matrix.block(index, reading)), firstRow);
+      });
+      this.bands = this.scope.ints(words);
     } catch (error) {
       this[Symbol.dispose]();
       throw error;
@@ -39,51 +53,104 @@ export class WasmSparse implements HeldSparse {
 
   multiply(dense: Matrix, transposeA = false): Matrix {
     const { rows, cols } = productShape(this, dense, { transposeA });
-    const stride = Math.ceil(cols / 4) * 4;
-    const { cpu, bands } = this;
-    const bandCount = bands.length / BAND_WORDS;
-    if (rows * cols * bandCount === 0) return { rows, cols, data: new Float32Array(rows * cols) };
+    const { cpu, bands, wide } = this;
+    if (rows * cols * bands.length === 0) return zeros(rows, cols);
 
     using scope = cpu.scope();
-    const padded =
-      stride === cols
-        ? scope.input(dense.data)
-        : restride(dense.data, cols, scope.floats(dense.rows * stride), stride);
+    const { data, cols: stride } = padded(scope, dense);
     const out = scope.scratch(rows * stride);
     if (transposeA) {
-      const worthwhile = Math.ceil((this.nonZeros + 1) / (rows * MIN_NON_ZEROS_PER_PART_ROW));
-      const bandsPerTask = Math.ceil(bandCount / Math.min(MAX_TRANSPOSED_TASKS, worthwhile));
-      const tasks = Math.ceil(bandCount / bandsPerTask);
+      const { tasks, shares } = this.transposedTasks();
       const parts = tasks > 1 ? scope.scratch(tasks * out.length) : out;
-      cpu.run(multiplyBandsTransposed, tasks, bands, bandCount, bandsPerTask, rows, padded, stride, parts);
+      cpu.run(multiplyBandsTransposed, tasks, ...shares, data, stride, parts);
       if (tasks > 1) sumPartsInto(cpu, parts, out);
     } else {
-      cpu.run(multiplyBand, bandCount, bands, padded, stride, out);
+      cpu.run(multiplyBand, bands.length / BAND_WORDS, bands, wide, data, stride, out);
     }
-    return {
-      rows,
-      cols,
-      data: stride === cols ? out.slice() : restride(out, stride, new Float32Array(rows * cols), cols),
-    };
+    return unpadded(out, rows, cols);
+  }
+
+  /** Dᵀ · D · dense, for the deviations D of this matrix. */
+  multiplyGram(dense: Matrix, { center, weights }: Deviations): Matrix {
+    const { cols } = productShape(this, dense, {});
+    const { cpu, cols: genes } = this;
+    if (genes * cols * this.bands.length === 0) return zeros(genes, cols);
+
+    using scope = cpu.scope();
+    const { data, cols: stride } = padded(scope, dense);
+    const shift = scope.doubles(stride);
+    for (let gene = 0; center && gene < genes; gene++) {
+      for (let col = 0; col < cols; col++) shift[col] += center[gene] * data[gene * stride + col];
+    }
+    const { tasks, shares } = this.transposedTasks();
+    const out = scope.scratch(genes * stride);
+    const parts = scope.scratch(tasks * out.length);
+    const totals = scope.doubles(tasks * stride);
+    const scratchLength = this.mostBandRows * stride;
+    const rowWeights = weights ? scope.doubles(weights) : scope.doubles(this.rows).fill(1);
+    const scratch = [scope.scratch(cpu.threads * scratchLength), scratchLength] as const;
+    cpu.run(multiplyBandsTwice, tasks, ...shares, data, stride, parts, shift, rowWeights, ...scratch, totals);
+    sumPartsInto(cpu, parts, out);
+    for (let at = stride; at < totals.length; at++) totals[at % stride] += totals[at];
+    for (let gene = 0; center && gene < genes; gene++) {
+      for (let col = 0; col < cols; col++) out[gene * stride + col] -= center[gene] * totals[col];
+    }
+    return unpadded(out, genes, cols);
   }
 
   [Symbol.dispose](): void {
     this.scope[Symbol.dispose]();
   }
 
-  /** Copies the block in, and returns the words that describe its bands. */
+  /** How a product with the transpose is shared out, and the first arguments of its kernel. */
+  private transposedTasks() {
+    const { bands, wide, cols } = this;
+    const bandCount = bands.length / BAND_WORDS;
+    const worthwhile = Math.ceil((this.nonZeros + 1) / (cols * MIN_NON_ZEROS_PER_PART_ROW));
+    const bandsPerTask = Math.ceil(bandCount / Math.min(MAX_TRANSPOSED_TASKS, worthwhile));
+    return {
+      tasks: Math.ceil(bandCount / bandsPerTask),
+      shares: [bands, wide, bandCount, bandsPerTask, cols] as const,
+    };
+  }
+
+  /** Keeps a copy of the block, and returns the words that describe its bands. */
   private addBlock(block: Csr, firstRow: number): number[] {
     const offsets = this.scope.ints(block.offsets);
-    const columns = this.scope.ints(block.columns).byteOffset;
-    const values = this.scope.floats(block.values).byteOffset;
-    this.nonZeros += offsets[block.rows];
+    const nonZeros = offsets[block.rows];
+    const columns = this.scope.scratchBytes(nonZeros * (this.wide ? 4 : 2));
+    const values = this.scope.scratch(nonZeros);
+    this.cpu.run(packEntries, ...overRows(block), this.wide, columns, values);
+    this.nonZeros += nonZeros;
     const words: number[] = [];
     for (let start = 0, end = 0; start < block.rows; start = end) {
       while (end < block.rows && offsets[end] - offsets[start] < BAND_NON_ZEROS) end++;
-      words.push(offsets.subarray(start).byteOffset, columns, values, firstRow + start, end - start);
+      words.push(
+        offsets.subarray(start).byteOffset,
+        columns.byteOffset,
+        values.byteOffset,
+        firstRow + start,
+        end - start,
+      );
+      this.mostBandRows = Math.max(this.mostBandRows, end - start);
     }
     return words;
   }
+}
+
+const strideOf = (cols: number) => Math.ceil(cols / 4) * 4;
+
+/** The matrix in kernel memory, with zeros that make each row whole vectors. */
+function padded(scope: Scope, { rows, cols, data }: Matrix): Matrix {
+  const stride = strideOf(cols);
+  if (stride === cols) return { rows, cols, data: scope.input(data) };
+  return { rows, cols: stride, data: restride(data, cols, scope.floats(rows * stride), stride) };
+}
+
+function unpadded(data: Float32Array, rows: number, cols: number): Matrix {
+  const stride = strideOf(cols);
+  if (stride === cols) return { rows, cols, data: data.slice() };
+  return { rows, cols, data: restride(data, stride, new Float32Array(rows * cols), cols) };
 }
 
 /** Copies rows between two strides, as far as the shorter reaches. */

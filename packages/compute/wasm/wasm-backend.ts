@@ -15,6 +15,11 @@ export function matrixOf(operand: Operand | HeldSparse): Matrix {
   throw new TypeError("The operand is held by another back end.");
 }
 
+function sparseOf(operand: HeldSparse): WasmSparse {
+  if (operand instanceof WasmSparse) return operand;
+  throw new TypeError("The operand is held by another back end.");
+}
+
 /** The back end of SIMD kernels on a thread pool. By default it uses every core. */
 export async function createWasmBackend(threads?: number): Promise<Backend> {
   const cpu = await Cpu.start(threads);
@@ -45,10 +50,9 @@ export async function createWasmBackend(threads?: number): Promise<Backend> {
       return { rows, cols, data: out.slice() };
     },
 
-    async multiplySparse(a, b, options) {
-      if (!(a instanceof WasmSparse)) throw new TypeError("The operand is held by another back end.");
-      return a.multiply(matrixOf(b), options?.transposeA);
-    },
+    multiplySparse: async (a, b, options) => sparseOf(a).multiply(matrixOf(b), options?.transposeA),
+
+    multiplyGram: async (a, b, deviations) => sparseOf(a).multiplyGram(b, deviations),
 
     nearest: async (points, queries, k, metric = "euclidean") =>
       searchExactly(cpu, matrixOf(points), matrixOf(queries), k, metric),

@@ -3,9 +3,9 @@ import { InputError, quoteList } from "#compute/errors.ts";
 import { byName, type Factor } from "#compute/factor.ts";
 import { range } from "#compute/indices.ts";
 import type { Job } from "#compute/job.ts";
-import { materialize, toDense } from "#compute/sparse.ts";
+import { toDense } from "#compute/sparse.ts";
 import { scaleSparse, selectColumns } from "#compute/sparse-views.ts";
-import { cellLengths, noticeEmptyCells, unitScales } from "../matching/cell-lengths.ts";
+import { measuredCells, noticeEmptyCells, unitScales } from "../matching/cell-lengths.ts";
 import { factoredExpression, MAX_DENSE_VALUES } from "../matching/corrected.ts";
 import { matchesFigure, mergeTreeFigure } from "../matching/figures.ts";
 import { describeMerge } from "../matching/groups.ts";
@@ -55,13 +55,14 @@ export async function findComponents(
     return normalization ? log2Values(values, normalization.sizeFactors) : values;
   };
 
-  const logValues = chosen ? materialize(logValuesOf(chosen)) : logValuesOf();
-  const lengths = await cellLengths(logValues, job);
+  const { cells, lengths } = measuredCells(logValuesOf(chosen), parameters.cosNorm);
+  const pca = await weightedPca(cells, batch, { weights, d }, job);
   noticeEmptyCells(lengths, batch, job);
+  if (!(chosen && parameters.correctAll))
+    return { ...pca, normalization, genes: chosen ?? range(matrix.cols) };
   const rowScale = parameters.cosNorm ? unitScales(lengths) : undefined;
-  const allGenes = chosen && parameters.correctAll ? scaleSparse(logValuesOf(), { rowScale }) : undefined;
-  const pca = await weightedPca(scaleSparse(logValues, { rowScale }), batch, { weights, d, allGenes }, job);
-  return { ...pca, normalization, genes: chosen && !allGenes ? chosen : range(matrix.cols) };
+  const extended = await pca.extendTo(scaleSparse(logValuesOf(), { rowScale }));
+  return { ...pca, ...extended, normalization, genes: range(matrix.cols) };
 }
 
 async function embeddingOf({ matrix, preprocessor }: MethodInput, job: Job) {

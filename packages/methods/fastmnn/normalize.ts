@@ -7,7 +7,7 @@ import { cellsByLevel, type Factor } from "#compute/factor.ts";
 import { indicesWhere } from "#compute/indices.ts";
 import type { Job } from "#compute/job.ts";
 import type { SparseMatrix } from "#compute/sparse.ts";
-import { mapValues, scaleSparse } from "#compute/sparse-views.ts";
+import { scaleSparse } from "#compute/sparse-views.ts";
 import { median } from "#compute/statistics.ts";
 
 export const DEFAULT_MIN_MEAN = 1;
@@ -89,9 +89,5 @@ export async function sizeFactorsAcrossBatches(
 
 /** A lazy view of log₂(count / factor + 1). */
 export function log2Values(counts: SparseMatrix, sizeFactors: Float64Array): SparseMatrix {
-  return mapValues(logNormalize(counts, sizeFactors, 1), ({ values }) => {
-    // `logNormalize` makes these values afresh for each block.
-    for (let entry = 0; entry < values.length; entry++) values[entry] *= Math.LOG2E;
-    return values;
-  });
+  return logNormalize(counts, sizeFactors, 1, Math.LOG2E);
 }

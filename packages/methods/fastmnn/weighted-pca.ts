@@ -1,11 +1,12 @@
 // Stage B: one PCA in which a large batch need not outweigh a small one.
+import { GeneSummer, type GeneSums } from "#analysis/preprocess/sums.ts";
 import { centered, rowScaled, sparseOperator } from "#compute/algebra/operator.ts";
 import { truncatedSvd } from "#compute/algebra/svd.ts";
 import { InputError, quoteList } from "#compute/errors.ts";
 import { type Factor, levelSizes } from "#compute/factor.ts";
 import { checkpoint, type Job } from "#compute/job.ts";
 import type { Matrix } from "#compute/matrix.ts";
-import { blocksOf, type SparseMatrix } from "#compute/sparse.ts";
+import type { SparseMatrix } from "#compute/sparse.ts";
 import { type BatchTree, type NameTree, resolveTree } from "../matching/merge-order.ts";
 
 const STAGE = "Finding components";
@@ -39,58 +40,63 @@ export interface WeightedPca {
   centers: Float64Array;
   varExplained: Float64Array;
   varTotal: number;
+  /** The rotation and the centres of other genes in the same cells. */
+  extendTo(genes: SparseMatrix): Promise<Pick<WeightedPca, "rotation" | "centers">>;
 }
 
 /** The weighted mean of each gene, and the weighted sum of squares about those means. */
-async function weightedMoments(matrix: SparseMatrix, cellWeights: Float64Array, job: Job) {
-  const sums = new Float64Array(matrix.cols);
-  let squares = 0;
-  for (const [{ rows, offsets, columns, values }, firstRow] of blocksOf(matrix)) {
-    await checkpoint(job, "Centring genes", firstRow / matrix.rows);
-    for (let row = 0; row < rows; row++) {
-      const weight = cellWeights[firstRow + row];
-      for (let entry = offsets[row]; entry < offsets[row + 1]; entry++) {
-        sums[columns[entry]] += weight * values[entry];
-        squares += weight * values[entry] * values[entry];
-      }
+function weightedMoments(batches: readonly GeneSums[], weights: readonly number[]) {
+  const sums = new Float64Array(batches[0].sum.length);
+  let [squares, total] = [0, 0];
+  for (const [code, batch] of batches.entries()) {
+    if (batch.cells === 0) continue;
+    const weight = weights[code] / batch.cells;
+    for (let gene = 0; gene < sums.length; gene++) {
+      sums[gene] += weight * batch.sum[gene];
+      squares += weight * batch.squares[gene];
     }
+    total += weights[code];
   }
-  const total = cellWeights.reduce((sum, weight) => sum + weight, 0);
   const centers = sums.map((sum) => sum / total);
   return { centers, squares: centers.reduce((rest, center) => rest - total * center * center, squares) };
 }
 
-/**
- * @param matrix - Cells × the genes that shape the components.
- * @param allGenes - If given, the rotation and the centres are extended to its genes.
- */
+/** Holds the matrix and finds its moments, in one pass. */
+async function holdCentered(matrix: SparseMatrix, batch: Factor, weights: readonly number[], job: Job) {
+  const { backend } = job;
+  await checkpoint(job, "Centring genes");
+  using summer = new GeneSummer(backend.cpu, matrix, batch);
+  const held = backend.holdSparse(summer.watch(matrix));
+  const moments = weightedMoments(summer.sums(), weights);
+  return {
+    ...moments,
+    deviations: centered(sparseOperator(backend, held), moments.centers),
+    [Symbol.dispose]: () => held[Symbol.dispose](),
+  };
+}
+
+/** @param matrix - Cells × the genes that shape the components. It is read once. */
 export async function weightedPca(
   matrix: SparseMatrix,
   batch: Factor,
-  { weights, d, allGenes }: { weights: number[]; d: number; allGenes?: SparseMatrix },
+  { weights, d }: { weights: number[]; d: number },
   job: Job,
 ): Promise<WeightedPca> {
-  const { backend } = job;
   const sizes = levelSizes(batch);
-  const cellWeights = Float64Array.from(batch.codes, (code) => weights[code] / sizes[code]);
-  const roots = cellWeights.map(Math.sqrt);
-
-  const { centers, squares } = await weightedMoments(matrix, cellWeights, job);
-  using held = backend.holdSparse(matrix);
-  const deviations = centered(sparseOperator(backend, held), centers);
-  const svd = await truncatedSvd(rowScaled(deviations, roots), d, job, { stage: STAGE });
-  const pca = {
-    scores: await deviations.multiply(svd.v),
+  const roots = Float64Array.from(batch.codes, (code) => Math.sqrt(weights[code] / sizes[code]));
+  using held = await holdCentered(matrix, batch, weights, job);
+  const svd = await truncatedSvd(rowScaled(held.deviations, roots), d, job, { stage: STAGE });
+  return {
+    scores: await held.deviations.multiply(svd.v),
     rotation: svd.v,
-    centers,
+    centers: held.centers,
     varExplained: svd.d.map((value) => (value * value) / weights.length),
-    varTotal: squares / weights.length,
+    varTotal: held.squares / weights.length,
+    async extendTo(genes) {
+      using all = await holdCentered(genes, batch, weights, job);
+      const data = svd.u.data.map((value, at) => (svd.d[at % d] > 0 ? value / svd.d[at % d] : 0));
+      const rotation = await rowScaled(all.deviations, roots).multiplyTransposed({ ...svd.u, data });
+      return { centers: all.centers, rotation };
+    },
   };
-  if (!allGenes) return pca;
-
-  const { centers: allCenters } = await weightedMoments(allGenes, cellWeights, job);
-  using heldAll = backend.holdSparse(allGenes);
-  const weighted = rowScaled(centered(sparseOperator(backend, heldAll), allCenters), roots);
-  const data = svd.u.data.map((value, at) => (svd.d[at % d] > 0 ? value / svd.d[at % d] : 0));
-  return { ...pca, centers: allCenters, rotation: await weighted.multiplyTransposed({ ...svd.u, data }) };
 }

@@ -1,10 +1,15 @@
 import normalQuantile from "@stdlib/stats-base-dists-normal-quantile";
+import { visitBlocks } from "#analysis/preprocess/passes.ts";
+import { GeneSummer } from "#analysis/preprocess/sums.ts";
 import { InputError } from "#compute/errors.ts";
-import { type Factor, levelSizes } from "#compute/factor.ts";
+import type { Factor } from "#compute/factor.ts";
 import { indicesWhere, order } from "#compute/indices.ts";
-import { checkpoint, type Monitor } from "#compute/job.ts";
-import { blocksOf, type SparseMatrix } from "#compute/sparse.ts";
-import { mapValues, selectColumns } from "#compute/sparse-views.ts";
+import type { Job } from "#compute/job.ts";
+import type { Csr, SparseMatrix } from "#compute/sparse.ts";
+import { selectColumns } from "#compute/sparse-views.ts";
+import { changeValues, firstRefused, overRows, perRow, rowSums } from "#compute/wasm/blocks.ts";
+import type { Cpu } from "#compute/wasm/cpu.ts";
+import { scaleShares } from "./genes.gen.ts";
 
 /** One batch's sums over its cells, of each gene's share of the cell's counts. */
 export interface BatchMoments {
@@ -31,43 +36,34 @@ function checkTotals(totals: Float64Array, batch: Factor): void {
   });
 }
 
+function checkCounts(cpu: Cpu, { offsets, values }: Csr, firstRow: number, batch: Factor): void {
+  const entry = firstRefused(values, "refuse", cpu);
+  if (entry < 0) return;
+  const cell = firstRow + offsets.findIndex((offset) => offset > entry) - 1;
+  throw new InputError({
+    code: "negative-values",
+    message: `LIGER needs counts, but cell ${cell + 1}, in batch "${batch.levels[batch.codes[cell]]}", has the value ${values[entry]}.`,
+    hint: "Choose the layer that holds the raw counts.",
+  });
+}
+
 /** Step 1: all that gene choice and scaling need, in one pass over the counts. */
-export async function measureCounts(counts: SparseMatrix, batch: Factor, monitor: Monitor): Promise<Moments> {
+export async function measureCounts(counts: SparseMatrix, batch: Factor, job: Job): Promise<Moments> {
+  const { cpu } = job.backend;
   const totals = new Float64Array(counts.rows);
-  const batches = Array.from(levelSizes(batch), (cells) => ({
-    cells,
-    sums: new Float64Array(counts.cols),
-    squares: new Float64Array(counts.cols),
-    noise: 0,
-  }));
-  for (const [{ rows, offsets, columns, values }, firstRow] of blocksOf(counts)) {
-    await checkpoint(monitor, "Choosing genes", firstRow / counts.rows);
-    for (let row = 0; row < rows; row++) {
-      const code = batch.codes[firstRow + row];
-      const end = offsets[row + 1];
-      let total = 0;
-      for (let entry = offsets[row]; entry < end; entry++) {
-        if (!(values[entry] >= 0)) {
-          throw new InputError({
-            code: "negative-values",
-            message: `LIGER needs counts, but cell ${firstRow + row + 1}, in batch "${batch.levels[code]}", has the value ${values[entry]}.`,
-            hint: "Choose the layer that holds the raw counts.",
-          });
-        }
-        total += values[entry];
-      }
-      totals[firstRow + row] = total;
-      const { sums, squares, cells } = batches[code];
-      const inverse = 1 / total;
-      batches[code].noise += inverse / cells;
-      for (let entry = offsets[row]; entry < end; entry++) {
-        const share = values[entry] * inverse;
-        sums[columns[entry]] += share;
-        squares[columns[entry]] += share * share;
-      }
-    }
-  }
+  using summer = new GeneSummer(cpu, counts, batch);
+  await visitBlocks(counts, job, "Choosing genes", (block, firstRow, scope) => {
+    checkCounts(cpu, block, firstRow, batch);
+    const own = rowSums(scope, block);
+    totals.set(own, firstRow);
+    summer.add(block, firstRow, scope, scope.doubles(own.map((total) => 1 / total)));
+  });
   checkTotals(totals, batch);
+  const batches = summer.sums().map(({ cells, sum, squares }) => ({ cells, sums: sum, squares, noise: 0 }));
+  for (let cell = 0; cell < totals.length; cell++) {
+    const own = batches[batch.codes[cell]];
+    own.noise += 1 / totals[cell] / own.cells;
+  }
   return { totals, batches };
 }
 
@@ -124,16 +120,14 @@ export function scaleCounts(
   const scales = batches.map(({ cells, squares }) =>
     Float64Array.from(genes, (gene) => (squares[gene] > 0 ? Math.sqrt((cells - 1) / squares[gene]) : 0)),
   );
-  const matrix = mapValues(selectColumns(counts, genes), ({ rows, offsets, columns, values }, firstRow) => {
-    const scaled = new Float32Array(values.length);
-    for (let row = 0; row < rows; row++) {
-      const scale = scales[batch.codes[firstRow + row]];
-      const inverse = 1 / totals[firstRow + row];
-      for (let entry = offsets[row]; entry < offsets[row + 1]; entry++) {
-        scaled[entry] = values[entry] * inverse * scale[columns[entry]];
-      }
-    }
-    return scaled;
+  const matrix = changeValues(selectColumns(counts, genes), (block, firstRow, scope) => {
+    const codes = batch.codes.subarray(firstRow, firstRow + block.rows);
+    const present = [...new Set(codes)];
+    const table = scope.doubles(present.length * genes.length);
+    for (const [at, code] of present.entries()) table.set(scales[code], at * genes.length);
+    const tableOf = scope.ints(codes.map((code) => present.indexOf(code)));
+    const own = perRow(scope, totals, firstRow, block.rows);
+    scope.cpu.run(scaleShares, ...overRows(block), own, tableOf, table, genes.length);
   });
   const squaredNorm = scales.reduce(
     (sum, scale, code) => sum + (batches[code].cells - 1) * scale.filter((value) => value > 0).length,

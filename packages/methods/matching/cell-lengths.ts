@@ -1,22 +1,35 @@
+import { visitBlocks } from "#analysis/preprocess/passes.ts";
 import type { Factor } from "#compute/factor.ts";
-import { checkpoint, type Job, type Monitor } from "#compute/job.ts";
-import { blocksOf, type SparseMatrix } from "#compute/sparse.ts";
+import type { Job, Monitor } from "#compute/job.ts";
+import type { Csr, SparseMatrix } from "#compute/sparse.ts";
+import { changeValues, rowSums, scaleBlock } from "#compute/wasm/blocks.ts";
+import type { Scope } from "#compute/wasm/scope.ts";
 
 const SHORTEST = 1e-8;
+
+const lengthsOf = (scope: Scope, block: Csr) => rowSums(scope, block, "squares").map(Math.sqrt);
 
 /** The Euclidean length of each cell. */
 export async function cellLengths(matrix: SparseMatrix, job: Job): Promise<Float64Array> {
   const lengths = new Float64Array(matrix.rows);
-  for (const [{ rows, offsets, values }, firstRow] of blocksOf(matrix)) {
-    await checkpoint(job, "Measuring cells", firstRow / matrix.rows);
-    for (let row = 0; row < rows; row++) {
-      let squares = 0;
-      for (let entry = offsets[row]; entry < offsets[row + 1]; entry++)
-        squares += values[entry] * values[entry];
-      lengths[firstRow + row] = Math.sqrt(squares);
-    }
-  }
+  await visitBlocks(matrix, job, "Measuring cells", (block, firstRow, scope) =>
+    lengths.set(lengthsOf(scope, block), firstRow),
+  );
   return lengths;
+}
+
+/** A view that fills in `lengths` as it is read, which saves a pass, and brings cells to unit length if asked. */
+export function measuredCells(
+  matrix: SparseMatrix,
+  toUnit: boolean,
+): { cells: SparseMatrix; lengths: Float64Array } {
+  const lengths = new Float64Array(matrix.rows);
+  const cells = changeValues(matrix, (block, firstRow, scope) => {
+    const own = lengthsOf(scope, block);
+    lengths.set(own, firstRow);
+    if (toUnit) scaleBlock(scope.cpu, block, scope.doubles(unitScales(own)));
+  });
+  return { cells, lengths };
 }
 
 /** The factors that bring cells to unit length. An empty cell stays zero. */

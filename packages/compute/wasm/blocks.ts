@@ -1,0 +1,153 @@
+// Blocks of a sparse matrix in kernel memory. A chain of views hands one scope down to the reader, which fills
+// it, and each view then changes the block in place.
+import type { Csr, SparseMatrix } from "../sparse.ts";
+import {
+  dropColumns,
+  gatherKept,
+  gatherRows,
+  measureRows,
+  scaleEntries,
+  screenRows,
+  screenValues,
+} from "./blocks.gen.ts";
+import { Cpu } from "./cpu.ts";
+import type { Scope } from "./scope.ts";
+
+/** The arguments with which a kernel over a block's rows begins. */
+type RowArguments = [
+  tasks: number,
+  rows: number,
+  offsets: Int32Array,
+  columns: Int32Array,
+  values: Float32Array,
+];
+
+const TASK_NON_ZEROS = 1 << 16;
+
+const tasksFor = (nonZeros: number) => Math.max(1, Math.ceil(nonZeros / TASK_NON_ZEROS));
+
+/** For `cpu.run(kernel, ...overRows(block), …)`. The block is in kernel memory. */
+export function overRows({ rows, offsets, columns, values }: Csr): [tasks: number, ...RowArguments] {
+  const tasks = tasksFor(offsets[rows]);
+  return [tasks, tasks, rows, offsets, columns, values];
+}
+
+/** The block in arrays of this scope, which the caller may change. Only what lies elsewhere is copied. */
+export function intoScope(scope: Scope, { rows, cols, offsets, columns, values }: Csr): Csr {
+  return {
+    rows,
+    cols,
+    offsets: scope.owns(offsets) ? offsets : scope.ints(offsets),
+    columns: scope.owns(columns) ? columns : scope.ints(columns),
+    values: scope.owns(values) ? values : scope.floats(values),
+  };
+}
+
+/** Builds a block in the caller's scope. Without one, it is built in a scope of its own and copied out. */
+export function buildBlock(scope: Scope | undefined, build: (scope: Scope) => Csr, cpu?: Cpu): Csr {
+  if (scope) return build(scope);
+  using own = (cpu ?? Cpu.any()).scope();
+  const { rows, cols, offsets, columns, values } = build(own);
+  return {
+    rows,
+    cols,
+    offsets: own.owns(offsets) ? offsets.slice() : offsets,
+    columns: own.owns(columns) ? columns.slice() : columns,
+    values: own.owns(values) ? values.slice() : values,
+  };
+}
+
+/** A lazy view whose values `change` rewrites in place, with the block in kernel memory. */
+export function changeValues(
+  matrix: SparseMatrix,
+  change: (block: Csr, firstRow: number, scope: Scope) => void,
+): SparseMatrix {
+  const { rows, cols, blockStarts } = matrix;
+  const block = (index: number, given?: Scope) =>
+    buildBlock(given, (scope) => {
+      const source = matrix.block(index, scope);
+      const own = intoScope(scope, source);
+      change(own, blockStarts[index], scope);
+      // Without a scope, a pattern that is already on the host is shared, not copied out.
+      return given ? own : { ...source, values: own.values };
+    });
+  return { rows, cols, blockStarts, block };
+}
+
+/** The numbers that belong to the block's rows, in kernel memory. */
+export function perRow(
+  scope: Scope,
+  numbers: ArrayLike<number>,
+  firstRow: number,
+  rows: number,
+): Float64Array {
+  const own = scope.doubles(rows);
+  for (let row = 0; row < rows; row++) own[row] = numbers[firstRow + row];
+  return own;
+}
+
+/** Multiplies each entry by its row's scale and, if given, its column's. All are in kernel memory. */
+export function scaleBlock(cpu: Cpu, block: Csr, rowScale: Float64Array, columnScale?: Float64Array): void {
+  cpu.run(scaleEntries, ...overRows(block), rowScale, columnScale !== undefined, columnScale ?? rowScale);
+}
+
+/** Each row's sum, or the sum of its squares. The block and the result are in the scope. */
+export function rowSums(scope: Scope, block: Csr, of: "values" | "squares" = "values"): Float64Array {
+  const sums = scope.doubles(block.rows);
+  scope.cpu.run(measureRows, ...overRows(block), of === "squares", sums);
+  return sums;
+}
+
+/** Renames the columns of a block of the scope, which is used up, and drops those whose target is −1. */
+export function renameColumns(scope: Scope, block: Csr, targets: Int32Array, cols: number): Csr {
+  const { rows } = block;
+  const offsets = scope.ints(rows + 1);
+  scope.cpu.run(dropColumns, ...overRows(block), scope.ints(targets), offsets.subarray(1));
+  for (let row = 0; row < rows; row++) offsets[row + 1] += offsets[row];
+  const columns = scope.scratchInts(offsets[rows]);
+  const values = scope.scratch(offsets[rows]);
+  scope.cpu.run(gatherKept, ...overRows(block), offsets, columns, values);
+  return { rows, cols, offsets, columns, values };
+}
+
+/** Rows of a block in kernel memory, in any order, in new arrays of the scope. */
+export function copyRows(scope: Scope, source: Csr, rows: Int32Array): Csr {
+  const offsets = scope.ints(rows.length + 1);
+  for (let i = 0; i < rows.length; i++) {
+    offsets[i + 1] = offsets[i] + source.offsets[rows[i] + 1] - source.offsets[rows[i]];
+  }
+  const columns = scope.scratchInts(offsets[rows.length]);
+  const block = {
+    rows: rows.length,
+    cols: source.cols,
+    offsets,
+    columns,
+    values: scope.scratch(columns.length),
+  };
+  scope.cpu.run(
+    gatherRows,
+    ...overRows(block),
+    scope.ints(rows),
+    source.offsets,
+    source.columns,
+    source.values,
+  );
+  return block;
+}
+
+/** Whether the columns of a block of the scope ascend within their range, and its values are finite and not 0. */
+export function isCanonical(scope: Scope, block: Csr): boolean {
+  const faulty = scope.ints(1);
+  scope.cpu.run(screenRows, ...overRows(block), block.cols, faulty);
+  return faulty[0] === 0;
+}
+
+/** The first value that is not finite, or is negative if those are refused; −1 if there is none. */
+export function firstRefused(values: Float32Array, negatives: "refuse" | "allow", cpu = Cpu.any()): number {
+  const lowest = negatives === "refuse" ? 0 : -Number.MAX_VALUE;
+  using scope = cpu.scope();
+  const suspect = scope.ints(1);
+  const tasks = tasksFor(values.length);
+  cpu.run(screenValues, tasks, tasks, values.length, scope.input(values), negatives === "refuse", suspect);
+  return suspect[0] === 0 ? -1 : values.findIndex((value) => !(value >= lowest && value <= Number.MAX_VALUE));
+}

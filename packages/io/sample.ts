@@ -20,6 +20,8 @@ export interface Sample
   readonly matrix: SparseMatrix;
   /** Whether `matrix` reads the file on every call, so that its blocks are worth caching. */
   readonly inFile?: boolean;
+  /** Whether, so far, the file has given its blocks about as fast as a cache would. */
+  isCheap?(): boolean;
   /** Guessed from the values when left out. `ReadOptions.values` overrides it. */
   readonly valueKind?: ValueKind;
   /** What the values looked like, if the reader has already had to judge them. */

@@ -1,7 +1,9 @@
 import type { Metadata } from "h5wasm";
 import { InputError } from "#compute/errors.ts";
+import { viewOf } from "../archive/pages.ts";
 import { damaged } from "../faults.ts";
 import { checkExpansion, checkLimit } from "../limits.ts";
+import type { DirectList } from "../matrix/compressed.ts";
 import type { Source } from "../source.ts";
 import { memberBytes } from "../tree/decode.ts";
 import { memoryArray } from "../tree/memory-array.ts";
@@ -13,15 +15,17 @@ import {
   type TreeGroup,
   type TreeNode,
 } from "../tree/node.ts";
+import { directList } from "./direct/list.ts";
 import { installFilter, type Library, type Mount, mount, startLibrary } from "./library.ts";
 import { checkComplete } from "./signature.ts";
-import { elementTypeOf, numbersOf, textsOf, throughHeap, valuesOf } from "./values.ts";
+import { elementTypeOf, formatOf, numbersOf, textsOf, throughHeap, valuesOf } from "./values.ts";
 
 interface OpenFile {
   readonly library: Library;
   readonly id: bigint;
   readonly source: Source;
   readonly guard: Mount["guard"];
+  checkOpen(): void;
 }
 
 function readAttribute({ library, id, guard, source }: OpenFile, path: string, name: string): unknown {
@@ -50,6 +54,27 @@ function fieldsOf(library: Library, array: TreeArray, metadata: Metadata, record
     fields.set(member.name, memoryArray(located, elementTypeOf(element), valuesOf(library, bytes, element)));
   }
   return fields;
+}
+
+function openDirect(
+  { library, id, source, guard, checkOpen }: OpenFile,
+  path: string,
+  metadata: Metadata,
+): DirectList | undefined {
+  const filters = guard(path, () => library.get_dataset_filters(id, `/${path}`));
+  // A reference to an object is the address of its header.
+  const reference = guard(path, () => library.create_object_reference(id, `/${path}`));
+  const address = Number(viewOf(Uint8Array.from(reference)).getBigUint64(0, true));
+  const list = directList(source, address, metadata, formatOf(metadata), filters);
+  return (
+    list && {
+      ...list,
+      read(...request) {
+        checkOpen();
+        return list.read(...request);
+      },
+    }
+  );
 }
 
 function openArray(file: OpenFile, path: string): TreeArray {
@@ -99,6 +124,7 @@ function openArray(file: OpenFile, path: string): TreeArray {
     chunks: metadata.chunks ?? undefined,
     attribute: (name) => readAttribute(file, path, name),
     numbersNow,
+    direct: () => openDirect(file, path, metadata),
     async numbers(ranges = []) {
       await prepare(type === "integer" || type === "float" || type === "boolean", "numbers");
       return numbersNow(ranges);
@@ -143,13 +169,16 @@ export async function openHdf5(source: Source): Promise<{ root: TreeGroup; close
     if (id !== undefined) library.close_file(id);
     mounted.unmount();
   };
-  const guard: Mount["guard"] = (what, call) => {
+  const checkOpen = (): void => {
     if (isClosed) throw new Error(`${source.path} was read after it had been closed`);
+  };
+  const guard: Mount["guard"] = (what, call) => {
+    checkOpen();
     return mounted.guard(what, call);
   };
   try {
     id = guard("its HDF5 header", () => library.open(mounted.name, library.H5F_ACC_RDONLY, false));
-    return { root: openGroup({ library, id, source, guard }, ""), close };
+    return { root: openGroup({ library, id, source, guard, checkOpen }, ""), close };
   } catch (error) {
     close();
     throw error;

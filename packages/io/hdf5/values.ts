@@ -1,5 +1,5 @@
 import type { Metadata } from "h5wasm";
-import { decodeNumbers, decodeText } from "../tree/decode.ts";
+import { decodeNumbers, decodeText, type NumberFormat } from "../tree/decode.ts";
 import type { ElementType, Numbers } from "../tree/node.ts";
 import type { Library } from "./library.ts";
 
@@ -17,8 +17,12 @@ export function elementTypeOf({ type, size, enum_type }: Metadata): ElementType 
   return type === CLASS.integer ? "integer" : "other";
 }
 
-export function numbersOf(bytes: Uint8Array<ArrayBuffer>, { type, signed, size }: Metadata): Numbers {
-  return decodeNumbers(bytes.buffer, { float: type === CLASS.float, signed, size });
+export function formatOf({ type, signed, size }: Metadata): NumberFormat {
+  return { float: type === CLASS.float, signed, size };
+}
+
+export function numbersOf(bytes: Uint8Array<ArrayBuffer>, metadata: Metadata): Numbers {
+  return decodeNumbers(bytes.buffer, formatOf(metadata));
 }
 
 /** Strings of variable length are pointers into the library's memory: decode them before that is reclaimed. */

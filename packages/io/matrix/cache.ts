@@ -1,7 +1,12 @@
 import type { Csr, SparseMatrix } from "#compute/sparse.ts";
+import type { Scope } from "#compute/wasm/scope.ts";
 
 /** Decoded blocks that one dataset keeps: about 130 million non-zero values. */
 export const CACHE_BYTES = 2 ** 30;
+
+export function bytesOfBlock({ offsets, columns, values }: Csr): number {
+  return offsets.byteLength + columns.byteLength + values.byteLength;
+}
 
 /**
  * Keeps the blocks that come first until the budget is spent, and the latest one besides. Passes over the
@@ -12,18 +17,16 @@ export class BlockCache {
 
   constructor(private freeBytes = CACHE_BYTES) {}
 
-  get isFull(): boolean {
-    return this.#latest !== undefined;
-  }
-
-  around(matrix: SparseMatrix): SparseMatrix {
+  /** @param isCheap - While it says so, a block that is wanted in a scope is read again, and not kept. */
+  around(matrix: SparseMatrix, isCheap?: () => boolean): SparseMatrix {
     const kept = new Map<number, Csr>();
-    const block = (index: number): Csr => {
+    const block = (index: number, scope?: Scope): Csr => {
       const latest = this.#latest;
       const known = latest?.matrix === matrix && latest.index === index ? latest.block : kept.get(index);
       if (known) return known;
+      if (scope && (latest || isCheap?.())) return matrix.block(index, scope);
       const read = matrix.block(index);
-      const bytes = read.offsets.byteLength + read.columns.byteLength + read.values.byteLength;
+      const bytes = bytesOfBlock(read);
       if (bytes <= this.freeBytes) {
         this.freeBytes -= bytes;
         kept.set(index, read);

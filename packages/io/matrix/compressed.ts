@@ -1,14 +1,26 @@
-import { type Csr, materialize, type SparseMatrix } from "#compute/sparse.ts";
+import { BLOCK_NON_ZEROS, type Csr, materialize, type SparseMatrix } from "#compute/sparse.ts";
+import { buildBlock, isCanonical } from "#compute/wasm/blocks.ts";
+import type { Cpu } from "#compute/wasm/cpu.ts";
+import type { Scope } from "#compute/wasm/scope.ts";
 import { damaged } from "../faults.ts";
 import { checkLimit } from "../limits.ts";
 import { checkShape, splitIntoBlocks, transposeSparse } from "./build.ts";
 import { canonicalBlock } from "./canonical.ts";
 import type { Axis, Place } from "./place.ts";
 
+/** Reads a list in a file straight into kernel memory. */
+export interface DirectList {
+  /** Whether reading it again costs about as little as copying it. */
+  readonly isCheap: boolean;
+  /** Fills `target`, of a scope, with the numbers from `start` on. If it cannot, the list must be sliced. */
+  read(cpu: Cpu, start: number, target: Int32Array | Float32Array): boolean;
+}
+
 /** A typed array, or anything else that yields a copy of a range of numbers. */
 export interface Sliceable {
   readonly length: number;
   slice(start: number, end: number): ArrayLike<number>;
+  readonly direct?: DirectList;
 }
 
 /** CSR or CSC. R's genes × cells dgCMatrix and 10x's HDF5 matrix both have one vector per cell. */
@@ -21,6 +33,9 @@ export interface Compressed {
   readonly indices: Sliceable;
   readonly values: Sliceable;
 }
+
+/** Kernel memory is never given back, so a freak block stays out of it. */
+const LARGEST_DIRECT_BLOCK = 8 * BLOCK_NON_ZEROS;
 
 function checkPointers(file: string, { pointers, indices, values }: Compressed, vectors: number): void {
   if (pointers.length !== vectors + 1) {
@@ -48,29 +63,57 @@ function toIndices(file: string, numbers: ArrayLike<number>): Int32Array {
   return indices;
 }
 
+export interface StoredVectors extends SparseMatrix {
+  /** Whether the blocks read so far came so cheaply that keeping them would gain nothing. */
+  isCheap(): boolean;
+}
+
 /** The matrix as stored, one row per vector. Each block is sliced and checked when it is asked for. */
-export function storedVectors(place: Place, compressed: Compressed): SparseMatrix {
+export function storedVectors(place: Place, compressed: Compressed): StoredVectors {
   const { cells, genes, vectorsAre, pointers, indices, values } = compressed;
   checkShape(place.file, cells, genes);
   const [rows, cols] = vectorsAre === "cells" ? [cells, genes] : [genes, cells];
   checkPointers(place.file, compressed, rows);
   const blockStarts = splitIntoBlocks(pointers);
-  const block = (index: number): Csr => {
+  // A small matrix is always worth keeping.
+  let isCheap = Boolean(indices.direct?.isCheap && values.direct?.isCheap) && blockStarts.length > 2;
+
+  const block = (index: number, given?: Scope): Csr => {
     const [start, end] = [blockStarts[index], blockStarts[index + 1]];
-    checkLimit(place.file, "arrayLength", pointers[end] - pointers[start]);
+    const [first, count] = [pointers[start], pointers[end] - pointers[start]];
+    checkLimit(place.file, "arrayLength", count);
     const offsets = new Int32Array(end - start + 1);
-    for (let row = start; row <= end; row++) offsets[row - start] = pointers[row] - pointers[start];
-    const columns = toIndices(place.file, indices.slice(pointers[start], pointers[end]));
-    const stored = values.slice(pointers[start], pointers[end]);
-    const floats = stored instanceof Float32Array ? stored : new Float32Array(stored);
-    return canonicalBlock(
-      { rows: end - start, cols, offsets, columns, values: floats },
-      place,
-      start,
-      vectorsAre,
-    );
+    for (let row = start; row <= end; row++) offsets[row - start] = pointers[row] - first;
+    const shape = { rows: end - start, cols, offsets };
+    const mend = (found: Csr): Csr => {
+      isCheap = false;
+      return canonicalBlock(found, place, start, vectorsAre);
+    };
+    const sliced = (): Csr => {
+      const columns = toIndices(place.file, indices.slice(first, first + count));
+      const stored = values.slice(first, first + count);
+      return mend({
+        ...shape,
+        columns,
+        values: stored instanceof Float32Array ? stored : new Float32Array(stored),
+      });
+    };
+    if (!indices.direct || !values.direct || count > LARGEST_DIRECT_BLOCK) return sliced();
+    return buildBlock(given, (scope) => {
+      const found = {
+        ...shape,
+        offsets: scope.ints(offsets),
+        columns: scope.scratchInts(count),
+        values: scope.scratch(count),
+      };
+      const isRead =
+        indices.direct?.read(scope.cpu, first, found.columns) &&
+        values.direct?.read(scope.cpu, first, found.values);
+      if (!isRead) return sliced();
+      return isCanonical(scope, found) ? found : mend(found);
+    });
   };
-  return { rows, cols, blockStarts, block };
+  return { rows, cols, blockStarts, block, isCheap: () => isCheap };
 }
 
 /** Cells × genes in memory. The arrays of `compressed` are neither changed nor kept. */

@@ -1,4 +1,6 @@
 import type { Csr, SparseMatrix, ValueKind } from "#compute/sparse.ts";
+import { firstRefused } from "#compute/wasm/blocks.ts";
+import type { Scope } from "#compute/wasm/scope.ts";
 import { negativeValue, type Place } from "./place.ts";
 
 /** What a sample of a matrix's values looks like. "linear" is not whole, but too large to be a logarithm. */
@@ -41,12 +43,12 @@ export function kindOfLook(look: ValueLook): ValueKind {
 /** The same matrix, which names the first negative value of a block when that block is read. */
 export function refuseNegatives(matrix: SparseMatrix, place: Place): SparseMatrix {
   const checked = new Set<number>();
-  const block = (index: number): Csr => {
-    const found = matrix.block(index);
+  const block = (index: number, scope?: Scope): Csr => {
+    const found = matrix.block(index, scope);
     if (checked.has(index)) return found;
     const { offsets, columns, values } = found;
-    for (let entry = 0; entry < values.length; entry++) {
-      if (values[entry] >= 0) continue;
+    const entry = firstRefused(values, "refuse", scope?.cpu);
+    if (entry >= 0) {
       const row = offsets.findIndex((offset) => offset > entry) - 1;
       throw negativeValue(place, matrix.blockStarts[index] + row, columns[entry], values[entry]);
     }

@@ -3,10 +3,11 @@ import { checkpoint, type Monitor } from "#compute/job.ts";
 import { type Matrix, stackRows } from "#compute/matrix.ts";
 import { fromBlocks, type SparseMatrix, type ValueKind } from "#compute/sparse.ts";
 import { remapColumns, stackSparse } from "#compute/sparse-views.ts";
+import { Cpu } from "#compute/wasm/cpu.ts";
 import { stackColumns } from "../columns.ts";
 import type { Column, Dataset, ReadChoice, ReadOptions } from "../dataset.ts";
 import { checkLimit, formatCount } from "../limits.ts";
-import { BlockCache } from "../matrix/cache.ts";
+import { BlockCache, bytesOfBlock, CACHE_BYTES } from "../matrix/cache.ts";
 import { refuseNegatives } from "../matrix/value-kind.ts";
 import { makeUnique } from "../names.ts";
 import type { Sample } from "../sample.ts";
@@ -14,7 +15,7 @@ import { type MergedGenes, mergeGenes } from "./genes.ts";
 import { distinctSampleNames } from "./sample-names.ts";
 import { settleValueKind, VALUE_KINDS } from "./values.ts";
 
-/** Reads and so checks every block that is to be held, which brings faults to light while opening. */
+/** Reads and so checks every block that is held, and the first of those that stay in files, to show faults early. */
 async function stackMatrices(
   samples: readonly Sample[],
   genes: MergedGenes | undefined,
@@ -23,18 +24,21 @@ async function stackMatrices(
 ): Promise<SparseMatrix> {
   const cache = new BlockCache();
   const parts: SparseMatrix[] = [];
-  for (const [i, { matrix, inFile, files, cellNames, geneNames }] of samples.entries()) {
+  let checkedBytes = 0;
+  for (const [i, { matrix, inFile, isCheap, files, cellNames, geneNames }] of samples.entries()) {
     let part =
       valueKind === "scaled" ? matrix : refuseNegatives(matrix, { file: files[0], cellNames, geneNames });
-    if (genes && (genes.names.length !== part.cols || genes.targets[i].some((to, gene) => to !== gene))) {
-      part = remapColumns(part, genes.targets[i], genes.names.length);
-    }
-    if (inFile) part = cache.around(part);
+    const remaps =
+      genes && (genes.names.length !== part.cols || genes.targets[i].some((to, gene) => to !== gene));
+    if (remaps) part = remapColumns(part, genes.targets[i], genes.names.length);
+    if (inFile) part = cache.around(part, remaps ? undefined : isCheap);
     const blocks = [];
     const count = part.blockStarts.length - 1;
-    for (let index = 0; index < count && !(inFile && cache.isFull); index++) {
+    for (let index = 0; index < count && !(inFile && checkedBytes > CACHE_BYTES); index++) {
       await checkpoint(monitor, "Reading the matrix", (i + index / count) / samples.length);
-      blocks.push(part.block(index));
+      using scope = Cpu.any().scope();
+      if (inFile) checkedBytes += bytesOfBlock(part.block(index, scope));
+      else blocks.push(part.block(index));
     }
     parts.push(inFile ? part : fromBlocks(part.cols, blocks));
   }

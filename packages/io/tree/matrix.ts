@@ -11,10 +11,10 @@ import { damaged } from "../faults.ts";
 import { checkLimit } from "../limits.ts";
 import { checkShape, transposeSparse } from "../matrix/build.ts";
 import { canonicalBlock } from "../matrix/canonical.ts";
-import { storedVectors } from "../matrix/compressed.ts";
+import { type Sliceable, storedVectors } from "../matrix/compressed.ts";
 import type { Axis, Place } from "../matrix/place.ts";
 import { lookOfValues, type ValueLook } from "../matrix/value-kind.ts";
-import { fileNameOf } from "../sample.ts";
+import { fileNameOf, type Sample } from "../sample.ts";
 import { isNumeric, type Numbers, type Ranges, sizeOf, type TreeArray } from "./node.ts";
 
 /** A matrix as it lies in a tree. `rowsAre` says what its rows, or its compressed vectors, are. */
@@ -58,6 +58,7 @@ function rangeReader(array: TreeArray) {
 
 interface FetchedMatrix extends SparseMatrix {
   fetch(index: number): Promise<void>;
+  isCheap?(): boolean;
 }
 
 function denseBlocks({ cells, genes, rowsAre, values }: StoredMatrix, place: Place): FetchedMatrix {
@@ -90,13 +91,18 @@ async function sparseBlocks(stored: StoredMatrix, place: Place): Promise<Fetched
   if (!sparse) return undefined;
   const pointers = await sparse.pointers.numbers();
   const [indexReader, valueReader] = [sparse.indices, values].map(rangeReader);
+  const listOf = (array: TreeArray, reader: typeof indexReader): Sliceable => ({
+    length: array.shape[0],
+    slice: (start, end) => reader.read([[start, end]]),
+    direct: array.direct?.(),
+  });
   const matrix = storedVectors(place, {
     cells,
     genes,
     vectorsAre: rowsAre,
     pointers,
-    indices: { length: sparse.indices.shape[0], slice: (start, end) => indexReader.read([[start, end]]) },
-    values: { length: values.shape[0], slice: (start, end) => valueReader.read([[start, end]]) },
+    indices: listOf(sparse.indices, indexReader),
+    values: listOf(values, valueReader),
   });
   const fetch = async (index: number): Promise<void> => {
     const ranges: Ranges = [[pointers[matrix.blockStarts[index]], pointers[matrix.blockStarts[index + 1]]]];
@@ -119,13 +125,13 @@ export async function openStored(
   stored: StoredMatrix,
   place: Place,
   monitor: Monitor,
-): Promise<{ matrix: SparseMatrix; inFile: boolean }> {
+): Promise<Pick<Sample, "matrix" | "inFile" | "isCheap">> {
   checkStored(stored);
   const matrix = (await sparseBlocks(stored, place)) ?? denseBlocks(stored, place);
   const byGene = stored.sparse !== undefined && stored.rowsAre === "genes";
   // Reading nothing loads the codecs that `numbersNow` needs.
   for (const array of [stored.values, stored.sparse?.indices]) await array?.numbers([[0, 0]]);
-  if (stored.values.numbersNow && !byGene) return { matrix, inFile: true };
+  if (stored.values.numbersNow && !byGene) return { matrix, inFile: true, isCheap: matrix.isCheap };
   if (stored.sparse) checkLimit(place.file, "nonZeros", stored.values.shape[0]);
   const blocks: Csr[] = [];
   const count = matrix.blockStarts.length - 1;

@@ -1,5 +1,6 @@
 // HDF5 and Zarr are both trees of groups and arrays. The AnnData, loom and 10x readers see only this view.
 import { damaged } from "../faults.ts";
+import type { DirectList } from "../matrix/compressed.ts";
 
 /** 64-bit integers arrive as float64, booleans as 0 and 1. */
 export type Numbers =
@@ -27,6 +28,8 @@ export interface TreeArray extends Located {
   numbers(ranges?: Ranges): Promise<Numbers>;
   /** Present where the format can be read without waiting. It works once `numbers` has been awaited. */
   numbersNow?(ranges: Ranges): Numbers;
+  /** A faster reader of a list of numbers, if the way in which it is stored has one. */
+  direct?(): DirectList | undefined;
   texts(): Promise<string[]>;
   /** The members of an array of records. */
   fields(): Promise<Map<string, TreeArray>>;

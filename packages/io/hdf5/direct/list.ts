@@ -1,0 +1,161 @@
+// The two long lists of a sparse matrix go from the file to kernel memory without the HDF5 library, which would
+// copy them three times and unpack them on one thread. Whatever fails here is left to it, and it names the fault.
+import type { Filter, Metadata } from "h5wasm";
+import type { Scope } from "#compute/wasm/scope.ts";
+import type { DirectList } from "../../matrix/compressed.ts";
+import type { Source } from "../../source.ts";
+import type { NumberFormat } from "../../tree/decode.ts";
+import { convertNumbers, copyPiece, unpackChunk } from "./chunks.gen.ts";
+import { type Layout, layoutOfList, type Span } from "./layout.ts";
+
+const [DEFLATE, SHUFFLE] = [1, 2];
+/** A block's first and last chunk are unpacked whole, so larger ones would gain nothing. */
+const LARGEST_PACKED_CHUNK = 1 << 24;
+/** Each read of a dropped file has a high fixed cost, so gaps up to this size are read over. */
+const LARGEST_GAP = 1 << 16;
+/** For the two Huffman codes of `inflate.as.ts` and their lengths. */
+const TABLE_WORDS = 8192;
+const TASK_NUMBERS = 1 << 16;
+
+function readInto(source: Source, address: number, target: Uint8Array): boolean {
+  if (source.readInto) return source.readInto(address, target) === target.length;
+  const bytes = source.read(address, target.length);
+  target.set(bytes);
+  return bytes.length === target.length;
+}
+
+/** Reads the spans into kernel memory, in few reads. Returns the address there and the size of each. */
+function stage(scope: Scope, source: Source, spans: readonly Span[]): Int32Array | undefined {
+  const staged = scope.ints(2 * spans.length);
+  for (let first = 0, end = 1; first < spans.length; first = end++) {
+    const gapBefore = (next: number) => spans[next].address - spans[next - 1].address - spans[next - 1].size;
+    while (end < spans.length && gapBefore(end) >= 0 && gapBefore(end) <= LARGEST_GAP) end++;
+    const { address } = spans[first];
+    const bytes = scope.scratchBytes(spans[end - 1].address + spans[end - 1].size - address);
+    if (!readInto(source, address, bytes)) return undefined;
+    for (let at = first; at < end; at++) {
+      staged.set([bytes.byteOffset + spans[at].address - address, spans[at].size], 2 * at);
+    }
+  }
+  return staged;
+}
+
+/** Fills `target` with the bytes of an unfiltered list from `start` on. */
+function readPlain(
+  scope: Scope,
+  source: Source,
+  { chunkBytes, chunks }: Layout,
+  start: number,
+  target: Uint8Array,
+) {
+  const spans: Span[] = [];
+  const places: number[] = [];
+  for (let done = 0; done < target.length; ) {
+    const within = (start + done) % chunkBytes;
+    const size = Math.min(chunkBytes - within, target.length - done);
+    spans.push({ address: chunks[Math.floor((start + done) / chunkBytes)].address + within, size });
+    places.push(done);
+    done += size;
+  }
+  if (source.readInto) {
+    return spans.every(({ address, size }, at) =>
+      readInto(source, address, target.subarray(places[at], places[at] + size)),
+    );
+  }
+  const staged = stage(scope, source, spans);
+  if (staged) scope.cpu.run(copyPiece, spans.length, staged, scope.ints(places), target);
+  return staged !== undefined;
+}
+
+/** The bytes from `start` to `end` of a deflated list. `shuffle` is the size of its numbers, or 0. */
+function readPacked(
+  scope: Scope,
+  source: Source,
+  layout: Layout,
+  shuffle: number,
+  start: number,
+  end: number,
+) {
+  const { cpu } = scope;
+  const { chunkBytes } = layout;
+  const first = Math.floor(start / chunkBytes);
+  const chunks = layout.chunks.slice(first, Math.ceil(end / chunkBytes));
+  const staged = stage(scope, source, chunks);
+  if (!staged) return undefined;
+  const bytes = scope.scratchBytes(chunks.length * chunkBytes);
+  const tables = scope.scratchInts(cpu.threads * TABLE_WORDS);
+  const shuffled = scope.scratchBytes(shuffle > 0 ? cpu.threads * chunkBytes : 0);
+  const failed = scope.ints(1);
+  cpu.run(
+    unpackChunk,
+    chunks.length,
+    staged,
+    chunkBytes,
+    shuffle,
+    tables,
+    TABLE_WORDS,
+    shuffled,
+    bytes,
+    failed,
+  );
+  return failed[0] === 0 ? bytes.subarray(start - first * chunkBytes) : undefined;
+}
+
+/**
+ * A reader for a list of numbers that is stored plainly or with gzip.
+ * @param address - Of the dataset's header.
+ */
+export function directList(
+  source: Source,
+  address: number,
+  { shape, littleEndian }: Metadata,
+  { float, signed, size }: NumberFormat,
+  filters: readonly Filter[],
+): DirectList | undefined {
+  const pipeline = filters.map(({ id }) => id).join();
+  const packed = pipeline !== "";
+  const shuffled = pipeline === [SHUFFLE, DEFLATE].join() && filters[0].cd_values[0] === size;
+  if (packed && !shuffled && pipeline !== String(DEFLATE)) return undefined;
+  if (shape?.length !== 1 || !littleEndian || (float && size < 4)) return undefined;
+  const layout = layoutOfList(source, address, shape[0], size);
+  if (!layout) return undefined;
+  const { chunkBytes, chunks } = layout;
+  if (packed && chunkBytes > LARGEST_PACKED_CHUNK) return undefined;
+  if (!chunks.every((chunk) => (packed ? chunk.size <= 2 * chunkBytes + 64 : chunk.size === chunkBytes)))
+    return undefined;
+
+  const bytesAt = (scope: Scope, start: number, length: number): Uint8Array | undefined => {
+    if (packed) return readPacked(scope, source, layout, shuffled ? size : 0, start, start + length);
+    const bytes = scope.scratchBytes(length);
+    return readPlain(scope, source, layout, start, bytes) ? bytes : undefined;
+  };
+  return {
+    isCheap: !packed && source.readInto !== undefined,
+    read(cpu, start, target) {
+      using scope = cpu.scope();
+      const asFloats = target instanceof Float32Array;
+      const out = new Uint8Array(target.buffer, target.byteOffset, target.byteLength);
+      const isSame = size === 4 && (asFloats ? float : signed && !float);
+      if (isSame && !packed) return readPlain(scope, source, layout, start * size, out);
+      const bytes = bytesAt(scope, start * size, target.length * size);
+      if (!bytes) return false;
+      const failed = scope.ints(1);
+      const tasks = Math.ceil(target.length / TASK_NUMBERS);
+      cpu.run(
+        convertNumbers,
+        tasks,
+        tasks,
+        target.length,
+        bytes,
+        float,
+        signed,
+        size,
+        isSame,
+        asFloats,
+        out,
+        failed,
+      );
+      return failed[0] === 0;
+    },
+  };
+}

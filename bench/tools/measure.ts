@@ -25,6 +25,11 @@ export class StageTimer {
     this.since = now;
   };
 
+  restart(): void {
+    this.progress({});
+    this.seconds.clear();
+  }
+
   finish(): Record<string, number> {
     this.progress({});
     return Object.fromEntries(this.seconds);

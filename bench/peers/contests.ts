@@ -1,0 +1,65 @@
+import type { Task } from "./exchange.ts";
+
+export interface Contest {
+  readonly id: string;
+  readonly title: string;
+  /** R packages by name, and "scran.js". */
+  readonly peers: readonly string[];
+  /** The most cells that the peer finishes in a few minutes. */
+  readonly mostCells?: number;
+  /** Log values are of this many variable genes. */
+  readonly input: "counts" | "components" | "corrected components" | { readonly logGenes: number };
+  readonly settings: Task["settings"];
+}
+
+const UMAP = { umapNeighbors: 30, minDist: 0.3 };
+const CLUSTERS = { k: 20, resolution: 0.8 };
+
+export const contests: readonly Contest[] = [
+  {
+    id: "inmf",
+    title: "iNMF",
+    peers: ["rliger"],
+    input: "counts",
+    settings: { k: 20, lambda: 5, nIterations: 30 },
+  },
+  { id: "harmony", title: "Harmony", peers: ["harmony"], input: "components", settings: {} },
+  { id: "sciber", title: "SCIBER", peers: ["SCIBER"], input: { logGenes: 1000 }, settings: {} },
+  {
+    id: "scinsight",
+    title: "scINSIGHT",
+    peers: ["scINSIGHT"],
+    mostCells: 1000,
+    input: { logGenes: 1000 },
+    // The default search of 34 fits takes the original hours.
+    settings: { k: [5, 7], lambda: [0.01, 0.1], nStarts: 2 },
+  },
+  {
+    id: "umap",
+    title: "Neighbours and UMAP",
+    peers: ["uwot", "scran.js"],
+    input: "corrected components",
+    settings: UMAP,
+  },
+  {
+    id: "tsne",
+    title: "t-SNE",
+    peers: ["Rtsne"],
+    input: "corrected components",
+    settings: { perplexity: 30 },
+  },
+  {
+    id: "mnn",
+    title: "File to PCA, MNN correction, clusters and UMAP",
+    peers: ["scran.js"],
+    input: "counts",
+    settings: { nFeatures: 2000, d: 50, ...CLUSTERS, ...UMAP },
+  },
+  {
+    id: "seurat",
+    title: "Counts to PCA, clusters and UMAP",
+    peers: ["Seurat"],
+    input: "counts",
+    settings: { nFeatures: 2000, nPcs: 30, ...CLUSTERS, ...UMAP },
+  },
+];

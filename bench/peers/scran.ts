@@ -1,0 +1,105 @@
+// scran.js's entry, through its documented functions. Arguments: the exchange's folder, and where it is installed.
+import { createRequire } from "node:module";
+import { join } from "node:path";
+import { Exchange, type Task } from "./exchange.ts";
+
+type Options = Record<string, unknown>;
+interface Held {
+  free(): void;
+}
+
+/** The package has no types. */
+interface Scran {
+  initialize(options: Options): Promise<void>;
+  terminate(): Promise<void>;
+  initializeSparseMatrixFromHdf5Group(
+    file: string,
+    name: string,
+    genes: number,
+    cells: number,
+    byGene: boolean,
+  ): Held;
+  normalizeCounts(counts: Held): Held;
+  modelGeneVariances(values: Held, options: Options): Held;
+  chooseHvgs(model: Held, options: Options): Uint8Array;
+  runPca(values: Held, options: Options): Held;
+  mnnCorrect(components: Held, batch: Int32Array, options: Options): Float64Array;
+  buildNeighborSearchIndex(embedding: Float64Array, options: Options): Held;
+  buildSnnGraph(index: Held, options: Options): Held;
+  clusterGraph(graph: Held, options: Options): { membership(): Int32Array };
+  runUmap(index: Held, options: Options): Record<"x" | "y", ArrayLike<number>>;
+}
+
+const [folder, installed] = process.argv.slice(2);
+const exchange = new Exchange(folder);
+const { contest, file, cells, genes, threads, settings } = exchange.json<Task>("task.json");
+const require = createRequire(join(installed, "package.json"));
+const scran: Scran = await import(require.resolve("scran.js"));
+await scran.initialize({ numberOfThreads: threads });
+
+const stages: Record<string, number> = {};
+function timed<T>(stage: string, work: () => T): T {
+  const started = performance.now();
+  const result = work();
+  stages[stage] = (performance.now() - started) / 1000;
+  return result;
+}
+
+function indexOf(embedding: Float64Array): Held {
+  const shape = { numberOfCells: cells, numberOfDims: embedding.length / cells };
+  return timed("index", () => scran.buildNeighborSearchIndex(embedding, shape));
+}
+
+/** Its counts of neighbours leave the cell itself out; ours do not. */
+const others = (neighborhood: unknown) => Number(neighborhood) - 1;
+
+function layOut(index: Held): void {
+  const options = { neighbors: others(settings.umapNeighbors), minDist: settings.minDist, epochs: 200 };
+  const { x, y } = timed("UMAP", () => scran.runUmap(index, options));
+  exchange.write(
+    "layout.f32",
+    Float32Array.from({ length: 2 * cells }, (_, at) => (at % 2 === 0 ? x : y)[at >> 1]),
+  );
+}
+
+/** Whatever is no longer needed is freed at once, as its documentation advises. */
+function countsToUmap(): void {
+  const block = exchange.ints("batch.i32");
+  const counts = timed("read", () =>
+    scran.initializeSparseMatrixFromHdf5Group(file, "X", genes, cells, false),
+  );
+  const values = timed("normalise", () => scran.normalizeCounts(counts));
+  const features = timed("genes", () =>
+    scran.chooseHvgs(scran.modelGeneVariances(values, { block }), {
+      number: settings.nFeatures,
+      minimum: Number.NEGATIVE_INFINITY,
+    }),
+  );
+  const components = timed("PCA", () =>
+    scran.runPca(values, { features, numberOfPCs: settings.d, block, blockMethod: "project" }),
+  );
+  for (const held of [values, counts]) held.free();
+  const corrected = timed("MNN", () => scran.mnnCorrect(components, block, { k: settings.k }));
+  components.free();
+  const index = indexOf(corrected);
+  const graph = timed("graph", () =>
+    scran.buildSnnGraph(index, { neighbors: others(settings.k), scheme: "jaccard" }),
+  );
+  const clusters = timed("clusters", () =>
+    scran.clusterGraph(graph, { multiLevelResolution: settings.resolution }).membership(),
+  );
+  graph.free();
+  layOut(index);
+  exchange.write("corrected.f32", Float32Array.from(corrected));
+  exchange.write("clusters.i32", clusters);
+}
+
+if (contest === "umap") layOut(indexOf(Float64Array.from(exchange.floats("embedding.f32"))));
+else countsToUmap();
+exchange.write("outcome.json", {
+  version: require(join(installed, "node_modules", "scran.js", "package.json")).version,
+  seconds: Object.values(stages).reduce((sum, seconds) => sum + seconds),
+  megabytes: (process.resourceUsage().maxRSS * 1024) / 1e6,
+  stages,
+});
+await scran.terminate();

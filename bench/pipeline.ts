@@ -28,6 +28,7 @@ for (const size of options.file ? [options.file] : options.cells.split(",")) {
     console.log(
       `${method}, ${result.seconds.toFixed(1)} s: ${stages.map(([stage, seconds]) => `${stage} ${seconds.toFixed(2)}`).join("; ")}`,
     );
+    for (const notice of result.notices) console.log(`  ${notice}`);
     return [
       method,
       result.methodSeconds,

@@ -1,9 +1,10 @@
 // Times a whole comparison as `cellweave compare` does it: every method, with clusters, UMAP and scores.
-// Usage: npx tsx bench/compare.ts [FILE] (default: pbmc-ifnb of the reference material)
+// Argument: [FILE] (default: pbmc-ifnb of the reference material)
 import { sourcesOfPaths } from "#io/node/files.ts";
 import { sharedPath } from "#testing/shared.ts";
 import { type Comparison, compare } from "#workbench/compare/compare.ts";
 import { openProject } from "#workbench/open.ts";
+import { cpuSeconds, peakMegabytes } from "./tools/measure.ts";
 
 const file = process.argv[2] ?? sharedPath("data", "pbmc-ifnb.h5ad");
 const elapsed = () => Number((performance.now() / 1000).toFixed(1));
@@ -33,12 +34,11 @@ const rows = tasks.map(({ id, run, estimatedSeconds, status, error }) => {
   ];
 });
 console.table(Object.fromEntries(rows));
-const { user, system } = process.cpuUsage();
 console.log({
   cells: project.dataset.cellNames.length,
   threads: project.backend.cpu.threads,
   recommended,
   seconds: elapsed(),
-  cpuSeconds: Number(((user + system) / 1e6).toFixed(1)),
-  peakMegabytes: Math.round(process.resourceUsage().maxRSS / 1024),
+  cpuSeconds: Number(cpuSeconds().toFixed(1)),
+  peakMegabytes: Math.round(peakMegabytes()),
 });

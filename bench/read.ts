@@ -1,5 +1,5 @@
 // Writes simulated data in each format, then times opening it and one pass over it, each in its own process.
-// Usage: npx tsx bench/read.ts [SMALL_CELLS LARGE_CELLS]
+// Arguments: [SMALL_CELLS LARGE_CELLS]
 import { execFileSync, spawnSync } from "node:child_process";
 import { createWriteStream, mkdirSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
@@ -14,6 +14,7 @@ import { sourcesOfPaths } from "#io/node/files.ts";
 import { writeFileAtomically } from "#io/node/write-file.ts";
 import { openDataset } from "#io/open.ts";
 import { simulate } from "#workbench/simulate/simulate.ts";
+import { cpuSeconds, measureApart, peakMegabytes } from "./tools/measure.ts";
 
 const GENES = 2000;
 const MEASURE = "--measure";
@@ -33,13 +34,12 @@ function totalOf(matrix: SparseMatrix): number {
 }
 
 async function measure(path: string): Promise<Measurement> {
-  const [start, cpuStart, memoryStart] = [performance.now(), process.cpuUsage(), process.memoryUsage.rss()];
+  const [start, cpuStart, memoryStart] = [performance.now(), cpuSeconds(), process.memoryUsage.rss()];
   const total = totalOf((await openDataset(sourcesOfPaths([path]))).matrix);
-  const { user, system } = process.cpuUsage(cpuStart);
   return {
     seconds: (performance.now() - start) / 1000,
-    cpuSeconds: (user + system) / 1e6,
-    megabytes: (process.resourceUsage().maxRSS * 1024 - memoryStart) / 1e6,
+    cpuSeconds: cpuSeconds() - cpuStart,
+    megabytes: peakMegabytes() - memoryStart / 1e6,
     total,
   };
 }
@@ -118,13 +118,7 @@ async function compare(sizes: readonly number[], folder: string): Promise<void> 
       console.error(`${format}, ${cells} cells`);
       const path = join(folder, `${cells}.${format}`);
       await WRITERS[format](dataset, path);
-      const printed = execFileSync(process.execPath, [
-        ...process.execArgv,
-        import.meta.filename,
-        MEASURE,
-        path,
-      ]);
-      const measurement: Measurement = JSON.parse(printed.toString());
+      const measurement = measureApart<Measurement>(import.meta.filename, [MEASURE, path]);
       if (measurement.total !== totalOf(dataset.matrix)) throw new Error(`${format} was misread`);
       measurements.push(measurement);
       rmSync(path, { recursive: true });

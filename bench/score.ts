@@ -1,14 +1,15 @@
 // Scores a simulated embedding with every metric, and prints the time and peak memory.
-// Usage: npx tsx bench/score.ts [CELLS]
+// Argument: [CELLS]
 import { measureBaseline } from "#analysis/metrics/baseline.ts";
 import { metricParameters } from "#analysis/metrics/parameters.ts";
 import { scoreEmbedding } from "#analysis/metrics/score.ts";
 import { surveyEmbedding } from "#analysis/metrics/survey.ts";
 import { factorOfCodes } from "#compute/factor.ts";
-import { createMonitor, type Progress } from "#compute/job.ts";
+import { createMonitor } from "#compute/job.ts";
 import { type Matrix, zeros } from "#compute/matrix.ts";
 import { Random } from "#compute/random.ts";
 import { createWasmBackend } from "#compute/wasm/wasm-backend.ts";
+import { cpuSeconds, peakMegabytes, StageTimer } from "./tools/measure.ts";
 
 const cells = Number(process.argv[2] ?? 100_000);
 const [DIMS, TYPES, BATCHES] = [20, 12, 4];
@@ -34,31 +35,23 @@ function embedding(batchShift: number): Matrix {
   return points;
 }
 
-const cpuSeconds = () => (process.cpuUsage().user + process.cpuUsage().system) / 1e6;
-const stages: Record<string, number> = {};
-let current = { stage: "Starting", since: cpuSeconds() };
-function progress({ stage }: Progress): void {
-  stages[current.stage] = (stages[current.stage] ?? 0) + cpuSeconds() - current.since;
-  current = { stage, since: cpuSeconds() };
-}
-
+const timer = new StageTimer();
 using backend = await createWasmBackend();
-const job = { ...createMonitor({ progress }), backend, random };
+const job = { ...createMonitor({ progress: timer.progress }), backend, random };
 const [unintegrated, integrated] = [embedding(1), embedding(0.05)];
 const started = { wall: performance.now(), cpu: cpuSeconds() };
 const parameters = metricParameters.parse({});
 const baseline = await measureBaseline(unintegrated, batch, job);
 const survey = await surveyEmbedding(integrated, parameters.perplexity, job);
 const { scores } = await scoreEmbedding(survey, { batch, label, baseline }, parameters, job);
-progress({ stage: "Done" });
 
 const result = {
   cells,
   threads: backend.cpu.threads,
   seconds: (performance.now() - started.wall) / 1000,
   cpuSeconds: cpuSeconds() - started.cpu,
-  peakMegabytes: process.resourceUsage().maxRSS / 1024,
-  cpuSecondsByStage: stages,
+  peakMegabytes: peakMegabytes(),
+  stages: timer.finish(),
   ...scores.totals,
   metrics: scores.metrics,
 };

@@ -1,5 +1,4 @@
 import { randomBytes } from "node:crypto";
-import type { Page } from "@playwright/test";
 import {
   expectSaved,
   expectWork,
@@ -11,14 +10,11 @@ import {
 } from "./support/projects.ts";
 import { readSaved } from "./support/saved-file.ts";
 import { simulatedFile, testFile } from "./support/test-data.ts";
-import { expect, test, Workbench } from "./support/workbench.ts";
+import { engineOf, expect, test, Workbench } from "./support/workbench.ts";
 
 const tag = "@project";
 
-function engineOf(page: Page) {
-  const [engine] = page.workers().filter((worker) => !worker.url().startsWith("blob:"));
-  return engine;
-}
+test.use({ drawsWithWebGl: true });
 
 test("a killed worker and a second tab lose nothing", { tag }, async ({ app, page }) => {
   await startWork(app, await tinyFile());

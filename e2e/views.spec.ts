@@ -3,6 +3,8 @@ import { inkOf } from "./support/pixels.ts";
 import { simulatedFile } from "./support/test-data.ts";
 import { expect, test } from "./support/workbench.ts";
 
+test.use({ drawsWithWebGl: true });
+
 test("quality limits filter the cells, and can be undone", async ({ app, page }) => {
   await app.open(await simulatedFile());
   await app.expectAccessible();

@@ -24,6 +24,13 @@ export function drawOrder(count: number, highlight?: Uint8Array, shown?: Uint8Ar
   return order;
 }
 
+/** At most `size` of the cells, evenly spaced and in their order. */
+export function evenSample(cells: ArrayLike<number>, size: number): Uint32Array {
+  const sample = new Uint32Array(Math.min(size, cells.length));
+  for (let i = 0; i < sample.length; i++) sample[i] = cells[Math.floor((i * cells.length) / sample.length)];
+  return sample;
+}
+
 export function positionsInOrder(positions: Float32Array, order: ArrayLike<number>): Float32Array {
   const ordered = new Float32Array(2 * order.length);
   for (let i = 0; i < order.length; i++) {

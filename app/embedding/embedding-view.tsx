@@ -1,9 +1,7 @@
-import { MonitorX } from "lucide-react";
 import { type ReactNode, useMemo, useState } from "react";
 import { useStore } from "zustand";
 import type { Factor } from "#compute/factor.ts";
 import type { CellLinks } from "#methods/method.ts";
-import { EmptyState } from "../ui/feedback.tsx";
 import { type Size, useSize } from "../ui/use-size.ts";
 import { drawOrder } from "./draw-order.ts";
 import styles from "./embedding.module.css";
@@ -17,7 +15,6 @@ import {
   toUnitFrame,
 } from "./geometry.ts";
 import { GroupLabels } from "./group-labels.tsx";
-import { useRendererFault } from "./renderer.ts";
 import { useCameraControls } from "./use-camera-controls.ts";
 import { useGlide } from "./use-glide.ts";
 import { useScene } from "./use-scene.ts";
@@ -70,7 +67,6 @@ export function EmbeddingView(props: EmbeddingViewProps) {
   const { camera, hovered } = useStore(link);
   const [element, size] = useSize();
   const [hasPointer, setHasPointer] = useState(false);
-  const fault = useRendererFault();
 
   const positions = useGlide(
     useMemo(() => toUnitFrame(props.positions, props.stretch), [props.positions, props.stretch]),
@@ -102,14 +98,6 @@ export function EmbeddingView(props: EmbeddingViewProps) {
       if (cell !== hovered) link.setState({ hovered: cell });
     },
   });
-
-  if (fault) {
-    return (
-      <EmptyState icon={MonitorX} title="This browser cannot draw the cells">
-        WebGL 2 is off or unavailable. Turn on graphics acceleration in the browser's settings, then reload.
-      </EmptyState>
-    );
-  }
 
   const ring = hovered !== undefined && hovered < cells && frame.toPixels(positionOf(positions, hovered));
   return (

@@ -6,6 +6,11 @@ import { test as base, expect, type Locator, type Page } from "@playwright/test"
 export const repositoryPath = (path: string) => resolve(import.meta.dirname, "../..", path);
 export const demoPath = (id: string) => repositoryPath(`public/demos/${id}.h5ad.gz`);
 
+export function engineOf(page: Page) {
+  const [engine] = page.workers().filter((worker) => !worker.url().startsWith("blob:"));
+  return engine;
+}
+
 /** The app, as a user works it. */
 export class Workbench {
   constructor(readonly page: Page) {}
@@ -101,9 +106,24 @@ export class Workbench {
   }
 }
 
-/** Gives each test the app on its first screen, and fails it if the page throws. */
-export const test = base.extend<{ app: Workbench }>({
-  async app({ page }, use) {
+/** Runs in the page. Only the views ask there; the engine's worker still sees the software adapter. */
+function poseAsGraphicsCard(): void {
+  const UNMASKED_RENDERER = 0x9246;
+  const { prototype } = WebGL2RenderingContext;
+  const { getParameter } = prototype;
+  prototype.getParameter = function (name) {
+    return name === UNMASKED_RENDERER ? "A graphics card" : getParameter.call(this, name);
+  };
+}
+
+/**
+ * Gives each test the app on its first screen, and fails it if the page throws. The views are drawn on the
+ * processor, as the adapter is software, unless a file has `test.use({ drawsWithWebGl: true })`.
+ */
+export const test = base.extend<{ app: Workbench; drawsWithWebGl: boolean }>({
+  drawsWithWebGl: [false, { option: true }],
+  async app({ page, drawsWithWebGl }, use) {
+    if (drawsWithWebGl) await page.addInitScript(poseAsGraphicsCard);
     const errors: string[] = [];
     page.on("pageerror", (error) => errors.push(error.stack ?? error.message));
     await page.goto("./");

@@ -1,12 +1,13 @@
 import type { Backend } from "../backend.ts";
-import { adapterKind, GPU_TITLES, type GpuName } from "./adapters.ts";
+import { describeAdapter, GPU_TITLES, type GpuName } from "./adapters.ts";
 import type { TensorBackend } from "./tensor-backend.ts";
 import { passesSelfCheck, probeSpeed } from "./trial.ts";
 
 /** A device has costs that the probe does not see, such as compiling shaders, so it must win clearly. */
 const REQUIRED_GAIN = 1.5;
 
-async function startChecked(name: GpuName, wasm: Backend): Promise<TensorBackend> {
+/** Throws, with the reason, unless the device starts and passes the self-check. */
+export async function startChecked(name: GpuName, wasm: Backend): Promise<TensorBackend> {
   const [{ openDevice }, { TensorBackend, TILE_SIDE }] = await Promise.all([
     import("./device.ts"),
     import("./tensor-backend.ts"),
@@ -32,7 +33,7 @@ export async function selectGpuBackend(
   notice: (message: string) => void,
 ): Promise<Backend> {
   for (const name of choice === "auto" ? (["webgpu", "webgl"] as const) : [choice]) {
-    const kind = await adapterKind(name);
+    const { kind } = await describeAdapter(name);
     if (choice === "auto" && kind !== "hardware") continue;
     try {
       if (kind === "none") throw new Error("this browser or computer does not offer it");

@@ -3,7 +3,8 @@ import type { Backend } from "../backend.ts";
 import type { Matrix } from "../matrix.ts";
 import { Random } from "../random.ts";
 
-function randomMatrix(rows: number, cols: number): Matrix {
+/** Uniform on (0, 1), and always the same for a shape. */
+export function randomMatrix(rows: number, cols: number): Matrix {
   const random = new Random(rows + cols);
   return { rows, cols, data: new Float32Array(rows * cols).map(() => random.uniform()) };
 }

@@ -46,6 +46,7 @@ export function BeforeAfter({ baseline, name, run, colors, link }: BeforeAfterPr
           detail={baseline}
           actions={linkSwitch}
           run={baseline}
+          waiting={run ? undefined : `Follows ${name}`}
           colors={colors}
           link={link}
           lines={links.isLoading ? undefined : links.value}

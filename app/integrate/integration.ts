@@ -58,7 +58,7 @@ export function viewRun(name: string): void {
   selectRun(name);
 }
 
-/** Queues a run with the form's parameters, after an uncorrected one to compare it with if there is none yet. */
+/** Queues a run with the form's parameters, and then an uncorrected one to compare it with if there is none. */
 export async function startRun({ id, title }: Pick<MethodSummary, "id" | "title">): Promise<void> {
   const { parameters: byMethod, seed } = useIntegration.getState();
   const parameters = byMethod[id] ?? {};
@@ -75,15 +75,15 @@ export async function startRun({ id, title }: Pick<MethodSummary, "id" | "title"
     const baseline =
       id === UNCORRECTED ? undefined : (existing ?? (await engine.integrate.plan(UNCORRECTED, {})));
     useIntegration.setState({ pending: { name, title, baseline }, isWatching: true });
-    if (baseline !== undefined && existing === undefined) {
-      framed.unshift(baseline);
-      await engine.integrate.run(job, UNCORRECTED, { umap });
-      await refreshProject();
-      showFrame(baseline, "umap", undefined);
-    }
     framed.unshift(name);
     const made = await engine.integrate.run(job, id, { parameters, seed, umap });
     if (useIntegration.getState().isWatching) selectRun(made);
+    if (baseline === undefined || existing !== undefined) return;
+    // It comes second, because on a large dataset it takes minutes that the wanted run should not wait for.
+    await refreshProject();
+    showFrame(name, "umap", undefined);
+    framed.unshift(baseline);
+    await engine.integrate.run(job, UNCORRECTED, { umap });
   }
 
   await changeProject(

@@ -1,5 +1,6 @@
 import { ListBox, ListBoxItem } from "react-aria-components";
 import { useProject } from "../project/project-store.ts";
+import { UNCORRECTED } from "../project/view-settings.ts";
 import { Section } from "../ui/containers.tsx";
 import { Badge, Spinner } from "../ui/feedback.tsx";
 import { formatCount, formatSeconds } from "../ui/format.ts";
@@ -10,6 +11,10 @@ export function RunList({ shown }: { shown?: string }) {
   const { runs, runsSetAside } = useProject();
   const pending = useIntegration((state) => state.pending);
   const coming = pending && !runs.some(({ name }) => name === pending.name) ? pending : undefined;
+  // Newest first, above the uncorrected runs that they are compared with.
+  const listed = runs
+    .toReversed()
+    .sort((a, b) => Number(a.method === UNCORRECTED) - Number(b.method === UNCORRECTED));
   if (runs.length + runsSetAside.length === 0 && !coming) return null;
 
   return (
@@ -30,7 +35,7 @@ export function RunList({ shown }: { shown?: string }) {
             <Spinner />
           </ListBoxItem>
         )}
-        {runs.toReversed().map(({ name, seconds, supervised, isImported }) => (
+        {listed.map(({ name, seconds, supervised, isImported }) => (
           <ListBoxItem key={name} id={name} textValue={name}>
             <span className="grow truncate">{name}</span>
             {supervised && <Badge tone="warning">supervised</Badge>}

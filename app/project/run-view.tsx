@@ -48,10 +48,12 @@ interface RunViewProps extends Partial<Omit<EmbeddingViewProps, "colors" | "posi
   detail?: ReactNode;
   actions?: ReactNode;
   colors: CellColors;
+  /** Shown until there are positions, in place of the running job's stage. */
+  waiting?: string;
 }
 
 /** A run's cells in a titled panel, following the view settings, with its loading and failed states. */
-export function RunView({ run, title, detail, actions, colors, ...view }: RunViewProps) {
+export function RunView({ run, title, detail, actions, colors, waiting, ...view }: RunViewProps) {
   const project = useProject();
   const { layout, showLabels, pointScale } = useViewSettings();
   const positions = useLayout(run, layout);
@@ -94,7 +96,7 @@ export function RunView({ run, title, detail, actions, colors, ...view }: RunVie
       }
       isBusy={positions.isLoading || colors.isLoading}
     >
-      <QueryView query={positions} loading={stage}>
+      <QueryView query={positions} loading={waiting ?? stage}>
         {(value) => (
           <EmbeddingView
             label={`${title}: ${label}`}

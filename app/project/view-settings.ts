@@ -14,7 +14,7 @@ export type ColorBy =
 
 /** How embeddings are shown, on every page. */
 export interface ViewSettings {
-  /** The selected run; by default the newest. */
+  /** The selected run; by default the newest that corrects something. */
   run?: string;
   colorBy?: ColorBy;
   /** The groups that the legend singles out. */
@@ -52,7 +52,11 @@ export function selectRun(run: string): void {
 export function useSelectedRun(): RunSummary | undefined {
   const { runs } = useProject();
   const selected = useViewSettings(({ run }) => run);
-  return runs.find(({ name }) => name === selected) ?? runs.at(-1);
+  return (
+    runs.find(({ name }) => name === selected) ??
+    runs.findLast(({ method }) => method !== UNCORRECTED) ??
+    runs.at(-1)
+  );
 }
 
 export const UNCORRECTED = "uncorrected";

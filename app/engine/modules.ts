@@ -4,6 +4,7 @@
  */
 export const MODULES = {
   backend: () => import("../shell/backend.engine.ts"),
+  benchmark: () => import("../benchmark/benchmark.engine.ts"),
   data: () => import("../data/data.engine.ts"),
   project: () => import("../project/summary.engine.ts"),
   cells: () => import("../project/cells.engine.ts"),

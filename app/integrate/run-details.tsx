@@ -5,7 +5,7 @@ import { engine } from "../engine/client.ts";
 import { withTitles } from "../parameters/parameter-titles.ts";
 import { changeProject } from "../project/project-store.ts";
 import type { RunSummary } from "../project/summary.engine.ts";
-import { BACKEND_TITLES } from "../shell/backend-chooser.tsx";
+import { BACKEND_TITLES } from "../shell/backend-choice.ts";
 import { Button, IconButton } from "../ui/button.tsx";
 import { Disclosure, Facts, Section } from "../ui/containers.tsx";
 import { Notices } from "../ui/feedback.tsx";

@@ -3,6 +3,7 @@ import {
   Combine,
   Compass,
   Database,
+  Gauge,
   GraduationCap,
   type LucideIcon,
   Microscope,
@@ -19,6 +20,8 @@ export interface PageEntry {
   view: ComponentType;
   /** Stands below the main steps, and opens without a dataset. */
   standalone?: boolean;
+  /** Reached from elsewhere, and in the rail only while it is shown. */
+  unlisted?: boolean;
 }
 
 /** The rail, in order. A feature adds one line. */
@@ -38,6 +41,13 @@ export const PAGES = {
   compare: { title: "Compare", icon: Scale, view: lazy(() => import("../compare/compare-page.tsx")) },
   explore: { title: "Explore", icon: Microscope, view: lazy(() => import("../explore/explore-page.tsx")) },
   export: { title: "Export", icon: Share, view: lazy(() => import("../export/export-page.tsx")) },
+  benchmark: {
+    title: "Benchmark",
+    icon: Gauge,
+    view: lazy(() => import("../benchmark/benchmark-page.tsx")),
+    standalone: true,
+    unlisted: true,
+  },
   deconvolve: {
     title: "Deconvolve",
     icon: ChartPie,

@@ -22,7 +22,7 @@ export function Rail({ hasData }: { hasData: boolean }) {
     <nav className={styles.rail} aria-label="Pages">
       {ENTRIES.filter(([, page]) => !page.standalone).map(buttonOf)}
       <span className="grow" />
-      {ENTRIES.filter(([, page]) => page.standalone).map(buttonOf)}
+      {ENTRIES.filter(([id, page]) => page.standalone && (!page.unlisted || id === current)).map(buttonOf)}
     </nav>
   );
 }

@@ -5,8 +5,10 @@ import {
   Dialog,
   DialogTrigger,
   MenuItem,
+  MenuSection,
   MenuTrigger,
   Popover,
+  Separator,
   Text,
 } from "react-aria-components";
 import styles from "./field.module.css";
@@ -19,36 +21,44 @@ interface MenuProps<Id extends string> {
   /** Makes it a choice of one, rather than a list of actions. */
   value?: Id;
   onAction(id: Id): void;
+  /** An action of another kind, set apart at the end. */
+  last?: { label: string; description?: string; onAction(): void };
 }
 
-export function Menu<Id extends string>({ trigger, options, value, onAction }: MenuProps<Id>) {
+function Item({ id, label, description, isDisabled, onAction }: Option & { onAction(): void }) {
+  return (
+    <MenuItem id={id} textValue={label} isDisabled={isDisabled} className={styles.option} onAction={onAction}>
+      {({ isSelected }) => (
+        <>
+          <Text slot="label">{label}</Text>
+          <span className="row">{isSelected && <Check aria-hidden />}</span>
+          {description && (
+            <Text slot="description" className={styles.help}>
+              {description}
+            </Text>
+          )}
+        </>
+      )}
+    </MenuItem>
+  );
+}
+
+export function Menu<Id extends string>({ trigger, options, value, onAction, last }: MenuProps<Id>) {
   return (
     <MenuTrigger>
       {trigger}
       <Popover className={styles.popover} placement="bottom end" offset={4}>
-        <AriaMenu
-          className={styles.list}
-          selectionMode={value === undefined ? "none" : "single"}
-          selectedKeys={value === undefined ? [] : [value]}
-        >
-          {options.map(({ id, label, description, isDisabled }) => (
-            <MenuItem
-              key={id}
-              id={id}
-              textValue={label}
-              isDisabled={isDisabled}
-              className={styles.option}
-              onAction={() => onAction(id)}
-            >
-              <Text slot="label">{label}</Text>
-              <span className="row">{id === value && <Check aria-hidden />}</span>
-              {description && (
-                <Text slot="description" className={styles.help}>
-                  {description}
-                </Text>
-              )}
-            </MenuItem>
-          ))}
+        <AriaMenu className={styles.list}>
+          <MenuSection
+            selectionMode={value === undefined ? "none" : "single"}
+            selectedKeys={value === undefined ? [] : [value]}
+          >
+            {options.map((option) => (
+              <Item key={option.id} {...option} onAction={() => onAction(option.id)} />
+            ))}
+          </MenuSection>
+          {last && <Separator className={styles.separator} />}
+          {last && <Item id={last.label} {...last} />}
         </AriaMenu>
       </Popover>
     </MenuTrigger>

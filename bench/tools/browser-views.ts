@@ -1,0 +1,152 @@
+// How quickly the Explore page answers the user.
+import { setTimeout as delay } from "node:timers/promises";
+import type { Page } from "@playwright/test";
+import { median } from "#compute/statistics.ts";
+import { adapterOf, goToPage, settled } from "./browser.ts";
+import { printTable } from "./table.ts";
+
+const DRAG_STEPS = 20;
+/** Colouring by a gene may have to read the whole file. */
+const PATIENCE_MS = 900_000;
+
+/** What ends a response: an element that has appeared, and unless `isDrawn` is false, a new picture with it. */
+interface Ending {
+  selector: string;
+  isDrawn?: boolean;
+}
+
+/**
+ * Runs in the page. The function that it returns waits for the ending, and gives the milliseconds to it from the
+ * last input, and the longest task since the watch began.
+ */
+function watchResponse({ selector, isDrawn = true }: Ending): () => Promise<number[]> {
+  const tasks: number[] = [0];
+  const taskObserver = new PerformanceObserver((list) =>
+    tasks.push(...list.getEntries().map(({ duration }) => duration)),
+  );
+  taskObserver.observe({ type: "longtask" });
+
+  let [input, shown] = [Number.POSITIVE_INFINITY, 0];
+  const listening = new AbortController();
+  const onInput = ({ timeStamp }: Event) => {
+    input = timeStamp;
+  };
+  for (const type of ["keydown", "pointermove", ...(isDrawn ? ["pointerdown"] : [])])
+    addEventListener(type, onInput, { capture: true, signal: listening.signal });
+  const look = () => {
+    if (shown < input && document.querySelector(selector)) shown = performance.now();
+  };
+  const elementObserver = new MutationObserver(look);
+  if (!isDrawn) elementObserver.observe(document.body, { subtree: true, childList: true });
+  // A picture reaches a view's canvas by one of these, and the copy waits for the graphics adapter.
+  const { prototype } = CanvasRenderingContext2D;
+  const { drawImage, putImageData } = prototype;
+  const thenLook = {
+    apply(...call: Parameters<typeof Reflect.apply>) {
+      Reflect.apply(...call);
+      look();
+    },
+  };
+  Object.assign(prototype, {
+    drawImage: new Proxy(drawImage, thenLook),
+    putImageData: new Proxy(putImageData, thenLook),
+  });
+
+  return async () => {
+    // Work that follows the first picture, such as a fuller one, counts towards the longest task.
+    do await new Promise((resolve) => setTimeout(resolve, 500));
+    while (shown < input);
+    Object.assign(prototype, { drawImage, putImageData });
+    for (const observer of [taskObserver, elementObserver]) observer.disconnect();
+    listening.abort();
+    return [shown - input, Math.max(...tasks)];
+  };
+}
+
+async function timeResponse(page: Page, ending: Ending, act: () => Promise<unknown>): Promise<number[]> {
+  await settled(page);
+  const watch = await page.evaluateHandle(watchResponse, ending);
+  await act();
+  const late = delay(PATIENCE_MS, undefined, { ref: false });
+  const timings = await Promise.race([watch.evaluate((finish) => finish()), late]);
+  if (!timings) throw new Error(`The page has not shown ${ending.selector} after ${PATIENCE_MS / 1000} s.`);
+  return timings.map(Math.round);
+}
+
+async function timeColumn(page: Page, column: string): Promise<number[]> {
+  await page.getByRole("button", { name: / Colour by$/ }).click();
+  const option = page.getByRole("option", { name: column, exact: true });
+  await option.focus();
+  return timeResponse(page, { selector: `[aria-label="Groups of ${column}"]` }, () =>
+    page.keyboard.press("Enter"),
+  );
+}
+
+async function timeGene(page: Page, gene: string): Promise<number[]> {
+  await page.getByRole("combobox", { name: "Colour by a gene" }).fill(gene);
+  await page.getByRole("option", { name: gene }).first().waitFor();
+  return timeResponse(page, { selector: `[role=img][aria-label^="${gene},"]` }, () =>
+    page.keyboard.press("Enter"),
+  );
+}
+
+/** It starts from a cluster's name, which lies on its cells. */
+async function timePointer(page: Page): Promise<(string | number)[][]> {
+  const { mouse } = page;
+  const label = await page.getByRole("application").locator("svg text").first().boundingBox();
+  if (!label) throw new Error("No cluster is labelled.");
+  const [x, y] = [label.x + label.width / 2, label.y + label.height / 2];
+  const hover = await timeResponse(page, { selector: "[role=tooltip]", isDrawn: false }, () =>
+    mouse.move(x, y),
+  );
+
+  let stepMs = 0;
+  await mouse.down();
+  const [, longestOfDrag] = await timeResponse(page, { selector: "canvas" }, async () => {
+    const started = performance.now();
+    await mouse.move(x + DRAG_STEPS, y, { steps: DRAG_STEPS });
+    stepMs = Math.round((performance.now() - started) / DRAG_STEPS);
+  });
+  await mouse.up();
+
+  await page.getByRole("radio", { name: "Lasso" }).click();
+  await mouse.move(x + DRAG_STEPS, y - 40);
+  await mouse.down();
+  for (const side of [40, -40]) await mouse.move(x + DRAG_STEPS + side, y + 20, { steps: 4 });
+  const lasso = await timeResponse(page, { selector: "canvas" }, async () => {
+    await mouse.move(x + DRAG_STEPS - 40, y);
+    await mouse.up();
+  });
+  await page.getByRole("radio", { name: "Move" }).click();
+  return [
+    ["Hover, to the tooltip", ...hover],
+    ["Pan, each step of a drag", stepMs, longestOfDrag],
+    ["Lasso, to the highlighted cells", ...lasso],
+  ];
+}
+
+/** Prints a table. The project must have a clustered run and a column named "batch". */
+export async function timeViews(page: Page, genes: readonly string[]): Promise<void> {
+  page.setDefaultTimeout(PATIENCE_MS);
+  const clusters = { selector: '[aria-label^="Groups of cluster"]' };
+  const opening = await timeResponse(page, clusters, () => goToPage(page, "Explore"));
+  const pointer = await timePointer(page);
+  const column = await timeColumn(page, "batch");
+  const byGene: number[][] = [];
+  for (const gene of genes) byGene.push(await timeGene(page, gene));
+  const [first, ...later] = byGene;
+  const across = (summarize: (values: number[]) => number) =>
+    first.map((_, at) => Math.round(summarize(later.map((timing) => timing[at]))));
+  printTable([
+    ["Views (ms)", "Response", "Longest main-thread task"],
+    ["Opening the Explore page", ...opening],
+    ...pointer,
+    ["Recolouring by a column", ...column],
+    ["By the first gene", ...first],
+    [`Median of ${later.length} more genes`, ...across(median)],
+    ["Worst of those", ...across((values) => Math.max(...values))],
+  ]);
+  console.log(
+    `Adapter: ${await adapterOf(page)}. Chromium reports no task under 50 ms: such a one shows as 0.\n`,
+  );
+}

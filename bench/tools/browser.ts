@@ -1,0 +1,106 @@
+// The built app in Chromium, as a user has it: a profile on disk, and animations on.
+import { execFileSync } from "node:child_process";
+import { mkdirSync, mkdtempSync, rmSync } from "node:fs";
+import type { AddressInfo } from "node:net";
+import { join } from "node:path";
+import { chromium, type Page } from "@playwright/test";
+import { findChromium } from "#testing/chromium.ts";
+import { LOOPBACK, serveApp } from "../../packages/cli/app-server.ts";
+import { BENCH_FOLDER } from "./simulated-file.ts";
+
+export const REPOSITORY = join(import.meta.dirname, "..", "..");
+
+/** Builds the app, and returns its folder. */
+export function buildApp(): string {
+  const folder = join(BENCH_FOLDER, "app");
+  execFileSync("npx", ["vite", "build"], {
+    cwd: REPOSITORY,
+    env: { ...process.env, CELLWEAVE_APP_DIR: folder },
+  });
+  return folder;
+}
+
+export interface AppSession {
+  page: Page;
+  /** Each of the browser's processes, with the processor seconds that it has used. */
+  processes(): Promise<{ id: number; type: string; cpuTime: number }[]>;
+}
+
+/** Settles only by rejecting, with whatever ends the work: a crash, an exception or an error that the app shows. */
+function failureOf(page: Page): Promise<never> {
+  return new Promise((_, reject) => {
+    page.on("crash", () => reject(new Error("The tab crashed, probably for lack of memory.")));
+    page.on("pageerror", reject);
+    const alert = page.getByRole("alert").first();
+    alert
+      .waitFor({ timeout: 0 })
+      .then(async () => reject(new Error(`The app says: ${await alert.innerText()}`)))
+      .catch(reject);
+  });
+}
+
+/** Opens the app's first screen in a new profile. Nothing times out: a failure ends `use`, and leaves a screenshot. */
+export async function withApp<Value>(
+  folder: string,
+  use: (session: AppSession) => Promise<Value>,
+): Promise<Value> {
+  mkdirSync(BENCH_FOLDER, { recursive: true });
+  const profile = mkdtempSync(join(BENCH_FOLDER, "profile-"));
+  const server = await serveApp(folder, 0);
+  const context = await chromium.launchPersistentContext(profile, {
+    executablePath: findChromium(),
+    args: ["--disable-background-networking", "--enable-gpu", "--enable-unsafe-swiftshader"],
+    viewport: { width: 1280, height: 800 },
+    // Caching the app for offline use happens once, on the first visit.
+    serviceWorkers: "block",
+  });
+  const [page] = context.pages();
+  try {
+    page.setDefaultTimeout(0);
+    page.on("console", (line) => line.type() === "error" && console.error(`In the page: ${line.text()}`));
+    // tsx wraps named functions in this helper, also those that are sent to the page.
+    await page.addInitScript("globalThis.__name = (named) => named");
+    await page.goto(`http://${LOOPBACK}:${(server.address() as AddressInfo).port}/`);
+    const browser = await context.browser()?.newBrowserCDPSession();
+    const processes = async () => (await browser?.send("SystemInfo.getProcessInfo"))?.processInfo ?? [];
+    return await Promise.race([use({ page, processes }), failureOf(page)]);
+  } catch (error) {
+    const path = join(BENCH_FOLDER, "failure.png");
+    await page.screenshot({ path, timeout: 10_000 }).then(
+      () => console.error(`The page at the failure: ${path}`),
+      () => {},
+    );
+    throw error;
+  } finally {
+    await context.close();
+    server.close();
+    rmSync(profile, { recursive: true, force: true, maxRetries: 3 });
+  }
+}
+
+export function chooseFile(page: Page, path: string): Promise<void> {
+  return page.locator("input[type=file]").first().setInputFiles(path);
+}
+
+export function goToPage(page: Page, title: string): Promise<void> {
+  return page.getByRole("navigation").getByRole("button", { name: title }).click();
+}
+
+/** Waits until no job runs and nothing is loading. */
+export async function settled(page: Page): Promise<void> {
+  await page.waitForFunction(
+    () =>
+      document.querySelector("footer [role=status]")?.textContent === "Ready" &&
+      !document.querySelector("[aria-busy=true]"),
+    undefined,
+    { polling: 100 },
+  );
+}
+
+export function adapterOf(page: Page): Promise<string> {
+  return page.evaluate(() => {
+    const gl = document.createElement("canvas").getContext("webgl2");
+    const name = gl?.getExtension("WEBGL_debug_renderer_info")?.UNMASKED_RENDERER_WEBGL ?? gl?.RENDERER;
+    return gl && name ? gl.getParameter(name) : "none";
+  });
+}

@@ -11,12 +11,12 @@ export async function visitBlocks(
   matrix: SparseMatrix,
   job: Job,
   stage: string,
-  visit: (block: Csr, firstRow: number, scope: Scope) => void,
+  visit: (block: Csr, firstRow: number, scope: Scope) => void | Promise<void>,
 ): Promise<void> {
   for (const [index, firstRow] of matrix.blockStarts.slice(0, -1).entries()) {
     await checkpoint(job, stage, firstRow / matrix.rows);
     using scope = job.backend.cpu.scope();
-    visit(intoScope(scope, matrix.block(index, scope)), firstRow, scope);
+    await visit(intoScope(scope, matrix.block(index, scope)), firstRow, scope);
   }
 }
 

@@ -114,7 +114,7 @@ export function gatherKept(
   newValues.from(newOffsets[row]).copyFrom(values.from(offsets[row]), count);
 }
 
-/** Fills each row with row `chosen[row]` of another block. */
+/** Fills each row from its two `addresses`: of its columns and of its values. */
 export function gatherRows(
   task: i32,
   tasks: i32,
@@ -122,17 +122,13 @@ export function gatherRows(
   offsets: Ints,
   columns: Ints,
   values: Floats,
-  chosen: Ints,
-  sourceOffsets: Ints,
-  sourceColumns: Ints,
-  sourceValues: Floats,
+  addresses: Ints,
 ): void {
   const endRow = shareStart(task + 1, tasks, rows);
   for (let row = shareStart(task, tasks, rows); row < endRow; row++) {
-    const start = sourceOffsets[chosen[row]];
     const count = offsets[row + 1] - offsets[row];
-    columns.from(offsets[row]).copyFrom(sourceColumns.from(start), count);
-    values.from(offsets[row]).copyFrom(sourceValues.from(start), count);
+    columns.from(offsets[row]).copyFrom(changetype<Ints>(addresses[2 * row]), count);
+    values.from(offsets[row]).copyFrom(changetype<Floats>(addresses[2 * row + 1]), count);
   }
 }
 

@@ -110,29 +110,26 @@ export function renameColumns(scope: Scope, block: Csr, targets: Int32Array, col
   return { rows, cols, offsets, columns, values };
 }
 
-/** Rows of a block in kernel memory, in any order, in new arrays of the scope. */
-export function copyRows(scope: Scope, source: Csr, rows: Int32Array): Csr {
+/** Row `rows[i]` of block `sourceOf(i)`, for each i, in new arrays of the scope. The blocks are in kernel memory. */
+export function joinRows(scope: Scope, cols: number, rows: Int32Array, sourceOf: (i: number) => Csr): Csr {
   const offsets = scope.ints(rows.length + 1);
+  const addresses = scope.scratchInts(2 * rows.length);
   for (let i = 0; i < rows.length; i++) {
-    offsets[i + 1] = offsets[i] + source.offsets[rows[i] + 1] - source.offsets[rows[i]];
+    const source = sourceOf(i);
+    const start = source.offsets[rows[i]];
+    offsets[i + 1] = offsets[i] + source.offsets[rows[i] + 1] - start;
+    addresses[2 * i] = source.columns.byteOffset + 4 * start;
+    addresses[2 * i + 1] = source.values.byteOffset + 4 * start;
   }
   const columns = scope.scratchInts(offsets[rows.length]);
-  const block = {
-    rows: rows.length,
-    cols: source.cols,
-    offsets,
-    columns,
-    values: scope.scratch(columns.length),
-  };
-  scope.cpu.run(
-    gatherRows,
-    ...overRows(block),
-    scope.ints(rows),
-    source.offsets,
-    source.columns,
-    source.values,
-  );
+  const block = { rows: rows.length, cols, offsets, columns, values: scope.scratch(columns.length) };
+  scope.cpu.run(gatherRows, ...overRows(block), addresses);
   return block;
+}
+
+/** Rows of a block in kernel memory, in any order, in new arrays of the scope. */
+export function copyRows(scope: Scope, source: Csr, rows: Int32Array): Csr {
+  return joinRows(scope, source.cols, rows, () => source);
 }
 
 /** Whether the columns of a block of the scope ascend within their range, and its values are finite and not 0. */

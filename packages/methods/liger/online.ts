@@ -1,13 +1,16 @@
 // Online iNMF (Gao et al. 2021, doi:10.1038/s41587-021-00867-x).
+import { visitBlocks } from "#analysis/preprocess/passes.ts";
 import type { Backend } from "#compute/backend.ts";
 import { checkpoint, type Job } from "#compute/job.ts";
 import { type Matrix, putRows, zeros, zeros64 } from "#compute/matrix.ts";
 import type { Random } from "#compute/random.ts";
-import { blocksOf, type Csr, fromBlocks } from "#compute/sparse.ts";
-import { takeCsrRows } from "#compute/sparse-views.ts";
+import { type Csr, fromBlocks } from "#compute/sparse.ts";
+import { copyRows } from "#compute/wasm/blocks.ts";
+import type { Scope } from "#compute/wasm/scope.ts";
 import { rowsByGroup } from "../nmf/groups.ts";
 import type { ScaledCounts } from "./genes.ts";
 import { minibatches } from "./minibatches.ts";
+import { fadeInto } from "./model.gen.ts";
 import {
   descend,
   type Factorization,
@@ -35,20 +38,25 @@ class History implements UsageSums {
   private readonly recentGram: Float64Array;
   private readonly recentProducts: Float32Array;
 
-  constructor(genes: number, k: number) {
+  constructor(
+    private readonly scope: Scope,
+    genes: number,
+    k: number,
+  ) {
     this.gram = zeros64(k, k);
-    this.products = zeros(genes, k);
+    this.products = { rows: genes, cols: k, data: scope.floats(genes * k) };
     this.recentGram = this.gram.data.slice();
-    this.recentProducts = this.products.data.slice();
+    this.recentProducts = scope.floats(genes * k);
   }
 
   add({ gram, products }: UsageSums, cells: number, decay: number): void {
     for (const sums of [this.gram.data, this.recentGram]) {
       for (let at = 0; at < sums.length; at++) sums[at] = decay * sums[at] + gram.data[at] / cells;
     }
-    for (const sums of [this.products.data, this.recentProducts]) {
-      for (let at = 0; at < sums.length; at++) sums[at] = decay * sums[at] + products.data[at] / cells;
-    }
+    const { cpu } = this.scope;
+    using scope = cpu.scope();
+    const added = scope.input(products.data);
+    cpu.run(fadeInto, 2, this.products.data, this.recentProducts, added, added.length, decay, cells);
   }
 
   beginEpoch(): void {
@@ -72,11 +80,10 @@ async function projectCells(
 ): Promise<{ usage: Matrix; objective: number }> {
   const usage = zeros(matrix.rows, systems[0].gram.cols);
   let objective = squaredNorm;
-  for (const [block, firstRow] of blocksOf(matrix)) {
-    await checkpoint(job, "Placing every cell", firstRow / matrix.rows);
+  await visitBlocks(matrix, job, "Placing every cell", async (block, firstRow, scope) => {
     for (const [code, rows] of rowsByGroup(block, firstRow, batch).entries()) {
       if (rows.length === 0) continue;
-      const solved = await solveCells(job.backend, takeCsrRows(block, rows), systems[code]);
+      const solved = await solveCells(job.backend, copyRows(scope, block, rows), systems[code]);
       putRows(
         usage,
         rows.map((row) => firstRow + row),
@@ -84,7 +91,7 @@ async function projectCells(
       );
       objective += objectiveChange(systems[code], solved);
     }
-  }
+  });
   return { usage, objective };
 }
 
@@ -102,12 +109,13 @@ export async function factorizeOnline(
   const { cpu } = job.backend;
   const steps = Math.ceil(scaled.matrix.rows / minibatchSize);
   let { shared, specific } = start;
-  const histories = specific.map(({ rows, cols }) => new History(rows, cols));
+  using scope = cpu.scope();
+  const histories = specific.map(({ rows, cols }) => new History(scope, rows, cols));
   const objective = new Float64Array(maxEpochs + 1).fill(scaled.squaredNorm);
 
   for (let epoch = 0, step = 1; epoch < maxEpochs; epoch++) {
     for (const history of histories) history.beginEpoch();
-    for (const parts of minibatches(scaled.matrix, scaled.batch, steps, random)) {
+    for (const parts of minibatches(scaled.matrix, scaled.batch, steps, random, cpu)) {
       await checkpoint(job, `Factorising ${shared.rows} genes`, (step - 1) / (steps * maxEpochs));
       for (const [code, cells] of parts.entries()) {
         if (cells.rows === 0) continue;

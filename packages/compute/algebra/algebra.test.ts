@@ -9,7 +9,7 @@ import { sparseFromDense } from "../sparse.ts";
 import { solveSymmetric } from "./cholesky.ts";
 import { crossProduct64 } from "./cross-product.ts";
 import { symmetricEigen } from "./eigen.ts";
-import { centered, denseOperator, plusLowRank, rowScaled, sparseOperator } from "./operator.ts";
+import { centered, denseOperator, multiplyGram, plusLowRank, rowScaled, sparseOperator } from "./operator.ts";
 import { scoresOf, truncatedSvd } from "./svd.ts";
 
 const toMl = ({ rows, cols, data }) => MlMatrix.from1DArray(rows, cols, Array.from(data));
@@ -44,6 +44,19 @@ describe("truncatedSvd", () => {
     expect(relativeError(plainProduct(a, svd.v).data, scoresOf(svd).data)).toBeLessThan(1e-4);
     const back = plainProduct(a, svd.u, { transposeA: true });
     expect(relativeError(back.data, scoresOf({ ...svd, u: svd.v }).data)).toBeLessThan(1e-4);
+  });
+
+  it("finds values that the first dwarfs", async () => {
+    const job = await testJob();
+    const own = new Random(4);
+    const a = randomMatrix(own, 60, 40);
+    for (let at = 0; at < a.data.length; at++) a.data[at] += 2000 + 30 * (at % 2) * (Math.floor(at / 40) % 3);
+    const { d, v } = await truncatedSvd(denseOperator(job.backend, a), 6, job);
+    const expected = new SingularValueDecomposition(toMl(a)).diagonal;
+    for (const [i, value] of d.entries()) expect(value / expected[i]).toBeCloseTo(1, 3);
+    expect(
+      relativeError(plainProduct(v, v, { transposeA: true }).data, MlMatrix.eye(6).to1DArray()),
+    ).toBeLessThan(1e-5);
   });
 
   it("gives orthonormal vectors beyond the rank, and zeros for a zero matrix", async () => {
@@ -91,4 +104,22 @@ it("solves normal equations in float64, holding a repeated variable at 0", async
   const solution = solveSymmetric(gram, targets);
   expect(relativeError(plainProduct(gram, solution).data, targets.data)).toBeLessThan(1e-12);
   expect(solution.data.subarray(6, 8).every((value) => value === 0)).toBe(true);
+});
+
+it.each([
+  [3000, 40, 8],
+  [30, 11, 3],
+  [3, 2 ** 16 + 9, 2],
+])("applies the Gram matrix of %i × %i weighted deviations in one pass", async (rows, cols, width) => {
+  const { backend } = await testJob();
+  const a = randomMatrix(random, rows, cols, 0.6);
+  const weights = randomMatrix(random, rows, 1).data;
+  using held = backend.holdSparse(sparseFromDense(a));
+  const operator = rowScaled(centered(sparseOperator(backend, held), columnMeans(a)), weights);
+  const dense = centerColumns(a);
+  for (let at = 0; at < dense.data.length; at++) dense.data[at] *= weights[Math.floor(at / cols)];
+  const x = randomMatrix(random, cols, width);
+  const expected = plainProduct(dense, plainProduct(dense, x), { transposeA: true });
+  expect(operator.sparse).toBeDefined();
+  expect(relativeError((await multiplyGram(backend, operator, x)).data, expected.data)).toBeLessThan(2e-5);
 });

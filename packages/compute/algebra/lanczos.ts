@@ -1,5 +1,16 @@
+import { range } from "../indices.ts";
 import { checkpoint, type Job } from "../job.ts";
-import { copyMatrix, type Matrix, type Matrix64, rowOf, rowRange, transpose, zeros64 } from "../matrix.ts";
+import {
+  copyMatrix,
+  type Matrix,
+  type Matrix64,
+  rowOf,
+  rowRange,
+  takeColumns,
+  transpose,
+  zeros,
+  zeros64,
+} from "../matrix.ts";
 import type { Random } from "../random.ts";
 import type { Cpu } from "../wasm/cpu.ts";
 import { multiplyInto } from "../wasm/dense-product.ts";
@@ -11,6 +22,8 @@ export interface LanczosOptions {
   tolerance?: number;
   /** Size × anything: a guess of the leading vectors. */
   start?: Matrix;
+  /** Size × anything: orthonormal eigenvectors that are known already, and are left out. */
+  known?: Matrix;
   /** The name under which progress is reported. */
   stage?: string;
 }
@@ -19,47 +32,58 @@ export interface LanczosOptions {
 const BLOCK = 8;
 const MAX_PASSES = 5;
 
-/** Orthonormal rows that grow a block at a time, in kernel memory. */
+/** Orthonormal rows that grow a block at a time, in kernel memory. All are orthogonal to the `excluded` rows. */
 class Basis implements Disposable {
   private readonly scope;
   private readonly all: Matrix;
   private readonly coefficients: Float32Array;
   private readonly removed: Float32Array;
   private readonly lengths: Float32Array;
-  count = 0;
+  private readonly first: number;
+  /** The excluded rows come first, and count here. */
+  private filled: number;
 
   constructor(
     private readonly cpu: Cpu,
     private readonly random: Random,
     capacity: number,
-    size: number,
+    excluded: Matrix,
   ) {
+    const { rows: first, cols: size } = excluded;
+    const rows = first + capacity + BLOCK;
+    this.first = this.filled = first;
     this.scope = cpu.scope();
-    this.all = { rows: capacity + BLOCK, cols: size, data: this.scope.scratch((capacity + BLOCK) * size) };
-    this.coefficients = this.scope.scratch(BLOCK * (capacity + BLOCK));
+    this.all = { rows, cols: size, data: this.scope.scratch(rows * size) };
+    this.all.data.set(excluded.data);
+    this.coefficients = this.scope.scratch(BLOCK * rows);
     this.removed = this.scope.floats(BLOCK * size);
     this.lengths = this.scope.floats(BLOCK);
   }
 
   get rows(): Matrix {
-    return rowRange(this.all, 0, this.count);
+    return rowRange(this.all, this.first, this.filled);
+  }
+
+  get count(): number {
+    return this.filled - this.first;
   }
 
   /** Places the block after the basis, without adding it, and returns its coordinates in the basis. */
   propose(block: Matrix): Matrix {
-    this.all.data.set(block.data, this.count * block.cols);
-    return copyMatrix(this.project(rowRange(this.all, this.count, this.count + block.rows)));
+    this.all.data.set(block.data, this.filled * block.cols);
+    const coordinates = this.project(rowRange(this.all, this.filled, this.filled + block.rows));
+    return takeColumns(coordinates, range(this.filled).subarray(this.first));
   }
 
   /** Adds the first rows of the proposed block, made orthonormal to all before them. */
   accept(width: number): Matrix {
-    const block = rowRange(this.all, this.count, this.count + width);
+    const block = rowRange(this.all, this.filled, this.filled + width);
     const lengths = this.lengths.subarray(0, width);
     // A row that lay in the basis leaves only rounding noise, which takes further passes to make orthogonal.
     for (let pass = 0; pass < MAX_PASSES; pass++) {
       const coordinates =
-        pass === 0 ? { rows: width, cols: this.count, data: this.coefficients } : this.project(block);
-      multiplyInto(this.cpu, coordinates, this.rows, {}, this.removed);
+        pass === 0 ? { rows: width, cols: this.filled, data: this.coefficients } : this.project(block);
+      multiplyInto(this.cpu, coordinates, rowRange(this.all, 0, this.filled), {}, this.removed);
       this.cpu.run(orthonormalizeRows, 1, block.data, this.removed, width, block.cols, lengths);
       if (pass > 0 && lengths.every((length) => length > 0.7)) break;
       for (const [row, length] of lengths.entries()) {
@@ -67,7 +91,7 @@ class Basis implements Disposable {
           rowOf(block, row).set(randomRows(this.random, 1, block.cols).data);
       }
     }
-    this.count += width;
+    this.filled += width;
     return block;
   }
 
@@ -76,11 +100,17 @@ class Basis implements Disposable {
   }
 
   private project(block: Matrix): Matrix {
-    multiplyInto(this.cpu, block, this.rows, { transposeB: true }, this.coefficients);
+    multiplyInto(
+      this.cpu,
+      block,
+      rowRange(this.all, 0, this.filled),
+      { transposeB: true },
+      this.coefficients,
+    );
     return {
       rows: block.rows,
-      cols: this.count,
-      data: this.coefficients.subarray(0, block.rows * this.count),
+      cols: this.filled,
+      data: this.coefficients.subarray(0, block.rows * this.filled),
     };
   }
 }
@@ -131,15 +161,16 @@ export async function leadingEigenpairs(
   apply: (x: Matrix) => Promise<Matrix>,
   count: number,
   job: Job,
-  { tolerance = 1e-5, start, stage }: LanczosOptions = {},
+  { tolerance = 1e-5, start, known = zeros(size, 0), stage }: LanczosOptions = {},
 ): Promise<{ values: Float64Array; vectors: Matrix }> {
-  if (count < 1 || count > size) throw new RangeError(`Cannot take ${count} of ${size} eigenpairs`);
+  const free = size - known.cols;
+  if (count < 1 || count > free) throw new RangeError(`Cannot take ${count} of ${free} eigenpairs`);
   const { cpu } = job.backend;
-  const capacity = Math.min(size, BLOCK * (80 + count));
+  const capacity = Math.min(free, BLOCK * (80 + count));
   const random = job.random.fork("lanczos");
-  using basis = new Basis(cpu, random, capacity, size);
+  using basis = new Basis(cpu, random, capacity, transpose(known));
 
-  const firstRows = Math.min(BLOCK, size);
+  const firstRows = Math.min(BLOCK, free);
   basis.propose(
     start
       ? await job.backend.multiply(randomRows(random, firstRows, start.cols), start, { transposeB: true })
@@ -154,7 +185,7 @@ export async function leadingEigenpairs(
     projections.push(basis.propose(image));
     dimension = basis.count;
     if (dimension === capacity) {
-      if (capacity < size) job.notice(`The last of the ${count} components did not fully converge.`);
+      if (capacity < free) job.notice(`The last of the ${count} components did not fully converge.`);
       break;
     }
     block = basis.accept(Math.min(BLOCK, capacity - dimension));

@@ -1,5 +1,6 @@
+import { range } from "../indices.ts";
 import type { Job } from "../job.ts";
-import type { Matrix } from "../matrix.ts";
+import { type Matrix, rowOf, takeColumns } from "../matrix.ts";
 import { type LanczosOptions, leadingEigenpairs } from "./lanczos.ts";
 import { multiplyGram, type Operator, transposed } from "./operator.ts";
 
@@ -13,25 +14,49 @@ export interface Svd {
   v: Matrix;
 }
 
+/** In float32, one decomposition resolves singular values down to this share of its first. */
+const RESOLVED = 0.02;
+/** Below this share of the very first, they are rounding noise. */
+const NOISE = 1e-6;
+
 function scaleColumns({ rows, cols, data }: Matrix, scales: Float64Array): void {
   for (let row = 0, at = 0; row < rows; row++) {
     for (let col = 0; col < cols; col++) data[at++] *= scales[col];
   }
 }
 
-async function svdOfTall(a: Operator, count: number, job: Job, options: LanczosOptions): Promise<Svd> {
+function putColumns(target: Matrix, first: number, source: Matrix): void {
+  for (let row = 0; row < target.rows; row++) target.data.set(rowOf(source, row), row * target.cols + first);
+}
+
+/** V, A · V and the lengths of its columns, which keep more digits of a small singular value than its eigenvalue. */
+async function leadingTriplets(a: Operator, count: number, job: Job, options: LanczosOptions): Promise<Svd> {
   const gram = (x: Matrix) => multiplyGram(job.backend, a, x);
   const { vectors: v } = await leadingEigenpairs(a.cols, gram, count, job, options);
   const u = await a.multiply(v);
-  // The lengths of A · V keep more digits of a small singular value than the root of its eigenvalue.
   const squares = new Float64Array(count);
   for (let row = 0, at = 0; row < u.rows; row++) {
     for (let col = 0; col < count; col++, at++) squares[col] += u.data[at] * u.data[at];
   }
-  const d = squares.map(Math.sqrt);
+  return { u, d: squares.map(Math.sqrt), v };
+}
+
+async function svdOfTall(a: Operator, count: number, job: Job, options: LanczosOptions): Promise<Svd> {
+  const { u, d, v } = await leadingTriplets(a, count, job, options);
+  // Values that the first ones dwarf are found again without those.
+  for (let first = 0; ; ) {
+    const limit = RESOLVED * d[first];
+    first = d.findIndex((value, at) => at > first && value < limit);
+    if (first < 0 || d[first] < NOISE * d[0]) break;
+    const known = takeColumns(v, range(first));
+    const rest = await leadingTriplets(a, count - first, job, { ...options, start: undefined, known });
+    putColumns(u, first, rest.u);
+    putColumns(v, first, rest.v);
+    d.set(rest.d, first);
+  }
   scaleColumns(
     u,
-    d.map((value) => (value > 1e-6 * d[0] ? 1 / value : 0)),
+    d.map((value) => (value > NOISE * d[0] ? 1 / value : 0)),
   );
   return { u, d, v };
 }
@@ -41,7 +66,7 @@ export async function truncatedSvd(
   a: Operator,
   count: number,
   job: Job,
-  options: LanczosOptions = {},
+  options: Omit<LanczosOptions, "known"> = {},
 ): Promise<Svd> {
   let svd: Svd;
   if (a.rows >= a.cols) {

@@ -1,6 +1,7 @@
 import { componentsThatFit } from "#analysis/preprocess/pca.ts";
 import { sumMatrix } from "#analysis/preprocess/sums.ts";
 import { checkedValues } from "#analysis/preprocess/value-checks.ts";
+import { truncatedSvd } from "#compute/algebra/svd.ts";
 import { InputError } from "#compute/errors.ts";
 import { levelSizes } from "#compute/factor.ts";
 import { range } from "#compute/indices.ts";
@@ -10,7 +11,6 @@ import { selectColumns } from "#compute/sparse-views.ts";
 import { defineMethod, type MethodInput } from "../method.ts";
 import { screeFigure } from "../uncorrected/scree.ts";
 import { biplot } from "./biplot.ts";
-import { decompose } from "./decompose.ts";
 import { marginsOf, shareGeneMargins } from "./margins.ts";
 import { corralmParameters } from "./parameters.ts";
 import { withResiduals } from "./residual-table.ts";
@@ -81,7 +81,10 @@ export const corralm = defineMethod({
       v: loadings,
       eigsum,
     } = await withResiduals(matrix, margins, { residual, vst }, job.backend, async (table) => ({
-      ...(await decompose(table, count, TOLERANCE[svdMethod], job)),
+      ...(await truncatedSvd(table, count, job, {
+        tolerance: TOLERANCE[svdMethod],
+        stage: "Finding components",
+      })),
       eigsum: table.inertia,
     }));
     warnOfOwnedComponents(cells, job);

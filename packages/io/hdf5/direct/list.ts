@@ -48,13 +48,18 @@ function readPlain(
   start: number,
   target: Uint8Array,
 ) {
-  const spans: Span[] = [];
+  const spans: { address: number; size: number }[] = [];
   const places: number[] = [];
   for (let done = 0; done < target.length; ) {
     const within = (start + done) % chunkBytes;
     const size = Math.min(chunkBytes - within, target.length - done);
-    spans.push({ address: chunks[Math.floor((start + done) / chunkBytes)].address + within, size });
-    places.push(done);
+    const address = chunks[Math.floor((start + done) / chunkBytes)].address + within;
+    const last = spans.at(-1);
+    if (last && last.address + last.size === address) last.size += size;
+    else {
+      spans.push({ address, size });
+      places.push(done);
+    }
     done += size;
   }
   if (source.readInto) {

@@ -1,5 +1,5 @@
 import { InputError, quoteList } from "#compute/errors.ts";
-import { type Factor, factorOf } from "#compute/factor.ts";
+import { type Factor, factorOf, factorOfCodes } from "#compute/factor.ts";
 import { textsOfColumn } from "#io/columns.ts";
 import type { Column } from "#io/dataset.ts";
 
@@ -25,6 +25,15 @@ export function factorOfColumn(column: Column): Factor {
 
 export function columnOfFactor({ levels, codes }: Factor): Column {
   return { type: "category", levels, codes };
+}
+
+const clusterColumns = new WeakMap<Int32Array, Column>();
+
+/** Remembered, as counting the clusters reads every cell. */
+export function columnOfClusters(clusters: Int32Array): Column {
+  const column = clusterColumns.get(clusters) ?? columnOfFactor(factorOfCodes(clusters));
+  clusterColumns.set(clusters, column);
+  return column;
 }
 
 export function requireNumbers(columns: Columns, name: string): Float64Array {

@@ -3,14 +3,14 @@ import { type PreprocessParameters, preprocessParameters } from "#analysis/prepr
 import { Preprocessor } from "#analysis/preprocess/preprocessor.ts";
 import type { Backend } from "#compute/backend.ts";
 import { InputError, quoteList } from "#compute/errors.ts";
-import { type Factor, factorOfCodes } from "#compute/factor.ts";
+import type { Factor } from "#compute/factor.ts";
 import { positionsOf, range } from "#compute/indices.ts";
 import { createMonitor, type Job, type Monitor } from "#compute/job.ts";
 import { Random } from "#compute/random.ts";
 import { columnLength, stackColumns, takeColumn } from "#io/columns.ts";
 import type { Column, Dataset } from "#io/dataset.ts";
 import type { Json } from "#methods/method.ts";
-import { type Columns, columnOfFactor, factorOfColumn, requireColumn } from "./columns.ts";
+import { type Columns, columnOfClusters, factorOfColumn, requireColumn } from "./columns.ts";
 import { batchFactor, guessRoles, type Roles } from "./roles.ts";
 import { checkRunName, freeName, keysOfRun, type Run } from "./run.ts";
 import { type RunEntry, RunStore } from "./run-store.ts";
@@ -122,7 +122,7 @@ export class Project {
   get columns(): Columns {
     const columns = new Map(this.kept.obs);
     for (const { name, clusters } of this.runs) {
-      if (clusters) columns.set(keysOfRun(name).clusters, columnOfFactor(factorOfCodes(clusters)));
+      if (clusters) columns.set(keysOfRun(name).clusters, columnOfClusters(clusters));
     }
     return columns;
   }

@@ -73,6 +73,9 @@ export function guessRoles({ obs, sampleColumn }: Dataset): Roles {
   };
 }
 
+/** Making one reads every cell, and the batches are asked for at every turn. */
+const batches = new WeakMap<object, Factor>();
+
 /** Every cell's batch, numbered by first appearance. With no batch column, all cells are one batch. */
 export function batchFactor(
   columns: Columns,
@@ -80,7 +83,10 @@ export function batchFactor(
   cellNames: readonly string[],
 ): Factor {
   if (name === undefined) return { levels: ["all"], codes: new Int32Array(cellNames.length) };
-  const batch = byAppearance(factorOfColumn(requireColumn(columns, name)));
+  const column = requireColumn(columns, name);
+  const known = batches.get(column);
+  if (known) return known;
+  const batch = byAppearance(factorOfColumn(column));
   const missing = batch.codes.filter((code) => code < 0).length;
   if (missing > 0) {
     throw new InputError({
@@ -96,6 +102,7 @@ export function batchFactor(
       hint: "Choose a column that names each cell's sample, donor or experiment.",
     });
   }
+  batches.set(column, batch);
   return batch;
 }
 

@@ -94,12 +94,68 @@ function scatter(vectors: i32, wide: bool, band: Band, dense: Floats, stride: i3
   }
 }
 
-function gatherWidths(wide: bool, band: Band, dense: Floats, stride: i32, out: Floats): void {
-  // The iterative solvers' width, with its stride as a constant.
-  if (stride === 8) {
-    inline.always(gather(2, wide, band, dense, 8, out));
-    return;
+// The iterative solvers' width has loops of its own, which take four entries at a time.
+
+function gatherEight(band: Band, dense: Floats, out: Floats): void {
+  const base = dense.address(0);
+  for (let row = 0; row < band.rows; row++) {
+    let low = f32x4.splat(0);
+    let high = low;
+    let value = band.values.address(band.offsets[row]);
+    let column = band.columns + ((band.offsets[row] as usize) << 1);
+    const end = band.values.address(band.offsets[row + 1]);
+    for (; value + 16 <= end; value += 16, column += 8) {
+      const value0 = v128.load32_splat(value, 0);
+      const from0 = base + ((load<u16>(column, 0) as usize) << 5);
+      const value1 = v128.load32_splat(value, 4);
+      const from1 = base + ((load<u16>(column, 2) as usize) << 5);
+      const value2 = v128.load32_splat(value, 8);
+      const from2 = base + ((load<u16>(column, 4) as usize) << 5);
+      const value3 = v128.load32_splat(value, 12);
+      const from3 = base + ((load<u16>(column, 6) as usize) << 5);
+      const low01 = Simd.addProduct(f32x4.mul(value0, v128.load(from0)), value1, v128.load(from1));
+      const low23 = Simd.addProduct(f32x4.mul(value2, v128.load(from2)), value3, v128.load(from3));
+      low = f32x4.add(low, f32x4.add(low01, low23));
+      const high01 = Simd.addProduct(f32x4.mul(value0, v128.load(from0, 16)), value1, v128.load(from1, 16));
+      const high23 = Simd.addProduct(f32x4.mul(value2, v128.load(from2, 16)), value3, v128.load(from3, 16));
+      high = f32x4.add(high, f32x4.add(high01, high23));
+    }
+    for (; value < end; value += 4, column += 2) {
+      const from = base + ((load<u16>(column) as usize) << 5);
+      low = Simd.addProduct(low, v128.load32_splat(value), v128.load(from));
+      high = Simd.addProduct(high, v128.load32_splat(value), v128.load(from, 16));
+    }
+    out.setVector(8 * row, low);
+    out.setVector(8 * row + 4, high);
   }
+}
+
+function addEight(base: usize, column: u16, value: v128, low: v128, high: v128): void {
+  const to = base + ((column as usize) << 5);
+  v128.store(to, Simd.addProduct(v128.load(to), value, low));
+  v128.store(to, Simd.addProduct(v128.load(to, 16), value, high), 16);
+}
+
+function scatterEight(band: Band, dense: Floats, out: Floats): void {
+  const base = out.address(0);
+  for (let row = 0; row < band.rows; row++) {
+    const low = dense.vector(8 * row);
+    const high = dense.vector(8 * row + 4);
+    let value = band.values.address(band.offsets[row]);
+    let column = band.columns + ((band.offsets[row] as usize) << 1);
+    const end = band.values.address(band.offsets[row + 1]);
+    for (; value + 16 <= end; value += 16, column += 8) {
+      inline.always(addEight(base, load<u16>(column, 0), v128.load32_splat(value, 0), low, high));
+      inline.always(addEight(base, load<u16>(column, 2), v128.load32_splat(value, 4), low, high));
+      inline.always(addEight(base, load<u16>(column, 4), v128.load32_splat(value, 8), low, high));
+      inline.always(addEight(base, load<u16>(column, 6), v128.load32_splat(value, 12), low, high));
+    }
+    for (; value < end; value += 4, column += 2)
+      inline.always(addEight(base, load<u16>(column), v128.load32_splat(value), low, high));
+  }
+}
+
+function gatherWidths(wide: bool, band: Band, dense: Floats, stride: i32, out: Floats): void {
   for (let first = 0; first < stride; first += 32) {
     const vectors = (stride - first) >> 2;
     const from = dense.from(first);
@@ -116,16 +172,12 @@ function gatherWidths(wide: bool, band: Band, dense: Floats, stride: i32, out: F
 }
 
 function gatherRows(wide: bool, band: Band, dense: Floats, stride: i32, out: Floats): void {
-  if (wide) inline.always(gatherWidths(true, band, dense, stride, out));
+  if (stride === 8 && !wide) gatherEight(band, dense, out);
+  else if (wide) inline.always(gatherWidths(true, band, dense, stride, out));
   else inline.always(gatherWidths(false, band, dense, stride, out));
 }
 
 function scatterWidths(wide: bool, band: Band, dense: Floats, stride: i32, out: Floats): void {
-  // The iterative solvers' width, with its stride as a constant.
-  if (stride === 8) {
-    inline.always(scatter(2, wide, band, dense, 8, out));
-    return;
-  }
   for (let first = 0; first < stride; first += 32) {
     const vectors = (stride - first) >> 2;
     const from = dense.from(first);
@@ -142,7 +194,8 @@ function scatterWidths(wide: bool, band: Band, dense: Floats, stride: i32, out: 
 }
 
 function scatterRows(wide: bool, band: Band, dense: Floats, stride: i32, out: Floats): void {
-  if (wide) inline.always(scatterWidths(true, band, dense, stride, out));
+  if (stride === 8 && !wide) scatterEight(band, dense, out);
+  else if (wide) inline.always(scatterWidths(true, band, dense, stride, out));
   else inline.always(scatterWidths(false, band, dense, stride, out));
 }
 

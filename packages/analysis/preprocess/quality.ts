@@ -2,8 +2,9 @@ import { InputError, quoteList } from "#compute/errors.ts";
 import { cellsByLevel, type Factor } from "#compute/factor.ts";
 import { indicesWhere } from "#compute/indices.ts";
 import { checkpoint, type Monitor } from "#compute/job.ts";
-import { blocksOf, type Csr, type SparseMatrix } from "#compute/sparse.ts";
+import type { Csr, SparseMatrix } from "#compute/sparse.ts";
 import { median } from "#compute/statistics.ts";
+import { lentBlocks } from "#compute/wasm/blocks.ts";
 
 /** One value per cell. */
 export interface QualityFigures {
@@ -69,7 +70,7 @@ export async function qualityFigures(
   for (const gene of mitoGenes) isMito[gene] = 1;
   const perCell = () => new Float64Array(matrix.rows);
   const figures = { total: perCell(), detected: perCell(), mitoPercent: perCell() };
-  for (const [block, firstRow] of blocksOf(matrix)) {
+  for (const [block, firstRow] of lentBlocks(matrix)) {
     await checkpoint(monitor, "Measuring cell quality", firstRow / matrix.rows);
     measureBlock(block, firstRow, isMito, figures);
   }

@@ -57,6 +57,14 @@ export function buildBlock(scope: Scope | undefined, build: (scope: Scope) => Cs
   };
 }
 
+/** Like `blocksOf`, but each block lasts only until the next, so that a pass over a file leaves no garbage. */
+export function* lentBlocks(matrix: SparseMatrix): Generator<[block: Csr, firstRow: number]> {
+  for (const [index, firstRow] of matrix.blockStarts.slice(0, -1).entries()) {
+    using scope = Cpu.any().scope();
+    yield [matrix.block(index, scope), firstRow];
+  }
+}
+
 /** A lazy view whose values `change` rewrites in place, with the block in kernel memory. */
 export function changeValues(
   matrix: SparseMatrix,

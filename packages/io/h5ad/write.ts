@@ -1,7 +1,7 @@
 import { factorOf } from "#compute/factor.ts";
 import { checkpoint, createMonitor, type Monitor } from "#compute/job.ts";
 import type { Matrix } from "#compute/matrix.ts";
-import { blocksOf } from "#compute/sparse.ts";
+import { lentBlocks } from "#compute/wasm/blocks.ts";
 import type { Column, Dataset, StreamedMatrix } from "../dataset.ts";
 import { GENE_ID_COLUMN } from "../features.ts";
 import { type Address, Hdf5Writer } from "../hdf5/write/writer.ts";
@@ -32,7 +32,7 @@ async function writeX(
   const data = writer.beginList("float32");
   const indices = writer.beginList("int32");
   const pointers = new Float64Array(matrix.rows + 1);
-  for (const [{ rows, offsets, columns, values }, firstRow] of blocksOf(matrix)) {
+  for (const [{ rows, offsets, columns, values }, firstRow] of lentBlocks(matrix)) {
     await checkpoint(monitor, "Saving the matrix", firstRow / matrix.rows);
     for (let row = 1; row <= rows; row++) pointers[firstRow + row] = data.length + offsets[row];
     data.append(values.subarray(0, offsets[rows]));

@@ -88,13 +88,11 @@ function timeBrowser(app: string, path: string, method: Method, genes?: readonly
     // Chromium starts some of its processes only when they are first needed.
     const listing = setInterval(() => listProcesses().catch(() => {}), 2000).unref();
     try {
-      const before = await listProcesses();
-      let after = Promise.resolve(before);
-      const run = await runInApp(page, path, method, parameters, () => {
-        after = listProcesses();
-      });
+      const edges: ReturnType<typeof listProcesses>[] = [];
+      const run = await runInApp(page, path, method, parameters, () => edges.push(listProcesses()));
+      const [before, after] = await Promise.all(edges);
       const stages = Object.entries(run.stages).filter(([, seconds]) => seconds > 0.01 * run.seconds);
-      const used = (await after)
+      const used = after
         .map(
           ({ id, type, cpuTime }) =>
             [type, cpuTime - (before.find((known) => known.id === id)?.cpuTime ?? 0)] as const,

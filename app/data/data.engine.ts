@@ -33,6 +33,11 @@ function carryOver(earlier: Project, project: Project): void {
   for (const result of deconvolutionsOf(earlier)) keepDeconvolution(project, result);
 }
 
+/** Most drops are HDF5 files, whose reader is the largest. */
+export async function warmUp(): Promise<void> {
+  await Promise.all([currentBackend(), import("#io/hdf5/read.ts")]);
+}
+
 export async function open(
   job: EngineJob,
   files: readonly DroppedFile[],

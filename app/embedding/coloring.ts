@@ -68,13 +68,13 @@ export function colorCategories(
 /** The range of the values without their outliers; symmetric if it spans zero. */
 function domainOf(values: NumberValues["values"]): [number, number] {
   // Zeros are left out of the sample, so that a gene seen in few cells still spans the ramp.
-  const nonZero = values.filter((value) => value !== 0 && Number.isFinite(value));
-  if (nonZero.length === 0) return [0, 1];
-  const size = Math.min(nonZero.length, DOMAIN_SAMPLE);
-  const sample = Float64Array.from(
-    { length: size },
-    (_, i) => nonZero[Math.floor((i * nonZero.length) / size)],
-  );
+  const nonZero = values.slice();
+  let count = 0;
+  for (let cell = 0; cell < values.length; cell++)
+    if (values[cell] !== 0 && Number.isFinite(values[cell])) nonZero[count++] = values[cell];
+  if (count === 0) return [0, 1];
+  const size = Math.min(count, DOMAIN_SAMPLE);
+  const sample = Float64Array.from({ length: size }, (_, i) => nonZero[Math.floor((i * count) / size)]);
   sample.sort();
   const margin = Math.floor(size * OUTLIER_SHARE);
   const ends = [sample[margin], sample[size - 1 - margin], ...(values.includes(0) ? [0] : [])];

@@ -19,8 +19,8 @@ export function drawOrder(count: number, highlight?: Uint8Array, shown?: Uint8Ar
   const shuffled = shown ? shuffledCells(count).filter((cell) => shown[cell]) : shuffledCells(count);
   if (!highlight) return shuffled;
   const order = new Uint32Array(shuffled.length);
-  let [below, above] = [0, order.length];
-  for (const cell of shuffled) order[highlight[cell] ? --above : below++] = cell;
+  for (let i = 0, below = 0, above = order.length; i < order.length; i++)
+    order[highlight[shuffled[i]] ? --above : below++] = shuffled[i];
   return order;
 }
 

@@ -103,7 +103,8 @@ export function nearestCell(positions: Float32Array, [x, y]: Point, reach: numbe
 /** A few highlighted cells of each level, taken in draw order, to place its label by. */
 export function labelSamples({ levels, codes }: Factor, order: Uint32Array, mask?: Uint8Array): number[][] {
   const samples = levels.map((): number[] => []);
-  for (const cell of order) {
+  for (let i = 0; i < order.length; i++) {
+    const cell = order[i];
     if (codes[cell] < 0 || (mask && !mask[cell])) continue;
     if (samples[codes[cell]].length < LABEL_SAMPLE) samples[codes[cell]].push(cell);
   }

@@ -1,15 +1,20 @@
 import { useEffect } from "react";
 import { create } from "zustand";
 import { webGlAdapter } from "#compute/gpu/adapters.ts";
+import { keepStill } from "../ui/motion.ts";
 import { processorRenderer } from "./processor-renderer.ts";
 import type { Renderer } from "./scene.ts";
 
 const useChosen = create<{ renderer?: Renderer }>(() => ({}));
 let isAsked = false;
 
-async function chooseRenderer(): Promise<void> {
+export async function chooseRenderer(): Promise<void> {
+  if (isAsked) return;
   isAsked = true;
-  const fallBack = () => useChosen.setState({ renderer: processorRenderer });
+  const fallBack = () => {
+    keepStill();
+    useChosen.setState({ renderer: processorRenderer });
+  };
   if (webGlAdapter().kind !== "hardware") return fallBack();
   await import("./deck-renderer.ts").then(
     ({ DeckRenderer }) => useChosen.setState({ renderer: new DeckRenderer(fallBack) }),
@@ -19,8 +24,6 @@ async function chooseRenderer(): Promise<void> {
 
 /** The graphics card if there is a real one that works, else the processor. `undefined` while it is loading. */
 export function useRenderer(): Renderer | undefined {
-  useEffect(() => {
-    if (!isAsked) void chooseRenderer();
-  }, []);
+  useEffect(() => void chooseRenderer(), []);
   return useChosen(({ renderer }) => renderer);
 }

@@ -1,20 +1,16 @@
 import { useEffect, useRef, useState } from "react";
+import { isStill } from "../ui/motion.ts";
 import { blendPositions } from "./geometry.ts";
 
 const DURATION_MS = 380;
 /** Above this, blending every frame would make the page stutter, so cells jump instead. */
 const MAX_CELLS = 100_000;
-const prefersStillness = matchMedia("(prefers-reduced-motion: reduce)");
 
 /** Positions that glide to each new `target` from wherever they are. */
 export function useGlide(target: Float32Array, enabled: boolean): Float32Array {
   const [current, setCurrent] = useState(target);
   const latest = useRef(target);
-  const glides =
-    enabled &&
-    !prefersStillness.matches &&
-    current.length === target.length &&
-    target.length <= 2 * MAX_CELLS;
+  const glides = enabled && !isStill() && current.length === target.length && target.length <= 2 * MAX_CELLS;
 
   useEffect(() => {
     const moveTo = (positions: Float32Array) => {

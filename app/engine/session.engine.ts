@@ -8,6 +8,8 @@ import { type JobEvent, NO_JOB } from "./protocol.ts";
 
 let project: Project | undefined;
 let backend: Backend | undefined;
+/** The automatic choice, while it is being made. */
+let starting: Promise<Backend> | undefined;
 
 export function openedProject(): Project | undefined {
   return project;
@@ -28,18 +30,30 @@ export function replaceProject(next: Project | undefined): void {
   project = next;
 }
 
-export async function chooseBackend(choice: BackendChoice, { notice }: Monitor): Promise<Backend> {
+const noticeOutsideJobs = (message: string) =>
+  postMessage({ jobId: NO_JOB, kind: "notice", message } satisfies JobEvent);
+
+async function startBackend(choice: BackendChoice, notice: Monitor["notice"]): Promise<Backend> {
   // The earlier one is not disposed of: the corrected expression of its runs is computed on request.
   let report = notice;
   backend = await selectBackend(choice, { notice: (message) => report(message) });
   // A GPU may be lost long after the job that chose it has ended.
-  report = (message) => postMessage({ jobId: NO_JOB, kind: "notice", message } satisfies JobEvent);
+  report = noticeOutsideJobs;
   if (project) project.backend = backend;
   return backend;
 }
 
-export async function currentBackend(monitor: Monitor): Promise<Backend> {
-  return backend ?? chooseBackend("auto", monitor);
+export async function chooseBackend(choice: BackendChoice, { notice }: Monitor): Promise<Backend> {
+  await starting?.catch(() => {});
+  return startBackend(choice, notice);
+}
+
+export async function currentBackend(monitor?: Monitor): Promise<Backend> {
+  if (backend) return backend;
+  starting ??= startBackend("auto", monitor?.notice ?? noticeOutsideJobs).finally(() => {
+    starting = undefined;
+  });
+  return starting;
 }
 
 const ids = new WeakMap<object, number>();

@@ -4,7 +4,7 @@ import { MODULES } from "./modules.ts";
 import { type EngineJob, hasJobId, type JobEvent, type Outcome } from "./protocol.ts";
 import { withoutFlags } from "./wording.ts";
 
-const PROGRESS_INTERVAL_MS = 80;
+const PROGRESS_INTERVAL_MS = 200;
 
 /** Jobs run one at a time, but each may make several calls, and be cancelled between two of them. */
 let current = { jobId: 0, controller: new AbortController() };

@@ -1,4 +1,5 @@
 import { FileTrigger } from "react-aria-components";
+import { warmUp } from "../data/warm-up.ts";
 import { Button, type ButtonProps } from "../ui/button.tsx";
 import { type DroppedFile, pickedFiles } from "./dropped-files.ts";
 
@@ -15,7 +16,7 @@ export function FileButton({ picks = "files", onFiles, ...button }: FileButtonPr
       acceptDirectory={picks === "folder"}
       onSelect={(files) => files?.length && onFiles(pickedFiles(files))}
     >
-      <Button {...button} />
+      <Button {...button} onPressEnd={warmUp} />
     </FileTrigger>
   );
 }

@@ -5,16 +5,23 @@ import { EngineError } from "../engine/fault.ts";
 import type { JobOptions } from "../engine/jobs.ts";
 import type { JobTicket } from "../engine/protocol.ts";
 import { type Query, useQuery } from "../engine/use-query.ts";
+import { isStill } from "../ui/motion.ts";
 import { changeProject, createProjectState, useProject } from "./project-store.ts";
 import { LAYOUT_TITLES, useViewSettings, type ViewSettings } from "./view-settings.ts";
 
 /** The latest positions of each layout that is converging. */
 const useFrames = createProjectState<Readonly<Record<string, Float32Array | undefined>>>({});
 
+/** Where cells do not glide, each frame is a jump, and may be drawn by the processor that lays them out. */
+const STILL_FRAME_MS = 1000;
+let nextStillFrame = 0;
+
 const keyOf = (run: string, kind: LayoutKind) => `${run}/${kind}`;
 
 /** Lets the views of a run follow its layout. Call it with `undefined` once the project has the result. */
 export function showFrame(run: string, kind: LayoutKind, positions: Float32Array | undefined): void {
+  if (positions && isStill() && performance.now() < nextStillFrame) return;
+  nextStillFrame = positions ? performance.now() + STILL_FRAME_MS : 0;
   useFrames.setState({ [keyOf(run, kind)]: positions });
 }
 

@@ -11,7 +11,8 @@ import {
   Share,
   SlidersHorizontal,
 } from "lucide-react";
-import { type ComponentType, lazy } from "react";
+import type { ComponentType } from "react";
+import { lazyPage } from "./lazy-page.tsx";
 
 export interface PageEntry {
   title: string;
@@ -26,38 +27,42 @@ export interface PageEntry {
 
 /** The rail, in order. A feature adds one line. */
 export const PAGES = {
-  data: { title: "Data", icon: Database, view: lazy(() => import("../data/data-page.tsx")) },
+  data: { title: "Data", icon: Database, view: lazyPage(() => import("../data/data-page.tsx")) },
   prepare: {
     title: "Prepare",
     icon: SlidersHorizontal,
-    view: lazy(() => import("../prepare/prepare-page.tsx")),
+    view: lazyPage(() => import("../prepare/prepare-page.tsx")),
   },
-  advise: { title: "Advise", icon: Compass, view: lazy(() => import("../advise/advise-page.tsx")) },
+  advise: { title: "Advise", icon: Compass, view: lazyPage(() => import("../advise/advise-page.tsx")) },
   integrate: {
     title: "Integrate",
     icon: Combine,
-    view: lazy(() => import("../integrate/integrate-page.tsx")),
+    view: lazyPage(() => import("../integrate/integrate-page.tsx")),
   },
-  compare: { title: "Compare", icon: Scale, view: lazy(() => import("../compare/compare-page.tsx")) },
-  explore: { title: "Explore", icon: Microscope, view: lazy(() => import("../explore/explore-page.tsx")) },
-  export: { title: "Export", icon: Share, view: lazy(() => import("../export/export-page.tsx")) },
+  compare: { title: "Compare", icon: Scale, view: lazyPage(() => import("../compare/compare-page.tsx")) },
+  explore: {
+    title: "Explore",
+    icon: Microscope,
+    view: lazyPage(() => import("../explore/explore-page.tsx")),
+  },
+  export: { title: "Export", icon: Share, view: lazyPage(() => import("../export/export-page.tsx")) },
   benchmark: {
     title: "Benchmark",
     icon: Gauge,
-    view: lazy(() => import("../benchmark/benchmark-page.tsx")),
+    view: lazyPage(() => import("../benchmark/benchmark-page.tsx")),
     standalone: true,
     unlisted: true,
   },
   deconvolve: {
     title: "Deconvolve",
     icon: ChartPie,
-    view: lazy(() => import("../deconvolve/deconvolve-page.tsx")),
+    view: lazyPage(() => import("../deconvolve/deconvolve-page.tsx")),
     standalone: true,
   },
   learn: {
     title: "Learn",
     icon: GraduationCap,
-    view: lazy(() => import("../learn/learn-page.tsx")),
+    view: lazyPage(() => import("../learn/learn-page.tsx")),
     standalone: true,
   },
 } satisfies Record<string, PageEntry>;

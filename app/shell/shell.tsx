@@ -1,6 +1,7 @@
 import { FileUp } from "lucide-react";
-import { Suspense } from "react";
+import { Suspense, useEffect } from "react";
 import { StartScreen } from "../data/start-screen.tsx";
+import { warmUp } from "../data/warm-up.ts";
 import { useWindowDrop } from "../files/use-window-drop.ts";
 import { LearnHost } from "../learn/learn-host.tsx";
 import { useProjectStore } from "../project/project-store.ts";
@@ -21,6 +22,9 @@ export function Shell() {
   const pageId = usePage();
   const projectId = useProjectStore(({ project }) => project?.id);
   const isDragging = useWindowDrop(takeDrop);
+  useEffect(() => {
+    if (isDragging) warmUp();
+  }, [isDragging]);
   const page: PageEntry = PAGES[pageId];
   const isStart = projectId === undefined && !page.standalone;
 

@@ -3,7 +3,7 @@ import type { Page } from "@playwright/test";
 import { describeParameters } from "#analysis/parameters.ts";
 import type { Method } from "#methods/method.ts";
 import type { Given } from "#workbench/run-steps.ts";
-import { chooseFile, goToPage, settled } from "./browser.ts";
+import { chooseFile, goToPage, press, settled } from "./browser.ts";
 import { StageTimer } from "./measure.ts";
 
 export interface BrowserRun {
@@ -58,18 +58,18 @@ async function fillParameters(page: Page, method: Method, parameters: Given): Pr
 
 /** Rejects if the app asks something, such as what to do about too little memory. */
 async function refuseQuestions(page: Page): Promise<never> {
-  const question = page.getByRole("dialog").filter({ hasText: "unlikely to fit" });
+  const question = page.locator("[role=dialog]").filter({ hasText: "unlikely to fit" });
   await question.waitFor();
   throw new Error(`The app asks: ${await question.innerText()}`);
 }
 
-/** @param onFinished - Hears the moment at which the run is finished. */
+/** @param onEdge - Hears when the file has been chosen, and when the run is finished. */
 export async function runInApp(
   page: Page,
   path: string,
   method: Method,
   parameters: Given,
-  onFinished: () => void,
+  onEdge: () => void,
 ): Promise<BrowserRun> {
   const timer = new StageTimer();
   let [started, stage] = [0, ""];
@@ -82,11 +82,11 @@ export async function runInApp(
   await page.exposeFunction("reportEvent", (event: string) => {
     const [state, current] = event.split("|");
     stage = current;
-    if (result) return;
+    if (result || (stage === IDLE && started === 0)) return;
     timer.progress({ stage });
     if (state !== FINISHED) return;
     result = { seconds: elapsed(), stages: timer.finish() };
-    onFinished();
+    onEdge();
     finish(result);
   });
   await page.evaluate(followApp, { run: method.id, idle: IDLE, finished: FINISHED });
@@ -99,23 +99,24 @@ export async function runInApp(
     });
     return durations;
   });
-  await page.locator("input[type=file]").first().waitFor({ state: "attached" });
 
   const log = setInterval(
     () => console.error(`${Math.round(elapsed())} s: ${stage}`),
     LOG_INTERVAL_MS,
   ).unref();
   try {
-    started = performance.now();
-    await chooseFile(page, path);
-    await page.waitForFunction(() => document.querySelector('[aria-label="What was read"]'), undefined, {
-      polling: 20,
-    });
-    await goToPage(page, "Integrate");
-    await page.getByRole("button", { name: /^Method / }).click();
-    await page.getByRole("dialog").getByText(method.title, { exact: true }).click();
-    await fillParameters(page, method, parameters);
-    await page.getByRole("button", { name: `Run ${method.title}`, exact: true }).click();
+    started = await chooseFile(page, path);
+    onEdge();
+    await press(page, "button", "Method");
+    await press(page, "[role=dialog] strong", method.title);
+    if (Object.keys(parameters).length === 0) {
+      await press(page, "button", method.id === "uncorrected" ? "Show the cells" : "Integrate now");
+    } else {
+      await goToPage(page, "Integrate");
+      await page.getByRole("button", { name: `Run ${method.title}`, exact: true }).waitFor();
+      await fillParameters(page, method, parameters);
+      await press(page, "button", `Run ${method.title}`);
+    }
     const run = await Promise.race([finished, refuseQuestions(page)]);
     await settled(page);
     return {

@@ -3,10 +3,13 @@ import { execFileSync } from "node:child_process";
 import { mkdirSync, mkdtempSync, rmSync } from "node:fs";
 import type { AddressInfo } from "node:net";
 import { join } from "node:path";
+import { setTimeout as delay } from "node:timers/promises";
 import { chromium, type Page } from "@playwright/test";
 import { findChromium } from "#testing/chromium.ts";
 import { LOOPBACK, serveApp } from "../../packages/cli/app-server.ts";
 import { BENCH_FOLDER } from "./simulated-file.ts";
+
+const PICKING_MS = 2000;
 
 export const REPOSITORY = join(import.meta.dirname, "..", "..");
 
@@ -31,12 +34,22 @@ function failureOf(page: Page): Promise<never> {
   return new Promise((_, reject) => {
     page.on("crash", () => reject(new Error("The tab crashed, probably for lack of memory.")));
     page.on("pageerror", reject);
-    const alert = page.getByRole("alert").first();
+    const alert = page.locator("[role=alert]").first();
     alert
       .waitFor({ timeout: 0 })
       .then(async () => reject(new Error(`The app says: ${await alert.innerText()}`)))
       .catch(reject);
   });
+}
+
+/** A browser that has just started is busy with its own affairs for some seconds. */
+async function untilIdle(processes: AppSession["processes"]): Promise<void> {
+  for (let tries = 0, before = 0; tries < 20; tries++) {
+    await delay(500);
+    const used = (await processes()).reduce((sum, { cpuTime }) => sum + cpuTime, 0);
+    if (used - before < 0.05) return;
+    before = used;
+  }
 }
 
 /** Opens the app's first screen in a new profile. Nothing times out: a failure ends `use`, and leaves a screenshot. */
@@ -63,6 +76,7 @@ export async function withApp<Value>(
     await page.goto(`http://${LOOPBACK}:${(server.address() as AddressInfo).port}/`);
     const browser = await context.browser()?.newBrowserCDPSession();
     const processes = async () => (await browser?.send("SystemInfo.getProcessInfo"))?.processInfo ?? [];
+    await untilIdle(processes);
     return await Promise.race([use({ page, processes }), failureOf(page)]);
   } catch (error) {
     const path = join(BENCH_FOLDER, "failure.png");
@@ -78,12 +92,38 @@ export async function withApp<Value>(
   }
 }
 
-export function chooseFile(page: Page, path: string): Promise<void> {
-  return page.locator("input[type=file]").first().setInputFiles(path);
+/** Opens the file picker, spends a moment in it as a user does, and returns the time at which the file was chosen. */
+export async function chooseFile(page: Page, path: string): Promise<number> {
+  const [picker] = await Promise.all([
+    page.waitForEvent("filechooser"),
+    press(page, "button", "Choose files"),
+  ]);
+  await page.waitForTimeout(PICKING_MS);
+  const chosen = performance.now();
+  await picker.setFiles(path);
+  return chosen;
+}
+
+/** Playwright's own clicks and searches by role take tenths of a second, which would count as the app's. */
+export async function press(page: Page, selector: string, text: string): Promise<void> {
+  const found = await page.waitForFunction(
+    ([selector, text]) => {
+      const box = [...document.querySelectorAll(selector)]
+        .find(({ textContent }) => textContent?.trim().startsWith(text))
+        ?.getBoundingClientRect();
+      return box && `${box.x + box.width / 2} ${box.y + box.height / 2}`;
+    },
+    [selector, text],
+    { polling: 10 },
+  );
+  const [x, y] = String(await found.jsonValue())
+    .split(" ")
+    .map(Number);
+  await page.mouse.click(x, y);
 }
 
 export function goToPage(page: Page, title: string): Promise<void> {
-  return page.getByRole("navigation").getByRole("button", { name: title }).click();
+  return press(page, "nav button:enabled", title);
 }
 
 /** Waits until no job runs and nothing is loading. */

@@ -10,7 +10,7 @@ import { openProject } from "#workbench/open.ts";
 import { type Contest, contests } from "./peers/contests.ts";
 import { Exchange, type Outcome } from "./peers/exchange.ts";
 import { prepareInputs } from "./peers/inputs.ts";
-import { installPeers, NPM_FOLDER, PEER_NODE, R_LIBRARY } from "./peers/install.ts";
+import { installPeers, NPM_FOLDER, R_LIBRARY } from "./peers/install.ts";
 import { describeQuality } from "./peers/quality.ts";
 import { simulatedFile } from "./tools/simulated-file.ts";
 import { printTable } from "./tools/table.ts";
@@ -28,8 +28,9 @@ const threads = Number(options.threads);
 
 function commandOf(entrant: string, folder: string): string[] {
   const script = (name: string) => join(import.meta.dirname, "peers", name);
-  if (entrant === OURS) return [process.execPath, ...process.execArgv, script("ours.ts"), folder];
-  if (entrant === "scran.js") return [PEER_NODE, "--no-warnings", script("scran.ts"), folder, NPM_FOLDER];
+  const node = [process.execPath, ...process.execArgv];
+  if (entrant === OURS) return [...node, script("ours.ts"), folder];
+  if (entrant === "scran.js") return [...node, script("scran.ts"), folder, NPM_FOLDER];
   return ["Rscript", script("entries.R"), folder, entrant];
 }
 

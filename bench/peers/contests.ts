@@ -29,7 +29,7 @@ export const contests: readonly Contest[] = [
     id: "scinsight",
     title: "scINSIGHT",
     peers: ["scINSIGHT"],
-    mostCells: 1000,
+    mostCells: 4000,
     input: { logGenes: 1000 },
     // The default search of 34 fits takes the original hours.
     settings: { k: [5, 7], lambda: [0.01, 0.1], nStarts: 2 },

@@ -67,7 +67,7 @@ entries <- list(
     parts <- lapply(by_batch(given_matrix()), as.matrix)
     corrected <- timed(SCIBER(parts, n_core = task$threads))
     # It returns expression only. Its components are found outside the clock; ours, inside.
-    write_rows("corrected.f32", irlba::prcomp_irlba(in_file_order(lapply(corrected, t)), n = 30)$x)
+    write_rows("corrected.f32", irlba::prcomp_irlba(in_file_order(lapply(corrected, t)), n = 20)$x)
   },
   scINSIGHT = function() {
     parts <- lapply(by_batch(given_matrix()), as.matrix)
@@ -82,7 +82,7 @@ entries <- list(
   uwot = function() {
     embedding <- given_embedding()
     write_rows("layout.f32", timed(umap(
-      embedding, n_neighbors = settings$umapNeighbors, min_dist = settings$minDist, n_epochs = 200,
+      embedding, n_neighbors = settings$umapNeighbors, min_dist = settings$minDist, n_epochs = if (task$cells > 10000) 200 else 500,
       n_threads = task$threads, n_sgd_threads = task$threads
     )))
   },

@@ -25,12 +25,7 @@ export interface Outcome {
 }
 
 export class Exchange {
-  readonly folder: string;
-
-  // No parameter property: scran.js's Node runs this file with its types merely stripped.
-  constructor(folder: string) {
-    this.folder = folder;
-  }
+  constructor(readonly folder: string) {}
 
   has(name: string): boolean {
     return existsSync(join(this.folder, name));

@@ -1,6 +1,7 @@
 // scran.js's entry, through its documented functions. Arguments: the exchange's folder, and where it is installed.
 import { createRequire } from "node:module";
 import { join } from "node:path";
+import { peakMegabytes } from "../tools/measure.ts";
 import { Exchange, type Task } from "./exchange.ts";
 
 type Options = Record<string, unknown>;
@@ -54,7 +55,11 @@ function indexOf(embedding: Float64Array): Held {
 const others = (neighborhood: unknown) => Number(neighborhood) - 1;
 
 function layOut(index: Held): void {
-  const options = { neighbors: others(settings.umapNeighbors), minDist: settings.minDist, epochs: 200 };
+  const options = {
+    neighbors: others(settings.umapNeighbors),
+    minDist: settings.minDist,
+    epochs: cells > 10_000 ? 200 : 500,
+  };
   const { x, y } = timed("UMAP", () => scran.runUmap(index, options));
   exchange.write(
     "layout.f32",
@@ -99,7 +104,7 @@ else countsToUmap();
 exchange.write("outcome.json", {
   version: require(join(installed, "node_modules", "scran.js", "package.json")).version,
   seconds: Object.values(stages).reduce((sum, seconds) => sum + seconds),
-  megabytes: (process.resourceUsage().maxRSS * 1024) / 1e6,
+  megabytes: peakMegabytes(),
   stages,
 });
 await scran.terminate();

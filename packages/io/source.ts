@@ -5,8 +5,8 @@ export interface Source {
   readonly size: number;
   /** Up to `length` bytes; fewer at the end of the file. */
   read(offset: number, length: number): Uint8Array;
-  /** `read` into the caller's memory. Offered by files that the system caches, so that reading again is cheap. */
-  readInto?(offset: number, target: Uint8Array): number;
+  /** Of a file on disk, in Node: an open descriptor, good until another source is read. All threads may read from it. */
+  descriptor?(): number;
   /** Gives back what the source holds of the system, such as a file descriptor. It can still be read afterwards. */
   release?(): void;
 }

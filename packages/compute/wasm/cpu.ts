@@ -1,7 +1,7 @@
 import { Heap } from "./heap.ts";
 import { CONTROL, PAGE_BYTES } from "./layout.ts";
 import { type HeapArray, Scope } from "./scope.ts";
-import { availableThreads, type KernelFunction, startThreads, type Thread } from "./threads.ts";
+import { availableThreads, type KernelFunction, readFile, startThreads, type Thread } from "./threads.ts";
 
 type KernelArgument = number | boolean | HeapArray;
 
@@ -155,7 +155,8 @@ export class Cpu implements Disposable {
     let loaded = this.modules.get(module);
     if (!loaded) {
       const bytes = Uint8Array.from(atob(module.base64), (character) => character.charCodeAt(0));
-      const imports = { env: { memory: this.heap.memory }, "kernel.as": { thread: 0 } };
+      const { memory } = this.heap;
+      const imports = { env: { memory }, "kernel.as": { thread: 0, readFile: readFile.bind(null, memory) } };
       const { exports } = new WebAssembly.Instance(new WebAssembly.Module(bytes), imports);
       loaded = { binary: this.permanent.bytes(bytes), exports };
       this.modules.set(module, loaded);

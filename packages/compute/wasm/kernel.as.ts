@@ -3,6 +3,9 @@
 /** The running thread, from 0. Use it to pick scratch space, and for nothing that reaches a result. */
 export declare const thread: i32;
 
+/** Reads from an open file, in Node only. Returns how many bytes it read, or −1. */
+export declare function readFile(descriptor: i32, position: f64, address: usize, length: i32): i32;
+
 @unmanaged
 @final
 export class Floats {

@@ -12,11 +12,27 @@ export interface Thread {
   terminate(): void;
 }
 
+/** The `readFile` of `kernel.as.ts`. Like `serveTasks`, it reaches the pool as text. */
+export function readFile(
+  memory: WebAssembly.Memory,
+  descriptor: number,
+  position: number,
+  address: number,
+  length: number,
+): number {
+  const target = new Uint8Array(memory.buffer, address >>> 0, length);
+  try {
+    return globalThis.process.getBuiltinModule("node:fs").readSync(descriptor, target, 0, length, position);
+  } catch {
+    return -1;
+  }
+}
+
 /**
  * A pool thread's whole life. It is started from its own text, so that no bundler has a worker file
  * to resolve: it may use nothing from outside itself, and may declare no inner function.
  */
-function serveTasks({ memory, thread, layout }: ThreadSetup): never {
+function serveTasks({ memory, thread, layout }: ThreadSetup, read: typeof readFile): never {
   const control = new Int32Array(memory.buffer, 0, layout.words);
   const modules = new Map<number, WebAssembly.ExportValue[]>();
   let call = 0;
@@ -44,7 +60,8 @@ function serveTasks({ memory, thread, layout }: ThreadSetup): never {
           const module = new WebAssembly.Module(
             new Uint8Array(memory.buffer, address, control[layout.moduleBytes]).slice(),
           );
-          const instance = new WebAssembly.Instance(module, { env: { memory }, "kernel.as": { thread } });
+          const imports = { env: { memory }, "kernel.as": { thread, readFile: read.bind(null, memory) } };
+          const instance = new WebAssembly.Instance(module, imports);
           modules.set(address, Object.values(instance.exports));
         }
         kernel = modules.get(address)?.[control[layout.exportIndex]] as KernelFunction;
@@ -70,7 +87,7 @@ export function availableThreads(): number {
 
 function startNodeThread(process: NodeJS.Process, setup: ThreadSetup): Thread {
   const { Worker } = process.getBuiltinModule("node:worker_threads");
-  const source = `(${serveTasks})(require("node:worker_threads").workerData)`;
+  const source = `(${serveTasks})(require("node:worker_threads").workerData, ${readFile})`;
   const worker = new Worker(source, { eval: true, workerData: setup, execArgv: [] });
   worker.unref();
   return worker;
@@ -78,7 +95,7 @@ function startNodeThread(process: NodeJS.Process, setup: ThreadSetup): Thread {
 
 /** A worker's worker starts only while its parent is idle, so wait for it. */
 function startBrowserThread(setup: ThreadSetup): Promise<Thread> {
-  const source = `onmessage = ({ data }) => { postMessage(null); (${serveTasks})(data); };`;
+  const source = `onmessage = ({ data }) => { postMessage(null); (${serveTasks})(data, ${readFile}); };`;
   const url = URL.createObjectURL(new Blob([source], { type: "text/javascript" }));
   return new Promise<Thread>((resolve, reject) => {
     const worker = new Worker(url);

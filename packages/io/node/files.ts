@@ -58,30 +58,27 @@ function sourceOfFile(path: string, { size, mtimeMs }: Stats): Source {
       hint: "Wait until it is complete, and open it again.",
     });
   };
-  const readInto = (offset: number, target: Uint8Array): number =>
-    reading(path, () => {
-      let filled = 0;
-      while (filled < target.length) {
-        const count = readSync(
-          descriptor(),
-          target,
-          filled,
-          Math.min(target.length - filled, 2 ** 30),
-          offset + filled,
-        );
-        if (count === 0) break;
-        filled += count;
-      }
-      return filled;
-    });
   const source: Source = {
     path: path.split(sep).join("/"),
     size,
-    read(offset, length) {
-      const bytes = new Uint8Array(Math.max(0, Math.min(length, size - offset)));
-      return bytes.subarray(0, readInto(offset, bytes));
-    },
-    readInto,
+    read: (offset, length) =>
+      reading(path, () => {
+        const bytes = new Uint8Array(Math.max(0, Math.min(length, size - offset)));
+        let filled = 0;
+        while (filled < bytes.length) {
+          const count = readSync(
+            descriptor(),
+            bytes,
+            filled,
+            Math.min(bytes.length - filled, 2 ** 30),
+            offset + filled,
+          );
+          if (count === 0) break;
+          filled += count;
+        }
+        return bytes.subarray(0, filled);
+      }),
+    descriptor: () => reading(path, descriptor),
     release: () => release(source),
   };
   return source;

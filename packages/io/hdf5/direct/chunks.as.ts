@@ -1,6 +1,13 @@
-import { Bytes, Floats, Ints, thread } from "../../../compute/wasm/kernel.as";
+import { Bytes, Doubles, Floats, Ints, readFile, thread } from "../../../compute/wasm/kernel.as";
 import { shareStart } from "../../../compute/wasm/share.as";
 import { inflate } from "./inflate.as";
+
+/** `pieces` holds three numbers for each task: a position in the file, the address to read to, and a size. */
+export function readPiece(task: i32, descriptor: i32, pieces: Doubles, failed: Ints): void {
+  const piece = pieces.from(3 * task);
+  const size = piece[2] as i32;
+  if (readFile(descriptor, piece[0], piece[1] as usize, size) !== size) failed[0] = 1;
+}
 
 // `staged` holds the address and the size of each task's bytes.
 

@@ -5,7 +5,7 @@ import type { Scope } from "#compute/wasm/scope.ts";
 import type { DirectList } from "../../matrix/compressed.ts";
 import type { Source } from "../../source.ts";
 import type { NumberFormat } from "../../tree/decode.ts";
-import { convertNumbers, copyPiece, unpackChunk } from "./chunks.gen.ts";
+import { convertNumbers, copyPiece, readPiece, unpackChunk } from "./chunks.gen.ts";
 import { type Layout, layoutOfList, type Span } from "./layout.ts";
 
 const [DEFLATE, SHUFFLE] = [1, 2];
@@ -16,28 +16,46 @@ const LARGEST_GAP = 1 << 16;
 /** For the two Huffman codes of `inflate.as.ts` and their lengths. */
 const TABLE_WORDS = 8192;
 const TASK_NUMBERS = 1 << 16;
+const TASK_BYTES = 1 << 19;
 
-function readInto(source: Source, address: number, target: Uint8Array): boolean {
-  if (source.readInto) return source.readInto(address, target) === target.length;
-  const bytes = source.read(address, target.length);
-  target.set(bytes);
-  return bytes.length === target.length;
+/** Fills each target, in kernel memory, from its address in the file: on all threads, if the file is on disk. */
+function fill(
+  scope: Scope,
+  source: Source,
+  reads: readonly [address: number, target: Uint8Array][],
+): boolean {
+  if (!source.descriptor) {
+    return reads.every(([address, target]) => {
+      const bytes = source.read(address, target.length);
+      target.set(bytes);
+      return bytes.length === target.length;
+    });
+  }
+  const pieces: number[] = [];
+  for (const [address, { byteOffset, length }] of reads) {
+    for (let at = 0; at < length; at += TASK_BYTES)
+      pieces.push(address + at, byteOffset + at, Math.min(TASK_BYTES, length - at));
+  }
+  const failed = scope.ints(1);
+  scope.cpu.run(readPiece, pieces.length / 3, source.descriptor(), scope.doubles(pieces), failed);
+  return failed[0] === 0;
 }
 
 /** Reads the spans into kernel memory, in few reads. Returns the address there and the size of each. */
 function stage(scope: Scope, source: Source, spans: readonly Span[]): Int32Array | undefined {
   const staged = scope.ints(2 * spans.length);
+  const reads: [number, Uint8Array][] = [];
   for (let first = 0, end = 1; first < spans.length; first = end++) {
     const gapBefore = (next: number) => spans[next].address - spans[next - 1].address - spans[next - 1].size;
     while (end < spans.length && gapBefore(end) >= 0 && gapBefore(end) <= LARGEST_GAP) end++;
     const { address } = spans[first];
     const bytes = scope.scratchBytes(spans[end - 1].address + spans[end - 1].size - address);
-    if (!readInto(source, address, bytes)) return undefined;
+    reads.push([address, bytes]);
     for (let at = first; at < end; at++) {
       staged.set([bytes.byteOffset + spans[at].address - address, spans[at].size], 2 * at);
     }
   }
-  return staged;
+  return fill(scope, source, reads) ? staged : undefined;
 }
 
 /** Fills `target` with the bytes of an unfiltered list from `start` on. */
@@ -62,11 +80,14 @@ function readPlain(
     }
     done += size;
   }
-  if (source.readInto) {
-    return spans.every(({ address, size }, at) =>
-      readInto(source, address, target.subarray(places[at], places[at] + size)),
+  if (source.descriptor) {
+    return fill(
+      scope,
+      source,
+      spans.map(({ address, size }, at) => [address, target.subarray(places[at], places[at] + size)]),
     );
   }
+  // JavaScript copies to shared memory a byte at a time unless both sides are aligned, so a kernel places the pieces.
   const staged = stage(scope, source, spans);
   if (staged) scope.cpu.run(copyPiece, spans.length, staged, scope.ints(places), target);
   return staged !== undefined;
@@ -135,7 +156,7 @@ export function directList(
     return readPlain(scope, source, layout, start, bytes) ? bytes : undefined;
   };
   return {
-    isCheap: !packed && source.readInto !== undefined,
+    isCheap: !packed && source.descriptor !== undefined,
     read(cpu, start, target) {
       using scope = cpu.scope();
       const asFloats = target instanceof Float32Array;

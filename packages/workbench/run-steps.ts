@@ -1,5 +1,5 @@
 // What is done to a run after its method: clustering and layouts. Each can be done again with other parameters.
-import { clusterGraph, embeddingGraph } from "#analysis/cluster/cluster.ts";
+import { type CellGraph, clusterGraph, embeddingGraph } from "#analysis/cluster/cluster.ts";
 import { clusterParameters } from "#analysis/cluster/parameters.ts";
 import { layoutParameters } from "#analysis/layout/parameters.ts";
 import { tsne } from "#analysis/layout/tsne.ts";
@@ -28,9 +28,7 @@ export function collectNotices(job: Job, earlier: readonly string[] = []): [Job,
 }
 
 /** The last graph is kept, so that trying resolutions does not search for neighbours again. */
-let lastGraph:
-  | { embedding: WeakRef<Matrix>; key: string; graph: Awaited<ReturnType<typeof embeddingGraph>> }
-  | undefined;
+let lastGraph: { embedding: WeakRef<Matrix>; key: string; graph: CellGraph } | undefined;
 
 export async function withClusters(run: Run, given: Given | undefined, job: Job): Promise<Run> {
   const parameters = parseParameters("Clustering", clusterParameters, given);

@@ -1,6 +1,21 @@
 import { Bytes, Doubles, Floats, Ints } from "../../compute/wasm/kernel.as";
 import { Climb } from "./climb.as";
 
+export function sumDegrees(
+  task: i32,
+  block: i32,
+  nodes: i32,
+  offsets: Ints,
+  weights: Floats,
+  degrees: Doubles,
+): void {
+  for (let node = task * block, end = min(nodes, node + block); node < end; node++) {
+    let sum: f64 = 0;
+    for (let edge = offsets[node]; edge < offsets[node + 1]; edge++) sum += weights[edge];
+    degrees[node] = sum;
+  }
+}
+
 /** `ints` holds 11 arrays and `doubles` 4, each of cells + 1 zeros. `room` holds two values for each entry of the graph. */
 export function startClimb(
   _task: i32,

@@ -1,6 +1,7 @@
 import { checkpoint, type Job } from "#compute/job.ts";
-import { advanceClimbs, startClimb } from "./communities.gen.ts";
-import { degreesOf, type Graph } from "./graph.ts";
+import { ROW_BLOCK } from "../neighbors/waves.ts";
+import { advanceClimbs, startClimb, sumDegrees } from "./communities.gen.ts";
+import type { Graph } from "./graph.ts";
 import { absorbSingletons, numberBySize } from "./labels.ts";
 
 export interface CommunityOptions {
@@ -16,7 +17,7 @@ export interface CommunityOptions {
 }
 
 const STATE_BYTES = 512;
-const EDGES_PER_RUN = 1 << 20;
+const EDGES_PER_RUN = 1 << 18;
 /** Starts × entries of the graph, beyond which starts are dropped. */
 const START_BUDGET = 20e6;
 /** More starts than the default were asked for on purpose, and all run. */
@@ -47,8 +48,10 @@ async function bestPartition(
     scope.ints(graph.offsets),
     scope.ints(graph.targets),
     scope.floats(graph.weights),
-    scope.doubles(degreesOf(graph)),
+    scope.doubles(nodes),
   ] as const;
+  const [offsets, , weights, degrees] = held;
+  cpu.run(sumDegrees, Math.ceil(nodes / ROW_BLOCK), ROW_BLOCK, nodes, offsets, weights, degrees);
   const width = Math.max(1, Math.min(cpu.threads, starts, Math.floor(ROOM_BUDGET / (entries + 10 * nodes))));
   const states = scope.bytes(width * STATE_BYTES);
   const gains = scope.doubles(width);

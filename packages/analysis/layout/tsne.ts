@@ -3,6 +3,7 @@ import { checkpoint, type Job } from "#compute/job.ts";
 import { centerColumns, type Matrix, zeros } from "#compute/matrix.ts";
 import type { Graph } from "../cluster/graph.ts";
 import { checkFinite, lowerToFit } from "../neighbors/embedding.ts";
+import { type Arrangement, arrangeByLocality, inGivenOrder } from "../neighbors/locality.ts";
 import { neighborhoods } from "../neighbors/search.ts";
 import { ROW_BLOCK } from "../neighbors/waves.ts";
 import { perplexityGraph } from "./affinities.ts";
@@ -20,7 +21,7 @@ const TREE_WORDS_PER_CELL = 20;
 /** Fewer cannot bear a perplexity of 1. */
 const LEAST_CELLS = 4;
 
-async function optimize(graph: Graph, job: Job, onFrame?: FrameListener): Promise<Matrix> {
+async function optimize(graph: Graph & Arrangement, job: Job, onFrame?: FrameListener): Promise<Matrix> {
   const { cpu } = job.backend;
   const cells = graph.nodes;
   using scope = cpu.scope();
@@ -48,7 +49,7 @@ async function optimize(graph: Graph, job: Job, onFrame?: FrameListener): Promis
   for (let at = 0; at < positions.length; at++) positions[at] = 1e-4 * random.normal();
 
   const offerFrame = paceFrames(onFrame);
-  const snapshot = () => centerColumns({ rows: cells, cols: 2, data: positions });
+  const snapshot = () => centerColumns({ rows: cells, cols: 2, data: inGivenOrder(positions, 2, graph) });
   for (let iteration = 0; iteration < ITERATIONS; iteration++) {
     await checkpoint(job, "Laying out t-SNE", iteration / ITERATIONS);
     offerFrame(snapshot);
@@ -81,6 +82,7 @@ export async function tsne(
   const cells = embedding.rows;
   if (cells < LEAST_CELLS) return cells === 0 ? zeros(0, 2) : principalStart(embedding, job);
   const perplexity = lowerToFit("perplexity", parameters.perplexity, (cells - 1) / 3, cells, job);
-  const neighbors = await neighborhoods(embedding, Math.floor(3 * perplexity + 1e-9) + 1, job);
-  return optimize(await perplexityGraph(neighbors, perplexity, job), job, onFrame);
+  const { points, order } = await arrangeByLocality(embedding, job);
+  const neighbors = await neighborhoods(points, Math.floor(3 * perplexity + 1e-9) + 1, job);
+  return optimize({ ...(await perplexityGraph(neighbors, perplexity, job)), order }, job, onFrame);
 }

@@ -28,7 +28,8 @@ export function toRates(task: i32, first: i32, block: i32, cells: i32, offsets: 
 
 /** Copies the positions of `size` cells, from place `start` of a random order, to all the x and then all the y. */
 export function fillPool(
-  _task: i32,
+  task: i32,
+  block: i32,
   positions: Floats,
   shuffled: Ints,
   cells: i32,
@@ -36,7 +37,7 @@ export function fillPool(
   size: i32,
   pool: Floats,
 ): void {
-  for (let i = 0, at = start; i < size; i++) {
+  for (let i = task * block, at = (start + i) % cells, end = min(size, i + block); i < end; i++) {
     pool[i] = positions[2 * shuffled[at]];
     pool[size + i] = positions[2 * shuffled[at] + 1];
     at = at + 1 === cells ? 0 : at + 1;

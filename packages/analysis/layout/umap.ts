@@ -3,6 +3,7 @@ import { checkpoint, type Job } from "#compute/job.ts";
 import { type Matrix, unitRows, zeros } from "#compute/matrix.ts";
 import type { Graph } from "../cluster/graph.ts";
 import { checkFinite, lowerToFit } from "../neighbors/embedding.ts";
+import { type Arrangement, arrangeByLocality, inGivenOrder } from "../neighbors/locality.ts";
 import { neighborhoods } from "../neighbors/search.ts";
 import { inWaves, ROW_BLOCK } from "../neighbors/waves.ts";
 import { fuzzyGraph } from "./affinities.ts";
@@ -17,6 +18,7 @@ import { checkUmapJsSize, layOutWithUmapJs } from "./umap-js.ts";
 const POOL_CELLS = 16_384;
 /** A draw reads 20 neighbouring places of the pool. */
 const POOL_OVERHANG = 20;
+const POOL_BLOCK = 2048;
 /** Weak repulsion at first lets a group that starts inside another pass out of it. */
 const EARLY_SHARE = 0.25;
 const EARLY_REPULSION = 0.25;
@@ -24,7 +26,7 @@ const EARLY_REPULSION = 0.25;
 const LEAST_CELLS = 3;
 
 async function optimize(
-  graph: Graph,
+  graph: Graph & Arrangement,
   start: Matrix,
   minDist: number,
   epochs: number,
@@ -56,12 +58,22 @@ async function optimize(
   let [positions, moved] = [scope.floats(start.data), scope.floats(2 * cells)];
 
   const offerFrame = paceFrames(onFrame);
-  const snapshot = () => ({ rows: cells, cols: 2, data: positions.slice() });
+  const snapshot = () => ({ rows: cells, cols: 2, data: inGivenOrder(positions, 2, graph) });
   const tasks = Math.ceil(cells / ROW_BLOCK);
   for (let epoch = 0; epoch < epochs; epoch++) {
     await checkpoint(job, "Laying out UMAP", epoch / epochs);
     offerFrame(snapshot);
-    cpu.run(fillPool, 1, positions, shuffled, cells, random.integer(cells), poolSize, pool);
+    cpu.run(
+      fillPool,
+      Math.ceil(poolSize / POOL_BLOCK),
+      POOL_BLOCK,
+      positions,
+      shuffled,
+      cells,
+      random.integer(cells),
+      poolSize,
+      pool,
+    );
     const learningRate = 1 - epoch / epochs;
     const repulsion = epoch < EARLY_SHARE * epochs ? EARLY_REPULSION : 1;
     cpu.run(
@@ -103,16 +115,14 @@ export async function umap(
   if (umapEngine === "umap-js") checkUmapJsSize(cells, k);
   const epochs = cells > 10_000 ? 200 : 500;
 
-  const points = umapMetric === "cosine" ? unitRows(embedding) : embedding;
-  const found = await neighborhoods(points, k, job);
-  const neighbors = umapMetric === "cosine" ? toCosineDistances(found) : found;
-  if (umapEngine === "umap-js") return layOutWithUmapJs(neighbors, minDist, epochs, job, onFrame);
-  return optimize(
-    await fuzzyGraph(neighbors, job),
-    principalStart(points, job),
-    minDist,
-    epochs,
-    job,
-    onFrame,
-  );
+  const measured = umapMetric === "cosine" ? unitRows(embedding) : embedding;
+  const search = async (points: Matrix) => {
+    const found = await neighborhoods(points, k, job);
+    return umapMetric === "cosine" ? toCosineDistances(found) : found;
+  };
+  if (umapEngine === "umap-js")
+    return layOutWithUmapJs(await search(measured), minDist, epochs, job, onFrame);
+  const { points, order } = await arrangeByLocality(measured, job);
+  const graph = { ...(await fuzzyGraph(await search(points), job)), order };
+  return optimize(graph, principalStart(points, job), minDist, epochs, job, onFrame);
 }

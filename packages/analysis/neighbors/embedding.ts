@@ -3,7 +3,7 @@ import type { Monitor } from "#compute/job.ts";
 import type { Matrix } from "#compute/matrix.ts";
 
 /** Beyond this, squared distances overflow float32. */
-const LARGEST_VALUE = 1e15;
+export const LARGEST_VALUE = 1e15;
 
 /** A cell at no finite distance has no neighbours, and would send a kernel outside its arrays. */
 export function checkFinite({ cols, data }: Matrix): void {

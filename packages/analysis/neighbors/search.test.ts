@@ -5,7 +5,8 @@ import { Random } from "#compute/random.ts";
 import { createWasmBackend } from "#compute/wasm/wasm-backend.ts";
 import { blobs } from "#testing/blobs.ts";
 import { testJob } from "#testing/job.ts";
-import { approximateNeighbors } from "./approximate.ts";
+import { indexedNeighbors } from "./indexed.ts";
+import { arrangeByLocality, inGivenOrder } from "./locality.ts";
 import { findNeighbors, neighborhoods } from "./search.ts";
 
 /** The share of true neighbours found, over a sample of the queries. Their distances must be the true ones. */
@@ -38,10 +39,52 @@ test.each([
   async ({ dims, k, metric, shift }) => {
     const points = blobs(5000, dims);
     const queries = shift > 0 ? blobs(1501, dims, { seed: 2, shift }) : points;
-    const found = await approximateNeighbors(points, queries, k, metric, await testJob(), "Searching");
+    const found = await indexedNeighbors(
+      points,
+      queries,
+      k,
+      { metric, exact: false },
+      await testJob(),
+      "Searching",
+    );
     expect(await recall(found, points, queries, metric)).toBeGreaterThan(0.95);
   },
 );
+
+const rescaled = (points, change) => ({ ...points, data: points.data.map(change) });
+
+test.each([
+  ["groups", (cells) => cells],
+  [
+    "an outlier that leaves the codes too coarse",
+    (cells) => rescaled(cells, (x, at) => (at === 5 ? 1e7 : x)),
+  ],
+  ["ties", (cells) => rescaled(cells, (x) => Math.round(x / 8))],
+  ["a far origin", (cells) => rescaled(cells, (x) => 1e6 + x)],
+  ["tiny values", (cells) => rescaled(cells, (x) => 1e-16 * x)],
+])("an exact search of the index equals brute force: %s", async (_, change) => {
+  const job = await testJob();
+  for (const [dims, k, metric] of [
+    [1, 3, "euclidean"],
+    [13, 20, "euclidean"],
+    [70, 1, "euclidean"],
+    [7, 45, "manhattan"],
+  ] as const) {
+    const [points, queries] = [change(blobs(1203, dims)), change(blobs(201, dims, { seed: 2, shift: 1 }))];
+    const found = await indexedNeighbors(points, queries, k, { metric, exact: true }, job, "Searching");
+    const truth = await findNeighbors(points, queries, k, job, { metric, exact: true });
+    expect(found.indices.join()).toBe(truth.indices.join());
+    expect(found.distances.join()).toBe(truth.distances.join());
+  }
+});
+
+test("cells that are arranged by locality lie near the next, and return to their order", async () => {
+  const given = blobs(30_001, 3);
+  const arranged = await arrangeByLocality(given, await testJob());
+  const labels = arranged.order.map((cell) => given.labels[cell]);
+  expect(labels.filter((label, at) => label !== labels[at - 1]).length).toBeLessThan(3000);
+  expect(inGivenOrder(arranged.points.data, 3, arranged).join()).toBe(given.data.join());
+});
 
 test("above 10,000 cells search is approximate, says so once, and ignores the number of threads", async () => {
   const points = blobs(10_001, 10);
@@ -79,7 +122,8 @@ test("an approximate search can be cancelled", async () => {
 });
 
 test.each([Number.NaN, Infinity, 1e30])("the value %d is refused, by cell and dimension", async (value) => {
-  const points = zeros(4, 3);
-  points.data[7] = value;
-  await expect(neighborhoods(points, 2, await testJob())).rejects.toThrow(/Cell 3 .* dimension 2/);
+  for (const points of [zeros(4, 3), zeros(3000, 3)]) {
+    points.data[7] = value;
+    await expect(neighborhoods(points, 2, await testJob())).rejects.toThrow(/Cell 3 .* dimension 2/);
+  }
 });

@@ -2,9 +2,9 @@ import type { Metric, Neighbors } from "#compute/backend.ts";
 import type { Job, Monitor } from "#compute/job.ts";
 import type { Matrix } from "#compute/matrix.ts";
 import { checkSearch } from "#compute/shapes.ts";
-import { approximateNeighbors, TARGET_RECALL } from "./approximate.ts";
 import { checkFinite } from "./embedding.ts";
 import { exactNeighbors } from "./exact.ts";
+import { indexedNeighbors, TARGET_RECALL } from "./indexed.ts";
 
 export interface SearchOptions {
   metric?: Metric;
@@ -14,8 +14,10 @@ export interface SearchOptions {
 
 /** Points × queries, up to which search is exact: 10,000 cells among themselves. */
 const EXACT_PAIRS = 1e8;
+/** With fewer points or fewer queries, approximation saves too little. */
+const LEAST_APPROXIMATE_ROWS = 4000;
 /** With fewer points or fewer queries, an index costs more than it saves. */
-const LEAST_ROWS = 4000;
+const LEAST_INDEXED_ROWS = 2500;
 /** And so it does with fewer points than this for each neighbour wanted. */
 const LEAST_POINTS_PER_NEIGHBOR = 50;
 
@@ -38,16 +40,16 @@ export async function findNeighbors(
   job: Job,
   { metric = "euclidean", exact = false }: SearchOptions = {},
 ): Promise<Neighbors> {
-  checkFinite(points);
-  if (queries !== points) checkFinite(queries);
-  const small =
-    points.rows * queries.rows <= EXACT_PAIRS ||
-    Math.min(points.rows, queries.rows) < LEAST_ROWS ||
-    points.rows < LEAST_POINTS_PER_NEIGHBOR * k;
-  if (exact || small) return exactNeighbors(points, queries, k, metric, job, "Finding neighbours");
+  const stage = "Finding neighbours";
+  const rows = Math.min(points.rows, queries.rows);
+  if (exact || rows < LEAST_INDEXED_ROWS || points.rows < LEAST_POINTS_PER_NEIGHBOR * k) {
+    for (const cells of new Set([points, queries])) checkFinite(cells);
+    return exactNeighbors(points, queries, k, metric, job, stage);
+  }
   checkSearch(points, queries, k);
-  tellOnce(job);
-  return approximateNeighbors(points, queries, k, metric, job, "Finding neighbours");
+  const small = points.rows * queries.rows <= EXACT_PAIRS || rows < LEAST_APPROXIMATE_ROWS;
+  if (!small) tellOnce(job);
+  return indexedNeighbors(points, queries, k, { metric, exact: small }, job, stage);
 }
 
 /** Each cell's k-neighbourhood: the cell itself first, even among duplicates, then its k − 1 nearest others. */

@@ -2,12 +2,12 @@
 import { findNeighbors } from "#analysis/neighbors/search.ts";
 import type { Factor } from "#compute/factor.ts";
 import { checkpoint, type Job } from "#compute/job.ts";
-import { centerColumns, columnMeans, copyMatrix, type Matrix, takeRows } from "#compute/matrix.ts";
+import { columnMeans, copyMatrix, type Matrix, takeRows } from "#compute/matrix.ts";
 import { type Group, groupsOfBatches, joinGroups, type PairedMerge } from "../matching/groups.ts";
 import { type MergeOrder, mergeAll } from "../matching/merge-order.ts";
 import { findPairs, neighborCount, noticeSmallBatches, pairVectors, type Reach } from "../matching/pairs.ts";
-import { averagingMatrix, moveCells } from "../matching/smoothing.ts";
 import type { CellLinks } from "../method.ts";
+import { flatten, moveLocally, spreadOf } from "./moves.ts";
 
 export interface MergeOptions extends Reach, MergeOrder {
   nDist: number;
@@ -28,26 +28,10 @@ interface FlattenedGroup extends Group {
   readonly directions: readonly Float64Array[];
 }
 
-const SMALLEST_BANDWIDTH = 1e-8;
-
 function sumOfSquares({ data }: Matrix): number {
   let sum = 0;
   for (let at = 0; at < data.length; at++) sum += data[at] * data[at];
   return sum;
-}
-
-/** Moves the group's cells along a unit vector, to the mean position of its eligible ones. */
-function flatten({ cols, data }: Matrix, { cells, eligible }: Group, direction: Float64Array): void {
-  const positionOf = (cell: number) => {
-    let position = 0;
-    for (let col = 0; col < cols; col++) position += data[cell * cols + col] * direction[col];
-    return position;
-  };
-  const mean = eligible.reduce((sum, cell) => sum + positionOf(cell), 0) / eligible.length;
-  for (const cell of cells) {
-    const shift = mean - positionOf(cell);
-    for (let col = 0; col < cols; col++) data[cell * cols + col] += shift * direction[col];
-  }
 }
 
 /** Removes from each side the directions that the other has already lost, then pairs them. */
@@ -58,8 +42,8 @@ function flattenAndPair(
   reach: Reach,
   job: Job,
 ): Promise<CellLinks> {
-  for (const direction of left.directions) flatten(values, right, direction);
-  for (const direction of right.directions) flatten(values, left, direction);
+  for (const direction of left.directions) flatten(job.backend.cpu, values, right, direction);
+  for (const direction of right.directions) flatten(job.backend.cpu, values, left, direction);
   return findPairs(values, left.eligible, right.eligible, reach, job);
 }
 
@@ -74,18 +58,7 @@ async function correctLocally(
   const { cells: paired, vectors } = pairVectors(values, pairs);
   const k = Math.min(neighborCount(options, cells.length), paired.length);
   const nearest = await findNeighbors(takeRows(values, paired), takeRows(values, cells), k, job);
-  const weights = new Float32Array(nearest.distances.length);
-  for (let first = 0; first < weights.length; first += k) {
-    const middle = nearest.distances[first + Math.ceil(k / 2) - 1];
-    const bandwidth = Math.max(options.nDist * middle, SMALLEST_BANDWIDTH);
-    for (let at = first; at < first + k; at++) {
-      const relative = Math.min(nearest.distances[at] / bandwidth, 1);
-      const closeness = 1 - relative * relative * relative;
-      weights[at] = closeness * closeness * closeness;
-    }
-  }
-  using averaging = job.backend.holdSparse(averagingMatrix(nearest, weights, paired.length));
-  moveCells(values, cells, await job.backend.multiplySparse(averaging, vectors));
+  moveLocally(job.backend.cpu, values, cells, nearest, { vectors, nDist: options.nDist });
 }
 
 /** Corrects an embedding: `reducedMNN` of the original. Batches are numbered as in `batch`. */
@@ -95,19 +68,21 @@ export async function mergeEmbedding(
   options: MergeOptions,
   job: Job,
 ): Promise<{ corrected: Matrix; merges: FastMerge[] }> {
-  const values = copyMatrix(embedding);
+  const { cpu } = job.backend;
+  using scope = cpu.scope();
+  const values = { ...embedding, data: scope.floats(embedding.data) };
   const merges: FastMerge[] = [];
   const batches = groupsOfBatches(batch, options.restrict).map(
     (group): FlattenedGroup => ({ ...group, directions: [] }),
   );
   const sizes = batches.map(({ eligible }) => eligible.length);
   noticeSmallBatches(batch.levels, sizes, options.k, job);
-  const spreadOf = (code: number) => sumOfSquares(centerColumns(takeRows(values, batches[code].cells)));
+  const spreadOfBatch = (code: number) => spreadOf(cpu, values, batches[code].cells);
 
   const merge = async (left: FlattenedGroup, right: FlattenedGroup): Promise<FlattenedGroup> => {
     await checkpoint(job, "Merging batches", merges.length / (batches.length - 1));
     const joined = joinGroups(left, right);
-    const spreads = joined.batches.map(spreadOf);
+    const spreads = joined.batches.map(spreadOfBatch);
     const pairs = await flattenAndPair(values, left, right, options, job);
 
     const { vectors } = pairVectors(values, pairs);
@@ -118,14 +93,14 @@ export async function mergeEmbedding(
     const directions = [...left.directions, ...right.directions];
     if (!skipped) {
       const direction = mean.map((value) => value / length);
-      flatten(values, left, direction);
-      flatten(values, right, direction);
+      flatten(cpu, values, left, direction);
+      flatten(cpu, values, right, direction);
       directions.push(direction);
     }
 
     const lostVar: FastMerge["lostVar"] = batches.map(() => 0);
     for (const [i, code] of joined.batches.entries()) {
-      lostVar[code] = spreads[i] > 0 ? 1 - spreadOf(code) / spreads[i] : null;
+      lostVar[code] = spreads[i] > 0 ? 1 - spreadOfBatch(code) / spreads[i] : null;
     }
     if (!skipped) await correctLocally(values, right.cells, pairs, options, job);
     merges.push({ left: left.batches, right: right.batches, pairs, batchSize, skipped, lostVar });
@@ -134,8 +109,11 @@ export async function mergeEmbedding(
 
   await mergeAll(batches, batch.levels, options, {
     merge,
-    countPairs: async (left, right) =>
-      (await flattenAndPair(copyMatrix(values), left, right, options, job)).from.length,
+    countPairs: async (left, right) => {
+      using own = cpu.scope();
+      const trial = { ...values, data: own.floats(values.data) };
+      return (await flattenAndPair(trial, left, right, options, job)).from.length;
+    },
   });
-  return { corrected: values, merges };
+  return { corrected: copyMatrix(values), merges };
 }

@@ -1,9 +1,11 @@
 import { findNeighbors } from "#analysis/neighbors/search.ts";
+import { ROW_BLOCK } from "#analysis/neighbors/waves.ts";
 import type { Neighbors } from "#compute/backend.ts";
-import { positionsOf } from "#compute/indices.ts";
+import { indicesWhere, positionsOf } from "#compute/indices.ts";
 import type { Job, Monitor } from "#compute/job.ts";
 import { type Matrix, takeRows, zeros } from "#compute/matrix.ts";
 import type { CellLinks } from "../method.ts";
+import { markMutual } from "./pairs.gen.ts";
 
 /** How many neighbours each cell looks at. */
 export interface Reach {
@@ -36,10 +38,11 @@ export function takeLinks({ from, to }: CellLinks, chosen: Int32Array): CellLink
 
 /** The cells that occur in a list, once each and ascending. */
 export function distinctCells(cells: Int32Array): Int32Array {
-  return cells
-    .slice()
-    .sort()
-    .filter((cell, at, sorted) => at === 0 || cell !== sorted[at - 1]);
+  let count = 0;
+  for (let at = 0; at < cells.length; at++) count = Math.max(count, cells[at] + 1);
+  const occurs = new Uint8Array(count);
+  for (let at = 0; at < cells.length; at++) occurs[cells[at]] = 1;
+  return indicesWhere(count, (cell) => occurs[cell] === 1);
 }
 
 function roundHalfToEven(value: number): number {
@@ -87,16 +90,24 @@ export async function findPairs(
   const chosenValues = takeRows(leftValues, chosen);
   const ofChosen = await findNeighbors(rightValues, chosenValues, neighborCount(reach, right.length), job);
 
-  const from: number[] = [];
-  const to: number[] = [];
-  for (let at = 0; at < ofChosen.indices.length; at++) {
-    const leftRow = chosen[Math.floor(at / ofChosen.k)];
-    const rightRow = ofChosen.indices[at];
-    if (rankAmong(ofRight, rightRow, leftRow) < 0) continue;
-    from.push(left[leftRow]);
-    to.push(right[rightRow]);
-  }
-  return { from: Int32Array.from(from), to: Int32Array.from(to) };
+  const { cpu } = job.backend;
+  using scope = cpu.scope();
+  const mutual = scope.bytes(ofChosen.indices.length);
+  const lists = [scope.ints(ofChosen.indices), ofChosen.k, scope.ints(ofRight.indices), ofRight.k] as const;
+  cpu.run(
+    markMutual,
+    Math.ceil(chosen.length / ROW_BLOCK),
+    ROW_BLOCK,
+    chosen.length,
+    scope.ints(chosen),
+    ...lists,
+    mutual,
+  );
+  const pairs = indicesWhere(mutual.length, (at) => mutual[at] === 1);
+  return {
+    from: pairs.map((at) => left[chosen[Math.floor(at / ofChosen.k)]]),
+    to: pairs.map((at) => right[ofChosen.indices[at]]),
+  };
 }
 
 /** The pairs, gathered by their moving cell. */

@@ -1,8 +1,10 @@
 import { findCommunities } from "#analysis/cluster/communities.ts";
 import { type Graph, graphFromEdges } from "#analysis/cluster/graph.ts";
+import { numberBySize } from "#analysis/cluster/labels.ts";
 import { findNeighbors, neighborhoods } from "#analysis/neighbors/search.ts";
 import type { Neighbors } from "#compute/backend.ts";
-import { cellsByLevel, type Factor } from "#compute/factor.ts";
+import { cellsByLevel, type Factor, factorOfCodes, levelSizes } from "#compute/factor.ts";
+import { indicesWhere } from "#compute/indices.ts";
 import { checkpoint, type Job } from "#compute/job.ts";
 import { copyMatrix, type Matrix, takeRows, unitRows } from "#compute/matrix.ts";
 import { cellsByClusterAndBatch } from "../nmf/groups.ts";
@@ -93,6 +95,25 @@ export function louvainOnce(graph: Graph, job: Job): Promise<Int32Array> {
 /** Step 5. */
 export async function clusterUsage(usage: Matrix, sample: Factor, job: Job): Promise<Int32Array> {
   return louvainOnce(await mutualGraph(usage, sample, job), job);
+}
+
+/**
+ * An outlying cell has no mutual neighbour, so Louvain leaves it alone. This gives it the cluster of the nearest
+ * cell that is in a larger one. Clusters are numbered by falling size, before and after.
+ */
+export async function adoptLoneCells(usage: Matrix, clusters: Int32Array, job: Job): Promise<Int32Array> {
+  const sizes = levelSizes(factorOfCodes(clusters));
+  const lone = indicesWhere(clusters.length, (cell) => sizes[clusters[cell]] === 1);
+  const others = indicesWhere(clusters.length, (cell) => sizes[clusters[cell]] > 1);
+  if (lone.length === 0 || others.length === 0) return clusters;
+  const [points, queries] = [others, lone].map((cells) => unitRows(takeRows(usage, cells)));
+  const { indices } = await findNeighbors(points, queries, 1, job);
+  const adopted = clusters.slice();
+  for (const [at, cell] of lone.entries()) adopted[cell] = clusters[others[indices[at]]];
+  job.notice(
+    `scINSIGHT found no mutual neighbour for ${lone.length} of the ${clusters.length} cells. Each takes the cluster of its nearest cell, and stays unaligned.`,
+  );
+  return numberBySize(adopted);
 }
 
 /** Step 8: within each cluster, gives every sample the distribution of the first one that is well represented. */

@@ -11,6 +11,7 @@ import { testJob } from "#testing/job.ts";
 import { adjustedRand, pearson } from "#testing/measures.ts";
 import { methodInput, smallDataset } from "#testing/method-input.ts";
 import { chooseK, chooseLambda, firstLambda, specificityOf } from "./choice.ts";
+import { adoptLoneCells } from "./clusters.ts";
 import { fitModels } from "./ensemble.ts";
 import { finalLoss, uniformDraws, withUnitSpecific } from "./model.ts";
 import { holdSamples } from "./samples.ts";
@@ -224,4 +225,20 @@ test.each([
     name: "InputError",
     message: expect.stringMatching(message),
   });
+});
+
+test("a cell that is alone takes the cluster of the nearest cell by direction, with a notice", async () => {
+  const usage = fromRows([
+    [9, 0],
+    [8, 1],
+    [0, 1],
+    [0.1, 1],
+    [5, 8],
+    [5, 8.1],
+  ]);
+  const job = await testJob();
+  expect([...(await adoptLoneCells(usage, Int32Array.of(0, 0, 1, 1, 2, 3), job))]).toEqual([
+    1, 1, 0, 0, 0, 0,
+  ]);
+  expect(job.notices).toEqual([expect.stringContaining("2 of the 6 cells")]);
 });

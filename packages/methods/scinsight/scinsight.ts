@@ -4,7 +4,7 @@ import type { Job } from "#compute/job.ts";
 import { putRows, takeRows, transpose, zeros } from "#compute/matrix.ts";
 import { defineMethod, type Factors, type MethodInput, type MethodResult } from "../method.ts";
 import { partOfStage } from "../nmf/progress.ts";
-import { alignUsage, clusterUsage } from "./clusters.ts";
+import { adoptLoneCells, alignUsage, clusterUsage } from "./clusters.ts";
 import { moduleFigures, selectionFigures } from "./figures.ts";
 import { type Fit, reported, uniformDraws } from "./model.ts";
 import { type ScinsightParameters, scinsightParameters } from "./parameters.ts";
@@ -100,7 +100,7 @@ async function run(input: MethodInput, parameters: ScinsightParameters, job: Job
   const geneNames = Array.from(genes, (gene) => input.geneNames[gene]);
   return {
     embedding: await alignUsage(fit.commonUsage, clusters, sample, job),
-    clusters,
+    clusters: await adoptLoneCells(fit.commonUsage, clusters, job),
     factors: factorsOf(fit, genes, samples),
     figures: [...selectionFigures(found, options), ...moduleFigures(fit, condition.levels, geneNames)],
     derived: { conditionColumn: column, k: found.k, lambda: found.lambda },

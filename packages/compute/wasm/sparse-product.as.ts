@@ -94,7 +94,8 @@ function scatter(vectors: i32, wide: bool, band: Band, dense: Floats, stride: i3
   }
 }
 
-// The iterative solvers' width has loops of its own, which take four entries at a time.
+// The iterative solvers' width has loops of its own, which take four entries at a time. They add in the same
+// order as the others, so a column's result does not depend on how many are beside it.
 
 function gatherEight(band: Band, dense: Floats, out: Floats): void {
   const base = dense.address(0);
@@ -105,20 +106,22 @@ function gatherEight(band: Band, dense: Floats, out: Floats): void {
     let column = band.columns + ((band.offsets[row] as usize) << 1);
     const end = band.values.address(band.offsets[row + 1]);
     for (; value + 16 <= end; value += 16, column += 8) {
-      const value0 = v128.load32_splat(value, 0);
       const from0 = base + ((load<u16>(column, 0) as usize) << 5);
-      const value1 = v128.load32_splat(value, 4);
+      const value0 = v128.load32_splat(value, 0);
+      low = Simd.addProduct(low, value0, v128.load(from0));
+      high = Simd.addProduct(high, value0, v128.load(from0, 16));
       const from1 = base + ((load<u16>(column, 2) as usize) << 5);
-      const value2 = v128.load32_splat(value, 8);
+      const value1 = v128.load32_splat(value, 4);
+      low = Simd.addProduct(low, value1, v128.load(from1));
+      high = Simd.addProduct(high, value1, v128.load(from1, 16));
       const from2 = base + ((load<u16>(column, 4) as usize) << 5);
-      const value3 = v128.load32_splat(value, 12);
+      const value2 = v128.load32_splat(value, 8);
+      low = Simd.addProduct(low, value2, v128.load(from2));
+      high = Simd.addProduct(high, value2, v128.load(from2, 16));
       const from3 = base + ((load<u16>(column, 6) as usize) << 5);
-      const low01 = Simd.addProduct(f32x4.mul(value0, v128.load(from0)), value1, v128.load(from1));
-      const low23 = Simd.addProduct(f32x4.mul(value2, v128.load(from2)), value3, v128.load(from3));
-      low = f32x4.add(low, f32x4.add(low01, low23));
-      const high01 = Simd.addProduct(f32x4.mul(value0, v128.load(from0, 16)), value1, v128.load(from1, 16));
-      const high23 = Simd.addProduct(f32x4.mul(value2, v128.load(from2, 16)), value3, v128.load(from3, 16));
-      high = f32x4.add(high, f32x4.add(high01, high23));
+      const value3 = v128.load32_splat(value, 12);
+      low = Simd.addProduct(low, value3, v128.load(from3));
+      high = Simd.addProduct(high, value3, v128.load(from3, 16));
     }
     for (; value < end; value += 4, column += 2) {
       const from = base + ((load<u16>(column) as usize) << 5);

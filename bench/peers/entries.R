@@ -45,7 +45,7 @@ timed <- function(work) {
 
 entries <- list(
   rliger = function() {
-    object <- createLiger(by_batch(given_matrix()), organism = NULL, addPrefix = FALSE)
+    object <- createLiger(by_batch(given_matrix()))
     object <- scaleNotCenter(selectGenes(normalize(object)))
     object <- timed(runINMF(
       object, k = settings$k, lambda = settings$lambda, nIteration = settings$nIterations, nCores = task$threads

@@ -89,7 +89,11 @@ function timeBrowser(app: string, path: string, method: Method, genes?: readonly
     const listing = setInterval(() => listProcesses().catch(() => {}), 2000).unref();
     try {
       const edges: ReturnType<typeof listProcesses>[] = [];
-      const run = await runInApp(page, path, method, parameters, () => edges.push(listProcesses()));
+      let megabytesToRun = 0;
+      const run = await runInApp(page, path, method, parameters, memory, () => {
+        edges.push(listProcesses());
+        megabytesToRun = memory.peakMegabytes;
+      });
       const [before, after] = await Promise.all(edges);
       const stages = Object.entries(run.stages).filter(([, seconds]) => seconds > 0.01 * run.seconds);
       const used = after
@@ -101,12 +105,11 @@ function timeBrowser(app: string, path: string, method: Method, genes?: readonly
       const listOf = (entries: (readonly [string, number])[]) =>
         entries.map(([name, seconds]) => `${name} ${seconds.toFixed(2)}`).join("; ");
       console.log(`${method.id}, ${run.seconds.toFixed(1)} s: ${listOf(stages)}`);
-      console.log(`CPU seconds by process: ${listOf(used)}\n`);
+      console.log(`CPU seconds by process: ${listOf(used)}. Peak until then: ${megabytesToRun} MB\n`);
       if (genes) await timeViews(page, genes);
       return { ...run, megabytes: memory.peakMegabytes };
     } finally {
       clearInterval(listing);
-      console.log(`The browser's peak so far: ${memory.peakMegabytes} MB\n`);
     }
   });
 }

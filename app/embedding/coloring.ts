@@ -21,6 +21,8 @@ export interface NumberValues {
   readonly name: string;
   /** NaN is missing. */
   readonly values: Float32Array | Float64Array;
+  /** While they are still being read: how many cells, from the first, have theirs. The rest are not drawn. */
+  readonly cellsRead?: number;
 }
 
 /** One value per cell, to colour by. */
@@ -95,7 +97,7 @@ export function colorNumbers(
     packColor(ramp(step / (RAMP_STEPS - 1))),
   );
   const stepsPerUnit = high > low ? RAMP_STEPS / (high - low) : 0;
-  const colors = new Uint32Array(values.length).fill(packColor(MUTED_COLOR[theme]));
+  const colors = new Uint32Array(values.length).fill(packColor(MUTED_COLOR[theme]), 0, numbers.cellsRead);
   for (let cell = 0; cell < values.length; cell++) {
     if (!Number.isFinite(values[cell])) continue;
     colors[cell] =

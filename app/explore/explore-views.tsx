@@ -95,6 +95,7 @@ export function ExploreViews({ run, colors, link, splitBy, subset }: ExploreView
   const source = subset === undefined ? `${LAYOUT_TITLES[layout]} of ${run}` : `UMAP of ${subset}`;
   const title = `${source}, coloured by ${coloring?.name ?? "nothing"}${splitBy === undefined ? "" : `, split by ${splitBy}`}`;
   const scene = positions.value &&
+    !colors.isLoading &&
     coloring && {
       title,
       positions: positions.value,
@@ -129,7 +130,7 @@ export function ExploreViews({ run, colors, link, splitBy, subset }: ExploreView
       )}
       <SaveFigureButton
         name="Cells"
-        make={scene && (() => embeddingPicture({ ...scene, camera: camera() }))}
+        make={scene ? () => embeddingPicture({ ...scene, camera: camera() }) : undefined}
       />
     </>
   );

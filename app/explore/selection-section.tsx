@@ -142,7 +142,7 @@ export function SelectionSection({
             </Flyout>
           </>
         )}
-        {coloring?.type === "number" && (
+        {coloring?.type === "number" && !colors.isLoading && (
           <Flyout label="Select by value" trigger={<Button>Select by value…</Button>}>
             {(close) => <RangeForm coloring={coloring} close={close} />}
           </Flyout>

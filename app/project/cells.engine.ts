@@ -2,14 +2,17 @@ import { InputError } from "#compute/errors.ts";
 import { columnOf } from "#compute/matrix.ts";
 import { textAt } from "#io/columns.ts";
 import { requireColumn } from "#workbench/columns.ts";
-import { findGene, geneExpression } from "#workbench/expression.ts";
+import { findGene } from "#workbench/expression.ts";
 import type { Project } from "#workbench/project.ts";
 import { keysOfRun, type Run } from "#workbench/run.ts";
 import { resetColors, setColor } from "#workbench/views/colors.ts";
 import type { CellValues } from "../embedding/coloring.ts";
 import { currentProject } from "../engine/session.engine.ts";
 import { factorTitle } from "../integrate/factors.engine.ts";
+import { readGene } from "./gene-reads.engine.ts";
 import type { ColorBy } from "./view-settings.ts";
+
+export { abandonRead, readSoFar } from "./gene-reads.engine.ts";
 
 /** Whole numbers with more different values than this are a measure, not names of groups. */
 const MAX_NUMBERED_GROUPS = 30;
@@ -48,6 +51,7 @@ export async function valuesOf(
   project: Project,
   colorBy: ColorBy,
   runName?: string,
+  request?: number,
 ): Promise<CellValues | undefined> {
   if (colorBy.kind === "column") return columnValues(project, colorBy.name);
   const run = project.runs.find(({ name }) => name === runName);
@@ -57,7 +61,7 @@ export async function valuesOf(
   switch (colorBy.kind) {
     case "gene": {
       const gene = findGene(project.dataset, colorBy.name);
-      if (!colorBy.corrected || !run) return numbers(colorBy.name, await geneExpression(project, gene));
+      if (!colorBy.corrected || !run) return numbers(colorBy.name, await readGene(project, gene, request));
       return numbers(`${colorBy.name}, corrected`, await correctedValues(project, run, gene));
     }
     case "clusters":
@@ -74,8 +78,13 @@ export async function valuesOf(
   }
 }
 
-export function values(colorBy: ColorBy, runName?: string): Promise<CellValues | undefined> {
-  return valuesOf(currentProject(), colorBy, runName);
+/** @param request - A number by which to follow or abandon the read of a gene. */
+export function values(
+  colorBy: ColorBy,
+  runName?: string,
+  request?: number,
+): Promise<CellValues | undefined> {
+  return valuesOf(currentProject(), colorBy, runName, request);
 }
 
 export function setGroupColor(column: string, level: string, color: string): void {

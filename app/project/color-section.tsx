@@ -1,6 +1,7 @@
 import { Legend } from "../embedding/legend.tsx";
 import { Section } from "../ui/containers.tsx";
 import { FaultCallout, Spinner } from "../ui/feedback.tsx";
+import { formatCount } from "../ui/format.ts";
 import { SearchSelect } from "../ui/search-select.tsx";
 import { Select } from "../ui/select.tsx";
 import { Switch } from "../ui/switch.tsx";
@@ -90,6 +91,11 @@ export function ColorSection({ colors, run, onIsolate }: ColorSectionProps) {
         />
       )}
       {fault && <FaultCallout fault={fault} />}
+      {coloring?.type === "number" && coloring.cellsRead !== undefined && (
+        <p className="muted small">
+          Reading the file: the first {formatCount(coloring.cellsRead, "cell")} are shown.
+        </p>
+      )}
       {coloring && (
         <Legend
           coloring={coloring}

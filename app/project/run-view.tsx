@@ -65,6 +65,7 @@ export function RunView({ run, title, detail, actions, colors, waiting, ...view 
   const isLabelled = showLabels && suitsLabels(coloring, project);
   const label = `${LAYOUT_TITLES[layout]} of ${run}, coloured by ${coloring?.name ?? "nothing"}`;
   const scene = positions.value &&
+    !colors.isLoading &&
     coloring && {
       title: label,
       positions: positions.value,
@@ -76,7 +77,7 @@ export function RunView({ run, title, detail, actions, colors, waiting, ...view 
   const save = (
     <SaveFigureButton
       name={title}
-      make={scene && (() => embeddingPicture({ ...scene, camera: view.link?.getState().camera }))}
+      make={scene ? () => embeddingPicture({ ...scene, camera: view.link?.getState().camera }) : undefined}
     />
   );
 

@@ -1,4 +1,4 @@
-import { useMemo } from "react";
+import { useMemo, useState } from "react";
 import {
   type CategoryColoring,
   type CellValues,
@@ -39,6 +39,26 @@ export function useColorBy(run?: RunSummary): ColorBy {
     : { kind: "column", name: project.roles.batch };
 }
 
+const PART_INTERVAL_MS = 1000;
+let lastRequest = 0;
+
+/** A gene's values. If they take long to read, `onPart` sees those of the first cells meanwhile. */
+async function followGene(
+  gene: ColorBy,
+  run: string | undefined,
+  signal: AbortSignal,
+  onPart: (values: Float32Array) => void,
+): Promise<CellValues | undefined> {
+  const request = ++lastRequest;
+  // A stopped engine is reported by the read itself.
+  signal.addEventListener("abort", () => engine.cells.abandonRead(request).catch(() => {}));
+  const polling = setInterval(async () => {
+    const part = await engine.cells.readSoFar(request).catch(() => undefined);
+    if (part && !signal.aborted) onPart(part);
+  }, PART_INTERVAL_MS);
+  return engine.cells.values(gene, run, request).finally(() => clearInterval(polling));
+}
+
 export function useCellValues(colorBy: ColorBy | undefined, run?: RunSummary): Query<CellValues> {
   const { cellsId, cells, columns, roles, preprocessing } = useProject();
   const column =
@@ -49,12 +69,19 @@ export function useCellValues(colorBy: ColorBy | undefined, run?: RunSummary): Q
     column ? [columns.find(({ name }) => name === column)?.id, roles] : preprocessing.scaleFactor,
     isOfRun && run?.id,
   ];
-  const query = useQuery(
-    colorBy && [colorBy, dependencies],
-    async () => colorBy && engine.cells.values(colorBy, run?.name),
-  );
-  const length = query.value?.type === "category" ? query.value.codes.length : query.value?.values.length;
-  return { ...query, value: length === cells ? query.value : undefined };
+  const [part, setPart] = useState<CellValues>();
+  const query = useQuery(colorBy && [colorBy, dependencies], async (signal) => {
+    setPart(undefined);
+    if (colorBy?.kind !== "gene") return colorBy && engine.cells.values(colorBy, run?.name);
+    return followGene(colorBy, run?.name, signal, (read) => {
+      const values = new Float32Array(cells).fill(Number.NaN);
+      values.set(read);
+      setPart({ type: "number", name: colorBy.name, values, cellsRead: read.length });
+    });
+  });
+  const value = (query.isLoading && part) || query.value;
+  const length = value?.type === "category" ? value.codes.length : value?.values.length;
+  return { ...query, value: length === cells ? value : undefined };
 }
 
 /** Batches and conditions lie on top of each other once they are mixed, so their names would mislead. */

@@ -4,6 +4,7 @@ import { describeParameters } from "#analysis/parameters.ts";
 import type { Method } from "#methods/method.ts";
 import type { Given } from "#workbench/run-steps.ts";
 import { chooseFile, goToPage, press, settled } from "./browser.ts";
+import type { MemoryWatch } from "./browser-memory.ts";
 import { StageTimer } from "./measure.ts";
 
 export interface BrowserRun {
@@ -19,7 +20,7 @@ export interface BrowserRun {
 
 const IDLE = "Between jobs (the clicks)";
 const FINISHED = "finished";
-const LOG_INTERVAL_MS = 30_000;
+const LOG_INTERVAL_MS = 20_000;
 
 /** Runs in the page: reports each change of the stage, the end of the run, and any question that holds it up. */
 function followApp({ run, idle, finished }: { run: string; idle: string; finished: string }): void {
@@ -69,6 +70,7 @@ export async function runInApp(
   path: string,
   method: Method,
   parameters: Given,
+  memory: MemoryWatch,
   onEdge: () => void,
 ): Promise<BrowserRun> {
   const timer = new StageTimer();
@@ -101,7 +103,7 @@ export async function runInApp(
   });
 
   const log = setInterval(
-    () => console.error(`${Math.round(elapsed())} s: ${stage}`),
+    () => console.error(`${Math.round(elapsed())} s, peak ${memory.peakMegabytes} MB: ${stage}`),
     LOG_INTERVAL_MS,
   ).unref();
   try {

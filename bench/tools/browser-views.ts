@@ -82,12 +82,13 @@ async function timeColumn(page: Page, column: string): Promise<number[]> {
   );
 }
 
-async function timeGene(page: Page, gene: string): Promise<number[]> {
+async function timeGene(page: Page, gene: string, isWhole: boolean): Promise<number[]> {
+  await settled(page);
   await page.getByRole("combobox", { name: "Colour by a gene" }).fill(gene);
   await page.getByRole("option", { name: gene }).first().waitFor();
-  return timeResponse(page, { selector: `[role=img][aria-label^="${gene},"]` }, () =>
-    page.keyboard.press("Enter"),
-  );
+  // A large file shows its first cells early, while the view is still busy.
+  const selector = `main${isWhole ? ":not(:has([aria-busy=true]))" : ""} [role=img][aria-label^="${gene},"]`;
+  return timeResponse(page, { selector }, () => page.keyboard.press("Enter"));
 }
 
 /** It starts from a cluster's name, which lies on its cells. */
@@ -125,7 +126,7 @@ async function timePointer(page: Page): Promise<(string | number)[][]> {
   ];
 }
 
-/** Prints a table. The project must have a clustered run and a column named "batch". */
+/** Prints a table. The project must have a clustered run and a column named "batch". Give three genes or more. */
 export async function timeViews(page: Page, genes: readonly string[]): Promise<void> {
   page.setDefaultTimeout(PATIENCE_MS);
   const clusters = { selector: '[aria-label^="Groups of cluster"]' };
@@ -133,7 +134,8 @@ export async function timeViews(page: Page, genes: readonly string[]): Promise<v
   const pointer = await timePointer(page);
   const column = await timeColumn(page, "batch");
   const byGene: number[][] = [];
-  for (const gene of genes) byGene.push(await timeGene(page, gene));
+  for (const gene of genes.slice(0, -1)) byGene.push(await timeGene(page, gene, true));
+  const glimpse = await timeGene(page, genes[genes.length - 1], false);
   const [first, ...later] = byGene;
   const across = (summarize: (values: number[]) => number) =>
     first.map((_, at) => Math.round(summarize(later.map((timing) => timing[at]))));
@@ -145,6 +147,7 @@ export async function timeViews(page: Page, genes: readonly string[]): Promise<v
     ["By the first gene", ...first],
     [`Median of ${later.length} more genes`, ...across(median)],
     ["Worst of those", ...across((values) => Math.max(...values))],
+    ["Another gene, to its first cells", ...glimpse],
   ]);
   console.log(
     `Adapter: ${await adapterOf(page)}. Chromium reports no task under 50 ms: such a one shows as 0.\n`,

@@ -31,21 +31,28 @@ function readColumn({ rows, offsets, columns, values }: Csr, column: number, out
   }
 }
 
-/** One gene in every cell: log-normalised if the data is counts, else as it is. */
+/**
+ * One gene in every cell: log-normalised if the data is counts, else as it is.
+ * @param onPart - Sees the values of the first cells, as more and more are read.
+ */
 export async function geneExpression(
   project: Project,
   gene: number,
   options: JobOptions = {},
+  onPart?: (values: Float32Array) => void,
 ): Promise<Float32Array> {
   const { matrix, valueKind } = project.dataset;
+  const { scaleFactor } = project.preprocessing;
   const job = project.job(options);
+  const totals = valueKind === "counts" ? await project.preprocessor.cellTotals(job) : undefined;
   const values = new Float32Array(matrix.rows);
   for (const [block, firstRow] of blocksOf(matrix)) {
     await checkpoint(job, "Reading a gene", firstRow / matrix.rows);
     readColumn(block, gene, values.subarray(firstRow));
+    const end = firstRow + block.rows;
+    for (let cell = firstRow; totals && cell < end; cell++)
+      values[cell] &&= Math.log1p((scaleFactor * values[cell]) / totals[cell]);
+    onPart?.(values.subarray(0, end));
   }
-  if (valueKind !== "counts") return values;
-  const totals = await project.preprocessor.cellTotals(job);
-  const { scaleFactor } = project.preprocessing;
-  return values.map((count, cell) => count && Math.log1p((scaleFactor * count) / totals[cell]));
+  return values;
 }

@@ -8,8 +8,7 @@ const SQUARED_THETA: f32 = 0.25;
 const SMOOTHNESS: f32 = 0.05;
 
 /** Sorts the cells into a tree. `sorted` has the cells in its order, and `xs` and `ys` their positions. */
-export function buildTree(
-  _task: i32,
+function buildTree(
   positions: Floats,
   cells: i32,
   sorted: Ints,
@@ -103,26 +102,31 @@ export function repel(
   totals[task] = total;
 }
 
-/** Adds the pull of each cell's neighbours to the push, and takes a step with momentum and per-coordinate gains. */
-export function descend(
+/**
+ * For a block of cells, Σ weight · q · (own − other position) over their neighbours.
+ * The first task builds the tree instead, which only one thread can do.
+ */
+export function attract(
   task: i32,
   block: i32,
-  cells: i32,
   offsets: Ints,
   targets: Ints,
   weights: Floats,
-  pushes: Floats,
-  velocities: Floats,
-  gains: Floats,
-  learningRate: f32,
-  pullScale: f32,
-  pushScale: f32,
-  momentum: f32,
   positions: Floats,
-  moved: Floats,
+  pulls: Floats,
+  cells: i32,
+  sorted: Ints,
+  xs: Floats,
+  ys: Floats,
+  nodes: Ints,
+  leaves: Ints,
 ): void {
+  if (task === 0) {
+    buildTree(positions, cells, sorted, xs, ys, nodes, leaves);
+    return;
+  }
   const one = f32x4.splat(1);
-  for (let cell = task * block, stop = min(cells, cell + block); cell < stop; cell++) {
+  for (let cell = (task - 1) * block, stop = min(cells, cell + block); cell < stop; cell++) {
     const x = positions.splat(2 * cell);
     const y = positions.splat(2 * cell + 1);
     let pullX = f32x4.splat(0);
@@ -139,13 +143,44 @@ export function descend(
       pullX = Simd.addProduct(pullX, force, dx);
       pullY = Simd.addProduct(pullY, force, dy);
     }
-    for (let axis = 0; axis < 2; axis++) {
-      const at = 2 * cell + axis;
-      const gradient = pullScale * Simd.sum(axis === 0 ? pullX : pullY) - pushScale * pushes[at];
-      const steady = Mathf.sign(gradient) !== Mathf.sign(velocities[at]);
-      gains[at] = steady ? gains[at] + 0.2 : max<f32>(0.01, gains[at] * 0.8);
-      velocities[at] = momentum * velocities[at] - learningRate * gains[at] * gradient;
-      moved[at] = positions[at] + velocities[at];
-    }
+    pulls[2 * cell] = Simd.sum(pullX);
+    pulls[2 * cell + 1] = Simd.sum(pullY);
+  }
+}
+
+/** Takes a step with momentum and per-coordinate gains, for `block` coordinates: a multiple of 4. */
+export function descend(
+  task: i32,
+  block: i32,
+  count: i32,
+  pulls: Floats,
+  pushes: Floats,
+  velocities: Floats,
+  gains: Floats,
+  learningRate: f32,
+  pullScale: f32,
+  pushScale: f32,
+  momentum: f32,
+  positions: Floats,
+): void {
+  const zero = f32x4.splat(0);
+  for (let at = task * block, stop = min(count, at + block); at < stop; at += 4) {
+    const pull = f32x4.mul(f32x4.splat(pullScale), pulls.vector(at));
+    const gradient = f32x4.sub(pull, f32x4.mul(f32x4.splat(pushScale), pushes.vector(at)));
+    const before = velocities.vector(at);
+    const signsDiffer = v128.or(
+      v128.xor(f32x4.gt(gradient, zero), f32x4.gt(before, zero)),
+      v128.xor(f32x4.lt(gradient, zero), f32x4.lt(before, zero)),
+    );
+    const gain = v128.bitselect(
+      f32x4.add(gains.vector(at), f32x4.splat(0.2)),
+      f32x4.pmax(f32x4.mul(gains.vector(at), f32x4.splat(0.8)), f32x4.splat(0.01)),
+      signsDiffer,
+    );
+    const step = f32x4.mul(f32x4.mul(f32x4.splat(learningRate), gain), gradient);
+    const velocity = f32x4.sub(f32x4.mul(f32x4.splat(momentum), before), step);
+    gains.setVector(at, gain);
+    velocities.setVector(at, velocity);
+    positions.setVector(at, f32x4.add(positions.vector(at), velocity));
   }
 }

@@ -10,12 +10,13 @@ import { perplexityGraph } from "./affinities.ts";
 import { type FrameListener, paceFrames } from "./frames.ts";
 import type { LayoutParameters } from "./parameters.ts";
 import { principalStart } from "./start.ts";
-import { buildTree, descend, repel } from "./tsne.gen.ts";
+import { attract, descend, repel } from "./tsne.gen.ts";
 
 const ITERATIONS = 1000;
 const EARLY_ITERATIONS = 250;
 const EXAGGERATION = 12;
 const LEAF_BLOCK = 8;
+const COORDINATE_BLOCK = 8192;
 /** A tree has under two nodes a cell, of 10 words each. */
 const TREE_WORDS_PER_CELL = 20;
 /** Fewer cannot bear a perplexity of 1. */
@@ -39,13 +40,15 @@ async function optimize(graph: Graph & Arrangement, job: Job, onFrame?: FrameLis
     leaves,
   ] as const;
   const scratch = scope.scratch(cpu.threads * 3 * cells);
-  const pushes = scope.floats(2 * cells);
+  // The step works on whole vectors.
+  const coordinates = () => scope.floats(2 * cells + 2);
+  const [pulls, pushes] = [coordinates(), coordinates()];
   const totals = scope.doubles(Math.ceil(cells / LEAF_BLOCK));
   // A fixed rate leaves large layouts unfinished (Belkina et al. 2019, doi:10.1038/s41467-019-13055-y).
   const learningRate = Math.max(200, cells / EXAGGERATION);
-  const motion = [pushes, scope.floats(2 * cells), scope.floats(2 * cells).fill(1), learningRate] as const;
+  const motion = [pulls, pushes, coordinates(), coordinates().fill(1), learningRate] as const;
   const random = job.random.fork("tsne");
-  let [positions, moved] = [scope.floats(2 * cells), scope.floats(2 * cells)];
+  const positions = coordinates().subarray(0, 2 * cells);
   for (let at = 0; at < positions.length; at++) positions[at] = 1e-4 * random.normal();
 
   const offerFrame = paceFrames(onFrame);
@@ -53,7 +56,7 @@ async function optimize(graph: Graph & Arrangement, job: Job, onFrame?: FrameLis
   for (let iteration = 0; iteration < ITERATIONS; iteration++) {
     await checkpoint(job, "Laying out t-SNE", iteration / ITERATIONS);
     offerFrame(snapshot);
-    cpu.run(buildTree, 1, positions, ...tree);
+    cpu.run(attract, 1 + Math.ceil(cells / ROW_BLOCK), ROW_BLOCK, ...edges, positions, pulls, ...tree);
     const leafTasks = Math.ceil(leaves[0] / LEAF_BLOCK);
     cpu.run(repel, leafTasks, LEAF_BLOCK, ...tree, scratch, pushes, totals);
     const total = totals.subarray(0, leafTasks).reduce((sum, part) => sum + part, -cells);
@@ -64,9 +67,8 @@ async function optimize(graph: Graph & Arrangement, job: Job, onFrame?: FrameLis
       1 / Math.max(total, 1e-6),
       early ? 0.5 : 0.8,
     ] as const;
-    const tasks = Math.ceil(cells / ROW_BLOCK);
-    cpu.run(descend, tasks, ROW_BLOCK, cells, ...edges, ...motion, ...step, positions, moved);
-    [positions, moved] = [moved, positions];
+    const tasks = Math.ceil(positions.length / COORDINATE_BLOCK);
+    cpu.run(descend, tasks, COORDINATE_BLOCK, positions.length, ...motion, ...step, positions);
   }
   return snapshot();
 }

@@ -14,8 +14,8 @@ function roughPower(x: v128, exponent: v128, shift: v128): v128 {
   return i32x4.add(i32x4.mul(i32x4.shr_u(x, 12), exponent), shift);
 }
 
-function clip(gradient: v128): v128 {
-  return f32x4.pmin(f32x4.pmax(gradient, f32x4.splat(-4)), f32x4.splat(4));
+function clip(gradient: v128, least: v128, most: v128): v128 {
+  return f32x4.pmin(f32x4.pmax(gradient, least), most);
 }
 
 /** Replaces each weight, at most 1, by the share of epochs that use its edge, in units of 2⁻³¹. */
@@ -85,7 +85,8 @@ export function moveCells(
 ): void {
   const first = task * block;
   const size = min(block, cells - first);
-  const buckets = scratch.from(thread * stride);
+  const constants = changetype<Floats>(scratch.from(thread * stride));
+  const buckets = scratch.from(thread * stride + 32);
   const starts = buckets.from(BUCKETS + 1);
   const sorted = starts.from(block + 1);
   const due = sorted.from(block + 3);
@@ -116,11 +117,22 @@ export function moveCells(
 
   const fixedB = nearest(b * 4096) as i32;
   const logA = (Mathf.log2(a) * 8388608) as i32;
-  const exponent = i32x4.splat(fixedB);
-  const shift = i32x4.splat(ONE_BITS - (ONE_BITS >> 12) * fixedB + logA);
+  // In memory, because the compiler would otherwise work each out again inside the loops.
+  constants.setVector(0, i32x4.splat(fixedB));
+  constants.setVector(4, i32x4.splat(ONE_BITS - (ONE_BITS >> 12) * fixedB + logA));
+  constants.setVector(8, f32x4.splat(2 * b));
+  constants.setVector(12, f32x4.splat(2 * b * repulsion));
+  constants.setVector(16, f32x4.splat(-4));
+  constants.setVector(20, f32x4.splat(4));
+  constants.setVector(24, f32x4.splat(0.001));
+  const exponent = constants.vector(0);
+  const shift = constants.vector(4);
+  const twoB = constants.vector(8);
+  const push = constants.vector(12);
+  const least = constants.vector(16);
+  const most = constants.vector(20);
+  const softening = constants.vector(24);
   const one = f32x4.splat(1);
-  const twoB = f32x4.splat(2 * b);
-  const push = f32x4.splat(2 * b * repulsion);
   const poolStarts = (poolSize - 4 * NEGATIVE_SAMPLES) as u64;
   let state = (seed + task * 0x632be5ab) as u32;
 
@@ -158,19 +170,19 @@ export function moveCells(
       let power = inline.always(roughPower(squared, exponent, shift));
       let force = f32x4.div(f32x4.mul(twoB, power), f32x4.mul(squared, f32x4.add(one, power)));
       // The edge's other direction pulls this end too, and as often.
-      let sumX = f32x4.mul(inline.always(clip(f32x4.mul(force, dx))), f32x4.splat(2));
-      let sumY = f32x4.mul(inline.always(clip(f32x4.mul(force, dy))), f32x4.splat(2));
+      let sumX = f32x4.mul(inline.always(clip(f32x4.mul(force, dx), least, most)), f32x4.splat(2));
+      let sumY = f32x4.mul(inline.always(clip(f32x4.mul(force, dy), least, most)), f32x4.splat(2));
 
       state = state * 1664525 + 1013904223;
       const samples = pool.from((((state as u64) * poolStarts) >> 32) as i32);
       for (let sample = 0; sample < 4 * NEGATIVE_SAMPLES; sample += 4) {
         dx = f32x4.sub(x, samples.vector(sample));
         dy = f32x4.sub(y, samples.vector(poolSize + sample));
-        squared = f32x4.add(Points.squaredLength(dx, dy), f32x4.splat(0.001));
+        squared = f32x4.add(Points.squaredLength(dx, dy), softening);
         power = inline.always(roughPower(squared, exponent, shift));
         force = f32x4.div(push, Simd.addProduct(squared, squared, power));
-        sumX = f32x4.add(sumX, inline.always(clip(f32x4.mul(force, dx))));
-        sumY = f32x4.add(sumY, inline.always(clip(f32x4.mul(force, dy))));
+        sumX = f32x4.add(sumX, inline.always(clip(f32x4.mul(force, dx), least, most)));
+        sumY = f32x4.add(sumY, inline.always(clip(f32x4.mul(force, dy), least, most)));
       }
       x = Simd.addProduct(x, step, sumX);
       y = Simd.addProduct(y, step, sumY);

@@ -2,7 +2,7 @@ import type { HeldSparse } from "#compute/backend.ts";
 import { cellsByLevel, type Factor } from "#compute/factor.ts";
 import { checkpoint, type Job } from "#compute/job.ts";
 import { blocksOf, type Csr, fromBlocks, type SparseMatrix } from "#compute/sparse.ts";
-import { takeCsrRows } from "#compute/sparse-views.ts";
+import { selectRows, takeCsrRows } from "#compute/sparse-views.ts";
 
 /** The cells of each cluster in each batch, as `cells[cluster][batch]`. Cells of cluster −1 are left out. */
 export function cellsByClusterAndBatch(clusters: Int32Array, batch: Factor): Int32Array[][] {
@@ -39,15 +39,25 @@ export async function dealRows(matrix: SparseMatrix, groups: Factor, job: Job): 
   return pieces;
 }
 
+/** Each group's rows: as views if the groups lie mostly in blocks of their own, which saves a copy of them all. */
+async function matricesOfGroups(matrix: SparseMatrix, groups: Factor, job: Job): Promise<SparseMatrix[]> {
+  const views = cellsByLevel(groups).map((cells) => selectRows(matrix, cells));
+  const blocksIn = ({ blockStarts }: SparseMatrix) => blockStarts.length - 1;
+  if (views.reduce((reads, view) => reads + blocksIn(view), 0) < 2 * blocksIn(matrix)) return views;
+  return (await dealRows(matrix, groups, job)).map((blocks) => fromBlocks(matrix.cols, blocks));
+}
+
 export async function holdGroups(matrix: SparseMatrix, groups: Factor, job: Job): Promise<HeldGroups> {
-  const pieces = await dealRows(matrix, groups, job);
+  const waiting = await matricesOfGroups(matrix, groups, job);
   const parts: HeldSparse[] = [];
   const release = () => {
     for (const part of parts) part[Symbol.dispose]();
   };
   try {
-    for (const blocks of pieces)
-      parts.push(job.backend.holdSparse(fromBlocks(matrix.cols, blocks.splice(0))));
+    for (let next = waiting.shift(); next; next = waiting.shift()) {
+      await checkpoint(job, "Reading the chosen genes", parts.length / groups.levels.length);
+      parts.push(job.backend.holdSparse(next));
+    }
   } catch (error) {
     release();
     throw error;

@@ -105,8 +105,7 @@ class Scores {
       let high1 = low0;
       let high2 = low0;
       let high3 = low0;
-      let a = four.address(0);
-      do {
+      for (let a = four.address(0); a !== end; a += 16, b += 32) {
         const low = v128.load(b);
         const high = v128.load(b, 16);
         let query = v128.load32_splat(a);
@@ -121,9 +120,7 @@ class Scores {
         query = v128.load32_splat(a, 12);
         low3 = Scores.add(manhattan, low3, query, low);
         high3 = Scores.add(manhattan, high3, query, high);
-        a += 16;
-        b += 32;
-      } while (a !== end);
+      }
       Scores.store(manhattan, low0, high0, bases.from(at), strip.from(at));
       Scores.store(manhattan, low1, high1, bases.from(at), strip.from(at + stride));
       Scores.store(manhattan, low2, high2, bases.from(at), strip.from(at + 2 * stride));

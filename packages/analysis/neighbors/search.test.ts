@@ -65,6 +65,7 @@ test.each([
 ])("an exact search of the index equals brute force: %s", async (_, change) => {
   const job = await testJob();
   for (const [dims, k, metric] of [
+    [0, 2, "euclidean"],
     [1, 3, "euclidean"],
     [13, 20, "euclidean"],
     [70, 1, "euclidean"],

@@ -1,6 +1,9 @@
 import { Bytes, Doubles, Floats, Ints } from "../../compute/wasm/kernel.as";
 import { Climb } from "./climb.as";
 
+/** Edges between two looks at the other climbs. */
+const STEP = 1 << 13;
+
 export function sumDegrees(
   task: i32,
   block: i32,
@@ -72,9 +75,24 @@ export function startClimb(
   climb.startPass();
 }
 
-/** Takes each climb about `work` edges further, and notes its gain once it is over (else −1). */
-export function advanceClimbs(task: i32, states: Bytes, stateBytes: i32, work: i32, gains: Doubles): void {
+/**
+ * Takes each climb up to `work` edges further, and notes its gain once it is over (else −1). All pause as soon as
+ * one does, which raises `paused`, so that no thread waits for another. Where a climb pauses does not change it.
+ */
+export function advanceClimbs(
+  task: i32,
+  states: Bytes,
+  stateBytes: i32,
+  work: i32,
+  paused: Ints,
+  gains: Doubles,
+): void {
   const climb = changetype<Climb>(states.from(task * stateBytes));
-  climb.advance(work);
+  if (climb.isDone()) return;
+  for (let left = work; left > 0 && !climb.isDone(); left -= STEP) {
+    climb.advance(STEP);
+    if (atomic.load<i32>(paused.address(0)) !== 0) break;
+  }
+  atomic.store<i32>(paused.address(0), 1);
   gains[task] = climb.isDone() ? climb.gain : -1;
 }

@@ -17,7 +17,7 @@ export interface CommunityOptions {
 }
 
 const STATE_BYTES = 512;
-const EDGES_PER_RUN = 1 << 18;
+const EDGES_PER_RUN = 1 << 20;
 /** Starts × entries of the graph, beyond which starts are dropped. */
 const START_BUDGET = 20e6;
 /** More starts than the default were asked for on purpose, and all run. */
@@ -55,6 +55,7 @@ async function bestPartition(
   const width = Math.max(1, Math.min(cpu.threads, starts, Math.floor(ROOM_BUDGET / (entries + 10 * nodes))));
   const states = scope.bytes(width * STATE_BYTES);
   const gains = scope.doubles(width);
+  const paused = scope.ints(1);
   const lanes = Array.from({ length: width }, (_, lane) => ({
     /** The start that the lane is running. */
     start: undefined as number | undefined,
@@ -73,7 +74,8 @@ async function bestPartition(
       const settings = [random.uint32() | 0, method === "leiden", resolution, iterations] as const;
       cpu.run(startClimb, 1, lane.state, ...settings, nodes, ...held, lane.labels, ...lane.work);
     }
-    cpu.run(advanceClimbs, width, states, STATE_BYTES, EDGES_PER_RUN, gains);
+    paused[0] = 0;
+    cpu.run(advanceClimbs, width, states, STATE_BYTES, EDGES_PER_RUN, paused, gains);
     for (const [index, lane] of lanes.entries()) {
       const gain = gains[index];
       if (lane.start === undefined || gain < 0) continue;

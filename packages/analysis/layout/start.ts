@@ -2,6 +2,8 @@ import { crossProduct64 } from "#compute/algebra/cross-product.ts";
 import { symmetricEigen } from "#compute/algebra/eigen.ts";
 import type { Job } from "#compute/job.ts";
 import { centerColumns, type Matrix, takeRows, zeros } from "#compute/matrix.ts";
+import { ROW_BLOCK } from "../neighbors/waves.ts";
+import { projectCells } from "./start.gen.ts";
 
 const SAMPLED_CELLS = 5000;
 const EXTENT = 10;
@@ -17,16 +19,17 @@ export function principalStart(embedding: Matrix, job: Job): Matrix {
   const axes = symmetricEigen(cpu, crossProduct64(cpu, sample)).vectors.data;
 
   const positions = zeros(rows, 2);
-  const scores = new Float64Array(rows);
+  using scope = cpu.scope();
+  const points = scope.input(data);
+  const scores = scope.doubles(rows);
   for (let axis = 0; axis < 2; axis++) {
+    const direction = scope.doubles(cols);
+    direction.set(axes.subarray(axis * cols, (axis + 1) * cols));
+    cpu.run(projectCells, Math.ceil(rows / ROW_BLOCK), ROW_BLOCK, rows, cols, points, direction, scores);
     let [least, most] = [Infinity, -Infinity];
     for (let cell = 0; cell < rows; cell++) {
-      let score = 0;
-      if (axis < cols)
-        for (let col = 0; col < cols; col++) score += data[cell * cols + col] * axes[axis * cols + col];
-      scores[cell] = score;
-      least = Math.min(least, score);
-      most = Math.max(most, score);
+      least = Math.min(least, scores[cell]);
+      most = Math.max(most, scores[cell]);
     }
     const scale = most > least ? (2 * EXTENT) / (most - least) : 0;
     for (let cell = 0; cell < rows; cell++) {

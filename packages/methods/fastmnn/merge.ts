@@ -55,7 +55,7 @@ async function correctLocally(
   options: MergeOptions,
   job: Job,
 ): Promise<void> {
-  const { cells: paired, vectors } = pairVectors(values, pairs);
+  const { cells: paired, vectors } = pairVectors(job.backend.cpu, values, pairs);
   const k = Math.min(neighborCount(options, cells.length), paired.length);
   const nearest = await findNeighbors(takeRows(values, paired), takeRows(values, cells), k, job);
   moveLocally(job.backend.cpu, values, cells, nearest, { vectors, nDist: options.nDist });
@@ -85,7 +85,7 @@ export async function mergeEmbedding(
     const spreads = joined.batches.map(spreadOfBatch);
     const pairs = await flattenAndPair(values, left, right, options, job);
 
-    const { vectors } = pairVectors(values, pairs);
+    const { vectors } = pairVectors(cpu, values, pairs);
     const mean = columnMeans(vectors);
     const length = Math.sqrt(mean.reduce((sum, value) => sum + value * value, 0));
     const batchSize = length > 0 ? length / Math.sqrt(sumOfSquares(vectors) / vectors.rows) : 0;

@@ -49,7 +49,7 @@ export async function smoothPairs(
   { kernel, sigma }: Pick<CorrectionRule, "kernel" | "sigma">,
   job: Job,
 ): Promise<Matrix> {
-  const { cells, vectors } = pairVectors(values, pairs);
+  const { cells, vectors } = pairVectors(job.backend.cpu, values, pairs);
   const chosen = chooseSources(cells.length, job);
   const rowOfCell = positionsOf(right.cells, values.rows);
   const points = takeRows(

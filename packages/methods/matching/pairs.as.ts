@@ -1,4 +1,5 @@
-import { Bytes, Ints } from "../../compute/wasm/kernel.as";
+import { Bytes, Floats, Ints } from "../../compute/wasm/kernel.as";
+import { Simd } from "../../compute/wasm/simd.as";
 
 /** For a block of the chosen left rows, marks each of their neighbours that has the row among its own. */
 export function markMutual(
@@ -20,5 +21,28 @@ export function markMutual(
       for (let rank = 0; rank < rightK; rank++) found |= i32(theirs[rank] === own);
       mutual[at] = found as u8;
     }
+  }
+}
+
+/** For a block of the cells, turns a row of zeros into the mean of the cell's partners, minus itself. */
+export function averagePartners(
+  task: i32,
+  block: i32,
+  count: i32,
+  cells: Ints,
+  offsets: Ints,
+  pairs: Ints,
+  partners: Ints,
+  values: Floats,
+  cols: i32,
+  vectors: Floats,
+): void {
+  for (let row = task * block, end = min(count, row + block); row < end; row++) {
+    const cell = cells[row];
+    const sums = vectors.from(row * cols);
+    for (let at = offsets[cell]; at < offsets[cell + 1]; at++)
+      Simd.addScaled(sums, values.from(partners[pairs[at]] * cols), 1, cols);
+    const share = 1 / ((offsets[cell + 1] - offsets[cell]) as f64);
+    for (let col = 0; col < cols; col++) sums[col] = (sums[col] * share - values[cell * cols + col]) as f32;
   }
 }

@@ -32,9 +32,9 @@ test("pairs are exactly the mutual neighbours, with ties going to the lower inde
   await fc.assert(property, { seed: 1, numRuns: 40 });
 });
 
-test("a moving cell's vector points to the mean of its partners", () => {
+test("a moving cell's vector points to the mean of its partners", async () => {
   const values = fromRows([[0], [4], [10], [20]]);
-  const { cells, counts, vectors } = pairVectors(values, {
+  const { cells, counts, vectors } = pairVectors((await testJob()).backend.cpu, values, {
     from: Int32Array.of(1, 0, 1),
     to: Int32Array.of(3, 2, 2),
   });

@@ -1,11 +1,13 @@
+import { reverseLists } from "#analysis/neighbors/reverse.ts";
 import { findNeighbors } from "#analysis/neighbors/search.ts";
 import { ROW_BLOCK } from "#analysis/neighbors/waves.ts";
 import type { Neighbors } from "#compute/backend.ts";
-import { indicesWhere, positionsOf } from "#compute/indices.ts";
+import { indicesWhere } from "#compute/indices.ts";
 import type { Job, Monitor } from "#compute/job.ts";
-import { type Matrix, takeRows, zeros } from "#compute/matrix.ts";
+import { type Matrix, takeRows } from "#compute/matrix.ts";
+import type { Cpu } from "#compute/wasm/cpu.ts";
 import type { CellLinks } from "../method.ts";
-import { markMutual } from "./pairs.gen.ts";
+import { averagePartners, markMutual } from "./pairs.gen.ts";
 
 /** How many neighbours each cell looks at. */
 export interface Reach {
@@ -120,23 +122,17 @@ export interface PairVectors {
   vectors: Matrix;
 }
 
-export function pairVectors(values: Matrix, { from, to }: CellLinks): PairVectors {
-  const { cols, data } = values;
+export function pairVectors(cpu: Cpu, { rows, cols, data }: Matrix, { from, to }: CellLinks): PairVectors {
+  using scope = cpu.scope();
   const cells = distinctCells(to);
-  const positions = positionsOf(cells, values.rows);
-  const counts = new Int32Array(cells.length);
-  const vectors = zeros(cells.length, cols);
-  const sums = vectors.data;
-  for (let pair = 0; pair < to.length; pair++) {
-    const position = positions[to[pair]];
-    const partner = from[pair] * cols;
-    counts[position]++;
-    for (let col = 0, at = position * cols; col < cols; col++) sums[at++] += data[partner + col];
-  }
-  for (let position = 0, at = 0; position < cells.length; position++) {
-    const own = cells[position] * cols;
-    const share = 1 / counts[position];
-    for (let col = 0; col < cols; col++, at++) sums[at] = sums[at] * share - data[own + col];
-  }
-  return { cells, counts, vectors };
+  const { offsets, rows: pairs } = reverseLists(cpu, scope, scope.ints(to), 1, rows);
+  const vectors = scope.floats(cells.length * cols);
+  const partners = [scope.ints(cells), offsets, pairs, scope.ints(from)] as const;
+  const tasks = Math.ceil(cells.length / ROW_BLOCK);
+  cpu.run(averagePartners, tasks, ROW_BLOCK, cells.length, ...partners, scope.input(data), cols, vectors);
+  return {
+    cells,
+    counts: cells.map((cell) => offsets[cell + 1] - offsets[cell]),
+    vectors: { rows: cells.length, cols, data: vectors.slice() },
+  };
 }

@@ -52,7 +52,7 @@ export async function moveAlongPairs(
   job: Job,
 ): Promise<void> {
   // Pairs that share a moving cell share a weight, so they count as one with their mean difference.
-  const { cells: matched, counts, vectors } = pairVectors(values, pairs);
+  const { cells: matched, counts, vectors } = pairVectors(job.backend.cpu, values, pairs);
   const chosen = chooseSources(matched.length, job);
   const sources = {
     points: takeRows(

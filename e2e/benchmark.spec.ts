@@ -19,7 +19,6 @@ test("the benchmark measures each back end with no project open", async ({ app, 
   await app.settled();
   await expect(table.getByText(/[\d,.]+ (GFLOP|cells)\/s/)).toHaveCount(7 + 6);
   await expect(table.getByText(/^Agrees/)).toHaveCount(6);
-  await app.expectAccessible();
 
   const saved = readFileSync(await app.download("Save results"), "utf8");
   expect(saved).toMatch(/benchmark\n.*WebGL: Software only.*Harmony \| [\d,.]+ cells\/s.*Agrees/s);

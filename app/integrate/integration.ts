@@ -67,13 +67,16 @@ export async function startRun({ id, title }: Pick<MethodSummary, "id" | "title"
   useIntegration.setState({ fault: undefined });
 
   async function work(job: JobTicket<Float32Array>): Promise<void> {
-    const name = await engine.integrate.plan(id, parameters);
+    // Each answer waits for the page to be drawn, so they are asked for together.
+    const [name, newBaseline, project] = await Promise.all([
+      engine.integrate.plan(id, parameters),
+      engine.integrate.plan(UNCORRECTED, {}),
+      refreshProject(),
+    ]);
     const sketch = await sketchIfTooLarge([{ method: id, title, parameters }]);
-    if (sketch !== undefined) await engine.integrate.sketch(sketch);
-    const project = await refreshProject();
+    if (sketch !== undefined) await engine.integrate.sketch(sketch).then(refreshProject);
     const existing = project && baselineOf(project)?.name;
-    const baseline =
-      id === UNCORRECTED ? undefined : (existing ?? (await engine.integrate.plan(UNCORRECTED, {})));
+    const baseline = id === UNCORRECTED ? undefined : (existing ?? newBaseline);
     useIntegration.setState({ pending: { name, title, baseline }, isWatching: true });
     framed.unshift(name);
     const made = await engine.integrate.run(job, id, { parameters, seed, umap });

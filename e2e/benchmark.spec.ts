@@ -9,19 +9,24 @@ test("the benchmark measures each back end with no project open", async ({ app, 
   );
   await expect(page.getByRole("main")).toContainText("Automatic chooses WebAssembly");
 
-  // Emulated WebGPU is slow, so it is taken away.
+  // Emulated WebGPU is slow, so it is taken away, and WebGL is stopped at its first result.
   await engineOf(page).evaluate(() => {
     navigator.gpu.requestAdapter = async () => null;
   });
   await app.button("Measure").click();
-  const table = page.getByRole("table");
-  await expect(table).toContainText(/WebGPUNot available.*offers no graphics card.*Self-check: passed/);
+  await page.waitForFunction(() =>
+    /GFLOP\/s.*ms for.*Agrees/.test(document.querySelector("tbody tr")?.textContent ?? ""),
+  );
+  await app.button("Stop").click();
   await app.settled();
-  await expect(table.getByText(/[\d,.]+ (GFLOP|cells)\/s/)).toHaveCount(7 + 6);
-  await expect(table.getByText(/^Agrees/)).toHaveCount(6);
+  await expect(page.getByRole("table")).toContainText(
+    /WebGPUNot available.*offers no graphics card.*Self-check: passed/,
+  );
 
   const saved = readFileSync(await app.download("Save results"), "utf8");
-  expect(saved).toMatch(/benchmark\n.*WebGL: Software only.*Harmony \| [\d,.]+ cells\/s.*Agrees/s);
+  expect(saved).toMatch(
+    /\(unfinished\).*WebGL: Software only.*Agrees.*Harmony \| [\d,.]+ cells\/s[^|]*\| – \| – \|/s,
+  );
   await expect(page.getByRole("radio", { name: "WebGPU" })).toBeDisabled();
   await page.getByRole("radio", { name: "WebAssembly" }).click();
   await expect(app.button("Back end: WebAssembly")).toBeVisible();

@@ -1,13 +1,12 @@
 import { clusterParameters } from "#analysis/cluster/parameters.ts";
 import { layoutParameters } from "#analysis/layout/parameters.ts";
 import { describeParameters, parseParameters } from "#analysis/parameters.ts";
-import { InputError } from "#compute/errors.ts";
 import type { Method } from "#methods/method.ts";
 import { methodById, methods } from "#methods/registry.ts";
 import { describeMethod } from "#workbench/describe-methods.ts";
 import { type IntegrateOptions, integrate } from "#workbench/integrate.ts";
 import { keepSketch, memoryShortfall } from "#workbench/memory.ts";
-import { checkNeeds } from "#workbench/method-input.ts";
+import { checkNeeds, unmetNeed } from "#workbench/method-input.ts";
 import type { Project } from "#workbench/project.ts";
 import type { Given } from "#workbench/run-steps.ts";
 import type { EngineJob } from "../engine/protocol.ts";
@@ -16,14 +15,9 @@ import { frameSender } from "../project/runs.engine.ts";
 
 export type MethodSummary = ReturnType<typeof listMethods>[number];
 
-function obstacleTo(method: Method, { dataset, columns, roles }: Project): string | undefined {
-  try {
-    checkNeeds(method, dataset, columns, roles);
-    return undefined;
-  } catch (error) {
-    if (!(error instanceof InputError)) throw error;
-    return error.code === "needs-counts" ? "Needs counts" : "Needs two batches";
-  }
+function obstacleTo(method: Method, project: Project): string | undefined {
+  const need = unmetNeed(method, project);
+  return need && (need.code === "needs-counts" ? "Needs counts" : "Needs two batches");
 }
 
 /** The registry, with what each method would cost on the open project and what keeps it from running. */
@@ -47,7 +41,7 @@ export function plan(methodId: string, parameters: Given): string {
   const project = currentProject();
   const method = methodById(methodId);
   parseParameters(method.title, method.parameters, parameters);
-  checkNeeds(method, project.dataset, project.columns, project.roles);
+  checkNeeds(method, project);
   return project.freeRunName(method.id);
 }
 

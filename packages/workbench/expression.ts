@@ -1,6 +1,7 @@
 import { InputError } from "#compute/errors.ts";
 import { checkpoint } from "#compute/job.ts";
-import { blocksOf, type Csr } from "#compute/sparse.ts";
+import type { Csr } from "#compute/sparse.ts";
+import { lentBlocks } from "#compute/wasm/blocks.ts";
 import type { Dataset } from "#io/dataset.ts";
 import type { JobOptions, Project } from "./project.ts";
 
@@ -46,7 +47,7 @@ export async function geneExpression(
   const job = project.job(options);
   const totals = valueKind === "counts" ? await project.preprocessor.cellTotals(job) : undefined;
   const values = new Float32Array(matrix.rows);
-  for (const [block, firstRow] of blocksOf(matrix)) {
+  for (const [block, firstRow] of lentBlocks(matrix)) {
     await checkpoint(job, "Reading a gene", firstRow / matrix.rows);
     readColumn(block, gene, values.subarray(firstRow));
     const end = firstRow + block.rows;

@@ -1,5 +1,6 @@
 import { checkpoint, createMonitor, type Monitor } from "#compute/job.ts";
-import { blocksOf, type ValueKind } from "#compute/sparse.ts";
+import type { ValueKind } from "#compute/sparse.ts";
+import { lentBlocks } from "#compute/wasm/blocks.ts";
 import { textAt, textsOfColumn } from "#io/columns.ts";
 import type { Column, ReadChoice, SampleSummary } from "#io/dataset.ts";
 import type { Project } from "./project.ts";
@@ -43,7 +44,7 @@ export async function inspect(project: Project, options: Partial<Monitor> = {}):
   const { dataset } = project;
   const monitor = createMonitor(options);
   const sums = { nonZeros: 0, total: 0, firstCellTotal: 0, firstGeneTotal: 0 };
-  for (const [{ rows, offsets, columns, values }, firstRow] of blocksOf(dataset.matrix)) {
+  for (const [{ rows, offsets, columns, values }, firstRow] of lentBlocks(dataset.matrix)) {
     await checkpoint(monitor, "Reading the matrix", firstRow / dataset.matrix.rows);
     sums.nonZeros += offsets[rows];
     for (let row = 0; row < rows; row++) {

@@ -49,7 +49,7 @@ export async function integrate(
   if (cluster) parseParameters("Clustering", clusterParameters, cluster);
   if (umap) parseParameters("UMAP", layoutParameters, umap);
   if (name !== undefined) checkRunName(name);
-  checkNeeds(method, dataset, columns, roles);
+  checkNeeds(method, project);
 
   const job = project.job(options);
   const [methodJob, notices] = collectNotices(job);

@@ -1,6 +1,6 @@
 import type { SparseMatrix } from "#compute/sparse.ts";
 import { methodById } from "#methods/registry.ts";
-import { sketchCells } from "./compare/sketch.ts";
+import { MIN_SKETCH_CELLS, sketchCells } from "./compare/sketch.ts";
 import type { Project } from "./project.ts";
 import type { Given } from "./run-steps.ts";
 
@@ -20,7 +20,6 @@ const PCA_BYTES = 2 ** 30;
 const GRAPH_BYTES_PER_CELL = 2500;
 /** Leaves room for what the estimate misses. */
 const SKETCH_SHARE = 0.5;
-const MIN_SKETCH_CELLS = 200;
 
 function sparseBytes({ cells, genes, density }: MemorySize, held: number): number {
   return SPARSE_VALUE_BYTES * cells * density * Math.min(genes, held);
@@ -97,7 +96,6 @@ export function memoryShortfall(
 
 /** Narrows the cell filter to about `size` cells, in the proportions of the batches and labels. */
 export function keepSketch(project: Project, size: number): void {
-  const { batch, roles, keptCells } = project;
-  const label = roles.label === undefined ? undefined : project.factor(roles.label);
+  const { batch, label, keptCells } = project;
   project.keepCells(sketchCells(batch, label, size, project.job().random).map((cell) => keptCells[cell]));
 }

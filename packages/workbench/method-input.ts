@@ -3,6 +3,7 @@ import { InputError } from "#compute/errors.ts";
 import type { Dataset } from "#io/dataset.ts";
 import type { Method, MethodInput } from "#methods/method.ts";
 import { type Columns, factorOfColumn, requireColumn, requireNumbers } from "./columns.ts";
+import type { Project } from "./project.ts";
 import { batchFactor, type Roles, requireBatches } from "./roles.ts";
 
 export function createMethodInput(
@@ -36,7 +37,7 @@ export function createMethodInput(
 }
 
 /** Throws if the method cannot run on this kind of data. */
-export function checkNeeds({ title, needs }: Method, dataset: Dataset, columns: Columns, roles: Roles): void {
+export function checkNeeds({ title, needs }: Method, { dataset, columns, roles }: Project): void {
   if (needs.minBatches > 1) {
     requireBatches(title, columns, roles.batch, batchFactor(columns, roles.batch, dataset.cellNames));
   }
@@ -54,4 +55,15 @@ export function checkNeeds({ title, needs }: Method, dataset: Dataset, columns: 
     message: `${title} needs ${wanted}, but ${name} holds ${found}.`,
     hint: "Choose the matrix that holds the counts (--layer), or a method that takes these values, such as Harmony.",
   });
+}
+
+/** What {@link checkNeeds} would throw. */
+export function unmetNeed(method: Method, project: Project): InputError | undefined {
+  try {
+    checkNeeds(method, project);
+    return undefined;
+  } catch (error) {
+    if (error instanceof InputError) return error;
+    throw error;
+  }
 }

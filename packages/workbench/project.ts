@@ -118,6 +118,12 @@ export class Project {
     return batchFactor(this.columns, this.currentRoles.batch, this.kept.cellNames);
   }
 
+  /** @internal Each cell's label, if a label column is chosen. */
+  get label(): Factor | undefined {
+    const { label } = this.currentRoles;
+    return label === undefined ? undefined : this.factor(label);
+  }
+
   /** The cells' annotations, then each run's clusters as `cluster_<run>`. */
   get columns(): Columns {
     const columns = new Map(this.kept.obs);

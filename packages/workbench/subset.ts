@@ -9,11 +9,14 @@ import type { Run } from "./run.ts";
 
 const ROWS_PER_READ = 4096;
 
-export function mapEntries<A, B>(map: ReadonlyMap<string, A>, change: (value: A) => B): Map<string, B> {
+function mapEntries<A, B>(map: ReadonlyMap<string, A>, change: (value: A) => B): Map<string, B> {
   return new Map(Array.from(map, ([key, value]) => [key, change(value)]));
 }
 
-function mapRecord<A, B>(record: Readonly<Record<string, A>>, change: (value: A) => B): Record<string, B> {
+export function mapRecord<A, B>(
+  record: Readonly<Record<string, A>>,
+  change: (value: A) => B,
+): Record<string, B> {
   return Object.fromEntries(Object.entries(record).map(([key, value]) => [key, change(value)]));
 }
 

@@ -23,8 +23,6 @@ export interface CompareOptions extends PlanOptions, JobOptions, Pick<IntegrateO
   embeddings?: readonly string[];
   /** Parameters of the metrics. */
   scoring?: Given;
-  /** After a sketch, whether to run the recommended method, and the uncorrected PCA, on all cells. Default true. */
-  finish?: boolean;
   /** A signal that cancels the task of this id alone, whether it is waiting or running. The first is always done. */
   signalFor?(id: string): AbortSignal | undefined;
   /** Called at the start, and whenever a task starts or ends. */
@@ -111,8 +109,8 @@ function arenaOf(project: Project, size: number | undefined, job: Job): Project 
     return project;
   }
   job.progress({ stage: "Drawing a sketch" });
-  const label = project.roles.label === undefined ? undefined : project.factor(project.roles.label);
-  return openSketch(project, sketchCells(project.batch, label, size, job.random.fork("sketch"))).project;
+  return openSketch(project, sketchCells(project.batch, project.label, size, job.random.fork("sketch")))
+    .project;
 }
 
 /** Gives the whole project the counterpart of a run of its sketch. */
@@ -156,7 +154,7 @@ export async function compare(project: Project, given: CompareOptions = {}): Pro
   await list.runAll();
 
   const winner = scoreboard(arena).recommendation?.run;
-  if (arena !== project && options.finish !== false && winner !== undefined) {
+  if (arena !== project && winner !== undefined) {
     for (const name of new Set([winner, list.tasks[0].run ?? winner])) {
       const run = arena.run(name);
       const seconds = plan.runs.find(({ method }) => method === run.method)?.secondsOnAllCells ?? 0;

@@ -2,15 +2,15 @@ import { parseParameters } from "#analysis/parameters.ts";
 import { InputError, quoteList } from "#compute/errors.ts";
 import type { Json, Method } from "#methods/method.ts";
 import { methodById, methods } from "#methods/registry.ts";
-import { checkNeeds } from "../method-input.ts";
+import { checkNeeds, unmetNeed } from "../method-input.ts";
 import type { Project } from "../project.ts";
 import { requireBatches } from "../roles.ts";
 import { freeName, type JsonRecord } from "../run.ts";
 import { type Given, toJsonRecord } from "../run-steps.ts";
+import { MIN_SKETCH_CELLS } from "./sketch.ts";
 
 const SKETCH_ABOVE = 20_000;
 const SKETCH_CELLS = 5000;
-const MIN_SKETCH_CELLS = 200;
 
 /** One run for each value of one parameter. */
 export interface Sweep {
@@ -48,16 +48,6 @@ export interface ComparisonPlan {
   /** The uncorrected data, then the fastest first. */
   readonly runs: readonly PlannedRun[];
   readonly unsuited: readonly { readonly method: string; readonly title: string; readonly reason: string }[];
-}
-
-function objectionTo(method: Method, { dataset, columns, roles }: Project): string | undefined {
-  try {
-    checkNeeds(method, dataset, columns, roles);
-    return undefined;
-  } catch (error) {
-    if (error instanceof InputError) return error.message;
-    throw error;
-  }
 }
 
 function sketchSize(cells: number, sketch: PlanOptions["sketch"]): number | undefined {
@@ -114,13 +104,13 @@ export function planComparison(project: Project, options: PlanOptions = {}): Com
     });
   };
   const unsuited = wanted.flatMap((method) => {
-    const reason = objectionTo(method, project);
+    const reason = unmetNeed(method, project)?.message;
     if (reason === undefined) add(method, method.id);
     return reason === undefined ? [] : [{ method: method.id, title: method.title, reason }];
   });
   const swept = sweep && methodById(sweep.method);
   if (sweep && swept) {
-    checkNeeds(swept, dataset, columns, roles);
+    checkNeeds(swept, project);
     if (sweep.values.length === 0)
       throw new InputError({
         code: "parameter",

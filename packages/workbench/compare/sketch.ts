@@ -6,6 +6,7 @@ import { Project } from "../project.ts";
 import { IMPORTED } from "../run.ts";
 import { subsetDataset, subsetRun } from "../subset.ts";
 
+export const MIN_SKETCH_CELLS = 200;
 const MIN_PER_BATCH = 100;
 const MIN_PER_LABEL = 10;
 

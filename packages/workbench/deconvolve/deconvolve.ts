@@ -188,7 +188,7 @@ export async function deconvolve(
   };
 }
 
-export const DEFAULT_SHUFFLES = 10;
+const DEFAULT_SHUFFLES = 10;
 
 export interface ShuffleOptions extends JobOptions {
   /** Default 10. */

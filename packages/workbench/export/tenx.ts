@@ -1,5 +1,6 @@
 import { checkpoint, type Job } from "#compute/job.ts";
-import { blocksOf, type SparseMatrix } from "#compute/sparse.ts";
+import type { SparseMatrix } from "#compute/sparse.ts";
+import { lentBlocks } from "#compute/wasm/blocks.ts";
 import type { Sink } from "#io/sink.ts";
 import { csvLines } from "#io/table/write.ts";
 import type { JobOptions, Project } from "../project.ts";
@@ -13,7 +14,7 @@ const field = (text: string) => text.replace(/[\t\r\n"]/g, "_");
 async function matrixHeader(matrix: SparseMatrix, job: Job): Promise<string> {
   let entries = 0;
   let isWhole = true;
-  for (const [{ rows, offsets, values }, firstRow] of blocksOf(matrix)) {
+  for (const [{ rows, offsets, values }, firstRow] of lentBlocks(matrix)) {
     await checkpoint(job, "Counting values", firstRow / matrix.rows);
     entries += offsets[rows];
     isWhole &&= values.subarray(0, offsets[rows]).every(Number.isInteger);
@@ -25,7 +26,7 @@ async function matrixHeader(matrix: SparseMatrix, job: Job): Promise<string> {
 /** Genes × cells, a cell at a time. */
 function* matrixLines(header: string, matrix: SparseMatrix): Generator<string> {
   yield header;
-  for (const [{ rows, offsets, columns, values }, firstRow] of blocksOf(matrix)) {
+  for (const [{ rows, offsets, columns, values }, firstRow] of lentBlocks(matrix)) {
     for (let row = 0; row < rows; row++) {
       const cell = ` ${firstRow + row + 1} `;
       let lines = "";

@@ -1,8 +1,8 @@
 import { InputError } from "#compute/errors.ts";
 import { type Factor, levelSizes } from "#compute/factor.ts";
 import { checkpoint } from "#compute/job.ts";
-import { blocksOf } from "#compute/sparse.ts";
 import { mean } from "#compute/statistics.ts";
+import { lentBlocks } from "#compute/wasm/blocks.ts";
 import type { DotsFigure, HeatmapFigure } from "#methods/figure.ts";
 import type { JobOptions, Project } from "../project.ts";
 import { checkDrawable } from "../views/group-figures.ts";
@@ -37,7 +37,7 @@ export async function expressionFigures(
     groups.levels.map(() => new Array<number>(genes.length).fill(0)),
   );
   const logValues = await project.preprocessor.logValues(job, genes);
-  for (const [{ rows, offsets, columns, values }, firstRow] of blocksOf(logValues)) {
+  for (const [{ rows, offsets, columns, values }, firstRow] of lentBlocks(logValues)) {
     await checkpoint(job, "Averaging genes", firstRow / logValues.rows);
     for (let row = 0; row < rows; row++) {
       const group = groups.codes[firstRow + row];

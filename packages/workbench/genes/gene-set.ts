@@ -5,7 +5,7 @@ import { InputError, quoteList } from "#compute/errors.ts";
 import { order, positionsOf } from "#compute/indices.ts";
 import { checkpoint } from "#compute/job.ts";
 import type { Random } from "#compute/random.ts";
-import { blocksOf } from "#compute/sparse.ts";
+import { lentBlocks } from "#compute/wasm/blocks.ts";
 import type { Dataset } from "#io/dataset.ts";
 import { checkColumnName, editColumns } from "../annotate/history.ts";
 import { findGene } from "../expression.ts";
@@ -71,7 +71,7 @@ export async function scoreGeneSet(
   const [all] = (await sumMatrix(logValues, undefined, job, "Choosing control genes")).groups;
   const weights = weightsOf(all.sum, genes, job.random.fork("controls"));
   const scores = new Float64Array(logValues.rows);
-  for (const [{ rows, offsets, columns, values }, firstRow] of blocksOf(logValues)) {
+  for (const [{ rows, offsets, columns, values }, firstRow] of lentBlocks(logValues)) {
     await checkpoint(job, "Scoring cells", firstRow / scores.length);
     for (let row = 0; row < rows; row++) {
       let score = 0;

@@ -21,7 +21,7 @@ export interface TruthScores {
   readonly conditionSeparation?: number;
 }
 
-export const TRUTH_NEIGHBORS = 15;
+const TRUTH_NEIGHBORS = 15;
 
 export function truthOf(project: Project): Truth {
   return {

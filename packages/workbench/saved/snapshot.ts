@@ -7,7 +7,7 @@ import type { Project } from "../project.ts";
 import type { Roles } from "../roles.ts";
 import type { JsonRecord, Run } from "../run.ts";
 import { toJsonRecord } from "../run-steps.ts";
-import { subsetRun } from "../subset.ts";
+import { mapRecord, subsetRun } from "../subset.ts";
 import { fingerprint } from "./format.ts";
 import { remadeExpression } from "./remade-expression.ts";
 
@@ -38,8 +38,6 @@ export interface Snapshot {
   attachments: [name: string, part: string][];
 }
 
-const mapValues = <A, B>(entries: [string, A][], change: (value: A) => B): Record<string, B> =>
-  Object.fromEntries(entries.map(([name, value]) => [name, change(value)]));
 const isObject = (value: unknown) => typeof value === "object" && value !== null;
 
 /**
@@ -85,11 +83,8 @@ export class Snapshots {
           ...Object.fromEntries(fields.filter(([, value]) => !isObject(value))),
           notices,
         },
-        parts: mapValues(
-          fields.filter(([, value]) => isObject(value)),
-          keyOf,
-        ),
-        layouts: mapValues(Object.entries(layouts), keyOf),
+        parts: mapRecord(Object.fromEntries(fields.filter(([, value]) => isObject(value))), keyOf),
+        layouts: mapRecord(layouts, keyOf),
         correctedIn,
         correctedGenes: corrected && correctedIn === undefined ? keyOf(corrected.genes) : undefined,
       };
@@ -141,8 +136,8 @@ export class Snapshots {
       project.keepCells(cells);
       const restored = {
         ...run.plain,
-        ...mapValues(Object.entries(run.parts), part),
-        layouts: mapValues(Object.entries(run.layouts), part),
+        ...mapRecord(run.parts, part),
+        layouts: mapRecord(run.layouts, part),
       } as Run;
       const corrected = run.correctedGenes
         ? remadeExpression(project, restored, cells, part(run.correctedGenes))

@@ -3,7 +3,7 @@ import { type Rating, rateEmbedding, rateOneType } from "#analysis/metrics/ratin
 import { type Scores, scoreEmbedding } from "#analysis/metrics/score.ts";
 import { groupedBy, type Survey, surveyEmbedding } from "#analysis/metrics/survey.ts";
 import { parseParameters } from "#analysis/parameters.ts";
-import { type Factor, factorOfCodes, takeFactor } from "#compute/factor.ts";
+import { factorOfCodes, takeFactor } from "#compute/factor.ts";
 import type { Job } from "#compute/job.ts";
 import { takeRows } from "#compute/matrix.ts";
 import { importEmbedding } from "../integrate.ts";
@@ -25,20 +25,8 @@ export interface RunScores extends Scores {
   readonly seed: number;
 }
 
-/** The titles of the entries that scoring adds to `run.cellValues`. */
-export const CELL_SCORE_TITLES = {
-  batchLisi: "Batches nearby (LISI)",
-  labelLisi: "Labels nearby (LISI)",
-  neighbourPreservation: "Neighbours kept",
-} as const;
-
-function labelOf(project: Project): Factor | undefined {
-  const { label } = project.roles;
-  return label === undefined ? undefined : project.factor(label);
-}
-
 export function scoringBasis(project: Project): string {
-  const digests = [project.batch, labelOf(project)].map((factor) =>
+  const digests = [project.batch, project.label].map((factor) =>
     factor ? fingerprint(Array.from(factor.codes, (code) => factor.levels[code] ?? "\0")) : "none",
   );
   return [...digests, fingerprint([JSON.stringify(project.preprocessing)])].join(" ");
@@ -108,7 +96,7 @@ export async function scoreRun(project: Project, key: string, options: StepOptio
   const survey = await surveyEmbedding(run.embedding, parameters.perplexity, job);
   const input = {
     batch,
-    label: labelOf(project),
+    label: project.label,
     secondLabel:
       secondLabelKey === undefined
         ? run.clusters && factorOfCodes(run.clusters)
@@ -140,11 +128,10 @@ export async function scoreRun(project: Project, key: string, options: StepOptio
     seed: job.random.seed,
   };
   job.signal.throwIfAborted();
-  const otherValues = Object.entries(run.cellValues ?? {}).filter(([name]) => !(name in CELL_SCORE_TITLES));
   project.putRun({
     ...run,
     scores: toJsonRecord(result),
-    cellValues: { ...Object.fromEntries(otherValues), ...cells },
+    cellValues: { ...cells },
   });
   return result;
 }

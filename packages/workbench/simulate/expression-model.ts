@@ -2,7 +2,7 @@ import type { Random } from "#compute/random.ts";
 import type { SimulationParameters } from "./parameters.ts";
 
 /** Each cell blends this many states of its type, so that a type is a cloud with structure. */
-export const STATES = 4;
+const STATES = 4;
 /** Biological variance of a count beyond Poisson, per squared mean. */
 const DISPERSION = 0.25;
 const MITO_GENES = 10;

@@ -3,7 +3,7 @@
 import { InputError } from "#compute/errors.ts";
 import { levelSizes, takeFactor } from "#compute/factor.ts";
 import { range } from "#compute/indices.ts";
-import { quantile } from "#compute/statistics.ts";
+import { mean, quantile } from "#compute/statistics.ts";
 import type { BarsFigure, ViolinsFigure } from "#methods/figure.ts";
 import type { Project } from "../project.ts";
 import { seriesOfLevels } from "./colors.ts";
@@ -61,8 +61,8 @@ function outlineOf(values: Float64Array) {
   const median = quantile(sorted, 0.5);
   if (high === low) return { low, high, median, widths: [1, 1] };
   const step = (high - low) / (DENSITY_STEPS - 1);
-  const mean = sorted.reduce((sum, value) => sum + value) / sorted.length;
-  const variance = sorted.reduce((sum, value) => sum + (value - mean) ** 2, 0) / (sorted.length - 1);
+  const center = mean(sorted);
+  const variance = sorted.reduce((sum, value) => sum + (value - center) ** 2, 0) / (sorted.length - 1);
   const bandwidth = Math.max(1, (Math.sqrt(variance) * sorted.length ** -0.2) / step);
   const bins = new Float64Array(DENSITY_STEPS);
   for (const value of sorted) bins[Math.round((value - low) / step)]++;

@@ -1,5 +1,5 @@
 import { dirname } from "node:path";
-import { FIXTURE, mtxTexts } from "#io/testing/fixtures.ts";
+import { FIXTURE, mtxTexts } from "#testing/file-fixtures.ts";
 import { inkOf } from "./support/pixels.ts";
 import { readSaved } from "./support/saved-file.ts";
 import { simulatedFile, testFile } from "./support/test-data.ts";

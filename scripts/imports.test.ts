@@ -80,6 +80,6 @@ it("keeps React out of the packages, and Node to the command line and to node/ f
       ({ file, target }) => file.startsWith("packages/") && /^(react|zustand|@deck\.gl)/.test(target),
     ),
   ).toEqual([]);
-  const isForNode = (path) => /^node:|\/(node|testing)\/|^packages\/cli\//.test(path);
+  const isForNode = (path) => /^node:|\/node\/|^packages\/cli\//.test(path);
   expect(offenders(({ file, target }) => isForNode(target) && !isForNode(file))).toEqual([]);
 });

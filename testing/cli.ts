@@ -1,7 +1,3 @@
-import { mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
-import { afterAll } from "vitest";
 import { runCli } from "../packages/cli/program.ts";
 
 /** Runs the command line in this process. */
@@ -16,11 +12,4 @@ export async function cellweave(
   });
   const status = await runCli(argv, { stdout: stream("stdout"), stderr: stream("stderr") });
   return { status, ...output };
-}
-
-/** Paths in a new folder that is removed after the file's tests. */
-export function scratchFolder(): (...parts: string[]) => string {
-  const folder = mkdtempSync(join(tmpdir(), "cellweave-"));
-  afterAll(() => rmSync(folder, { recursive: true, force: true }));
-  return (...parts) => join(folder, ...parts);
 }

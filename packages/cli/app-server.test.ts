@@ -1,7 +1,7 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { get } from "node:http";
 import { afterAll, expect, it } from "vitest";
-import { scratchFolder } from "#testing/cli.ts";
+import { scratchFolder } from "#testing/scratch.ts";
 import { serveApp } from "./app-server.ts";
 
 const at = scratchFolder();

@@ -1,7 +1,8 @@
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { beforeAll, describe, expect, it } from "vitest";
 import { sourcesOfPaths } from "#io/node/files.ts";
-import { cellweave, scratchFolder } from "#testing/cli.ts";
+import { cellweave } from "#testing/cli.ts";
+import { scratchFolder } from "#testing/scratch.ts";
 import { openProject } from "#workbench/open.ts";
 
 const at = scratchFolder();

@@ -2,7 +2,8 @@ import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { expect, it } from "vitest";
-import { cellweave, scratchFolder } from "#testing/cli.ts";
+import { cellweave } from "#testing/cli.ts";
+import { scratchFolder } from "#testing/scratch.ts";
 
 const at = scratchFolder();
 const root = resolve(import.meta.dirname, "../..");

@@ -2,12 +2,12 @@
 // InputError. A cut must give the right matrix or an InputError.
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { InputError } from "#compute/errors.ts";
 import { blocksOf } from "#compute/sparse.ts";
+import { unlessRefused } from "#testing/damage.ts";
+import { rowsOf } from "#testing/datasets.ts";
+import { FIXTURE, fixture, fixtureFolder, mtxTexts, sourcesOfTexts } from "#testing/file-fixtures.ts";
 import { openDataset } from "./open.ts";
 import { sourceOfBytes } from "./source.ts";
-import { rowsOf } from "./testing/datasets.ts";
-import { FIXTURE, fixture, fixtureFolder, mtxTexts, sourcesOfTexts } from "./testing/fixtures.ts";
 
 async function openChanged(sources, which, change) {
   const changed = sources.map((source, i) =>
@@ -15,14 +15,9 @@ async function openChanged(sources, which, change) {
       ? sourceOfBytes(source.path, change(source.read(0, source.size).slice()))
       : source,
   );
-  try {
-    const dataset = await openDataset(changed);
-    dataset.close();
-    return dataset;
-  } catch (error) {
-    if (error instanceof InputError) return undefined;
-    throw error;
-  }
+  const dataset = await unlessRefused(openDataset(changed));
+  dataset?.close();
+  return dataset;
 }
 
 function isValid({ matrix, cellNames, geneNames }) {

@@ -1,9 +1,9 @@
 import { describe, expect, it } from "vitest";
+import { datasetOf, h5adSourceOf, rowsOf, sparseOfRows } from "#testing/datasets.ts";
+import { FIXTURE, fixture, fixtureFolder } from "#testing/file-fixtures.ts";
 import { textsOfColumn } from "./columns.ts";
 import { openDataset } from "./open.ts";
 import { sourceOfBytes } from "./source.ts";
-import { datasetOf, h5adSourceOf, rowsOf, sparseOfRows } from "./testing/datasets.ts";
-import { FIXTURE, fixture, fixtureFolder } from "./testing/fixtures.ts";
 
 const open = (name, options) => openDataset([fixture(name)], options);
 

@@ -2,11 +2,11 @@ import { gzipSync, zipSync } from "fflate";
 import { describe, expect, it } from "vitest";
 import { factorOf } from "#compute/factor.ts";
 import { fromRows } from "#compute/matrix.ts";
+import { datasetOf, h5adSourceOf, rowsOf, sparseOfRows } from "#testing/datasets.ts";
+import { FIXTURE, fixture, mtxTexts, sourcesOfTexts } from "#testing/file-fixtures.ts";
 import { textsOfColumn } from "./columns.ts";
 import { openDataset } from "./open.ts";
 import { sourceOfBytes } from "./source.ts";
-import { datasetOf, h5adSourceOf, rowsOf, sparseOfRows } from "./testing/datasets.ts";
-import { FIXTURE, fixture, mtxTexts, sourcesOfTexts } from "./testing/fixtures.ts";
 
 const saved = (path, rows, fields) => h5adSourceOf(path, datasetOf(sparseOfRows(rows), fields));
 const namesOf = ({ samples }) => samples.map(({ name }) => name);

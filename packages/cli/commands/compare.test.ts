@@ -1,7 +1,8 @@
 import { existsSync } from "node:fs";
 import { beforeAll, expect, test } from "vitest";
 import { sourcesOfPaths } from "#io/node/files.ts";
-import { cellweave, scratchFolder } from "#testing/cli.ts";
+import { cellweave } from "#testing/cli.ts";
+import { scratchFolder } from "#testing/scratch.ts";
 import { openProject } from "#workbench/open.ts";
 import { scoreboard } from "#workbench/score/scoreboard.ts";
 

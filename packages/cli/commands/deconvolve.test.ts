@@ -1,8 +1,9 @@
 import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { beforeAll, expect, test } from "vitest";
 import { createMonitor } from "#compute/job.ts";
-import { cellweave, scratchFolder } from "#testing/cli.ts";
+import { cellweave } from "#testing/cli.ts";
 import { testJob } from "#testing/job.ts";
+import { scratchFolder } from "#testing/scratch.ts";
 import { mixBulk } from "#workbench/deconvolve/mixture.ts";
 import { Project } from "#workbench/project.ts";
 import { simulate } from "#workbench/simulate/simulate.ts";

@@ -1,13 +1,13 @@
 import { execFileSync } from "node:child_process";
 import { expect, it } from "vitest";
 import { range } from "#compute/indices.ts";
-import { scratchFolder } from "#testing/cli.ts";
+import { awkwardDataset } from "#testing/datasets.ts";
+import { scratchFolder } from "#testing/scratch.ts";
 import { sharedPath } from "#testing/shared.ts";
 import { Hdf5Writer } from "../hdf5/write/writer.ts";
 import { sourcesOfPaths } from "../node/files.ts";
 import { writeFileAtomically } from "../node/write-file.ts";
 import { openDataset } from "../open.ts";
-import { awkwardDataset } from "../testing/datasets.ts";
 import { writeH5ad } from "./write.ts";
 
 const scratch = scratchFolder();

@@ -2,8 +2,8 @@ import { describe, expect, it } from "vitest";
 import { createMonitor } from "#compute/job.ts";
 import { fromRows, rowRange } from "#compute/matrix.ts";
 import { fromBlocks, toCsr } from "#compute/sparse.ts";
+import { awkwardDataset, datasetOf, h5adSourceOf, rowsOf, sparseOfRows } from "#testing/datasets.ts";
 import { openDataset } from "../open.ts";
-import { awkwardDataset, datasetOf, h5adSourceOf, rowsOf, sparseOfRows } from "../testing/datasets.ts";
 import { narrowPointers, writeH5ad } from "./write.ts";
 
 const reopen = async (dataset, options) => openDataset([await h5adSourceOf("saved.h5ad", dataset, options)]);

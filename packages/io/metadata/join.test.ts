@@ -1,11 +1,11 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { createMonitor } from "#compute/job.ts";
+import { sparseOfRows } from "#testing/datasets.ts";
 import { textsOfColumn } from "../columns.ts";
 import { mergeSamples } from "../merge/merge.ts";
 import { sourceOfBytes } from "../source.ts";
 import { readTable } from "../table/read.ts";
-import { sparseOfRows } from "../testing/datasets.ts";
 import { joinMetadata } from "./join.ts";
 
 const barcode = (number) => [...number.toString(4).padStart(12, "0")].map((digit) => "ACGT"[digit]).join("");

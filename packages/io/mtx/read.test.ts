@@ -1,8 +1,8 @@
 import { describe, expect, it } from "vitest";
+import { rowsOf } from "#testing/datasets.ts";
+import { FIXTURE, mtxTexts, sourcesOfTexts } from "#testing/file-fixtures.ts";
 import { textsOfColumn } from "../columns.ts";
 import { openDataset } from "../open.ts";
-import { rowsOf } from "../testing/datasets.ts";
-import { FIXTURE, mtxTexts, sourcesOfTexts } from "../testing/fixtures.ts";
 
 const { counts, cells, genes, ids } = FIXTURE;
 const { "matrix.mtx": matrix, "barcodes.tsv": barcodes, "features.tsv": features } = mtxTexts();

@@ -10,9 +10,9 @@ import {
 import { tmpdir } from "node:os";
 import { basename, join } from "node:path";
 import { afterEach, beforeEach, expect, it } from "vitest";
+import { awkwardDataset, rowsOf } from "#testing/datasets.ts";
 import { writeH5ad } from "../h5ad/write.ts";
 import { openDataset } from "../open.ts";
-import { awkwardDataset, rowsOf } from "../testing/datasets.ts";
 import { sourcesOfPaths } from "./files.ts";
 import { writeFileAtomically } from "./write-file.ts";
 

@@ -2,10 +2,10 @@ import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { createMonitor } from "#compute/job.ts";
+import { damagedCopies, unlessRefused } from "#testing/damage.ts";
+import { rowsOf } from "#testing/datasets.ts";
 import { textsOfColumn } from "../columns.ts";
 import { sourceOfBytes } from "../source.ts";
-import { damagedCopies, unlessRefused } from "../testing/damage.ts";
-import { rowsOf } from "../testing/datasets.ts";
 import { isTable, readLabelledMatrix, readTable, readTableInput } from "./read.ts";
 
 const PLAIN = ",c1,c2,c3\nACTB,1,0,12\nCD3E,0,3,4\n";

@@ -1,12 +1,11 @@
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { readFileSync, writeFileSync } from "node:fs";
 import { constants, deflateSync } from "node:zlib";
 import fc from "fast-check";
 import { File } from "h5wasm";
-import { afterAll, describe, expect, it } from "vitest";
+import { describe, expect, it } from "vitest";
 import { Random } from "#compute/random.ts";
 import { testJob } from "#testing/job.ts";
+import { scratchFolder } from "#testing/scratch.ts";
 import { sourcesOfPaths } from "../../node/files.ts";
 import { sourceOfBytes } from "../../source.ts";
 import { arrayAt } from "../../tree/node.ts";
@@ -77,10 +76,8 @@ describe("a list that the HDF5 library wrote", () => {
   }
   file.create_dataset({ name: "huge", data: BigInt64Array.of(1n, 2n ** 32n) });
   file.close();
-  const folder = mkdtempSync(join(tmpdir(), "cellweave-"));
-  const path = join(folder, "lists.h5");
+  const path = scratchFolder()("lists.h5");
   writeFileSync(path, library.FS.readFile("/lists.h5"));
-  afterAll(() => rmSync(folder, { recursive: true }));
 
   it.each([
     ["on disk", sourcesOfPaths([path])[0]],

@@ -1,8 +1,8 @@
 import { readFileSync } from "node:fs";
 import { gunzipSync, unzipSync } from "fflate";
-import { type Source, sourceOfBytes } from "../source.ts";
+import { type Source, sourceOfBytes } from "#io/source.ts";
 
-/** What every fixture holds. */
+/** What every file in packages/io/fixtures holds. */
 export const FIXTURE = {
   counts: Array.from({ length: 12 }, (_, i) =>
     Array.from({ length: 7 }, (_, j) => (3 * i + 2 * j + i * j) % 5),
@@ -13,7 +13,7 @@ export const FIXTURE = {
 };
 
 const bytesOf = (name: string) =>
-  new Uint8Array(readFileSync(new URL(`../fixtures/${name}`, import.meta.url)));
+  new Uint8Array(readFileSync(new URL(`../packages/io/fixtures/${name}`, import.meta.url)));
 
 /** An HDF5 file unpacked, or a zip as it is. */
 export function fixture(name: string, path = name): Source {

@@ -1,10 +1,10 @@
 import { fromRows } from "#compute/matrix.ts";
 import { type SparseMatrix, sparseFromDense, toDense } from "#compute/sparse.ts";
-import type { Column, Dataset, UnsValue } from "../dataset.ts";
-import { type WriteOptions, writeH5ad } from "../h5ad/write.ts";
-import { numberedNames } from "../sample.ts";
-import { MemorySink } from "../sink.ts";
-import { type Source, sourceOfBytes } from "../source.ts";
+import type { Column, Dataset, UnsValue } from "#io/dataset.ts";
+import { type WriteOptions, writeH5ad } from "#io/h5ad/write.ts";
+import { numberedNames } from "#io/sample.ts";
+import { MemorySink } from "#io/sink.ts";
+import { type Source, sourceOfBytes } from "#io/source.ts";
 
 export function datasetOf(matrix: SparseMatrix, fields: Partial<Dataset> = {}): Dataset {
   return {

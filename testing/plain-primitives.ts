@@ -26,7 +26,7 @@ export function plainProduct(a: AnyMatrix, b: AnyMatrix, options: MultiplyOption
 }
 
 /** From one query to every point. */
-export function plainDistances(
+function plainDistances(
   points: AnyMatrix,
   queries: AnyMatrix,
   query: number,

@@ -56,3 +56,7 @@ export function stackColumns(parts: readonly { column?: Column; length: number }
   );
   return { type: "category", levels, codes: codes.slice(declared.length), ...(ordered && { ordered }) };
 }
+
+export function takeRowsOf(columns: ReadonlyMap<string, Column>, rows: Int32Array): Map<string, Column> {
+  return new Map(Array.from(columns, ([name, column]) => [name, takeColumn(column, rows)]));
+}

@@ -1,4 +1,4 @@
-import { InputError } from "#compute/errors.ts";
+import { InputError, quoteList } from "#compute/errors.ts";
 
 /** The file stops early. `detail` says where: "it ends after 10 of 20 entries". */
 export function cutOff(file: string, detail: string, cause?: unknown): InputError {
@@ -22,4 +22,13 @@ export function damaged(file: string, detail: string, cause?: unknown): InputErr
     },
     { cause },
   );
+}
+
+export function unknownLayer(file: string, layer: string, available: readonly string[]): InputError {
+  return new InputError({
+    code: "unknown-layer",
+    message: `${file} has no matrix "${layer}".`,
+    hint: `Choose one of ${quoteList(available)} with --layer.`,
+    choice: { option: "layer", available },
+  });
 }

@@ -5,7 +5,7 @@ import { indicesWhere } from "#compute/indices.ts";
 import { takeRows } from "#compute/matrix.ts";
 import { materialize } from "#compute/sparse.ts";
 import { selectColumns } from "#compute/sparse-views.ts";
-import { columnLength, takeColumn, textAt, textsOfColumn } from "./columns.ts";
+import { columnLength, takeRowsOf, textAt, textsOfColumn } from "./columns.ts";
 import type { Column } from "./dataset.ts";
 import { formatCount } from "./limits.ts";
 import type { Sample } from "./sample.ts";
@@ -57,7 +57,7 @@ function keepGenes(sample: Sample, genes: Int32Array): Sample {
     matrix: sample.inFile ? matrix : materialize(matrix),
     geneNames: take(sample.geneNames),
     geneIds: sample.geneIds && take(sample.geneIds),
-    var: new Map([...(sample.var ?? [])].map(([name, column]) => [name, takeColumn(column, genes)])),
+    var: takeRowsOf(sample.var ?? new Map(), genes),
     varm: new Map([...(sample.varm ?? [])].map(([name, loadings]) => [name, takeRows(loadings, genes)])),
   };
 }

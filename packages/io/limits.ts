@@ -4,7 +4,7 @@ const MIB = 2 ** 20;
 const GIB = 2 ** 30;
 
 /** What a reader refuses to go beyond. docs/formats.md states the same figures. */
-export const LIMITS = {
+const LIMITS = {
   cells: { most: 50_000_000, of: "cells" },
   genes: { most: 5_000_000, of: "genes" },
   /** Of a matrix that has to be held in memory. */
@@ -26,9 +26,9 @@ export const LIMITS = {
 } as const;
 
 /** Unpacked bytes per packed byte. One layer of deflate reaches about 1,030. */
-export const EXPANSION_RATIO = 2_000;
+const EXPANSION_RATIO = 2_000;
 /** So much may always be unpacked, whatever the ratio. */
-export const EXPANSION_ALLOWANCE = 64 * MIB;
+const EXPANSION_ALLOWANCE = 64 * MIB;
 
 export function formatCount(count: number): string {
   return count.toLocaleString("en-US");

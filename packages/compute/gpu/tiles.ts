@@ -6,7 +6,7 @@ import { blocksOf, type SparseMatrix } from "../sparse.ts";
 export type Tiles = tf.Tensor2D[][];
 
 /** Where each tile along one dimension starts and ends. */
-export function spansOf(length: number, side: number): [start: number, end: number][] {
+function spansOf(length: number, side: number): [start: number, end: number][] {
   return Array.from({ length: Math.ceil(length / side) }, (_, tile) => [
     tile * side,
     Math.min(length, (tile + 1) * side),

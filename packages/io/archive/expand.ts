@@ -2,6 +2,7 @@ import { InputError } from "#compute/errors.ts";
 import type { Monitor } from "#compute/job.ts";
 import { checkLimit } from "../limits.ts";
 import type { Source } from "../source.ts";
+import { zarrStoreFinder } from "../zarr/stores.ts";
 import { cannotUnpack } from "./faults.ts";
 import { sliceOf } from "./pages.ts";
 import { isTarHeader, tarEntries } from "./tar.ts";
@@ -28,20 +29,6 @@ export function packingOf(source: Source): keyof typeof MAGIC | "tar" | undefine
 /** What operating systems and editors leave beside the user's files. */
 const CLUTTER =
   /(^|\/)(__MACOSX\/|\.git\/|\.ipynb_checkpoints\/|(\._[^/]*|~\$[^/]*|\.DS_Store|Thumbs\.db|desktop\.ini)$)/;
-const ZARR_METADATA = /(?<=^|\/)(\.zarray|\.zgroup|zarr\.json)$/;
-
-/** Tells the files inside Zarr stores, whose chunks may look like archives but belong to the Zarr reader. */
-function zarrMembers(sources: readonly Source[]): (source: Source) => boolean {
-  const folders = new Set(
-    sources.filter(({ path }) => ZARR_METADATA.test(path)).map(({ path }) => path.replace(ZARR_METADATA, "")),
-  );
-  return ({ path }) => {
-    for (let end = path.indexOf("/"); end >= 0; end = path.indexOf("/", end + 1)) {
-      if (folders.has(path.slice(0, end + 1))) return true;
-    }
-    return folders.has("");
-  };
-}
 
 /** The files one level down, or nothing if this is no archive. */
 async function unpack(source: Source, unpacking: Unpacking): Promise<Source[] | undefined> {
@@ -81,12 +68,13 @@ async function unpack(source: Source, unpacking: Unpacking): Promise<Source[] | 
 }
 
 async function expand(sources: readonly Source[], depth: number, unpacking: Unpacking): Promise<Source[]> {
-  const isInZarr = zarrMembers(sources);
+  const storeOf = zarrStoreFinder(sources);
   const expanded: Source[][] = [];
   for (const source of sources) {
     if (CLUTTER.test(source.path)) continue;
     checkLimit(source.path, "archiveDepth", depth);
-    const inner = isInZarr(source) ? undefined : await unpack(source, unpacking);
+    // The chunks of a Zarr store may look like archives, but belong to the Zarr reader.
+    const inner = storeOf(source) === undefined ? await unpack(source, unpacking) : undefined;
     if (inner?.length === 0) {
       throw new InputError({
         code: "empty-archive",

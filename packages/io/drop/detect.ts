@@ -51,7 +51,7 @@ export async function kindOf(source: Source): Promise<FileKind | undefined> {
   if (isHdf5(source)) return "hdf5";
   const text = firstText(source);
   if (/^\s*%%?MatrixMarket/i.test(text)) return "mtx";
-  if ((await import("../r/read.ts")).isRData(source)) return "r";
+  if ((await import("../r/parse.ts")).isRData(source)) return "r";
   if (/^\s*$/.test(text) || LFS_POINTER.test(text) || READS.test(text)) return undefined;
   return (await import("../table/read.ts")).isTable(source) ? "table" : undefined;
 }

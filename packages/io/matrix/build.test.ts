@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
 import { BLOCK_NON_ZEROS, blocksOf, csrFromDense, fromBlocks, toCsr } from "#compute/sparse.ts";
-import { RowBuilder, TripletBuilder } from "./build.ts";
+import { RowBuilder, TripletBuilder, transposeSparse } from "./build.ts";
 import { BlockCache } from "./cache.ts";
-import { fromCompressed } from "./compressed.ts";
+import { storedVectors } from "./compressed.ts";
 
 const place = { file: "x", cellNames: ["a", "b"], geneNames: ["G", "H"] };
 const [CELLS, GENES] = [4, 6];
@@ -39,10 +39,11 @@ it("every builder sorts, sums repeats and drops zeros", () => {
         rows.endRow();
         compressed.pointers.push(compressed.values.length);
       }
+      const stored = storedVectors(place, compressed);
       for (const matrix of [
         triplets.finish(CELLS, GENES),
         rows.finish(),
-        fromCompressed(place, compressed),
+        axis === "cells" ? stored : transposeSparse(stored),
       ]) {
         expect(toCsr(matrix)).toEqual(csrFromDense({ rows: CELLS, cols: GENES, data }));
       }
@@ -79,7 +80,7 @@ it.each([
     indices: [0, 0],
     values: [1, 1],
   };
-  expect(() => fromCompressed(place, { ...sound, ...fault })).toThrow(message);
+  expect(() => toCsr(storedVectors(place, { ...sound, ...fault }))).toThrow(message);
 });
 
 it("caches the first blocks within its budget, and the latest one", () => {

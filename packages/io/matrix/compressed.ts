@@ -1,10 +1,10 @@
-import { BLOCK_NON_ZEROS, type Csr, materialize, type SparseMatrix } from "#compute/sparse.ts";
+import { BLOCK_NON_ZEROS, type Csr, type SparseMatrix } from "#compute/sparse.ts";
 import { buildBlock, isCanonical } from "#compute/wasm/blocks.ts";
 import type { Cpu } from "#compute/wasm/cpu.ts";
 import type { Scope } from "#compute/wasm/scope.ts";
 import { damaged } from "../faults.ts";
 import { checkLimit } from "../limits.ts";
-import { checkShape, splitIntoBlocks, transposeSparse } from "./build.ts";
+import { checkShape, splitIntoBlocks } from "./build.ts";
 import { canonicalBlock } from "./canonical.ts";
 import type { Axis, Place } from "./place.ts";
 
@@ -114,11 +114,4 @@ export function storedVectors(place: Place, compressed: Compressed): StoredVecto
     });
   };
   return { rows, cols, blockStarts, block, isCheap: () => isCheap };
-}
-
-/** Cells × genes in memory. The arrays of `compressed` are neither changed nor kept. */
-export function fromCompressed(place: Place, compressed: Compressed): SparseMatrix {
-  checkLimit(place.file, "nonZeros", compressed.values.length);
-  const stored = storedVectors(place, compressed);
-  return compressed.vectorsAre === "cells" ? materialize(stored) : transposeSparse(stored);
 }

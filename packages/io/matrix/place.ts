@@ -15,7 +15,7 @@ function describe(kind: string, names: readonly string[] | undefined, index: num
   return name === undefined ? `${kind} ${index + 1}` : `${kind} "${name}"`;
 }
 
-export function describeEntry({ cellNames, geneNames }: Place, cell: number, gene: number): string {
+function describeEntry({ cellNames, geneNames }: Place, cell: number, gene: number): string {
   return `${describe("cell", cellNames, cell)} and ${describe("gene", geneNames, gene)}`;
 }
 

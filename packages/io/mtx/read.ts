@@ -1,19 +1,18 @@
 import { InputError, quoteList } from "#compute/errors.ts";
 import type { Monitor } from "#compute/job.ts";
 import type { ReadChoice, ReadOptions } from "../dataset.ts";
+import { unknownLayer } from "../faults.ts";
 import { formatCount } from "../limits.ts";
 import { checkShape } from "../matrix/build.ts";
 import type { Sample } from "../sample.ts";
 import type { Source } from "../source.ts";
 import { dateNotices } from "../table/names.ts";
-import { unknownLayer } from "../tree/choose-matrix.ts";
+import { ORIENTATIONS, type Orientation, orientationChoice } from "../table/orientation.ts";
 import { EntryCollector } from "./collect.ts";
 import type { MtxGroup } from "./group.ts";
 import { cellsOfList, genesOfList, type List, readList } from "./lists.ts";
 import { type MtxHeader, readMtxEntries, readMtxHeader } from "./parse.ts";
 
-type Orientation = NonNullable<ReadOptions["orientation"]>;
-const ORIENTATIONS: readonly Orientation[] = ["genes-by-cells", "cells-by-genes"];
 /** kallisto|bustools, alevin and Parse. */
 const HAS_CELLS_IN_ROWS = /(cells_x_genes|quants_mat|DGE|count_matrix)[^/]*$/;
 
@@ -107,7 +106,7 @@ export async function readMtxSample(
   const orientation = orient(file, header, cellList, geneList, options.orientation);
   checkShape(file, cellList.length, geneList.length);
   if (header.rows === header.cols) {
-    choices.push({ option: "orientation", chosen: orientation, available: ORIENTATIONS });
+    choices.push(orientationChoice(orientation));
     if (!options.orientation)
       notices.push(
         `${file} is square, and was read as ${orientation}. If that is wrong, pass --orientation.`,

@@ -103,20 +103,3 @@ export function columnsOfFrame(
   }
   return columns;
 }
-
-/** Where each wanted name lies among the given ones. Nothing if one is absent, or if repeats make it unclear. */
-export function positionsByName(
-  wanted: readonly string[],
-  given: readonly (string | null)[],
-): Int32Array | undefined {
-  if (wanted.length === given.length && wanted.every((name, at) => name === given[at])) {
-    return Int32Array.from(wanted.keys());
-  }
-  const positionOf = new Map(given.map((name, at) => [name, at]));
-  const positions = Int32Array.from(wanted, (name) => positionOf.get(name) ?? -1);
-  return positionOf.size < given.length || positions.includes(-1) ? undefined : positions;
-}
-
-export function takeRowsOf(columns: ReadonlyMap<string, Column>, rows: Int32Array): Map<string, Column> {
-  return new Map(Array.from(columns, ([name, column]) => [name, takeColumn(column, rows)]));
-}

@@ -1,9 +1,9 @@
 import { InputError, quoteList } from "#compute/errors.ts";
-import type { Matrix } from "#compute/matrix.ts";
-import { takeRows } from "#compute/matrix.ts";
+import { type Matrix, takeRows } from "#compute/matrix.ts";
+import { unknownLayer } from "../faults.ts";
 import type { ValueLook } from "../matrix/value-kind.ts";
+import { positionsByName } from "../names.ts";
 import type { Sample } from "../sample.ts";
-import { positionsByName } from "./frame.ts";
 import { embeddingOf, lookOfRMatrix, matrixOf, type RMatrix } from "./matrix.ts";
 import { classesOf, type RValue } from "./value.ts";
 
@@ -46,14 +46,7 @@ export function chooseLayer<T extends Layer>(
   const named = layers.filter(
     ({ name }) => asked === undefined || name === asked || name.split("/").includes(asked),
   );
-  if (named.length === 0) {
-    throw new InputError({
-      code: "unknown-layer",
-      message: `${file} has no matrix "${asked}".`,
-      hint: `Choose one of ${quoteList(available)} with --layer.`,
-      choice: { option: "layer", available },
-    });
-  }
+  if (asked !== undefined && named.length === 0) throw unknownLayer(file, asked, available);
   const bestAssay = named.reduce(
     (best, { assayRank }) => Math.min(best, assayRank),
     Number.POSITIVE_INFINITY,

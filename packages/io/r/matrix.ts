@@ -47,11 +47,7 @@ export interface RMatrix {
 const RUN = 1 << 20;
 
 /** The row and column names that R keeps in `dimnames`. */
-export function dimensionNames(
-  file: string,
-  dimnames: RValue,
-  shape: readonly number[],
-): (string[] | undefined)[] {
+function dimensionNames(file: string, dimnames: RValue, shape: readonly number[]): (string[] | undefined)[] {
   const lists = entriesOf(dimnames);
   return shape.map((size, axis) => {
     const names = lists[axis]?.[1] ?? NULL;

@@ -1,8 +1,10 @@
 // What a list or workspace holds: samples, other forms of the same cells, and annotations of them.
-import { textsOfColumn } from "../columns.ts";
+
+import { takeRowsOf, textsOfColumn } from "../columns.ts";
 import type { Column } from "../dataset.ts";
+import { positionsByName } from "../names.ts";
 import { looksLikeGenes } from "../table/names.ts";
-import { columnOfVector, columnsOfFrame, frameOf, positionsByName, takeRowsOf } from "./frame.ts";
+import { columnOfVector, columnsOfFrame, frameOf } from "./frame.ts";
 import { lookOfRMatrix } from "./matrix.ts";
 import { type PlainMatrix, shapeOf } from "./plain.ts";
 import { classesOf, entriesOf, type RValue, slot, stringsOf } from "./value.ts";

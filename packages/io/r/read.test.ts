@@ -8,8 +8,8 @@ import { expandArchives } from "../archive/expand.ts";
 import { textsOfColumn } from "../columns.ts";
 import { sourceOfBytes } from "../source.ts";
 import { readTable } from "../table/read.ts";
-import { parseRData } from "./parse.ts";
-import { isRData, readRInput } from "./read.ts";
+import { isRData, parseRData } from "./parse.ts";
+import { readRInput } from "./read.ts";
 import { entriesOf, isNumbers } from "./value.ts";
 
 const GENES = ["ACTB", "CD3E", "LYZ"];

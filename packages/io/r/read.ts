@@ -17,8 +17,6 @@ import { plainMatrixOf, readPlain } from "./plain.ts";
 import { isSeurat, isSeuratAssay, readSeurat } from "./seurat.ts";
 import { classesOf } from "./value.ts";
 
-export { isRData } from "./parse.ts";
-
 interface Found {
   readonly member: Member;
   readonly sample: Omit<Sample, "name" | "files">;

@@ -4,7 +4,7 @@ import { CELL_HEADING, GENE_HEADING, geneEvidence, stemCount } from "./names.ts"
 
 export type Orientation = NonNullable<ReadOptions["orientation"]>;
 
-const ORIENTATIONS: readonly Orientation[] = ["genes-by-cells", "cells-by-genes"];
+export const ORIENTATIONS: readonly Orientation[] = ["genes-by-cells", "cells-by-genes"];
 const ENOUGH_NAMES = 20;
 
 function favoured(genesInRows: number): Orientation | undefined {

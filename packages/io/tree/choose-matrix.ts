@@ -1,5 +1,6 @@
-import { InputError, quoteList } from "#compute/errors.ts";
+import { quoteList } from "#compute/errors.ts";
 import type { ReadChoice } from "../dataset.ts";
+import { unknownLayer } from "../faults.ts";
 import type { ValueLook } from "../matrix/value-kind.ts";
 import { checkStored, lookOfStored, type StoredMatrix } from "./matrix.ts";
 
@@ -27,15 +28,6 @@ function rank({ name, path }: Candidate, look: ValueLook): number {
   }
   if (look === "linear") return saysCounts ? 5 : 8;
   return { log: 7, scaled: 9, empty: 11 }[look];
-}
-
-export function unknownLayer(file: string, layer: string, available: readonly string[]): InputError {
-  return new InputError({
-    code: "unknown-layer",
-    message: `${file} has no matrix "${layer}".`,
-    hint: `Choose one of ${quoteList(available)} with --layer.`,
-    choice: { option: "layer", available },
-  });
 }
 
 /** Counts if there are any (the main matrix, then a layer, then raw); otherwise log values; scaled values last. */

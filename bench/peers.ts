@@ -16,6 +16,8 @@ import { simulatedFile } from "./tools/simulated-file.ts";
 import { printTable } from "./tools/table.ts";
 
 const OURS = "Cellweave";
+/** These fill the cores themselves, and BLAS threads on top would only crowd them. */
+const OWN_THREADS = ["rliger", "SCIBER", "scINSIGHT"];
 const { values: options } = parseArgs({
   options: {
     contests: { type: "string", default: contests.map(({ id }) => id).join() },
@@ -40,7 +42,7 @@ function enter(entrant: string, exchange: Exchange): Outcome | undefined {
   const env = {
     ...process.env,
     R_LIBS: R_LIBRARY,
-    OPENBLAS_NUM_THREADS: `${threads}`,
+    OPENBLAS_NUM_THREADS: `${OWN_THREADS.includes(entrant) ? 1 : threads}`,
     OMP_NUM_THREADS: `${threads}`,
   };
   const { stderr, error } = spawnSync(command, args, { env, encoding: "utf8", maxBuffer: 2 ** 28 });

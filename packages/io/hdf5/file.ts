@@ -65,7 +65,7 @@ function openDirect(
   // A reference to an object is the address of its header.
   const reference = guard(path, () => library.create_object_reference(id, `/${path}`));
   const address = Number(viewOf(Uint8Array.from(reference)).getBigUint64(0, true));
-  const list = directList(source, address, metadata, formatOf(metadata), filters);
+  const list = directList(source, path, address, metadata, formatOf(metadata), filters);
   return (
     list && {
       ...list,

@@ -41,14 +41,16 @@ function unpack(input: usize, end: usize, output: usize): usize {
 
 export function unpackLzfChunk(
   _flags: u32,
-  _parameterCount: usize,
-  _parameters: usize,
+  parameterCount: usize,
+  parameters: usize,
   packedSize: usize,
   bufferSize: usize,
   buffer: usize,
 ): usize {
   const packed = load<usize>(buffer);
   const size = unpack(packed, packed + packedSize, 0);
+  // The library would fill a short chunk from its own memory. The third parameter is the size of a whole one.
+  if (parameterCount > 2 && size < load<usize>(parameters, 8)) return 0;
   const output = size ? malloc(size) : 0;
   if (!output) return 0;
   unpack(packed, packed + packedSize, output);

@@ -7,7 +7,7 @@ export const HDF5_SIGNATURE = Uint8Array.of(0x89, 0x48, 0x44, 0x46, 0x0d, 0x0a, 
 /** A block of the user's own may come first; its size is a power of two. */
 const SUPERBLOCK_OFFSETS = [0, 512, 1024, 2048, 4096];
 
-function superblockOffset(source: Source): number | undefined {
+export function superblockOffset(source: Source): number | undefined {
   return SUPERBLOCK_OFFSETS.find((offset) => {
     const bytes = source.read(offset, HDF5_SIGNATURE.length);
     return HDF5_SIGNATURE.every((byte, i) => bytes[i] === byte);

@@ -16,7 +16,7 @@ export function copyPiece(task: i32, staged: Ints, places: Ints, target: Bytes):
 }
 
 /**
- * Inflates one chunk into its place in `out`, or sets `failed`.
+ * Inflates one chunk into its place in `out`. `sizes` gets how many bytes it held, or −1.
  * @param shuffle - The size of the numbers if the chunk holds all their first bytes first, and so on; else 0.
  * @param shuffled - Room for one chunk for each thread.
  */
@@ -29,23 +29,13 @@ export function unpackChunk(
   tableWords: i32,
   shuffled: Bytes,
   out: Bytes,
-  failed: Ints,
+  sizes: Ints,
 ): void {
   const chunk = out.from(task * chunkBytes);
   const target = shuffle > 0 ? shuffled.from(thread * chunkBytes) : chunk;
   const input = staged[2 * task] as usize;
-  if (
-    !inflate(
-      input,
-      staged[2 * task + 1],
-      changetype<usize>(target),
-      chunkBytes,
-      tables.from(thread * tableWords),
-    )
-  ) {
-    failed[0] = 1;
-    return;
-  }
+  const own = tables.from(thread * tableWords);
+  sizes[task] = inflate(input, staged[2 * task + 1], changetype<usize>(target), chunkBytes, own);
   for (let byte = 0; byte < shuffle; byte++) {
     const count = chunkBytes / shuffle;
     const plane = target.from(byte * count);

@@ -221,12 +221,12 @@ function adler32(bytes: usize, size: i32): u32 {
 }
 
 /**
- * Whether the input is a sound stream of exactly `size` bytes, which are then in `output`.
+ * Unpacks into `output`. Returns how many bytes that gave, or −1 unless it is a sound stream of at most `size`.
  * @param tables - Room for two codes and 320 bytes.
  */
-export function inflate(input: usize, inputSize: i32, output: usize, size: i32, tables: Ints): bool {
+export function inflate(input: usize, inputSize: i32, output: usize, size: i32, tables: Ints): i32 {
   const header = bswap<u16>(load<u16>(input));
-  if (inputSize < 6 || (header & 0x0f20) !== 0x0800 || header % 31 !== 0) return false;
+  if (inputSize < 6 || (header & 0x0f20) !== 0x0800 || header % 31 !== 0) return -1;
   const distances = tables.from(CODE_WORDS);
   const lengths = changetype<Bytes>(tables.from(2 * CODE_WORDS));
   const limit = 8 * (inputSize - 4);
@@ -242,7 +242,7 @@ export function inflate(input: usize, inputSize: i32, output: usize, size: i32, 
       const length: i32 = load<u16>(input + start - 4);
       position = 8 * (start + length);
       if ((length ^ load<u16>(input + start - 2)) !== 0xffff || position > limit || length > size - written)
-        return false;
+        return -1;
       memory.copy(output + written, input + start, length);
       written += length;
       continue;
@@ -253,7 +253,8 @@ export function inflate(input: usize, inputSize: i32, output: usize, size: i32, 
       position < 0 ? -1 : decodeBlock(input, position, limit, output, written, size, tables, distances);
     position = reached as i32;
     written = (reached >> 32) as i32;
-    if (reached < 0 || position > limit) return false;
+    if (reached < 0 || position > limit) return -1;
   }
-  return written === size && bswap<u32>(load<u32>(input + ((position + 7) >> 3))) === adler32(output, size);
+  const checksum = bswap<u32>(load<u32>(input + ((position + 7) >> 3)));
+  return checksum === adler32(output, written) ? written : -1;
 }

@@ -1,8 +1,8 @@
 // Where the bytes of a list lie, by the HDF5 File Format Specification 3.0. Only what h5py, Cell Ranger and our own
-// writer use by default is understood. For anything else, damage included, the answer is `undefined`.
-import { viewOf } from "../../archive/pages.ts";
+// writer use by default is understood. For anything else the answer is `undefined`.
+import { sliceOf, viewOf } from "../../archive/pages.ts";
 import type { Source } from "../../source.ts";
-import { HDF5_SIGNATURE } from "../signature.ts";
+import { superblockOffset } from "../signature.ts";
 
 /** A stretch of the file. */
 export interface Span {
@@ -10,10 +10,15 @@ export interface Span {
   readonly size: number;
 }
 
+interface Chunk extends Span {
+  /** A filter may be left out where it gains nothing. */
+  readonly skipsFilter: boolean;
+}
+
 /** A list in chunks that each unpack to `chunkBytes`. A contiguous list is one chunk. */
 export interface Layout {
   readonly chunkBytes: number;
-  readonly chunks: readonly Span[];
+  readonly chunks: readonly Chunk[];
 }
 
 const LAYOUT_MESSAGE = 8;
@@ -33,11 +38,11 @@ function beginsWith(view: DataView, signature: string): boolean {
   return [...signature].every((letter, at) => view.getUint8(at) === letter.charCodeAt(0));
 }
 
-/** Whether addresses count from the start of the file and, like lengths, have 8 bytes. */
-function hasPlainAddresses(source: Source): boolean {
+/** Whether addresses and lengths have 8 bytes. */
+function hasWideAddresses(source: Source): boolean {
   const bytes = source.read(0, 16);
   const at = bytes[8] < 2 ? 13 : 9;
-  return HDF5_SIGNATURE.every((byte, i) => bytes[i] === byte) && bytes[at] === 8 && bytes[at + 1] === 8;
+  return bytes[at] === 8 && bytes[at + 1] === 8;
 }
 
 /** The first run of messages in an object header, of version 1 or 2. */
@@ -66,13 +71,13 @@ function layoutMessage(source: Source, address: number): DataView | undefined {
   return undefined;
 }
 
-/** Adds the chunks below a node of a version 1 B-tree. False unless they follow on, and all are filtered alike. */
+/** Adds the chunks below a node of a version 1 B-tree. False where one does not follow on. */
 function addChunks(
   source: Source,
   address: number,
   above: number,
   chunkLength: number,
-  chunks: Span[],
+  chunks: Chunk[],
 ): boolean {
   const node = viewAt(source, address, NODE_HEADER_BYTES);
   if (!node || !beginsWith(node, "TREE\x01")) return false;
@@ -81,11 +86,11 @@ function addChunks(
   if (!entries || count === 0 || level >= above) return false;
   for (let at = 0; at < entries.byteLength; at += NODE_ENTRY_BYTES) {
     const child = addressAt(entries, at + 24);
-    if (addressAt(entries, at + 8) !== chunks.length * chunkLength) return false;
     if (level > 0) {
       if (!addChunks(source, child, level, chunkLength, chunks)) return false;
-    } else if (entries.getUint32(at + 4, true) === 0) {
-      chunks.push({ address: child, size: entries.getUint32(at, true) });
+    } else if (addressAt(entries, at + 8) === chunks.length * chunkLength) {
+      const skipsFilter = entries.getUint32(at + 4, true) !== 0;
+      chunks.push({ address: child, size: entries.getUint32(at, true), skipsFilter });
     } else return false;
   }
   return true;
@@ -95,25 +100,27 @@ function parseLayout(source: Source, message: DataView, elementBytes: number): L
   const [version, kind] = [message.getUint8(0), message.getUint8(1)];
   if (kind === CONTIGUOUS && (version === 3 || version === 4)) {
     const size = addressAt(message, 10);
-    return { chunkBytes: size, chunks: [{ address: addressAt(message, 2), size }] };
+    return { chunkBytes: size, chunks: [{ address: addressAt(message, 2), size, skipsFilter: false }] };
   }
   if (kind !== CHUNKED || version !== 3 || message.getUint8(2) !== 2) return undefined;
   const chunkLength = message.getUint32(11, true);
-  const chunks: Span[] = [];
-  if (chunkLength === 0 || !addChunks(source, addressAt(message, 3), 256, chunkLength, chunks))
-    return undefined;
+  const chunks: Chunk[] = [];
+  addChunks(source, addressAt(message, 3), 256, chunkLength, chunks);
   return { chunkBytes: chunkLength * elementBytes, chunks };
 }
 
-/** The layout of the one-dimensional dataset whose header is at `address`, if all of it lies within the file. */
-export function layoutOfList(
-  source: Source,
-  address: number,
-  length: number,
-  elementBytes: number,
-): Layout | undefined {
-  const message = hasPlainAddresses(source) ? layoutMessage(source, address) : undefined;
-  const layout = message && parseLayout(source, message, elementBytes);
-  if (!layout || layout.chunks.length * layout.chunkBytes < length * elementBytes) return undefined;
-  return layout.chunks.every((chunk) => chunk.address + chunk.size <= source.size) ? layout : undefined;
+/**
+ * The layout of the one-dimensional dataset whose header is at `address`.
+ * Its chunks end before the first that was never written or lies outside the file.
+ */
+export function layoutOfList(source: Source, address: number, elementBytes: number): Layout | undefined {
+  // Addresses count from the superblock.
+  const base = superblockOffset(source) ?? 0;
+  const content = sliceOf(source, source.path, base, source.size - base);
+  const message = hasWideAddresses(content) ? layoutMessage(content, address) : undefined;
+  const layout = message && parseLayout(content, message, elementBytes);
+  if (!layout) return undefined;
+  const outside = layout.chunks.findIndex((chunk) => chunk.address + chunk.size > content.size);
+  const chunks = outside < 0 ? layout.chunks : layout.chunks.slice(0, outside);
+  return { ...layout, chunks: chunks.map((chunk) => ({ ...chunk, address: base + chunk.address })) };
 }

@@ -21,10 +21,10 @@ describe("inflating", () => {
   function unpack(packed, size, shuffle = 0) {
     using scope = cpu.scope();
     const staged = scope.ints([scope.bytes(packed).byteOffset, packed.length]);
-    const [out, failed] = [scope.bytes(size + 64).fill(7), scope.ints(1)];
-    cpu.run(unpackChunk, 1, staged, size, shuffle, scope.ints(8192), 8192, scope.bytes(size), out, failed);
+    const [out, sizes] = [scope.bytes(size + 64).fill(7), scope.ints(1)];
+    cpu.run(unpackChunk, 1, staged, size, shuffle, scope.ints(8192), 8192, scope.bytes(size), out, sizes);
     expect(out.subarray(size).every((byte) => byte === 7)).toBe(true);
-    return failed[0] ? undefined : Buffer.from(out.slice(0, size));
+    return sizes[0] === size ? Buffer.from(out.slice(0, size)) : undefined;
   }
 
   /** Skewed bytes, so that some words are long, with repeats from near and far. */

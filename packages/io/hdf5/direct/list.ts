@@ -1,7 +1,10 @@
 // The two long lists of a sparse matrix go from the file to kernel memory without the HDF5 library, which would
 // copy them three times and unpack them on one thread. Whatever fails here is left to it, and it names the fault.
+// But it would read a missing chunk as zeros, and fill a short one from its own memory, so those are refused here.
+
 import type { Filter, Metadata } from "h5wasm";
 import type { Scope } from "#compute/wasm/scope.ts";
+import { damaged } from "../../faults.ts";
 import type { DirectList } from "../../matrix/compressed.ts";
 import type { Source } from "../../source.ts";
 import type { NumberFormat } from "../../tree/decode.ts";
@@ -93,7 +96,11 @@ function readPlain(
   return staged !== undefined;
 }
 
-/** The bytes from `start` to `end` of a deflated list. `shuffle` is the size of its numbers, or 0. */
+/**
+ * The bytes from `start` to `end` of a deflated list.
+ * @param shuffle - The size of its numbers, or 0.
+ * @param checkSize - Hears how many bytes each sound chunk held.
+ */
 function readPacked(
   scope: Scope,
   source: Source,
@@ -101,6 +108,7 @@ function readPacked(
   shuffle: number,
   start: number,
   end: number,
+  checkSize: (chunk: number, size: number) => void,
 ) {
   const { cpu } = scope;
   const { chunkBytes } = layout;
@@ -111,7 +119,7 @@ function readPacked(
   const bytes = scope.scratchBytes(chunks.length * chunkBytes);
   const tables = scope.scratchInts(cpu.threads * TABLE_WORDS);
   const shuffled = scope.scratchBytes(shuffle > 0 ? cpu.threads * chunkBytes : 0);
-  const failed = scope.ints(1);
+  const sizes = scope.ints(chunks.length);
   cpu.run(
     unpackChunk,
     chunks.length,
@@ -122,36 +130,45 @@ function readPacked(
     TABLE_WORDS,
     shuffled,
     bytes,
-    failed,
+    sizes,
   );
-  return failed[0] === 0 ? bytes.subarray(start - first * chunkBytes) : undefined;
+  for (const [at, size] of sizes.entries()) if (size >= 0) checkSize(first + at, size);
+  return sizes.every((size) => size === chunkBytes) ? bytes.subarray(start - first * chunkBytes) : undefined;
 }
 
 /**
- * A reader for a list of numbers that is stored plainly or with gzip.
+ * A reader for a list of numbers that is stored plainly or with gzip. Throws if a part of it is missing.
  * @param address - Of the dataset's header.
  */
 export function directList(
   source: Source,
+  path: string,
   address: number,
   { shape, littleEndian }: Metadata,
   { float, signed, size }: NumberFormat,
   filters: readonly Filter[],
 ): DirectList | undefined {
-  const pipeline = filters.map(({ id }) => id).join();
-  const packed = pipeline !== "";
-  const shuffled = pipeline === [SHUFFLE, DEFLATE].join() && filters[0].cd_values[0] === size;
-  if (packed && !shuffled && pipeline !== String(DEFLATE)) return undefined;
-  if (shape?.length !== 1 || !littleEndian || (float && size < 4)) return undefined;
-  const layout = layoutOfList(source, address, shape[0], size);
+  const layout = shape?.length === 1 && layoutOfList(source, address, size);
   if (!layout) return undefined;
   const { chunkBytes, chunks } = layout;
-  if (packed && chunkBytes > LARGEST_PACKED_CHUNK) return undefined;
-  if (!chunks.every((chunk) => (packed ? chunk.size <= 2 * chunkBytes + 64 : chunk.size === chunkBytes)))
-    return undefined;
+  const listBytes = shape[0] * size;
+  const incomplete = () => damaged(source.path, `a part of ${path} is missing`);
+  const checkSize = (chunk: number, held: number): void => {
+    if (held < Math.min(chunkBytes, listBytes - chunk * chunkBytes)) throw incomplete();
+  };
+  if (chunks.length * chunkBytes < listBytes) throw incomplete();
+
+  const pipeline = filters.map(({ id }) => id).join();
+  const packed = pipeline !== "";
+  if (!packed) for (const [index, chunk] of chunks.entries()) checkSize(index, chunk.size);
+  const shuffled = pipeline === [SHUFFLE, DEFLATE].join() && filters[0].cd_values[0] === size;
+  if (packed && !shuffled && pipeline !== String(DEFLATE)) return undefined;
+  if (!littleEndian || (float && size < 4) || (packed && chunkBytes > LARGEST_PACKED_CHUNK)) return undefined;
+  if (chunks.some((chunk) => chunk.skipsFilter || chunk.size > 2 * chunkBytes + 64)) return undefined;
 
   const bytesAt = (scope: Scope, start: number, length: number): Uint8Array | undefined => {
-    if (packed) return readPacked(scope, source, layout, shuffled ? size : 0, start, start + length);
+    if (packed)
+      return readPacked(scope, source, layout, shuffled ? size : 0, start, start + length, checkSize);
     const bytes = scope.scratchBytes(length);
     return readPlain(scope, source, layout, start, bytes) ? bytes : undefined;
   };

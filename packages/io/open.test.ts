@@ -159,6 +159,7 @@ describe("a drop", () => {
     ["", /is empty/],
     ["<!DOCTYPE html><title>Sign in</title>", /web page/],
     ["version https://git-lfs.github.com/spec/v1\noid sha256:0\nsize 1\n", /Git LFS pointer/],
+    ["You do not have permission to see this file.\n", /x\.h5ad is ordinary text, not a data file/],
     ['{"error": "not found"}', /JSON/],
     ["\0".repeat(100), /unfinished download/],
   ])("says what a file is that is not data, even beside good ones (%#)", async (content, message) => {

@@ -1,19 +1,20 @@
 // Tells what a file is from its content.
+
 import { InputError } from "#compute/errors.ts";
 import { isHdf5 } from "../hdf5/signature.ts";
 import type { Source } from "../source.ts";
-import { textChunksOf } from "../table/encoding.ts";
+import { headOf } from "../table/encoding.ts";
+import { isProse } from "../table/prose.ts";
 
 export type FileKind = "hdf5" | "mtx" | "r" | "table";
 
-function firstText(source: Source): string {
-  const head = source.read(0, 1024);
-  const [[bytes] = [head]] = textChunksOf({ path: source.path, size: head.length, read: () => head });
-  return new TextDecoder().decode(bytes);
-}
+const firstText = (source: Source) => new TextDecoder().decode(headOf(source, 1024));
 
 const LFS_POINTER = /^version https:\/\/git-lfs/;
 const READS = /^(BAM[^ -~]|CRAM|@HD\t|@[^\n]*\n[ACGTN]{8,}\r?\n\+)/;
+const OLD_EXCEL = "208,207,17,224";
+const OPEN_OTHERS =
+  "Open AnnData (h5ad, Zarr), 10x (h5, mtx), loom, R objects (rds, rda) or tables (CSV, TSV, xlsx).";
 const EXPORT_IT = "Export the counts from the program that made it, as h5ad, 10x mtx or CSV.";
 const DOWNLOAD_IT = "Download it again, and check its size against the one that the site gives.";
 
@@ -56,17 +57,23 @@ export async function kindOf(source: Source): Promise<FileKind | undefined> {
   return (await import("../table/read.ts")).isTable(source) ? "table" : undefined;
 }
 
+function recognise(source: Source): [what: string, hint: string] {
+  if (source.read(0, 4).join() === OLD_EXCEL)
+    return [
+      "is an old Excel workbook (.xls), or one with a password",
+      "Save it as .xlsx without a password, or as CSV.",
+    ];
+  const text = firstText(source);
+  const known = RECOGNISED.find(([pattern]) => pattern.test(text));
+  if (known) return [known[1], known[2]];
+  return isProse(source)
+    ? ["is ordinary text, not a data file", `Leave it out. ${OPEN_OTHERS}`]
+    : ["is in no format that can be read here", OPEN_OTHERS];
+}
+
 /** Says what a file of no known kind seems to be, and what to do. */
 export function refusalOf(source: Source): InputError {
-  const text = firstText(source);
-  const isOldExcel = source.read(0, 4).join() === "208,207,17,224";
-  const [, what, hint] = RECOGNISED.find(([pattern]) => pattern.test(text)) ?? [];
-  return new InputError({
-    code: source.size === 0 ? "empty" : "unknown-format",
-    message: `${source.path} ${isOldExcel ? "is an old Excel workbook (.xls), or one with a password" : (what ?? "is in no format that can be read here")}.`,
-    hint: isOldExcel
-      ? "Save it as .xlsx without a password, or as CSV."
-      : (hint ??
-        "Open AnnData (h5ad, Zarr), 10x (h5, mtx), loom, R objects (rds, rda) or tables (CSV, TSV, xlsx)."),
-  });
+  const [what, hint] = recognise(source);
+  const code = source.size === 0 ? "empty" : "unknown-format";
+  return new InputError({ code, message: `${source.path} ${what}.`, hint });
 }

@@ -7,7 +7,7 @@ import { checkLimit } from "../limits.ts";
 import type { Sample } from "../sample.ts";
 import type { Source } from "../source.ts";
 import { columnNames, typedColumn } from "../table/columns.ts";
-import { textChunksOf } from "../table/encoding.ts";
+import { headOf, textChunksOf } from "../table/encoding.ts";
 import { CELL_HEADING, GENE_HEADING, isBarcode } from "../table/names.ts";
 import { isNumeric, NumberReader } from "../table/numbers.ts";
 import { RowCursor, type Separator } from "../table/rows.ts";
@@ -20,9 +20,8 @@ export interface List {
 }
 
 function separatorOf(source: Source): Separator {
-  const [[bytes] = [new Uint8Array()]] = textChunksOf(source);
   const lines = new TextDecoder()
-    .decode(bytes.subarray(0, 1 << 14))
+    .decode(headOf(source, 1 << 14))
     .split(/[\r\n]+/)
     .filter(Boolean)
     .slice(0, 5);

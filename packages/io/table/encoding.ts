@@ -1,4 +1,4 @@
-import { chunksOf, type Source } from "../source.ts";
+import { chunksOf, type Source, sourceOfBytes } from "../source.ts";
 
 /** UTF-16 by its byte-order mark, or else by the zero bytes that plain letters have in it. */
 function wideEncodingOf(source: Source): "utf-16le" | "utf-16be" | undefined {
@@ -27,6 +27,13 @@ export function* textChunksOf(source: Source): Generator<TextChunk> {
       : chunk.subarray(hasMark ? 3 : 0);
     yield [bytes, read / source.size];
   }
+}
+
+/** The text in the first bytes of a file, as {@link textChunksOf} gives it. */
+export function headOf(source: Source, length: number): Uint8Array {
+  const head = source.read(0, length);
+  const [[bytes] = [head]] = textChunksOf(sourceOfBytes(source.path, head));
+  return bytes;
 }
 
 const utf8 = new TextDecoder("utf-8", { fatal: true });

@@ -6,10 +6,11 @@ import type { ReadOptions } from "../dataset.ts";
 import { isRData } from "../r/parse.ts";
 import { type Sample, sampleNameOf } from "../sample.ts";
 import type { Source } from "../source.ts";
-import { textChunksOf } from "./encoding.ts";
+import { headOf } from "./encoding.ts";
 import { expressionLayoutOf, wideLayoutOf } from "./layout.ts";
 import { readLong } from "./long.ts";
 import { dateNotices } from "./names.ts";
+import { isProse } from "./prose.ts";
 import { openSheets, type Sheet } from "./sheet.ts";
 import { type Table, tableOf } from "./table.ts";
 import { readWide, scanWide } from "./wide.ts";
@@ -27,17 +28,13 @@ export interface LabelledMatrix {
 
 const OTHER_TEXT = /^\s*(<[!?a-z]|[{[]\s*["{[\]}]|%PDF|%%MatrixMarket|RD[AB]\d\n|A\n[23]\n)/i;
 
-/** Whether the file is a workbook or plain text. Archives must have been expanded: a zip that is left is a workbook. */
+/** Whether the file is a workbook or delimited text. Archives must have been expanded: a zip that is left is a workbook. */
 export function isTable(source: Source): boolean {
   if (packingOf(source) === "zip") return true;
-  const [first] = textChunksOf({
-    ...source,
-    size: Math.min(source.size, 4096),
-    read: (offset) => source.read(offset, 4096),
-  });
-  if (!first) return false;
+  const head = headOf(source, 4096);
   const isControl = (byte: number) => byte < 9 || (byte > 13 && byte < 32 && byte !== 26);
-  return !first[0].some(isControl) && !OTHER_TEXT.test(new TextDecoder().decode(first[0]));
+  if (source.size === 0 || head.some(isControl)) return false;
+  return !OTHER_TEXT.test(new TextDecoder().decode(head)) && !isProse(source);
 }
 
 /** The worksheet with the most columns and rows in view, since the first is often a legend. */

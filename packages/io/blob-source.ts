@@ -10,6 +10,11 @@ const PAGES = 8;
 
 /** A dropped `File`, or any `Blob`, read piece by piece. For use in a worker. */
 export function sourceOfBlob(path: string, blob: Blob): Source {
+  if (typeof FileReaderSync === "undefined") {
+    const message = `${path} is a Blob, which only a browser's worker can read piece by piece.`;
+    const hint = "Call sourceOfBlob in a worker, or give the bytes to sourceOfBytes.";
+    throw new InputError({ code: "unreadable", message, hint });
+  }
   const readBytes = (offset: number, length: number): Uint8Array => {
     const reader = new FileReaderSync();
     try {

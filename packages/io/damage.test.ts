@@ -41,6 +41,7 @@ describe.each([
   ["old Zarr", fixtureFolder("before-0.7.zarr.zip", "a.zarr"), 25],
   ["h5ad with LZF", [fixture("lzf.h5ad")], 25],
   ["old h5ad", [fixture("before-0.7.h5ad")], 25],
+  ["h5mu", [fixture("cells.h5mu")], 25],
   ["loom", [fixture("cells.loom")], 25],
   ["10x HDF5", [fixture("tenx-3.h5")], 25],
 ])("%s", (_, sources, runs) => {

@@ -79,13 +79,13 @@ export interface Dataset {
   readonly var: ReadonlyMap<string, Column>;
   /** Cells × dims, under the file's own keys, such as "X_pca". */
   readonly obsm: ReadonlyMap<string, Matrix>;
-  /** The entries of `obsm` that stay in the file: `corrected_*`, and any other very wide one. */
+  /** @internal The entries of `obsm` that stay in the file: `corrected_*`, and any other very wide one. */
   readonly streamedObsm?: ReadonlyMap<string, StreamedMatrix>;
   /** Genes × dims. */
   readonly varm: ReadonlyMap<string, Matrix>;
   readonly uns: UnsGroup;
   readonly samples: readonly SampleSummary[];
-  /** The `obs` column that tells the samples apart, when several were merged. */
+  /** @internal The `obs` column that tells the samples apart, when several were merged. */
   readonly sampleColumn?: string;
   readonly choices: readonly ReadChoice[];
   /** What the user should know about how the files were read. */

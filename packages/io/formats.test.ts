@@ -12,6 +12,7 @@ describe("AnnData and loom", () => {
     "lzf.h5ad",
     "csc-latest.h5ad",
     "before-0.7.h5ad",
+    "cells.h5mu",
     "cells.loom",
     "csr.zarr.zip",
     "encodings.zarr.zip",
@@ -44,6 +45,41 @@ describe("AnnData and loom", () => {
     ["encodings.zarr.zip", "lzma"],
   ])("does not call %s damaged for using %s", async (name, layer) => {
     await expect(open(name, { layer })).rejects.toMatchObject({ code: "unknown-compression" });
+  });
+
+  it.each(["wide", "unsorted", "unpadded", "unfiltered-chunk"])(
+    "reads sparse lists that are %s",
+    async (layer) => {
+      expect(rowsOf((await open("sparse-lists.h5ad", { layer })).matrix)).toEqual(FIXTURE.counts);
+    },
+  );
+
+  it.each([
+    ["column-7", "refers to gene 8 of 7"],
+    ["column-2^32", "has the index 4294967296"],
+    ["never-written", "a part of layers/never-written/data is missing"],
+    ["lost-chunk", "a part of layers/lost-chunk/indices is missing"],
+    ["lost-lzf-chunk", "a part of layers/lost-lzf-chunk/indices is missing"],
+    ["short-chunk", "a part of layers/short-chunk/data is missing"],
+    ["short-lzf-chunk", "layers/short-lzf-chunk/data cannot be read"],
+    ["cut-chunk", "layers/cut-chunk/data cannot be read"],
+  ])("refuses sparse lists with the fault %s", async (layer, message) => {
+    await expect(open("sparse-lists.h5ad", { layer })).rejects.toThrow(message);
+  });
+
+  it("gives the cells of an h5mu's rna their shared annotations", async () => {
+    const { name, obs, notices } = await open("cells.h5mu");
+    expect([name, [...obs.keys()]]).toEqual(["cells", ["batch", "age"]]);
+    expect([...obs.get("age").values]).toEqual([...Array(12).keys()]);
+    expect(notices.join()).toContain("only mod/rna is read");
+  });
+
+  it("names the modalities of an h5mu without rna", async () => {
+    const file = fixture("cells.h5mu");
+    const renamed = Buffer.from(file.read(0, file.size)).toString("latin1").replaceAll("rna\0", "rnx\0");
+    await expect(openDataset([sourceOfBytes("a.h5mu", Buffer.from(renamed, "latin1"))])).rejects.toThrow(
+      'no modality called "rna" or "gex". It holds "adt", "rnx"',
+    );
   });
 
   it("prefers counts, and offers the other matrices", async () => {

@@ -35,7 +35,7 @@ export interface Sample
 }
 
 const EXTENSIONS =
-  /(\.(gz|bz2|xz|zip|tar|tgz|h5ad|h5|hdf5|loom|zarr|rds|rda|rdata|robj|csv|tsv|txt|tab|xlsx|mtx))+$/i;
+  /(\.(gz|bz2|xz|zip|tar|tgz|h5ad|h5mu|h5|hdf5|loom|zarr|rds|rda|rdata|robj|csv|tsv|txt|tab|xlsx|mtx))+$/i;
 
 /** The last part of a path. */
 export function fileNameOf(path: string): string {

@@ -5,7 +5,7 @@ export interface Source {
   readonly size: number;
   /** Up to `length` bytes; fewer at the end of the file. */
   read(offset: number, length: number): Uint8Array;
-  /** Of a file on disk, in Node: an open descriptor, good until another source is read. All threads may read from it. */
+  /** @internal Of a file on disk, in Node: an open descriptor, good until another source is read. All threads may read from it. */
   descriptor?(): number;
   /** Gives back what the source holds of the system, such as a file descriptor. It can still be read afterwards. */
   release?(): void;

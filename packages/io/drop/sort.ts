@@ -18,7 +18,7 @@ export type Input =
 
 /** A file with such a name was meant to be read, so it is never passed over. */
 const NAMED_AS_DATA =
-  /\.(h5ad|h5|hdf5|loom|mtx|rds|rda|rdata|csv|tsv|txt|xlsx?|zip|tar|tgz|crdownload|part)(\.(gz|bz2|xz))?$/i;
+  /\.(h5ad|h5mu|h5|hdf5|loom|mtx|rds|rda|rdata|csv|tsv|txt|xlsx?|zip|tar|tgz|crdownload|part)(\.(gz|bz2|xz))?$/i;
 
 /** Files stay in the order given. Those from one archive go by name, as those from a folder do. */
 function inOrder(expanded: readonly Source[], given: readonly Source[]): Source[] {

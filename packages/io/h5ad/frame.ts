@@ -74,10 +74,13 @@ async function listColumns(node: TreeNode): Promise<{ indexKey: string; members:
   return { indexKey, members: listed };
 }
 
-/** @param skipped - Receives the paths of columns of a kind that we do not hold. */
+/**
+ * @param rows - Without it, the first column tells.
+ * @param skipped - Receives the paths of columns of a kind that we do not hold.
+ */
 export async function readFrame(
   node: TreeNode | undefined,
-  rows: number,
+  rows: number | undefined,
   uns: TreeGroup | undefined,
   skipped: string[],
 ): Promise<Frame> {
@@ -88,6 +91,7 @@ export async function readFrame(
     const oldCategories =
       node.kind === "array" ? uns?.child(`${key}_categories`) : nodeAt(node, `__categories/${key}`);
     const column = await readColumn(member, oldCategories);
+    rows ??= column && columnLength(column);
     if (column && columnLength(column) !== rows) {
       throw damaged(
         node.file,

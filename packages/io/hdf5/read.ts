@@ -4,9 +4,10 @@ import type { ReadOptions } from "../dataset.ts";
 import { isAnnData, readAnnData } from "../h5ad/read.ts";
 import type { Sample } from "../sample.ts";
 import type { Source } from "../source.ts";
-import { groupAt, type TreeGroup } from "../tree/node.ts";
+import type { TreeGroup } from "../tree/node.ts";
 import { openHdf5 } from "./file.ts";
 import { isLoom, readLoom } from "./loom.ts";
+import { isMuData, readMuData } from "./mudata.ts";
 import { readTenx, tenxGroups } from "./tenx.ts";
 
 function refusal({ file, names }: TreeGroup): InputError {
@@ -34,14 +35,11 @@ async function readTree(root: TreeGroup, options: ReadOptions, monitor: Monitor)
   if (isAnnData(root)) return readAnnData(root, "AnnData (h5ad)", options, monitor);
   if (isLoom(root)) return readLoom(root, options, monitor);
   if (tenxGroups(root).length > 0) return readTenx(root, options, monitor);
-  const rnaName = groupAt(root, "mod")?.names.find((name) => /^(rna|gex)$/i.test(name));
-  const rna = groupAt(root, `mod/${rnaName}`);
-  if (!rna) throw refusal(root);
-  const sample = await readAnnData(rna, "MuData (h5mu)", options, monitor);
-  return { ...sample, notices: [...(sample.notices ?? []), `${root.file}: only ${rna.path} is read.`] };
+  if (isMuData(root)) return readMuData(root, options, monitor);
+  throw refusal(root);
 }
 
-/** AnnData, loom or 10x, whichever the file's contents show. */
+/** AnnData, MuData, loom or 10x, whichever the file's contents show. */
 export async function readHdf5Sample(
   source: Source,
   options: ReadOptions,

@@ -34,8 +34,9 @@ export const useComparison = createProjectState<ComparisonState>({
   tasks: [],
 });
 
-/** Compares the ticked methods and embeddings, or only adds a sweep's runs to the board. */
-export async function startComparison(sweep?: ComparisonRequest["sweep"]): Promise<void> {
+/** Compares the ticked methods and embeddings, or only adds the given methods or sweep to the board. */
+export async function startComparison(only?: Pick<ComparisonRequest, "methods" | "sweep">): Promise<void> {
+  const sweep = only?.sweep;
   const { leftOut, usesAllCells, scoring } = useComparison.getState();
   const sketch = usesAllCells ? false : undefined;
   const isTicked = (id: string) => !leftOut.includes(id);
@@ -43,7 +44,7 @@ export async function startComparison(sweep?: ComparisonRequest["sweep"]): Promi
 
   async function work(job: JobTicket<readonly ComparisonTask[]>): Promise<void> {
     const offer = await engine.compare.offer(sketch);
-    const methods = sweep ? [] : offer.runs.map(({ method }) => method).filter(isTicked);
+    const methods = only ? (only.methods ?? []) : offer.runs.map(({ method }) => method).filter(isTicked);
     const planned = offer.runs.filter(({ method }) => method === sweep?.method || methods.includes(method));
     const smaller = offer.sketchCells === undefined ? await sketchIfTooLarge(planned) : undefined;
     await engine.compare.run(job, {

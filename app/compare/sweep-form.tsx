@@ -55,7 +55,7 @@ export function SweepForm() {
       />
       <Button
         isDisabled={values.length === 0}
-        onPress={() => startComparison({ method: method.id, parameter: parameter.name, values })}
+        onPress={() => startComparison({ sweep: { method: method.id, parameter: parameter.name, values } })}
       >
         Add to the board
       </Button>

@@ -4,7 +4,7 @@ import {
   type Coloring,
   colorCells,
   colorNumbers,
-  maskOfLevels,
+  highlightOf,
 } from "../embedding/coloring.ts";
 import { engine } from "../engine/client.ts";
 import { useQuery } from "../engine/use-query.ts";
@@ -45,10 +45,10 @@ export function useBoardColors(
   }));
   const colorings = useMemo(
     () =>
-      colorAlike(query.value?.values ?? [], theme, chosen).map((value) => {
-        const isIsolating = value?.type === "category" && value.levels.some((level) => isolated.has(level));
-        return { value, highlight: isIsolating ? maskOfLevels(value, isolated) : undefined };
-      }),
+      colorAlike(query.value?.values ?? [], theme, chosen).map((value) => ({
+        value,
+        highlight: highlightOf(value, isolated),
+      })),
     [query.value, theme, chosen, isolated],
   );
   return (run = "") => {

@@ -1,4 +1,4 @@
-import { ArrowRight } from "lucide-react";
+import { ArrowRight, Play } from "lucide-react";
 import type { Scoreboard } from "#workbench/score/scoreboard.ts";
 import { useJob } from "../engine/jobs.ts";
 import { useProject } from "../project/project-store.ts";
@@ -7,10 +7,10 @@ import { goTo } from "../shell/navigation.ts";
 import { Button } from "../ui/button.tsx";
 import { Card } from "../ui/containers.tsx";
 import { Callout, Notices } from "../ui/feedback.tsx";
-import { COMPARISON_JOB, useComparison } from "./comparison.ts";
+import { COMPARISON_JOB, startComparison, useComparison } from "./comparison.ts";
 
 /** The recommendation with its reason, and the methods that could not take part. */
-export function Verdict({ board: { recommendation } }: { board: Scoreboard }) {
+export function Verdict({ board: { recommendation, rows } }: { board: Scoreboard }) {
   const { runs } = useProject();
   const isRunning = useJob(COMPARISON_JOB) !== undefined;
   const tasks = useComparison((state) => state.tasks);
@@ -23,23 +23,32 @@ export function Verdict({ board: { recommendation } }: { board: Scoreboard }) {
     ));
   if (!recommendation) return failures;
 
-  const { run, corrects, reason, warnings } = recommendation;
+  const { run, corrects, reason, close, warnings } = recommendation;
   function explore() {
     selectRun(run);
     goTo("explore");
   }
-  const action = runs.some(({ name }) => name === run) && !isRunning && (
+  // A comparison on a sketch may have been stopped before its best method had run on all cells.
+  const methods = rows.filter(({ name }) => name === run).map(({ method }) => method);
+  const action = runs.some(({ name }) => name === run) ? (
     <Button variant="primary" onPress={explore}>
       Explore it
       <ArrowRight aria-hidden />
+    </Button>
+  ) : (
+    <Button variant="primary" icon={Play} onPress={() => startComparison({ methods })}>
+      Run it on all cells
     </Button>
   );
   return (
     <Card
       title={`${isRunning ? "Best so far" : "Recommended"}: ${corrects ? run : "no correction"}`}
-      actions={action}
+      actions={!isRunning && action}
     >
-      <p>{reason}</p>
+      <p>
+        {reason}
+        {close.length > 0 && ` About as good: ${close.join(", ")}.`}
+      </p>
       {!isRunning && <Notices notices={warnings} />}
       {failures}
     </Card>

@@ -24,7 +24,6 @@ import type { EngineJob } from "../engine/protocol.ts";
 import { currentBackend, currentProject, openedProject } from "../engine/session.engine.ts";
 import { withoutFlags } from "../engine/wording.ts";
 import type { DroppedFile } from "../files/dropped-files.ts";
-
 import { withTitles } from "../parameters/parameter-titles.ts";
 
 const MOST_ROWS = 20_000;

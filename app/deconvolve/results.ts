@@ -4,11 +4,10 @@ import type { DeconvolutionFile } from "#workbench/deconvolve/files.ts";
 import { fetchDemoFile } from "../data/demos.ts";
 import { engine } from "../engine/client.ts";
 import { type JobOptions, runJob } from "../engine/jobs.ts";
-import { showInfo } from "../engine/messages.ts";
 import type { JobTicket } from "../engine/protocol.ts";
 import type { DroppedFile } from "../files/dropped-files.ts";
 import { useProjectStore } from "../project/project-store.ts";
-import { download } from "../ui/download.ts";
+import { saveAs } from "../project/save-file.ts";
 import { ask } from "../ui/question.tsx";
 import type { ResultEntry } from "./deconvolve.engine.ts";
 
@@ -80,21 +79,13 @@ export async function removeResult({ id, name }: ResultEntry): Promise<void> {
   );
 }
 
-async function save(name: string, make: (job: JobTicket) => Promise<Blob>): Promise<boolean> {
-  const outcome = await runJob({ title: `Saving ${name}` }, make);
-  if (!outcome.ok) return false;
-  download(name, outcome.value);
-  showInfo(`${name} is in your downloads.`);
-  return true;
-}
-
 export async function exportResult(id: string, file: DeconvolutionFile | "all"): Promise<void> {
-  const isSaved = await save(file === "all" ? "deconvolution.zip" : file, (job) =>
+  const isSaved = await saveAs(file === "all" ? "deconvolution.zip" : file, (job) =>
     engine.deconvolve.file(job, id, file),
   );
   if (isSaved && file === "all") useResults.setState(({ exported }) => ({ exported: [...exported, id] }));
 }
 
 export function saveExampleTables() {
-  return save("example-tables.zip", async (job) => engine.deconvolve.exampleTables(job, await demoCells()));
+  return saveAs("example-tables.zip", async (job) => engine.deconvolve.exampleTables(job, await demoCells()));
 }

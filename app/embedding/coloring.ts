@@ -123,8 +123,13 @@ export function describeCell(values: CellValues, cell: number): string {
   return values.levels[values.codes[cell]] ?? "missing";
 }
 
-/** A highlight mask: 1 for the cells of the given levels. */
-export function maskOfLevels({ levels, codes }: Factor, chosen: ReadonlySet<string>): Uint8Array {
+/** 1 for the cells of the chosen levels, or no mask if the values have none of them. */
+export function highlightOf(
+  values: CellValues | undefined,
+  chosen: ReadonlySet<string>,
+): Uint8Array | undefined {
+  if (values?.type !== "category" || !values.levels.some((level) => chosen.has(level))) return undefined;
+  const { levels, codes } = values;
   const isChosen = Uint8Array.from(levels, (level) => Number(chosen.has(level)));
   const mask = new Uint8Array(codes.length);
   for (let cell = 0; cell < codes.length; cell++) mask[cell] = codes[cell] < 0 ? 0 : isChosen[codes[cell]];

@@ -1,6 +1,6 @@
 import { lab, rgb } from "d3-color";
 import { describe, expect, it } from "vitest";
-import { colorCategories, colorNumbers, maskOfLevels } from "./coloring.ts";
+import { colorCategories, colorNumbers, highlightOf } from "./coloring.ts";
 import { drawOrder } from "./draw-order.ts";
 import { fromPixels, HOME_CAMERA, nearestCell, toPixels, toUnitFrame, zoomBy } from "./geometry.ts";
 import { CATEGORY_COLORS, MUTED_COLOR, packColor } from "./palette.ts";
@@ -46,7 +46,8 @@ describe("colouring", () => {
     const expected = [CATEGORY_COLORS[1], MUTED_COLOR.light, CATEGORY_COLORS[0], CATEGORY_COLORS[1]];
     expect([...colors]).toEqual(expected.map((color) => packColor(color)));
     expect([...sizes]).toEqual([1, 2]);
-    expect([...maskOfLevels(groups, new Set(["b"]))]).toEqual([1, 0, 0, 1]);
+    expect([...highlightOf(groups, new Set(["b"]))]).toEqual([1, 0, 0, 1]);
+    expect(highlightOf(groups, new Set(["c"]))).toBeUndefined();
   });
 
   it("spans the ramp with a gene that few cells express, and centres it on signed values", () => {

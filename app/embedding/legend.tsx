@@ -7,7 +7,7 @@ import styles from "./embedding.module.css";
 import type { Ramp } from "./palette.ts";
 
 interface Isolation {
-  /** The levels that are singled out; none means all. `maskOfLevels` turns them into a highlight. */
+  /** The levels that are singled out; none means all. `highlightOf` turns them into a highlight. */
   isolated: ReadonlySet<string>;
   onIsolate(levels: ReadonlySet<string>): void;
 }

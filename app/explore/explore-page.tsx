@@ -1,17 +1,14 @@
-import { Combine } from "lucide-react";
 import { useEffect } from "react";
 import { HOME_CAMERA } from "../embedding/geometry.ts";
 import { useViewLink } from "../embedding/view-link.ts";
 import { QueryView } from "../engine/query-view.tsx";
 import { ViewToolbar } from "../integrate/view-toolbar.tsx";
 import { ColorSection } from "../project/color-section.tsx";
+import { NeedsRun } from "../project/needs-run.tsx";
 import type { RunSummary } from "../project/summary.engine.ts";
 import { useColoring } from "../project/use-coloring.ts";
 import { setColorBy, useSelectedRun, useViewSettings } from "../project/view-settings.ts";
-import { goTo } from "../shell/navigation.ts";
 import { PageLayout } from "../shell/page-layout.tsx";
-import { Button } from "../ui/button.tsx";
-import { EmptyState } from "../ui/feedback.tsx";
 import { Segmented } from "../ui/segmented.tsx";
 import styles from "./explore.module.css";
 import { ExploreSidebar } from "./explore-sidebar.tsx";
@@ -85,17 +82,7 @@ export default function ExplorePage() {
     return <QueryView query={overview}>{(value) => <Workspace run={run} overview={value} />}</QueryView>;
   return (
     <PageLayout>
-      <EmptyState
-        icon={Combine}
-        title="Integrate the cells first"
-        action={
-          <Button variant="primary" onPress={() => goTo("integrate")}>
-            Choose a method
-          </Button>
-        }
-      >
-        Then find marker genes here, name the clusters, and see what a condition changed.
-      </EmptyState>
+      <NeedsRun>Then find marker genes here, name the clusters, and see what a condition changed.</NeedsRun>
     </PageLayout>
   );
 }

@@ -1,8 +1,8 @@
 import { useState } from "react";
 import { engine } from "../engine/client.ts";
-import { saveFile } from "../export/save-file.ts";
 import { useMethods } from "../integrate/integration.ts";
 import { changeProject, useProject } from "../project/project-store.ts";
+import { saveFile } from "../project/save-file.ts";
 import type { RunSummary } from "../project/summary.engine.ts";
 import { Button } from "../ui/button.tsx";
 import { NumberField } from "../ui/number-field.tsx";

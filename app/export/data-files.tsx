@@ -5,14 +5,13 @@ import { useJob } from "../engine/jobs.ts";
 import type { JobTicket } from "../engine/protocol.ts";
 import type { ExploreColumns } from "../explore/explore-state.ts";
 import { useProject } from "../project/project-store.ts";
-import { saveH5ad } from "../project/save-button.tsx";
+import { PROJECT_ENDING, saveFile, saveH5ad } from "../project/save-file.ts";
 import type { RunSummary } from "../project/summary.engine.ts";
 import { Button } from "../ui/button.tsx";
 import { Card } from "../ui/containers.tsx";
 import { Select } from "../ui/select.tsx";
 import { Switch } from "../ui/switch.tsx";
 import styles from "./export.module.css";
-import { saveFile } from "./save-file.ts";
 
 interface FileRowProps {
   title: string;
@@ -61,7 +60,7 @@ export function DataFiles({ run, columns }: { run?: RunSummary; columns: Explore
       <ul className={styles.files}>
         <FileRow
           title="Project"
-          ending="h5ad"
+          ending={PROJECT_ENDING}
           about="Everything in one file, which Scanpy, R and Cellweave open."
           onSave={() => saveH5ad(project, corrected)}
         >

@@ -8,8 +8,9 @@ import { QueryView } from "../engine/query-view.tsx";
 import { useJobQuery, useQuery } from "../engine/use-query.ts";
 import { RunSelect } from "../explore/explore-sidebar.tsx";
 import { type ExploreColumns, type Overview, useColumns, useOverview } from "../explore/explore-state.ts";
+import { NeedsRun } from "../project/needs-run.tsx";
 import { useProject } from "../project/project-store.ts";
-import { fileStemOf } from "../project/save-button.tsx";
+import { fileNameOf, PROJECT_ENDING, saveFile } from "../project/save-file.ts";
 import type { RunSummary } from "../project/summary.engine.ts";
 import { useColorBy } from "../project/use-coloring.ts";
 import { useSelectedRun } from "../project/view-settings.ts";
@@ -24,7 +25,6 @@ import styles from "./export.module.css";
 import { FigureGallery } from "./figure-gallery.tsx";
 import { type FigureSection, gatherFigures } from "./gather-figures.ts";
 import { fittedSvg } from "./picture.ts";
-import { saveFile } from "./save-file.ts";
 
 const REPORT = "report.html";
 
@@ -56,7 +56,7 @@ function Results({ run, columns }: { run: RunSummary; columns: ExploreColumns })
     // A folder is named once, as on a command line.
     files: [...new Set(files.map(({ path }) => path.split("/")[0]))],
     read,
-    savedAs: `${fileStemOf(project)}.cellweave.h5ad`,
+    savedAs: fileNameOf(project, PROJECT_ENDING),
   };
   const key = [subject, project.runs.map(({ id }) => id), project.columns, project.roles];
   const gather = (job: JobTicket) => gatherFigures(job, project, run, columns, colorBy);
@@ -141,7 +141,7 @@ function Workspace({ overview }: { overview: Overview }) {
   return (
     <PageLayout>
       <DataFiles columns={columns} />
-      <Card title="Figures and report" caption="They appear here once the cells are integrated." />
+      <NeedsRun>Then save figures here, and a report with the methods paragraph for your paper.</NeedsRun>
     </PageLayout>
   );
 }

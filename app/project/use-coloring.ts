@@ -4,7 +4,7 @@ import {
   type CellValues,
   type Coloring,
   colorCells,
-  maskOfLevels,
+  highlightOf,
 } from "../embedding/coloring.ts";
 import { engine } from "../engine/client.ts";
 import { type Query, useQuery } from "../engine/use-query.ts";
@@ -110,9 +110,6 @@ export function useColoring(run?: RunSummary): CellColors {
     () => values && colorCells(values, theme, JSON.parse(colors)),
     [values, theme, colors],
   );
-  const highlight = useMemo(() => {
-    const isIsolating = values?.type === "category" && values.levels.some((level) => isolated.has(level));
-    return isIsolating ? maskOfLevels(values, isolated) : undefined;
-  }, [values, isolated]);
+  const highlight = useMemo(() => highlightOf(values, isolated), [values, isolated]);
   return { ...query, value, colorBy, highlight };
 }

@@ -8,6 +8,11 @@ export function formatNumber(value: number): string {
   return Math.abs(value) < 1e-3 ? value.toExponential(1) : significant.format(value);
 }
 
+/** A p-value. Below the limit a double has lost its digits. */
+export function formatPValue(value: number): string {
+  return value < 1e-300 ? "<1e-300" : formatNumber(value);
+}
+
 /** "1 cell", "2,000 cells". */
 export function formatCount(count: number, singular: string, plural = `${singular}s`): string {
   return `${whole.format(count)} ${count === 1 ? singular : plural}`;

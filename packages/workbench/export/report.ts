@@ -39,10 +39,11 @@ function html(parts: TemplateStringsArray, ...contents: Content[]): Markup {
 const STYLE = html`<style>
 body { max-width: 920px; margin: 40px auto; padding: 0 20px; background: #fff; color: #182128; font: 15px/1.55 Inter, system-ui, sans-serif; overflow-wrap: anywhere }
 h1 { margin-bottom: 0 } h2 { margin-top: 40px; padding-bottom: 4px; border-bottom: 1px solid #e0e4e7 }
-a { color: #0d6e74 } figure { margin: 24px 0; break-inside: avoid } img { width: 100% }
-figcaption, .note { color: #56626c; font-size: 13px }
+a { color: #0d6e74 } figure { margin: 24px 0; break-inside: avoid; overflow-x: auto } img { width: 100% }
+figcaption, .note { color: #56626c; font-size: 13px } figcaption strong { display: block; color: #182128; font-size: 15px }
 table { width: 100%; margin-bottom: 6px; border-collapse: collapse; font-size: 13px; font-variant-numeric: tabular-nums }
-th, td { padding: 4px 10px; border-bottom: 1px solid #e0e4e7; text-align: left; overflow-wrap: break-word }
+th, td { padding: 4px 10px; border-bottom: 1px solid #e0e4e7; text-align: left; vertical-align: top; overflow-wrap: break-word; max-width: 520px }
+th, td:first-child { max-width: 180px }
 pre { padding: 12px; border-radius: 6px; background: #f4f5f6; font-size: 13px; white-space: pre-wrap }
 </style>`;
 
@@ -59,7 +60,7 @@ function figureMarkup(figure: DrawnFigure | TableFigure): Markup {
       ? html`<img alt="${figure.title}" src="data:image/svg+xml,${figure.svg.replace(/[%#\s]/g, encodeURIComponent)}">`
       : html`<table><tr>${figure.columns.map((name) => html`<th>${name}</th>`)}</tr>
 ${figure.rows.map((row) => html`<tr>${row.map((value) => html`<td>${cellText(value)}</td>`)}</tr>\n`)}</table>`;
-  return html`<figure>${body}<figcaption><strong>${figure.title}.</strong> ${figure.caption}</figcaption></figure>\n`;
+  return html`<figure><figcaption><strong>${figure.title}</strong> ${figure.caption}</figcaption>${body}</figure>\n`;
 }
 
 function scoreMarkup(project: Project): Content {

@@ -64,8 +64,11 @@ function choose(best: RatedRow, baseline: RatedRow): { row: RatedRow; reason: st
     const reason = `No correction is best: the uncorrected data has ${best.scores.estimated ? "an" : "a"} ${total} of ${figure(before.total)}, and the best correction, ${best.name}, ${after.total < before.total ? "falls to" : "gains next to nothing at"} ${figure(after.total)}.`;
     return { row: baseline, reason };
   }
-  const change = (side: "bio" | "batch") => `from ${figure(before[side])} to ${figure(after[side])}`;
-  const reason = `${best.name} has the highest ${total}, ${figure(after.total)} against ${figure(before.total)} without correction. It takes batch mixing ${change("batch")} and conserved biology ${change("bio")}.`;
+  const change = (side: "bio" | "batch") => {
+    const [from, to] = [figure(before[side]), figure(after[side])];
+    return from === to ? `stays at ${to}` : `goes from ${from} to ${to}`;
+  };
+  const reason = `${best.name} has the highest ${total}, ${figure(after.total)} against ${figure(before.total)} without correction. Batch mixing ${change("batch")}, and conserved biology ${change("bio")}.`;
   return { row: best, reason };
 }
 

@@ -1,19 +1,14 @@
 import { useState } from "react";
 import type { Json } from "#methods/method.ts";
 import { useMethods } from "../integrate/integration.ts";
+import { parseJson } from "../parameters/value-text.ts";
 import { Button } from "../ui/button.tsx";
 import { Select } from "../ui/select.tsx";
 import { TextField } from "../ui/text-field.tsx";
 import { startComparison } from "./comparison.ts";
 
 function parseValues(text: string): Json[] {
-  return (text.match(/\[[^\]]*\]|[^\s,;]+/g) ?? []).map((word) => {
-    try {
-      return JSON.parse(word);
-    } catch {
-      return word;
-    }
-  });
+  return (text.match(/\[[^\]]*\]|[^\s,;]+/g) ?? []).map((word) => parseJson(word, false) as Json);
 }
 
 /** Adds one run for each value of one parameter to the board. */

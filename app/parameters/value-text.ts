@@ -11,7 +11,8 @@ export function textOfValue(value: unknown, { kind }: ControlKind): string {
 
 const NAME_SEPARATOR = /\s*[,;\n\t]\s*/;
 
-function parseJson(text: string, mayBeList: boolean): unknown {
+/** JSON if it parses as JSON, else the text. */
+export function parseJson(text: string, mayBeList: boolean): unknown {
   try {
     return JSON.parse(text);
   } catch {

@@ -9,7 +9,7 @@ import { resetColors, setColor } from "#workbench/views/colors.ts";
 import type { CellValues } from "../embedding/coloring.ts";
 import { currentProject } from "../engine/session.engine.ts";
 import { factorTitle } from "../integrate/factors.engine.ts";
-import { readGene } from "./gene-reads.engine.ts";
+import { asRead, readGene } from "./gene-reads.engine.ts";
 import type { ColorBy } from "./view-settings.ts";
 
 export { abandonRead, readSoFar } from "./gene-reads.engine.ts";
@@ -34,9 +34,11 @@ async function correctedValues(
   project: Project,
   { name: run, corrected }: Run,
   gene: number,
+  request?: number,
 ): Promise<Float32Array> {
   const position = corrected?.genes.indexOf(gene) ?? -1;
   if (corrected && position >= 0) {
+    await asRead(request, async (options) => corrected.prepare?.(options));
     return (await corrected.block(0, project.dataset.cellNames.length, Int32Array.of(position))).data;
   }
   throw new InputError({
@@ -62,7 +64,7 @@ export async function valuesOf(
     case "gene": {
       const gene = findGene(project.dataset, colorBy.name);
       if (!colorBy.corrected || !run) return numbers(colorBy.name, await readGene(project, gene, request));
-      return numbers(`${colorBy.name}, corrected`, await correctedValues(project, run, gene));
+      return numbers(`${colorBy.name}, corrected`, await correctedValues(project, run, gene, request));
     }
     case "clusters":
       return run?.clusters && columnValues(project, keysOfRun(run.name).clusters);

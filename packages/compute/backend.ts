@@ -70,34 +70,36 @@ export interface KMeans {
 }
 
 /**
- * The heavy primitives. Results are fresh host arrays.
+ * Where the heavy primitives run. Results are fresh host arrays.
  * On `wasm` they are the same, bit for bit, whatever the number of threads.
  */
-export interface Backend extends Disposable {
+export interface Backend {
   readonly name: BackendName;
-  /** Runs kernels for the sparse, graph and float64 work that tensors do badly. Every back end has one. */
+  /** @internal Runs kernels for the sparse, graph and float64 work that tensors do badly. Every back end has one. */
   readonly cpu: Cpu;
 
-  /** Copies the matrix to the device. */
+  /** @internal Copies the matrix to the device. */
   hold(matrix: Matrix): HeldMatrix;
-  /** Reads each block once and copies it to the device, so a lazy view is never whole on the host. */
+  /** @internal Reads each block once and copies it to the device, so a lazy view is never whole on the host. */
   holdSparse(matrix: SparseMatrix): HeldSparse;
 
-  /** A · B, either of them transposed first. */
+  /** @internal A · B, either of them transposed first. */
   multiply(a: Operand, b: Operand, options?: MultiplyOptions): Promise<Matrix>;
-  /** A · B, or Aᵀ · B. */
+  /** @internal A · B, or Aᵀ · B. */
   multiplySparse(a: HeldSparse, b: Operand, options?: Pick<MultiplyOptions, "transposeA">): Promise<Matrix>;
-  /** Dᵀ · D · B for the deviations D of A, on a back end where that beats the two products. */
+  /** @internal Dᵀ · D · B for the deviations D of A, on a back end where that beats the two products. */
   multiplyGram?(a: HeldSparse, b: Matrix, deviations: Deviations): Promise<Matrix>;
-  /** The exact k nearest points of each query; k is at most the number of points. */
+  /** @internal The exact k nearest points of each query; k is at most the number of points. */
   nearest(points: Operand, queries: Operand, k: number, metric?: Metric): Promise<Neighbors>;
-  /** Gaussian-weighted means that never underflow and never hold queries × points. */
+  /** @internal Gaussian-weighted means that never underflow and never hold queries × points. */
   kernelAverage(input: KernelAverageInput): Promise<KernelAverage>;
   /**
-   * For each row r of `targets`, the x ≥ 0 that minimises x·G·xᵀ/2 − x·rᵀ, solved exactly in float64.
+   * @internal For each row r of `targets`, the x ≥ 0 that minimises x·G·xᵀ/2 − x·rᵀ, solved exactly in float64.
    * Variables that make G singular stay 0. The positive entries of `start` are the first guess of the support.
    */
   nnls(gram: Matrix64, targets: Matrix | Matrix64, start?: Matrix): Promise<Matrix>;
-  /** Lloyd's iterations from the given centres, until no point moves or `maxIterations` are done. */
+  /** @internal Lloyd's iterations from the given centres, until no point moves or `maxIterations` are done. */
   kMeans(points: Matrix, centers: Matrix, maxIterations: number): Promise<KMeans>;
+  /** @internal Stops the threads. Not for the back ends of `selectBackend`, which share theirs. */
+  [Symbol.dispose](): void;
 }

@@ -24,6 +24,7 @@ export class InputError extends Error {
     this.choice = choice;
   }
 
+  /** @internal */
   toData(): InputErrorData {
     const { code, message, hint, choice } = this;
     return { code, message, hint, ...(choice && { choice }) };

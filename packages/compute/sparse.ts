@@ -15,10 +15,10 @@ export interface Csr {
 export interface SparseMatrix {
   readonly rows: number;
   readonly cols: number;
-  /** The first row of each block, then `rows`. */
+  /** @internal The first row of each block, then `rows`. */
   readonly blockStarts: readonly number[];
   /**
-   * May read a file or compute on every call: visit blocks in order, in few passes.
+   * @internal May read a file or compute on every call: visit blocks in order, in few passes.
    * @param scope - Where the block may be built, which saves copies and garbage. It then dies with the scope.
    */
   block(index: number, scope?: Scope): Csr;

@@ -34,10 +34,12 @@ export interface MethodInput {
 
 /** Corrected expression, produced on request and never held whole. */
 export interface CorrectedExpression {
-  /** The input's index of each corrected gene. */
+  /** The dataset's index of each corrected gene. */
   readonly genes: Int32Array;
   /** Cells `start` up to `end` × the genes at `positions` in {@link genes} (default: all). */
   block(start: number, end: number, positions?: Int32Array): Promise<Matrix>;
+  /** @internal Does the long work that the first block would otherwise do, where it can be followed and cancelled. */
+  prepare?(monitor: Partial<Monitor>): Promise<void>;
 }
 
 /** Gene programmes or components. */

@@ -18,6 +18,7 @@ export function describeMethod({
   return { id, title, summary, citation, needs, parameters: describeParameters(parameters) };
 }
 
+/** Every method, with its parameters. */
 export function describeMethods(): MethodDescription[] {
   return methods.map(describeMethod);
 }

@@ -32,28 +32,37 @@ function readColumn({ rows, offsets, columns, values }: Csr, column: number, out
   }
 }
 
+interface ExpressionOptions extends JobOptions {
+  /** @internal Sees the values of the first cells, as more and more are read. */
+  onPart?(values: Float32Array): void;
+}
+
 /**
  * One gene in every cell: log-normalised if the data is counts, else as it is.
- * @param onPart - Sees the values of the first cells, as more and more are read.
+ * @param gene - Its name, id or index.
  */
 export async function geneExpression(
   project: Project,
-  gene: number,
-  options: JobOptions = {},
-  onPart?: (values: Float32Array) => void,
+  gene: string | number,
+  options: ExpressionOptions = {},
 ): Promise<Float32Array> {
   const { matrix, valueKind } = project.dataset;
+  const column = typeof gene === "string" ? findGene(project.dataset, gene) : gene;
+  if (project.dataset.geneNames[column] === undefined) {
+    const hint = `Give a name, or an index from 0 to ${matrix.cols - 1}.`;
+    throw new InputError({ code: "unknown-gene", message: `There is no gene ${gene}.`, hint });
+  }
   const { scaleFactor } = project.preprocessing;
   const job = project.job(options);
   const totals = valueKind === "counts" ? await project.preprocessor.cellTotals(job) : undefined;
   const values = new Float32Array(matrix.rows);
   for (const [block, firstRow] of lentBlocks(matrix)) {
     await checkpoint(job, "Reading a gene", firstRow / matrix.rows);
-    readColumn(block, gene, values.subarray(firstRow));
+    readColumn(block, column, values.subarray(firstRow));
     const end = firstRow + block.rows;
     for (let cell = firstRow; totals && cell < end; cell++)
       values[cell] &&= Math.log1p((scaleFactor * values[cell]) / totals[cell]);
-    onPart?.(values.subarray(0, end));
+    options.onPart?.(values.subarray(0, end));
   }
   return values;
 }

@@ -1,4 +1,5 @@
-// The public API, documented in docs/library.md. Whatever is exported here must keep working in every release.
+// The public API, documented in docs/library.md. Whatever is exported here must keep working in every release,
+// with every member that its types reach. Mark a member as internal to keep it out of the package's types.
 
 export type { MarkerTable } from "#analysis/markers/table.ts";
 export type { ParameterDescription } from "#analysis/parameters.ts";

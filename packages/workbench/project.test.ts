@@ -3,16 +3,20 @@ import { factorOf } from "#compute/factor.ts";
 import { range } from "#compute/indices.ts";
 import { rowOf } from "#compute/matrix.ts";
 import { toDense } from "#compute/sparse.ts";
+import { sourceOfBlob } from "#io/blob-source.ts";
 import { textsOfColumn } from "#io/columns.ts";
 import { testJob } from "#testing/job.ts";
 import { smallDataset } from "#testing/method-input.ts";
 import { randomMatrix } from "#testing/plain-primitives.ts";
+import { transferLabels } from "./annotate/transfer.ts";
+import { selectBackend } from "./backends.ts";
 import { findGene, geneExpression } from "./expression.ts";
 import { importEmbedding, integrate } from "./integrate.ts";
 import { Project } from "./project.ts";
 import { measureQuality, passingCells } from "./quality.ts";
 import { guessRoles } from "./roles.ts";
-import { clusterRun } from "./run-steps.ts";
+import { clusterRun, layOutRun } from "./run-steps.ts";
+import { simulate } from "./simulate/simulate.ts";
 
 const { backend, random } = await testJob();
 const dataset = smallDataset({ conditions: 2 });
@@ -148,5 +152,21 @@ it("gives a gene's log-normalised values, found in any letter case", async () =>
       5,
     );
   }
+  expect(await geneExpression(new Project(dataset, backend), "MT-2")).toEqual(values);
   expect(() => findGene(dataset, "CD3E")).toThrow('no gene "CD3E"');
+});
+
+it.each([
+  ["unknown-gene", (project) => geneExpression(project, 400)],
+  ["unknown-layout", (project) => layOutRun(project, "uncorrected", "UMAP")],
+  ["cell-indices", (project) => project.keepCells(Int32Array.of(5, 2))],
+  ["parameter", (project) => transferLabels(project, { run: "uncorrected", labels: "batch", neighbors: 0 })],
+  ["parameter", () => selectBackend("wasm", { threads: 0 })],
+  ["unknown-backend", () => selectBackend("cuda")],
+  ["seed", () => simulate({ seed: 0.5 })],
+  ["unreadable", () => sourceOfBlob("cells.h5ad", new Blob([]))],
+])("refuses a library caller's slip with the code %s", async (code, call) => {
+  const project = new Project(dataset, backend);
+  project.putRun({ name: "uncorrected", embedding: randomMatrix(random, 360, 3), layouts: {} });
+  await expect(async () => call(project)).rejects.toMatchObject({ name: "InputError", code });
 });

@@ -20,18 +20,21 @@ export const DEFAULT_SEED = 1;
 
 /** How a caller follows and cancels a long call, and seeds it. */
 export interface JobOptions extends Partial<Monitor> {
+  /** Default 1. The same seed gives the same result, on any number of threads. */
   seed?: number;
 }
 
-export function createJob(backend: Backend, { seed = DEFAULT_SEED, ...monitor }: JobOptions = {}): Job {
-  if (!Number.isSafeInteger(seed)) {
-    throw new InputError({
-      code: "seed",
-      message: `The seed cannot be ${seed}.`,
-      hint: "Give a whole number.",
-    });
-  }
-  return { ...createMonitor(monitor), backend, random: new Random(seed) };
+export function randomOfSeed(seed = DEFAULT_SEED): Random {
+  if (Number.isSafeInteger(seed)) return new Random(seed);
+  throw new InputError({
+    code: "seed",
+    message: `The seed cannot be ${seed}.`,
+    hint: "Give a whole number.",
+  });
+}
+
+export function createJob(backend: Backend, { seed, ...monitor }: JobOptions = {}): Job {
+  return { ...createMonitor(monitor), backend, random: randomOfSeed(seed) };
 }
 
 /**
@@ -39,7 +42,7 @@ export function createJob(backend: Backend, { seed = DEFAULT_SEED, ...monitor }:
  * other steps are functions of a project. Give it one long call at a time. A call that fails changes nothing.
  */
 export class Project {
-  /** What features keep with the project, by feature name. It is saved as JSON. */
+  /** @internal What features keep with the project, by feature name. It is saved as JSON. */
   readonly attachments = new Map<string, Json>();
 
   private whole: Dataset;
@@ -98,6 +101,7 @@ export class Project {
     return part;
   }
 
+  /** Guessed from the columns' names, until they are set. */
   get roles(): Readonly<Roles> {
     return this.currentRoles;
   }
@@ -133,6 +137,7 @@ export class Project {
     return columns;
   }
 
+  /** Any of {@link columns} as categories. */
   factor(column: string): Factor {
     return factorOfColumn(requireColumn(this.columns, column));
   }
@@ -167,6 +172,7 @@ export class Project {
     if (name === this.currentRoles.batch) this.currentPreprocessor = undefined;
   }
 
+  /** A role that the column had is cleared. */
   removeColumn(name: string): void {
     const without = (dataset: Dataset) => ({
       ...dataset,
@@ -212,6 +218,7 @@ export class Project {
     return this.store.all;
   }
 
+  /** Throws an `InputError` if there is none of that name. */
   run(name: string): Run {
     const run = this.store.get(name);
     if (run) return run;
@@ -239,6 +246,7 @@ export class Project {
     return this.store.has(name);
   }
 
+  /** Its column of clusters is renamed with it. */
   renameRun(name: string, newName: string): void {
     if (!this.store.has(name)) this.run(name);
     checkRunName(newName);
@@ -289,6 +297,10 @@ function checkCells(cells: Int32Array, { cellNames }: Dataset): void {
     });
   }
   if (!cells.every((cell, i) => cell > (i > 0 ? cells[i - 1] : -1) && cell < cellNames.length)) {
-    throw new RangeError(`Cells must be distinct ascending indices below ${cellNames.length}`);
+    throw new InputError({
+      code: "cell-indices",
+      message: `The cells are not distinct ascending indices below ${cellNames.length}.`,
+      hint: "Count from 0, sort them and drop the repeats.",
+    });
   }
 }

@@ -22,11 +22,13 @@ export interface Quality {
   readonly batch: Factor;
   /** The outlier limits of each batch. */
   readonly thresholds: readonly QualityThresholds[];
+  /** How many genes were taken as mitochondrial. */
   readonly mitoGenes: number;
 }
 
 const measured = new WeakMap<SparseMatrix, { key: string; figures: QualityFigures }>();
 
+/** Measures every cell and finds each batch's limits. It needs counts, and drops no cell. */
 export async function measureQuality(project: Project, options: StepOptions = {}): Promise<Quality> {
   const { matrix, valueKind, geneNames, geneIds, obs, cellNames, name } = project.source;
   const { nMads, mitoGenes: given } = parseParameters(

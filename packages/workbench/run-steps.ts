@@ -5,6 +5,7 @@ import { layoutParameters } from "#analysis/layout/parameters.ts";
 import { tsne } from "#analysis/layout/tsne.ts";
 import { umap } from "#analysis/layout/umap.ts";
 import { parseParameters } from "#analysis/parameters.ts";
+import { InputError } from "#compute/errors.ts";
 import type { Job } from "#compute/job.ts";
 import type { Matrix } from "#compute/matrix.ts";
 import type { JobOptions, Project } from "./project.ts";
@@ -70,15 +71,15 @@ export async function withLayout(
 }
 
 export interface StepOptions extends JobOptions {
+  /** By their names in the manual; the rest keep their defaults. */
   parameters?: Given;
 }
 
 /** Clusters a run's embedding again, without running its method. */
 export async function clusterRun(project: Project, name: string, options: StepOptions = {}): Promise<Run> {
   const run = project.run(name);
-  return project.putRun(
-    await withClusters(run, options.parameters, project.job({ seed: run.seed, ...options })),
-  );
+  const job = project.job({ ...options, seed: options.seed ?? run.seed });
+  return project.putRun(await withClusters(run, options.parameters, job));
 }
 
 /** Adds or replaces a run's UMAP or t-SNE. `onFrame` sees it converge. */
@@ -89,6 +90,10 @@ export async function layOutRun(
   options: StepOptions & { onFrame?(positions: Matrix): void } = {},
 ): Promise<Run> {
   const run = project.run(name);
-  const job = project.job({ seed: run.seed, ...options });
+  if (kind !== "umap" && kind !== "tsne") {
+    const message = `There is no layout ${JSON.stringify(kind)}.`;
+    throw new InputError({ code: "unknown-layout", message, hint: 'Choose "umap" or "tsne".' });
+  }
+  const job = project.job({ ...options, seed: options.seed ?? run.seed });
   return project.putRun(await withLayout(run, kind, options.parameters, job, options.onFrame));
 }

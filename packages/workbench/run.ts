@@ -27,8 +27,9 @@ export interface Run extends MethodResult {
   readonly notices: readonly string[];
   /** Cells × 2. */
   readonly layouts: Readonly<Partial<Record<LayoutKind, Matrix>>>;
+  /** @internal As stored, and perhaps stale: read them with `currentScores`. */
   readonly scores?: JsonRecord;
-  /** Figures per cell that can colour a view, such as local mixing. */
+  /** What scoring measured in each cell: `batchLisi`, `labelLisi` and `neighbourPreservation`. */
   readonly cellValues?: Readonly<Record<string, Float32Array>>;
 }
 

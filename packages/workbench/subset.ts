@@ -88,6 +88,7 @@ export function subsetRun(run: Run, cells: Int32Array): Run {
     scores: undefined,
     corrected: corrected && {
       genes: corrected.genes,
+      prepare: corrected.prepare,
       block: (start, end, positions) =>
         readRows((from, to) => corrected.block(from, to, positions), cells.subarray(start, end)),
     },

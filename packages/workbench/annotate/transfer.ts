@@ -1,4 +1,6 @@
+import { z } from "zod";
 import { findNeighbors } from "#analysis/neighbors/search.ts";
+import { parseParameters } from "#analysis/parameters.ts";
 import type { Neighbors } from "#compute/backend.ts";
 import { InputError } from "#compute/errors.ts";
 import type { Factor } from "#compute/factor.ts";
@@ -33,6 +35,11 @@ export interface Transfer {
   readonly uncertain: number;
 }
 
+const voteParameters = z.strictObject({
+  neighbors: z.int().min(1).default(15).describe("How many labelled cells vote."),
+  minConfidence: z.number().min(0).max(1).default(0).describe("The share of the vote that a label needs."),
+});
+
 /** The label with most weight among a query's neighbours, and its share. Weights fall as a Gaussian of distance. */
 function vote({ k, indices, distances }: Neighbors, query: number, known: Factor) {
   const weights = new Float64Array(known.levels.length);
@@ -50,7 +57,11 @@ function vote({ k, indices, distances }: Neighbors, query: number, known: Factor
 
 /** Labels cells by their nearest labelled cells in an integrated embedding. Trusted labels have confidence 1. */
 export async function transferLabels(project: Project, options: TransferOptions): Promise<Transfer> {
-  const { run, labels, fromBatches, neighbors = 15, minConfidence = 0 } = options;
+  const { run, labels, fromBatches } = options;
+  const { neighbors, minConfidence } = parseParameters("Label transfer", voteParameters, {
+    neighbors: options.neighbors,
+    minConfidence: options.minConfidence,
+  });
   const { embedding } = project.run(run);
   const { levels, codes: given } = groupsOfColumn(project, labels);
   const trusted = fromBatches ? cellsOfBatches(project, fromBatches) : range(given.length);

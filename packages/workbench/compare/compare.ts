@@ -23,16 +23,18 @@ export interface CompareOptions extends PlanOptions, JobOptions, Pick<IntegrateO
   embeddings?: readonly string[];
   /** Parameters of the metrics. */
   scoring?: Given;
-  /** A signal that cancels the task of this id alone, whether it is waiting or running. The first is always done. */
+  /** @internal A signal that cancels the task of this id alone, whether it is waiting or running. The first is always done. */
   signalFor?(id: string): AbortSignal | undefined;
   /** Called at the start, and whenever a task starts or ends. */
   onUpdate?(comparison: Comparison): void;
 }
 
 export interface Comparison {
+  /** What was to run, and which methods do not suit the data. */
   readonly plan: ComparisonPlan;
+  /** How each run fared. One that fails does not stop the others. */
   readonly tasks: readonly ComparisonTask[];
-  /** With a sketch, its rows are runs of `sketchOf(project).project`. */
+  /** After a sketch, its rows are runs on the sketch's cells, which the project does not hold. */
   readonly board: Scoreboard;
   /** The project's own run to use. After a sketch it is absent until that method has run on all cells. */
   readonly recommended?: string;

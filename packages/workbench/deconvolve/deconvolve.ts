@@ -44,6 +44,7 @@ export interface DeconvolveOptions extends JobOptions, TableOptions, ResampleOpt
   groupBy?: string;
   /** The column of `reference` that holds the cell types. Default: its label column. */
   label?: string;
+  /** Default: `wasm`. */
   backend?: Backend;
 }
 
@@ -55,7 +56,7 @@ export interface Planted {
 }
 
 export interface Deconvolution {
-  /** When it was made (ISO 8601), which tells it from the project's others. */
+  /** @internal When it was made (ISO 8601), which tells it from the project's others. */
   readonly created: string;
   /** The bulk table's file. */
   readonly name: string;

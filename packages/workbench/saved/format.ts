@@ -47,6 +47,7 @@ const floats = z.instanceof(Float32Array);
 const savedRun = group({
   order: z.number(),
   method: z.string(),
+  embedding_key: z.string().optional(),
   parameters: jsonText(jsonRecord),
   steps: jsonText(z.record(z.string(), jsonRecord)),
   batch: z.string().optional(),

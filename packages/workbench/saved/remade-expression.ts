@@ -1,4 +1,5 @@
 import { InputError } from "#compute/errors.ts";
+import type { Monitor } from "#compute/job.ts";
 import type { Matrix } from "#compute/matrix.ts";
 import type { CorrectedExpression } from "#methods/method.ts";
 import { integrate } from "../integrate.ts";
@@ -14,7 +15,12 @@ function agree(a: Matrix, b: Matrix): boolean {
   return a.cols === b.cols && a.data.every((value, at) => Math.abs(value - b.data[at]) <= limit);
 }
 
-async function remake(project: Project, run: Run, cells: Int32Array): Promise<CorrectedExpression> {
+async function remake(
+  project: Project,
+  run: Run,
+  cells: Int32Array,
+  { signal, progress }: Partial<Monitor>,
+): Promise<CorrectedExpression> {
   const { source, backend, roles } = project;
   const own = new Project(
     cells.length === source.cellNames.length ? source : subsetDataset(source, cells),
@@ -25,6 +31,8 @@ async function remake(project: Project, run: Run, cells: Int32Array): Promise<Co
   own.setPreprocessing(run.steps.preprocess);
   const { parameters, seed } = run;
   const { embedding, corrected } = await integrate(own, run.method, {
+    signal,
+    progress,
     parameters,
     seed,
     cluster: false,
@@ -50,15 +58,20 @@ export function remadeExpression(
   cells: Int32Array,
   genes: Int32Array,
 ): CorrectedExpression {
-  let remade: Promise<CorrectedExpression> | undefined;
+  let remade: CorrectedExpression | undefined;
+  let lastTurn: Promise<unknown> = Promise.resolve();
+  /** Callers take turns, so that the method runs once and one caller's cancelling does not fail another. */
+  const obtain = (monitor: Partial<Monitor> = {}) => {
+    const turn = lastTurn.then(async () => {
+      remade ??= await remake(project, run, cells, monitor);
+      return remade;
+    });
+    lastTurn = turn.catch(() => {});
+    return turn;
+  };
   return {
     genes,
-    async block(start, end, positions) {
-      remade ??= remake(project, run, cells).catch((error: unknown) => {
-        remade = undefined;
-        throw error;
-      });
-      return (await remade).block(start, end, positions);
-    },
+    prepare: async (monitor) => void (await obtain(monitor)),
+    block: async (start, end, positions) => (await obtain()).block(start, end, positions),
   };
 }

@@ -75,14 +75,14 @@ class RunReader {
   read(name: string, saved: SavedRun): Run | undefined {
     const { obs, obsm } = this.rest;
     const keys = keysOfRun(name);
-    const embedding = take(obsm, keys.embedding);
+    const embedding = take(obsm, saved.embedding_key ?? keys.embedding);
     if (!embedding) return undefined;
     const layouts = (["umap", "tsne"] as const).flatMap((kind) =>
       obsm.get(keys[kind])?.cols === 2 ? [[kind, take(obsm, keys[kind])]] : [],
     );
     const clusters = clusterNumbers(obs.get(keys.clusters));
     if (clusters) obs.delete(keys.clusters);
-    const { order: _, outputs, cell_values, links, factors, figures, ...plain } = saved;
+    const { order: _, embedding_key: _key, outputs, cell_values, links, factors, figures, ...plain } = saved;
     return {
       ...plain,
       name,

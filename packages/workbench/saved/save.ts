@@ -23,7 +23,16 @@ function groupOf(members: Readonly<Record<string, UnsValue | undefined>>): UnsGr
 
 const json = (value: unknown) => (value === undefined ? undefined : JSON.stringify(value));
 
-function recordOfRun(run: Run, order: number, geneNames: readonly string[]): UnsGroup {
+/** Only for a run such as "umap_a", whose embedding would take the key of a layout of the run "a". */
+function displacedEmbeddingKey({ name }: Run, { runs, dataset }: Project): string | undefined {
+  const keys = runs.map((run) => keysOfRun(run.name));
+  const own = keysOfRun(name).embedding;
+  if (!keys.some(({ umap, tsne }) => own === umap || own === tsne)) return undefined;
+  return freeName(`embedding_${name}`, (key) => dataset.obsm.has(key));
+}
+
+function recordOfRun(run: Run, order: number, project: Project): UnsGroup {
+  const { geneNames } = project.dataset;
   const { outputs, factors, links, cellValues } = run;
   const outputEntries = Object.entries(outputs ?? {}).map(([key, value]) => [
     key,
@@ -32,6 +41,7 @@ function recordOfRun(run: Run, order: number, geneNames: readonly string[]): Uns
   return groupOf({
     order,
     method: run.method,
+    embedding_key: displacedEmbeddingKey(run, project),
     parameters: json(run.parameters),
     steps: json(run.steps),
     batch: run.batch,
@@ -66,23 +76,30 @@ export function datasetOfProject(project: Project, { corrected, notice }: SaveOp
   const uns = new Map(dataset.uns);
   const streamedObsm = new Map<string, StreamedMatrix>(dataset.streamedObsm);
 
-  /** What the input had under a key that a run needs moves aside. */
-  const put = <T>(slot: Map<string, T>, key: string, value: T, isSame?: (earlier: T) => boolean) => {
+  /** What the input had under a run's key moves aside, even if the run has no such part: it would open as one. */
+  const put = <T>(
+    slot: Map<string, T>,
+    key: string,
+    value: T | undefined,
+    isSame?: (earlier: T) => boolean,
+  ) => {
     const earlier = slot.get(key);
     if (earlier !== undefined && !isSame?.(earlier)) {
       const aside = freeName(`${key}_input`, (candidate) => slot.has(candidate));
       slot.set(aside, earlier);
       notice?.(`The input's "${key}" is saved as "${aside}", because a run has its name.`);
     }
-    slot.set(key, value);
+    if (value === undefined) slot.delete(key);
+    else slot.set(key, value);
   };
 
   for (const run of runs) {
     const keys = keysOfRun(run.name);
-    put(obsm, keys.embedding, run.embedding, () => run.parameters.key === keys.embedding);
-    if (run.layouts.umap) put(obsm, keys.umap, run.layouts.umap);
-    if (run.layouts.tsne) put(obsm, keys.tsne, run.layouts.tsne);
-    if (run.clusters) put(obs, keys.clusters, columnOfFactor(factorOfCodes(run.clusters)));
+    const embeddingKey = displacedEmbeddingKey(run, project) ?? keys.embedding;
+    put(obsm, embeddingKey, run.embedding, () => run.parameters.key === embeddingKey);
+    put(obsm, keys.umap, run.layouts.umap);
+    put(obsm, keys.tsne, run.layouts.tsne);
+    put(obs, keys.clusters, run.clusters && columnOfFactor(factorOfCodes(run.clusters)));
     if (run.factors) {
       const loadings = zeros(dataset.geneNames.length, run.factors.loadings.cols);
       putRows(loadings, run.factors.genes, run.factors.loadings);
@@ -108,7 +125,7 @@ export function datasetOfProject(project: Project, { corrected, notice }: SaveOp
       cells: fingerprint(dataset.cellNames),
       roles: groupOf({ ...project.roles }),
       preprocess: json(project.preprocessing),
-      runs: new Map(runs.map((run, order) => [run.name, recordOfRun(run, order, dataset.geneNames)])),
+      runs: new Map(runs.map((run, order) => [run.name, recordOfRun(run, order, project)])),
       attachments: new Map(Array.from(project.attachments, ([key, value]) => [key, JSON.stringify(value)])),
     }),
   );
@@ -117,6 +134,7 @@ export function datasetOfProject(project: Project, { corrected, notice }: SaveOp
 
 /** Writes the project as an h5ad file, streaming. Cells that the filter hides are left out. */
 export async function saveProject(project: Project, sink: Sink, options: SaveOptions = {}): Promise<void> {
-  const dataset = datasetOfProject(project, options);
-  await writeH5ad(dataset, sink, { streamedObsm: dataset.streamedObsm, monitor: createMonitor(options) });
+  const monitor = createMonitor(options);
+  if (options.corrected) for (const run of project.runs) await run.corrected?.prepare?.(monitor);
+  await writeH5ad(datasetOfProject(project, options), sink, { monitor });
 }

@@ -6,7 +6,7 @@ import { sourceOfBytes } from "#io/source.ts";
 import { testJob } from "#testing/job.ts";
 import { smallDataset } from "#testing/method-input.ts";
 import { randomMatrix } from "#testing/plain-primitives.ts";
-import { integrate } from "../integrate.ts";
+import { importEmbedding, integrate } from "../integrate.ts";
 import { openProject } from "../open.ts";
 import { Project } from "../project.ts";
 import { subsetDataset } from "../subset.ts";
@@ -61,9 +61,22 @@ it("opens a saved project whole, and again after a second save", async () => {
 
 it("moves aside what the input had under a run's key", async () => {
   const theirs = randomMatrix(random, 360, 2);
-  const clashing = new Project({ ...project.dataset, obsm: new Map([["X_liger", theirs]]) }, backend);
+  const obsm = new Map(["X_liger", "X_tsne_liger"].map((key) => [key, theirs]));
+  const clashing = new Project({ ...project.dataset, obsm }, backend);
   clashing.putRun(project.run("liger"));
-  expect(datasetOfProject(clashing).obsm.get("X_liger_input")).toBe(theirs);
+  const { dataset, runs } = projectOfDataset(datasetOfProject(clashing), backend);
+  expect(Object.fromEntries(dataset.obsm)).toEqual({ X_liger_input: theirs, X_tsne_liger_input: theirs });
+  expect(runs[0].layouts).toEqual({});
+});
+
+it("keeps a run apart from another's layout of the same key", async () => {
+  const theirs = randomMatrix(random, 360, 2);
+  const clashing = new Project({ ...project.dataset, obsm: new Map([["X_umap_a", theirs]]) }, backend);
+  importEmbedding(clashing, "X_umap_a");
+  const { layouts } = clashing.putRun({ ...project.run("Å run =1"), name: "a" });
+  const twice = await reopened(await reopened(clashing));
+  expect(twice.run("umap_a").embedding).toEqual(theirs);
+  expect(twice.run("a").layouts).toEqual(layouts);
 });
 
 it("drops what refers to cells by position once another program has changed them", () => {

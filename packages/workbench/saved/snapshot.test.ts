@@ -1,6 +1,7 @@
 import { expect, it } from "vitest";
 import { indicesWhere, range } from "#compute/indices.ts";
 import { sourcesOfPaths } from "#io/node/files.ts";
+import { MemorySink } from "#io/sink.ts";
 import { smallDataset } from "#testing/method-input.ts";
 import { nameCells } from "../annotate/labels.ts";
 import { selectBackend } from "../backends.ts";
@@ -8,6 +9,7 @@ import { integrate } from "../integrate.ts";
 import { openProject } from "../open.ts";
 import { Project } from "../project.ts";
 import { clusterRun } from "../run-steps.ts";
+import { saveProject } from "./save.ts";
 import { Snapshots } from "./snapshot.ts";
 
 let lastKey = 0;
@@ -83,6 +85,16 @@ it("makes corrected expression that no file holds again, and never a different o
   const { corrected } = twice.project.run("mnn");
   expect(corrected.genes).toEqual(made.corrected.genes);
   expect(await corrected.block(0, 110)).toEqual(await made.corrected.block(0, 110));
+
+  const saving = (await resumed(snapshots)).project;
+  saving.keepCells(range(100));
+  const cancel = new AbortController();
+  const stages = [];
+  const progress = ({ stage }) => stages.push(stage) > 1 && cancel.abort();
+  const saved = saveProject(saving, new MemorySink(), { corrected: true, signal: cancel.signal, progress });
+  await expect(saved).rejects.toMatchObject({ name: "AbortError" });
+  expect(await saving.run("mnn").corrected.block(0, 5)).toEqual(await made.corrected.block(0, 5));
+  expect(stages.join()).not.toContain("Saving");
 
   const changed = (await resumed(snapshots)).project;
   changed.setColumn(made.batch, {

@@ -2,11 +2,14 @@
 import { expect, it } from "vitest";
 import { toDense } from "#compute/sparse.ts";
 import { sourcesOfPaths } from "#io/node/files.ts";
+import { deconvolutionsOf } from "../deconvolve/kept.ts";
 import { openProject } from "../open.ts";
 import { scoreboard } from "../score/scoreboard.ts";
 import { colorsOf } from "../views/colors.ts";
+import { Snapshots } from "./snapshot.ts";
 
-const project = await openProject(sourcesOfPaths([`${import.meta.dirname}/fixtures/version-1.h5ad.gz`]));
+const open = () => openProject(sourcesOfPaths([`${import.meta.dirname}/fixtures/version-1.h5ad.gz`]));
+const project = await open();
 const sum = (values) => values.reduce((total, value) => total + Math.abs(value), 0);
 const shape = (matrix) => matrix && [matrix.rows, matrix.cols];
 
@@ -49,4 +52,55 @@ it("has what only some kinds of run have", async () => {
   expect(liger.factors.specific.map(({ group }) => group)).toEqual(["batch1", "batch2"]);
   expect(pairs.links.to).toHaveLength(684);
   expect(sum((await pairs.corrected.block(0, 120)).data)).toBeCloseTo(835.513, 2);
+});
+
+it("has its scores, and the parameters of each step", () => {
+  const [{ rating, scib, scores }] = scoreboard(project).rows;
+  expect(rating.total).toBeCloseTo(0.78963, 5);
+  expect(scib.total).toBeCloseTo(0.74185, 5);
+  expect(scores.metrics.ilisi).toBeCloseTo(0.91552, 5);
+  expect(project.run("harmony")).toMatchObject({
+    parameters: { theta: 2, lambda: null },
+    steps: { preprocess: { nPcs: 6 }, cluster: { resolution: 0.8 }, umap: { minDist: 0.3 } },
+  });
+});
+
+it("takes up work that a browser stored in version 1", async () => {
+  const matrix = (cols) => ({ rows: 3, cols, data: new Float32Array(3 * cols).map((_, at) => at) });
+  const plain = { name: "mine", method: "harmony", seed: 2, backend: "wasm", seconds: 1, notices: [] };
+  const deconvolution = {
+    ...{ created: "2026-12-20T00:00:00.000Z", name: "bulk.csv", startedFrom: "shares.csv", seed: 1 },
+    ...{ genes: ["g"], samples: ["a", "b"], cellTypes: ["T", "B"], groups: ["x", "y"], groupOf: [0, 1] },
+    ...{ start: [1, 0, 0, 1], proportions: [1, 0, 0, 1], w1: [1, 2], w2: [9, 2], se: [1, 1] },
+    ...{ replicates: 2, parameters: { standardError: "jackknife" }, notices: [] },
+  };
+  const parts = {
+    cells: Int32Array.of(0, 1, 119),
+    column: { type: "category", levels: ["x"], codes: new Int32Array(120) },
+    embedding: matrix(4),
+    umap: matrix(2),
+    clusters: Int32Array.of(0, 1, 1),
+    parameters: { theta: 1 },
+    steps: { preprocess: { nPcs: 4 } },
+    deconvolutions: [deconvolution],
+  };
+  const ofRun = { embedding: "embedding", clusters: "clusters", parameters: "parameters", steps: "steps" };
+  const snapshot = {
+    source: "120:f59db911/60:27a9a437",
+    cells: "cells",
+    columns: [{ name: "batch" }, { name: "typed", part: "column" }],
+    roles: { batch: "batch", label: "typed" },
+    preprocessing: { nPcs: 4 },
+    runs: [{ cells: "cells", plain, parts: ofRun, layouts: { umap: "umap" }, correctedIn: "Å pairs" }],
+    attachments: [["deconvolutions", "deconvolutions"]],
+  };
+  const resumed = await open();
+  new Snapshots(resumed, () => "").restore(snapshot, new Map(Object.entries(parts)));
+
+  const { cells, embedding, umap, parameters, steps } = parts;
+  expect(resumed).toMatchObject({ keptCells: cells, roles: snapshot.roles, preprocessing: { nPcs: 4 } });
+  expect(resumed.runs).toMatchObject([{ ...plain, embedding, parameters, steps, layouts: { umap } }]);
+  expect([...resumed.columns.keys()]).toEqual(["batch", "typed", "cluster_mine"]);
+  expect((await resumed.run("mine").corrected.block(0, 3)).rows).toBe(3);
+  expect(deconvolutionsOf(resumed)).toMatchObject([{ name: "bulk.csv", hits: [1, 0] }]);
 });

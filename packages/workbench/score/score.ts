@@ -13,13 +13,13 @@ import { type StepOptions, toJsonRecord } from "../run-steps.ts";
 import { fingerprint } from "../saved/format.ts";
 import { baselineOf, provisionalLabelsOf } from "./yardsticks.ts";
 
-/** What `run.scores` holds. */
+/** One run's metrics. */
 export interface RunScores extends Scores {
   /** Whether `rating` rests on provisional labels, because there were no real ones. */
   readonly estimated: boolean;
   readonly batchColumn?: string;
   readonly labelColumn?: string;
-  /** Scores are comparable if these are equal: a digest of the batches, labels and preprocessing. */
+  /** @internal Scores are comparable if these are equal: a digest of the batches, labels and preprocessing. */
   readonly basis: string;
   readonly parameters: MetricParameters;
   readonly seed: number;

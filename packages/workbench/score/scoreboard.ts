@@ -26,6 +26,7 @@ export interface BoardRow {
   readonly scores: RunScores;
 }
 
+/** Scored runs side by side. */
 export interface Scoreboard {
   readonly cells: number;
   /** The ratings rest on provisional labels: show them as estimates. */
@@ -36,7 +37,7 @@ export interface Scoreboard {
   readonly unscored: readonly string[];
   /** Absent until a run can be set against the uncorrected data. */
   readonly recommendation?: Recommendation;
-  /** Biology against mixing. */
+  /** @internal Biology against mixing. */
   readonly figure: ScatterFigure;
 }
 

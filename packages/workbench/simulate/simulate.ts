@@ -1,7 +1,8 @@
 import { parseParameters } from "#analysis/parameters.ts";
-import { Random } from "#compute/random.ts";
+import type { Random } from "#compute/random.ts";
 import type { SparseMatrix } from "#compute/sparse.ts";
 import type { Column, Dataset } from "#io/dataset.ts";
+import { randomOfSeed } from "../project.ts";
 import { drawCounts } from "./counts.ts";
 import { type BurstTable, ExpressionModel } from "./expression-model.ts";
 import { type SimulationParameters, simulationParameters } from "./parameters.ts";
@@ -74,10 +75,10 @@ function category(codes: Int32Array, count: number, nameOf: (code: number) => st
  * `var` has each gene's true log fold change under each condition.
  * The matrix is drawn again, identically, whenever a block is read, so any size streams to a file.
  */
-export function simulate({ seed = 1, ...given }: SimulationOptions = {}): Dataset {
+export function simulate({ seed, ...given }: SimulationOptions = {}): Dataset {
   const parameters = parseParameters("The simulation", simulationParameters, given);
   const { cells, genes, batches, types, conditions } = parameters;
-  const random = new Random(seed);
+  const random = randomOfSeed(seed);
   const traits = drawTraits(parameters, random.fork("cells"));
   const model = new ExpressionModel(parameters, random.fork("genes"));
   const conditionName = (code: number) =>

@@ -1,6 +1,9 @@
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { gunzipSync } from "node:zlib";
 import { beforeAll, describe, expect, it } from "vitest";
+import { writeH5ad } from "#io/h5ad/write.ts";
 import { sourcesOfPaths } from "#io/node/files.ts";
+import { writeFileAtomically } from "#io/node/write-file.ts";
 import { cellweave } from "#testing/cli.ts";
 import { scratchFolder } from "#testing/scratch.ts";
 import { openProject } from "#workbench/open.ts";
@@ -84,6 +87,33 @@ it("gives the same result on any number of threads, and may write over its input
     runs.push({ embedding, clusters, layouts });
   }
   expect(runs[1]).toEqual(runs[0]);
+});
+
+it("writes over no input that the output would not hold", async () => {
+  writeFileSync(at("cells.csv"), "gene,c1,c2\ng1,1,2\ng2,3,4\ng3,0,1\n");
+  const layered = readFileSync(`${import.meta.dirname}/../io/fixtures/layers.h5ad.gz`);
+  writeFileSync(at("layered.h5ad"), gunzipSync(layered));
+  const integrate = ["integrate", "--method", "uncorrected"];
+  for (const [input, ...words] of [
+    [at("cells.csv"), ...integrate],
+    [at("layered.h5ad"), ...integrate],
+    [data, "compare", at("single.h5ad")],
+    [data, "markers", "--group-by", "batch"],
+  ]) {
+    const before = readFileSync(input);
+    const { status, stderr } = await cellweave(...words, input, "--out", input);
+    expect([status, readFileSync(input).equals(before)]).toEqual([2, true]);
+    expect(stderr).toContain(`would replace the input ${input}`);
+  }
+});
+
+it("refuses a project from a newer Cellweave", async () => {
+  const uns = new Map([["cellweave", new Map([["format_version", 2]])]]);
+  const dataset = { ...(await open(data)).dataset, uns };
+  await writeFileAtomically(at("newer.h5ad"), (sink) => writeH5ad(dataset, sink));
+  const { status, stderr } = await cellweave("inspect", at("newer.h5ad"));
+  expect(status).toBe(2);
+  expect(stderr).toMatch(/newer.* was saved by a newer Cellweave, in project format 2.*Update Cellweave/);
 });
 
 describe("bad input gives status 2, the cause and the fix, and writes nothing", () => {

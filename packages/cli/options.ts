@@ -2,6 +2,7 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { InputError } from "#compute/errors.ts";
 import type { ReadOptions } from "#io/dataset.ts";
+import { MAX_THREADS } from "#workbench/backends.ts";
 
 export interface DataFlags extends ReadOptions {
   batch?: string;
@@ -35,8 +36,8 @@ export function withSeedAndThreads(command: Command): Command {
     .option("--seed <n>", "seed of every random step (default: 1)", wholeNumber(0))
     .option(
       "--threads <n>",
-      "threads to use (default: all cores); results do not depend on it",
-      wholeNumber(1, 256),
+      "threads to use (default: all cores, up to 16); results are the same",
+      wholeNumber(1, MAX_THREADS),
     );
 }
 

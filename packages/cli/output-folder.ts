@@ -4,12 +4,7 @@ import { InputError } from "#compute/errors.ts";
 import type { Monitor } from "#compute/job.ts";
 import { checkWritable, writeFileAtomically } from "#io/node/write-file.ts";
 import { appendTo, encodeText } from "#workbench/export/text.ts";
-
-function isSameFile(a: string, b: string): boolean {
-  if (!existsSync(a) || !existsSync(b)) return false;
-  const [first, second] = [a, b].map((path) => statSync(path, { bigint: true }));
-  return first.dev === second.dev && first.ino === second.ino;
-}
+import { checkOutput } from "./output-files.ts";
 
 /** Refuses, before long work, a folder in which these files cannot be written or would replace an input. */
 export function checkFolder(folder: string, names: readonly string[], inputs: readonly string[]): void {
@@ -19,19 +14,11 @@ export function checkFolder(folder: string, names: readonly string[], inputs: re
     checkWritable(path);
     return;
   }
-  const hint = "Choose another folder with --out.";
-  if (!statSync(path).isDirectory())
-    throw new InputError({ code: "unwritable", message: `${folder} is a file, not a folder.`, hint });
-  for (const name of names) {
-    const target = checkWritable(join(folder, name));
-    const input = inputs.find((given) => isSameFile(given, target));
-    if (input !== undefined)
-      throw new InputError({
-        code: "unwritable",
-        message: `The output would replace the input ${input}.`,
-        hint,
-      });
+  if (!statSync(path).isDirectory()) {
+    const message = `${folder} is a file, not a folder.`;
+    throw new InputError({ code: "unwritable", message, hint: "Choose another folder with --out." });
   }
+  for (const name of names) checkOutput(join(folder, name), inputs);
 }
 
 /** No file takes its place until all are written, and a folder that was made for them goes if they fail. */

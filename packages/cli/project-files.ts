@@ -1,22 +1,18 @@
 import { sourcesOfPaths } from "#io/node/files.ts";
 import { selectBackend } from "#workbench/backends.ts";
 import { addMetadata } from "#workbench/metadata.ts";
-import { saveFile } from "#workbench/node/files.ts";
-import { openProject } from "#workbench/open.ts";
+import { openFiles } from "#workbench/node/files.ts";
 import type { Project } from "#workbench/project.ts";
 import type { DataFlags } from "./options.ts";
 import type { Terminal } from "./terminal.ts";
 
-/** Opens the files as the flags say, passes on the readers' notices, and closes them after `use`. */
-export async function withProject<T>(
+/** Opens the files and metadata tables as the flags say, and passes on the readers' notices. */
+export async function openWithFlags(
   paths: readonly string[],
-  flags: DataFlags,
+  { layer, values, orientation, decimal, genome, genes, metadata, threads }: DataFlags,
   { monitor }: Terminal,
-  use: (project: Project) => Promise<T>,
-): Promise<T> {
-  const { layer, values, orientation, decimal, genome, genes, batch, label, condition, metadata, threads } =
-    flags;
-  const project = await openProject(sourcesOfPaths(paths), {
+): Promise<Project> {
+  const project = await openFiles(paths, {
     ...monitor,
     read: { layer, values, orientation, decimal, genome, genes },
     backend: await selectBackend("wasm", { threads }),
@@ -24,6 +20,23 @@ export async function withProject<T>(
   try {
     for (const notice of project.source.notices) monitor.notice(notice);
     if (metadata) await addMetadata(project, sourcesOfPaths(metadata), { ...monitor, decimal });
+    return project;
+  } catch (error) {
+    project.close();
+    throw error;
+  }
+}
+
+/** Opens the files, gives the columns their roles, and closes the files after `use`. */
+export async function withProject<T>(
+  paths: readonly string[],
+  flags: DataFlags,
+  terminal: Terminal,
+  use: (project: Project) => Promise<T>,
+): Promise<T> {
+  const { batch, label, condition } = flags;
+  const project = await openWithFlags(paths, flags, terminal);
+  try {
     // A script must not come to depend on a guess of the labels, so they count only when given.
     project.setRoles({
       batch: batch ?? project.roles.batch,
@@ -31,7 +44,7 @@ export async function withProject<T>(
       label,
     });
     if (batch === undefined && project.roles.batch !== undefined) {
-      monitor.notice(`The batch column is "${project.roles.batch}"; --batch chooses another.`);
+      terminal.monitor.notice(`The batch column is "${project.roles.batch}"; --batch chooses another.`);
     }
     return await use(project);
   } finally {
@@ -39,11 +52,6 @@ export async function withProject<T>(
   }
 }
 
-export function writeProject(
-  project: Project,
-  path: string,
-  { monitor }: Terminal,
-  corrected = false,
-): Promise<void> {
-  return saveFile(project, path, { ...monitor, corrected });
+export function inputsOf(paths: readonly string[], { metadata = [] }: DataFlags): string[] {
+  return [...paths, ...metadata];
 }

@@ -1,13 +1,12 @@
 import type { Command } from "commander";
 import { InputError } from "#compute/errors.ts";
-import { sourcesOfPaths } from "#io/node/files.ts";
 import { checkWritable } from "#io/node/write-file.ts";
 import { methodById, methods } from "#methods/registry.ts";
 import { selectBackend } from "#workbench/backends.ts";
 import { ALL_CELLS, type Comparison, compare } from "#workbench/compare/compare.ts";
 import { haveSameCells, mergeRuns } from "#workbench/compare/merge.ts";
 import { type ComparisonPlan, planComparison } from "#workbench/compare/plan.ts";
-import { openProject } from "#workbench/open.ts";
+import { openFiles, saveFile } from "#workbench/node/files.ts";
 import type { Project } from "#workbench/project.ts";
 import { keysOfRun } from "#workbench/run.ts";
 import { duration, printRanking, rowAsJson } from "../board-output.ts";
@@ -20,7 +19,8 @@ import {
   withDataOptions,
   withParameterOption,
 } from "../options.ts";
-import { withProject, writeProject } from "../project-files.ts";
+import { checkProjectOutput } from "../output-files.ts";
+import { inputsOf, withProject } from "../project-files.ts";
 import { prepare } from "../step-parameters.ts";
 import type { Terminal } from "../terminal.ts";
 
@@ -53,7 +53,7 @@ async function openResults(
   try {
     for (const path of paths)
       projects.push(
-        await openProject(sourcesOfPaths([path]), {
+        await openFiles([path], {
           backend,
           signal: terminal.monitor.signal,
           read: { layer: flags.layer },
@@ -158,6 +158,7 @@ async function run(paths: string[], flags: CompareFlags, terminal: Terminal): Pr
   const results = await openResults(paths, flags, terminal);
   try {
     await withProject(results.length > 0 ? [paths[0]] : paths, flags, terminal, async (project) => {
+      checkProjectOutput(project, flags.out, inputsOf(paths, flags));
       for (const other of results) mergeRuns(project, other, terminal.monitor);
       const onlyMerges = results.length > 0 && !listed && !sweep;
       if (onlyMerges)
@@ -186,7 +187,7 @@ async function run(paths: string[], flags: CompareFlags, terminal: Terminal): Pr
         const message = `Nothing in ${paths.join(", ")} could be compared.`;
         throw new InputError({ code: "nothing-compared", message, hint: comparison.tasks[0].error ?? "" });
       }
-      await writeProject(project, flags.out, terminal, flags.corrected);
+      await saveFile(project, flags.out, { ...terminal.monitor, corrected: flags.corrected });
       printComparison(comparison, flags, terminal);
     });
   } finally {

@@ -5,11 +5,10 @@ import { cellweave } from "#testing/cli.ts";
 import { testJob } from "#testing/job.ts";
 import { scratchFolder } from "#testing/scratch.ts";
 import { mixBulk } from "#workbench/deconvolve/mixture.ts";
+import { saveFile } from "#workbench/node/files.ts";
 import { Project } from "#workbench/project.ts";
 import { simulate } from "#workbench/simulate/simulate.ts";
 import { writeFolder } from "../output-folder.ts";
-import { writeProject } from "../project-files.ts";
-import { Terminal } from "../terminal.ts";
 
 const path = scratchFolder();
 const linesOf = (...parts: string[]) =>
@@ -37,8 +36,7 @@ beforeAll(async () => {
   );
   const { tables } = await mixBulk(project, "cell_type", { samplesPerGroup: 8, cellsPerSample: 400 }, job);
   for (const [name, text] of Object.entries(tables)) writeFileSync(path(`${name}.csv`), text);
-  const silent = { write() {} };
-  await writeProject(project, path("cells.h5ad"), new Terminal({ stdout: silent, stderr: silent }));
+  await saveFile(project, path("cells.h5ad"));
 });
 
 test("it writes the two tables, and counts the hits of shuffled groups", async () => {

@@ -1,6 +1,5 @@
 import { type Command, Option } from "commander";
 import { describeParameters, parseParameters } from "#analysis/parameters.ts";
-import type { Backend } from "#compute/backend.ts";
 import { InputError } from "#compute/errors.ts";
 import type { ReadOptions } from "#io/dataset.ts";
 import { sourcesOfPaths } from "#io/node/files.ts";
@@ -15,8 +14,6 @@ import {
 } from "#workbench/deconvolve/deconvolve.ts";
 import { DECONVOLUTION_FILES, deconvolutionFiles, summaryOf } from "#workbench/deconvolve/files.ts";
 import { cellTypeSummaries } from "#workbench/deconvolve/summaries.ts";
-import { addMetadata } from "#workbench/metadata.ts";
-import { openProject } from "#workbench/open.ts";
 import { guessRoles } from "#workbench/roles.ts";
 import {
   collect,
@@ -27,6 +24,7 @@ import {
   withSeedAndThreads,
 } from "../options.ts";
 import { checkFolder, writeFolder } from "../output-folder.ts";
+import { openWithFlags } from "../project-files.ts";
 import type { Terminal } from "../terminal.ts";
 
 interface DeconvolveFlags extends ParameterFlags, Pick<ReadOptions, "layer" | "values" | "decimal"> {
@@ -63,28 +61,6 @@ function parametersOf({ param }: DeconvolveFlags): Record<string, unknown> {
     else if (Array.isArray(value)) given[name] = value.map(String);
   }
   return given;
-}
-
-async function openReference(
-  paths: string[],
-  flags: DeconvolveFlags,
-  backend: Backend,
-  { monitor }: Terminal,
-) {
-  const { layer, values, decimal, metadata } = flags;
-  const project = await openProject(sourcesOfPaths(paths), {
-    ...monitor,
-    read: { layer, values, decimal },
-    backend,
-  });
-  try {
-    for (const notice of project.source.notices) monitor.notice(notice);
-    if (metadata) await addMetadata(project, sourcesOfPaths(metadata), { ...monitor, decimal });
-    return project;
-  } catch (error) {
-    project.close();
-    throw error;
-  }
 }
 
 function printResult(result: Deconvolution, terminal: Terminal): void {
@@ -127,7 +103,7 @@ async function run(flags: DeconvolveFlags, terminal: Terminal): Promise<void> {
   };
   const backend = await selectBackend("wasm", { threads });
   const options = { ...terminal.monitor, backend, seed };
-  const reference = flags.reference && (await openReference(flags.reference, flags, backend, terminal));
+  const reference = flags.reference && (await openWithFlags(flags.reference, flags, terminal));
   try {
     const label = flags.label ?? reference?.roles.label ?? (reference && guessRoles(reference.dataset).label);
     let result = await deconvolve(

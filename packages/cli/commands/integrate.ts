@@ -3,6 +3,7 @@ import { parseParameters } from "#analysis/parameters.ts";
 import { checkWritable } from "#io/node/write-file.ts";
 import { methodById, methods } from "#methods/registry.ts";
 import { integrate } from "#workbench/integrate.ts";
+import { saveFile } from "#workbench/node/files.ts";
 import { keysOfRun } from "#workbench/run.ts";
 import {
   type DataFlags,
@@ -11,7 +12,8 @@ import {
   withDataOptions,
   withParameterOption,
 } from "../options.ts";
-import { withProject, writeProject } from "../project-files.ts";
+import { checkProjectOutput } from "../output-files.ts";
+import { inputsOf, withProject } from "../project-files.ts";
 import { prepare, sortParameters } from "../step-parameters.ts";
 import type { Terminal } from "../terminal.ts";
 
@@ -30,6 +32,7 @@ async function run(paths: string[], flags: IntegrateFlags, terminal: Terminal): 
   checkWritable(flags.out);
 
   await withProject(paths, flags, terminal, async (project) => {
+    checkProjectOutput(project, flags.out, inputsOf(paths, flags));
     await prepare(project, parameters, terminal);
     const { name, embedding, clusters, corrected, layouts, supervised } = await integrate(
       project,
@@ -48,7 +51,7 @@ async function run(paths: string[], flags: IntegrateFlags, terminal: Terminal): 
         `This ${method.title} run corrects no expression, so --corrected adds nothing. "cellweave methods ${method.id}" tells what it can do.`,
       );
     }
-    await writeProject(project, flags.out, terminal, flags.corrected);
+    await saveFile(project, flags.out, { ...terminal.monitor, corrected: flags.corrected });
 
     const keys = keysOfRun(name);
     terminal.print(

@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import { z } from "zod";
 import { topMarkers } from "#analysis/markers/table.ts";
 import { parseParameters } from "#analysis/parameters.ts";
-import { checkWritable, writeFileAtomically } from "#io/node/write-file.ts";
+import { writeFileAtomically } from "#io/node/write-file.ts";
 import { writeCsv } from "#workbench/export/text.ts";
 import { testMarkers } from "#workbench/markers/markers.ts";
 import { writePseudobulk } from "#workbench/markers/pseudobulk.ts";
@@ -15,7 +15,8 @@ import {
   withDataOptions,
   withParameterOption,
 } from "../options.ts";
-import { withProject } from "../project-files.ts";
+import { checkOutput } from "../output-files.ts";
+import { inputsOf, withProject } from "../project-files.ts";
 import { prepare, sortParameters } from "../step-parameters.ts";
 import type { Terminal } from "../terminal.ts";
 
@@ -27,7 +28,7 @@ interface MarkerFlags extends DataFlags, ParameterFlags {
 }
 
 const batchName = z.union([z.string(), z.number()]);
-const markerParameters = z.strictObject({
+export const markerParameters = z.strictObject({
   useBatches: z
     .union([batchName, z.array(batchName)])
     .optional()
@@ -52,8 +53,8 @@ async function run(paths: string[], flags: MarkerFlags, terminal: Terminal): Pro
   const parameters = parseParameters("The marker test", markerParameters, sorted.own);
   const useBatches =
     parameters.useBatches === undefined ? undefined : [parameters.useBatches].flat().map(String);
-  checkWritable(out);
-  if (pseudobulk !== undefined) checkWritable(pseudobulk);
+  checkOutput(out, inputsOf(paths, flags));
+  if (pseudobulk !== undefined) checkOutput(pseudobulk, inputsOf(paths, flags));
 
   await withProject(paths, flags, terminal, async (project) => {
     const { monitor } = terminal;

@@ -1,0 +1,30 @@
+// An output must not destroy an input.
+import { existsSync, statSync } from "node:fs";
+import { InputError } from "#compute/errors.ts";
+import { checkWritable } from "#io/node/write-file.ts";
+import type { Project } from "#workbench/project.ts";
+
+function isSameFile(a: string, b: string): boolean {
+  if (!existsSync(a) || !existsSync(b)) return false;
+  const [first, second] = [a, b].map((path) => statSync(path, { bigint: true }));
+  return first.dev === second.dev && first.ino === second.ino;
+}
+
+/** Refuses, before long work, a file that cannot be written or would replace one of the inputs. */
+export function checkOutput(path: string, inputs: readonly string[]): void {
+  checkWritable(path);
+  const input = inputs.find((given) => isSameFile(given, path));
+  if (input === undefined) return;
+  const message = `The output would replace the input ${input}.`;
+  throw new InputError({ code: "unwritable", message, hint: "Write it to another place." });
+}
+
+/** As {@link checkOutput}, but a project may replace the h5ad that it was read from, if that has no other matrix. */
+export function checkProjectOutput({ source }: Project, path: string, inputs: readonly string[]): void {
+  const isUpdate = source.samples.length === 1 && /\.h5ad$/i.test(path) && isSameFile(inputs[0], path);
+  if (!isUpdate) checkOutput(path, inputs);
+  else if (source.choices.some(({ option, available }) => option === "layer" && available.length > 1)) {
+    const message = `The output would replace the input ${inputs[0]}, and keep only one of its matrices.`;
+    throw new InputError({ code: "unwritable", message, hint: "Write it to another place." });
+  }
+}

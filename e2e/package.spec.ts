@@ -6,6 +6,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { expect, test } from "@playwright/test";
 import { build, preview } from "vite";
+import { writeBulkTables } from "../testing/bulk-tables.ts";
 import { demoPath, repositoryPath } from "./support/workbench.ts";
 
 let folder = "";
@@ -51,6 +52,8 @@ test("its command integrates a demo, and runs the other commands", () => {
   cellweave("simulate", "--cells", "400", "--genes", "400", "--out", "simulated.h5ad");
   expect(JSON.parse(cellweave("advise", "simulated.h5ad", "--json")).score).toBeGreaterThanOrEqual(0);
   expect(JSON.parse(cellweave("methods", "--json"))).toHaveLength(12);
+  cellweave("deconvolve", ...writeBulkTables(folder), "--out", "deconvolved");
+  expect(readFileSync(at("deconvolved/proportions.csv"), "utf8")).toMatch(/^sample,T,B/);
 });
 
 test("its command serves the app", async ({ page }) => {
@@ -71,9 +74,20 @@ test("the README's example runs in Node, and has types", () => {
   expect(run("node", ["example.js"])).toMatch(/576/);
   expect(JSON.parse(cellweave("inspect", "integrated.h5ad", "--json")).runs).toEqual(["harmony"]);
 
+  const refused = [
+    'integrate("a file", "harmony")',
+    // What is marked as internal.
+    "project.attachments",
+    "project.backend.cpu",
+    "project.dataset.matrix.block(0)",
+    "geneExpression(project, 0, { onPart() {} })",
+  ];
   writeFileSync(
     at("wrong.ts"),
-    'import { integrate } from "cellweave";\n// @ts-expect-error\nintegrate("a file", "harmony");\n',
+    `import { geneExpression, integrate, type Project } from "cellweave";
+    declare const project: Project;
+    project.dataset.matrix.rows satisfies number;
+    ${refused.map((line) => `// @ts-expect-error\n${line};`).join("\n")}`,
   );
   const options = ["--noEmit", "--strict", "--module", "nodenext", "--target", "es2022"];
   expect(run(repositoryPath("node_modules/.bin/tsc"), [...options, "example.ts", "wrong.ts"])).toBe("");

@@ -108,7 +108,9 @@ function Results({ run, columns }: { run: RunSummary; columns: ExploreColumns })
         title="Figures"
         caption="Pick one to save it as SVG or PNG. They follow the colours, groups and test of the Explore page."
       >
-        <QueryView query={figures}>{(sections) => <FigureGallery sections={sections} />}</QueryView>
+        <QueryView query={figures} loading="Drawing the figures…">
+          {(sections) => <FigureGallery sections={sections} />}
+        </QueryView>
       </Card>
       <Card title="Methods" caption="A draft for your paper, and the commands that give the same result.">
         <QueryView query={about}>

@@ -1,11 +1,12 @@
 import { ImageDown } from "lucide-react";
-import { useEffect, useMemo, useState } from "react";
+import { useDeferredValue, useEffect, useMemo, useState } from "react";
 import { Button, IconButton } from "../ui/button.tsx";
 import { Dialog } from "../ui/dialog.tsx";
 import { download } from "../ui/download.ts";
 import { Callout } from "../ui/feedback.tsx";
 import { NumberField } from "../ui/number-field.tsx";
 import { Select } from "../ui/select.tsx";
+import { TextField } from "../ui/text-field.tsx";
 import styles from "./export.module.css";
 import { fittingHeight, LAYOUT_WIDTHS, type Picture, pictureSvg } from "./picture.ts";
 import { pngBlob, svgBlob } from "./svg.ts";
@@ -34,18 +35,24 @@ export function FigureDialog({ picture, onClose }: { picture: Picture; onClose()
   const [chosenHeight, setHeight] = useState<number>();
   const [textSize, setTextSize] = useState<keyof typeof LAYOUT_WIDTHS>("medium");
   const [png, setPng] = useState<"pending" | "failed">();
+  const [title, setTitle] = useState(picture.title);
+  const shownTitle = useDeferredValue(title);
   const layoutWidth = LAYOUT_WIDTHS[textSize];
-  const fitting = useMemo(() => fittingHeight(picture, layoutWidth) / layoutWidth, [picture, layoutWidth]);
-  const height = chosenHeight ?? Math.min(SIDE.max, Math.round(width * fitting));
-  const svg = useMemo(
-    () => pictureSvg(picture, { width, height }, layoutWidth),
-    [picture, width, height, layoutWidth],
+  const fitting = useMemo(
+    () => fittingHeight({ ...picture, title: shownTitle }, layoutWidth) / layoutWidth,
+    [picture, shownTitle, layoutWidth],
   );
-  const stem = picture.title.replace(/[^\p{L}\p{N}]+/gu, "_").slice(0, 80);
+  const height = chosenHeight ?? Math.min(SIDE.max, Math.round(width * fitting));
+  const preview = useMemo(
+    () => pictureSvg({ ...(picture.sketch ?? picture), title: shownTitle }, { width, height }, layoutWidth),
+    [picture, shownTitle, width, height, layoutWidth],
+  );
+  const svg = () => pictureSvg({ ...picture, title }, { width, height }, layoutWidth);
+  const stem = (title.trim() || picture.title).replace(/[^\p{L}\p{N}]+/gu, "_").slice(0, 80);
 
   async function savePng() {
     setPng("pending");
-    const blob = await pngBlob(svg).catch(() => undefined);
+    const blob = await pngBlob(svg()).catch(() => undefined);
     setPng(blob ? undefined : "failed");
     if (blob) download(`${stem}.png`, blob);
   }
@@ -53,10 +60,12 @@ export function FigureDialog({ picture, onClose }: { picture: Picture; onClose()
   const actions = (
     <>
       <span className="grow muted small">
-        {((width / 300) * 2.54).toFixed(1)} cm wide at 300 dpi. SVG stays sharp at any size, and can be
-        edited.
+        {((width / 300) * 2.54).toFixed(1)} cm wide at 300 dpi.{" "}
+        {picture.sketch
+          ? "The preview has some of the cells, the file all."
+          : "SVG stays sharp at any size, and can be edited."}
       </span>
-      <Button onPress={() => download(`${stem}.svg`, svgBlob(svg))}>Save SVG</Button>
+      <Button onPress={() => download(`${stem}.svg`, svgBlob(svg()))}>Save SVG</Button>
       <Button variant="primary" isPending={png === "pending"} onPress={savePng}>
         Save PNG
       </Button>
@@ -64,7 +73,8 @@ export function FigureDialog({ picture, onClose }: { picture: Picture; onClose()
   );
   return (
     <Dialog title="Save figure" width={720} onClose={onClose} actions={actions}>
-      <SvgImage svg={svg} label={picture.title} />
+      <SvgImage svg={preview} label={picture.title} />
+      <TextField label="Title" placeholder="None" value={title} onChange={setTitle} />
       <div className={styles.fields}>
         <NumberField
           label="Width in pixels"
@@ -90,18 +100,33 @@ export function FigureDialog({ picture, onClose }: { picture: Picture; onClose()
   );
 }
 
-/** Opens the dialog that saves a picture as SVG or PNG. It is disabled while there is no `make`. */
-export function SaveFigureButton({ name, make }: { name: string; make?: () => Picture }) {
+interface SaveFigureProps {
+  name: string;
+  /** The button is disabled while there is none. */
+  make?(): Picture;
+  /** Whether it has words beside its icon, for a page's main picture. */
+  isWorded?: boolean;
+}
+
+/** Opens the dialog that saves a picture as SVG or PNG. */
+export function SaveFigureButton({ name, make, isWorded }: SaveFigureProps) {
   const [picture, setPicture] = useState<Picture>();
+  const label = `Save figure: ${name}`;
+  const button = {
+    icon: ImageDown,
+    size: "small",
+    isDisabled: !make,
+    onPress: () => setPicture(make?.()),
+  } as const;
   return (
     <>
-      <IconButton
-        icon={ImageDown}
-        size="small"
-        label={`Save figure: ${name}`}
-        isDisabled={!make}
-        onPress={() => setPicture(make?.())}
-      />
+      {isWorded ? (
+        <Button {...button} aria-label={label}>
+          Save figure
+        </Button>
+      ) : (
+        <IconButton {...button} label={label} />
+      )}
       {picture && <FigureDialog picture={picture} onClose={() => setPicture(undefined)} />}
     </>
   );

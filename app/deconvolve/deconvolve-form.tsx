@@ -12,7 +12,7 @@ import { PanelForm } from "../shell/page-layout.tsx";
 import { Button } from "../ui/button.tsx";
 import { Section } from "../ui/containers.tsx";
 import { Callout, FaultCallout } from "../ui/feedback.tsx";
-import { formatCount } from "../ui/format.ts";
+import { formatCount, shorten } from "../ui/format.ts";
 import { NumberField } from "../ui/number-field.tsx";
 import { Segmented } from "../ui/segmented.tsx";
 import { OptionalSelect, Select } from "../ui/select.tsx";
@@ -119,7 +119,7 @@ function GroupFields({ read, grouping, groups }: ReturnType<typeof useGroups>) {
       {grouping && groups && (
         <Select
           label="Baseline group"
-          help={`Differences are ${groups[1]} minus ${groups[0]}.`}
+          help={`Differences are ${shorten(groups[1], 24)} minus ${shorten(groups[0], 24)}.`}
           options={grouping.groups.map((id, at) => ({
             id,
             label: id,

@@ -8,6 +8,7 @@ import { Card, CardGrid } from "../ui/containers.tsx";
 import { DataTable, type TableColumn } from "../ui/data-table.tsx";
 import { Callout } from "../ui/feedback.tsx";
 import { formatCount, formatNumber } from "../ui/format.ts";
+import { LongName } from "../ui/long-name.tsx";
 import type { ResultView } from "./deconvolve.engine.ts";
 import styles from "./deconvolve.module.css";
 import { JobProgress } from "./job-progress.tsx";
@@ -49,7 +50,7 @@ function ShuffleCheck({ id, verdict, canShuffle }: ResultView) {
 function columnsOf({ groups, verdict }: ResultView): TableColumn<CellTypeSummary>[] {
   const shuffled: TableColumn<CellTypeSummary> = {
     title: "Hits in each shuffle",
-    width: 440,
+    width: 370,
     value: ({ shuffled = [] }) => Math.max(...shuffled),
     render: ({ shuffled = [] }) => (
       <span className={styles.shuffles}>
@@ -61,7 +62,12 @@ function columnsOf({ groups, verdict }: ResultView): TableColumn<CellTypeSummary
     ),
   };
   return [
-    { title: "Cell type", value: ({ cellType }) => cellType },
+    {
+      title: "Cell type",
+      width: 190,
+      value: ({ cellType }) => cellType,
+      render: ({ cellType }) => <LongName name={cellType} />,
+    },
     ...groups.map(
       (name, group): TableColumn<CellTypeSummary> => ({
         title: `Share in ${name}`,

@@ -6,7 +6,8 @@ import { QueryView } from "../engine/query-view.tsx";
 import { useQuery } from "../engine/use-query.ts";
 import { DataTable, type TableColumn, type TableSort } from "../ui/data-table.tsx";
 import { EmptyState } from "../ui/feedback.tsx";
-import { formatCount, formatNumber } from "../ui/format.ts";
+import { formatCount, formatNumber, formatPValue } from "../ui/format.ts";
+import { LongName } from "../ui/long-name.tsx";
 import { Segmented } from "../ui/segmented.tsx";
 import { OptionalSelect, optionsOf } from "../ui/select.tsx";
 import { TextField } from "../ui/text-field.tsx";
@@ -20,14 +21,17 @@ const SHOWN = [
   { id: "hits", label: "Hits only" },
 ] as const;
 
-const formatChance = (value: number) => (value < 1e-300 ? "<1e-300" : formatNumber(value));
-
 function columnsOf({ groups: [first, second], isTested }: ResultView): Column[] {
   const column = (field: keyof DifferenceRow, title: string, help?: string): Column => ({
     ...{ field, title, help },
     value: (row) => row[field],
     descendingFirst: !["gene", "cellType", "p", "q"].includes(field),
-    ...((field === "p" || field === "q") && { render: (row) => formatChance(row[field]) }),
+    ...((field === "p" || field === "q") && { width: 84, render: (row) => formatPValue(row[field]) }),
+    ...((field === "gene" || field === "cellType") && {
+      width: 140,
+      render: (row) => <LongName name={row[field]} />,
+    }),
+    ...(field === "z" && { width: 64 }),
   });
   const level = (group: string) => `The cell type's expression in ${group}, in the units of the bulk table.`;
   const test = [

@@ -81,7 +81,9 @@ export function RampLegend({
     >
       <div style={{ background: gradientOf(ramp) }} />
       <span>{formatNumber(low)}</span>
-      <span className="truncate">{name}</span>
+      <span className="truncate" title={name}>
+        {name}
+      </span>
       <span>{formatNumber(high)}</span>
     </div>
   );

@@ -20,8 +20,12 @@ export function ViewPanel({ title, detail, actions, isBusy, children }: ViewPane
   return (
     <section className={styles.panel} aria-label={title} aria-busy={isBusy}>
       <header className="row">
-        <h2 className="truncate">{title}</h2>
-        <span className="grow truncate muted">{detail}</span>
+        <h2 className="truncate" title={title}>
+          {title}
+        </h2>
+        <span className="grow truncate muted" title={typeof detail === "string" ? detail : undefined}>
+          {detail}
+        </span>
         {actions}
       </header>
       {children}

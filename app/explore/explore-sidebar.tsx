@@ -1,7 +1,10 @@
+import { ArrowRight } from "lucide-react";
 import { useProject } from "../project/project-store.ts";
 import type { RunSummary } from "../project/summary.engine.ts";
 import { optionOfColumn } from "../project/use-name-choices.ts";
 import { selectRun } from "../project/view-settings.ts";
+import { goTo } from "../shell/navigation.ts";
+import { PanelForm } from "../shell/page-layout.tsx";
 import { Button } from "../ui/button.tsx";
 import { Section } from "../ui/containers.tsx";
 import { Flyout } from "../ui/menu.tsx";
@@ -28,8 +31,14 @@ export function ExploreSidebar({
 }) {
   const project = useProject();
   const { groups, between, splitBy, subset, groupOptions } = columns;
+  const footer = (
+    <Button onPress={() => goTo("export")}>
+      All figures and the report
+      <ArrowRight aria-hidden />
+    </Button>
+  );
   return (
-    <>
+    <PanelForm footer={footer}>
       <Section title="View">
         <RunSelect run={run} />
         {overview.subsets.length > 0 && (
@@ -80,6 +89,6 @@ export function ExploreSidebar({
         </div>
       </Section>
       <LabelsSection overview={overview} columns={columns} run={run} />
-    </>
+    </PanelForm>
   );
 }

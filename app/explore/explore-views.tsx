@@ -16,6 +16,7 @@ import { useLayout } from "../project/use-layout.ts";
 import { LAYOUT_TITLES, useViewSettings } from "../project/view-settings.ts";
 import { IconButton } from "../ui/button.tsx";
 import { formatCount } from "../ui/format.ts";
+import { LongName } from "../ui/long-name.tsx";
 import { useSize } from "../ui/use-size.ts";
 import styles from "./explore.module.css";
 import { versionOf } from "./explore-state.ts";
@@ -75,9 +76,9 @@ export function ExploreViews({ run, colors, link, splitBy, subset }: ExploreView
   const coloring = colors.value;
   const cellColors = useCellColors(coloring);
   const isLabelled = showLabels && panels.length <= MAX_LABELLED_PANELS && suitsLabels(coloring, project);
-  const inPanels = panels.reduce((sum, { size }) => sum + size, 0);
-  const pointScale =
-    chosenScale * (subset === undefined ? 1 : Math.min(1.6, (project.cells / inPanels) ** 0.3));
+  // Views size their points for all cells, of which a panel has only some.
+  const perPanel = panels.reduce((sum, { size }) => sum + size, 0) / panels.length;
+  const pointScale = chosenScale * Math.min(1.6, (project.cells / perPanel) ** 0.25);
 
   const [element, { width, height }] = useSize();
   const { columns, rows } = panelGrid(panels.length);
@@ -130,6 +131,7 @@ export function ExploreViews({ run, colors, link, splitBy, subset }: ExploreView
       )}
       <SaveFigureButton
         name="Cells"
+        isWorded
         make={scene ? () => embeddingPicture({ ...scene, camera: camera() }) : undefined}
       />
     </>
@@ -153,7 +155,7 @@ export function ExploreViews({ run, colors, link, splitBy, subset }: ExploreView
                   <section key={name} aria-label={name}>
                     {splitBy !== undefined && (
                       <h3 className="row small">
-                        <span className="truncate">{name}</span>
+                        <LongName name={name} />
                         <span className={`${styles.count} muted`}>{formatCount(size, "cell")}</span>
                       </h3>
                     )}

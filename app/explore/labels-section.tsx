@@ -90,6 +90,7 @@ export function LabelsSection({
   );
   return (
     <Section title="Labels" actions={actions}>
+      <p className="muted small">Name the groups after their cell types. The names go into this column.</p>
       <div className={styles.filters}>
         <Select
           label="Label column"

@@ -1,6 +1,6 @@
 import { Download, Info, ListFilter, SearchX } from "lucide-react";
+import { useMemo } from "react";
 import type { MarkerGroup } from "#analysis/markers/table.ts";
-import type { MarkerField } from "#workbench/markers/rows.ts";
 import { engine } from "../engine/client.ts";
 import { QueryView } from "../engine/query-view.tsx";
 import { useQuery } from "../engine/use-query.ts";
@@ -8,85 +8,17 @@ import { useProject } from "../project/project-store.ts";
 import { saveFile } from "../project/save-file.ts";
 import { useViewSettings } from "../project/view-settings.ts";
 import { IconButton } from "../ui/button.tsx";
-import { DataTable, type TableColumn, type TableSort } from "../ui/data-table.tsx";
+import { DataTable, type TableSort } from "../ui/data-table.tsx";
 import { EmptyState, Notices } from "../ui/feedback.tsx";
-import { formatCount, formatNumber } from "../ui/format.ts";
+import { formatCount, formatNumber, shorten } from "../ui/format.ts";
 import { Flyout, Menu } from "../ui/menu.tsx";
 import { NumberField } from "../ui/number-field.tsx";
 import { type Option, OptionalSelect, Select } from "../ui/select.tsx";
 import { TextField } from "../ui/text-field.tsx";
 import styles from "./explore.module.css";
 import { changeFilter, colorByGene, DEFAULT_FILTER, useExplore } from "./explore-state.ts";
-import type { MarkerRow, MarkerSummary } from "./markers.engine.ts";
-
-const FIELDS: readonly (Omit<TableColumn<MarkerRow>, "value"> & { field: MarkerField; help: string })[] = [
-  {
-    field: "gene",
-    title: "Gene",
-    help: "Click a row to colour the cells by its gene.",
-    descendingFirst: false,
-  },
-  {
-    field: "group",
-    title: "Group",
-    help: "The cells that were tested against the others.",
-    descendingFirst: false,
-  },
-  {
-    field: "log2FC",
-    title: "log2 FC",
-    width: 74,
-    help: "The ordinary fold change of mean counts per million: 1 is twice as high.",
-  },
-  {
-    field: "auc",
-    title: "AUC",
-    width: 60,
-    help: "The chance that a cell of the group has more than another cell. 0.5 is no difference.",
-  },
-  {
-    field: "padj",
-    title: "Adj. p",
-    width: 78,
-    descendingFirst: false,
-    help: "The p-value, adjusted for testing many genes (Benjamini-Hochberg).",
-  },
-  {
-    field: "pctIn",
-    title: "% in",
-    width: 58,
-    help: "The share of the group's cells in which the gene is seen.",
-  },
-  { field: "pctOut", title: "% out", width: 64, help: "The share of the other cells in which it is seen." },
-  {
-    field: "logFC",
-    title: "logFC",
-    width: 66,
-    help: "LIGER's measure, and no fold change: 3 means seen in about 20 points more of the cells.",
-  },
-  {
-    field: "avgExpr",
-    title: "Mean",
-    width: 64,
-    help: "The group's mean of ln(1 + 10¹⁰ × count / cell total).",
-  },
-];
-
-/** With a fixed number of decimals, so that they line up. */
-function textOf(field: MarkerField, value: string | number): string {
-  if (typeof value === "string") return value;
-  if (field === "padj") return value < 1e-300 ? "<1e-300" : formatNumber(value);
-  return value.toFixed(field.startsWith("pct") ? 1 : 2);
-}
-
-const COLUMNS = FIELDS.map(
-  ({ field, ...column }): TableColumn<MarkerRow> => ({
-    descendingFirst: true,
-    ...column,
-    value: (row) => row[field],
-    render: (row) => textOf(field, row[field]),
-  }),
-);
+import { FIELDS, markerColumns } from "./marker-columns.tsx";
+import type { MarkerSummary } from "./markers.engine.ts";
 
 const SHOWN = [
   { id: "top", label: "Top markers" },
@@ -165,7 +97,10 @@ function Explanation() {
 function describeTest({ test, groups }: MarkerSummary, chosen?: string): string {
   const group = groups.find(({ name }) => name === chosen);
   if (group) return `${formatCount(group.cells, "cell")} against ${formatNumber(group.otherCells)}`;
-  return test.splitBy?.length ? `${test.groupBy} within ${test.splitBy}` : `groups of ${test.groupBy}`;
+  const nameOf = (columns: readonly string[]) => shorten(columns.join(", "), 22);
+  return test.splitBy?.length
+    ? `${nameOf(test.groupBy)} within ${nameOf(test.splitBy)}`
+    : `groups of ${nameOf(test.groupBy)}`;
 }
 
 export function MarkerTable({ markers }: { markers: MarkerSummary }) {
@@ -173,6 +108,7 @@ export function MarkerTable({ markers }: { markers: MarkerSummary }) {
   const filter = useExplore((settings) => settings.filter);
   const gene = useViewSettings(({ colorBy }) => (colorBy?.kind === "gene" ? colorBy.name : undefined));
   const query = useQuery([markers.id, filter], () => engine.markers.rows(markers.test, filter));
+  const columns = useMemo(() => markerColumns(query.value?.rows ?? []), [query.value]);
   const sorting = {
     value: filter.sort && {
       column: FIELDS.findIndex(({ field }) => field === filter.sort?.by),
@@ -216,14 +152,14 @@ export function MarkerTable({ markers }: { markers: MarkerSummary }) {
       <QueryView query={query}>
         {({ rows, total }) =>
           total === 0 ? (
-            <EmptyState icon={SearchX} title="No gene passes">
+            <EmptyState icon={SearchX} title={filter.search ? "No gene matches" : "No gene passes"}>
               {filter.search ? "No symbol or id has these letters." : "Loosen the limits, or show all genes."}
             </EmptyState>
           ) : (
             <>
               <DataTable
                 label="Markers"
-                columns={COLUMNS}
+                columns={columns}
                 rows={rows}
                 rowHeight={24}
                 maxHeight={2000}

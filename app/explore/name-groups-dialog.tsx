@@ -67,7 +67,7 @@ export function NameGroupsDialog({
               <div key={group}>
                 <LongName name={group} />
                 <span className="muted small numeric">{formatCount(cells, "cell")}</span>
-                <span className="small truncate">
+                <span className="small truncate" title={hints.value?.get(group)}>
                   {hints.isLoading ? "…" : hints.value?.get(group) || "–"}
                 </span>
                 <TextField

@@ -1,5 +1,5 @@
 import { ChartBarStacked, Dna, ListOrdered } from "lucide-react";
-import type { ReactNode } from "react";
+import { type ReactNode, useMemo } from "react";
 import type { Figure } from "#methods/figure.ts";
 import { engine } from "../engine/client.ts";
 import { QueryView } from "../engine/query-view.tsx";
@@ -7,6 +7,7 @@ import { type Query, useJobQuery, useQuery } from "../engine/use-query.ts";
 import { SaveFigureButton } from "../export/figure-dialog.tsx";
 import { figurePicture } from "../export/picture.ts";
 import { FigureGrid, FigureView } from "../figures/figure-view.tsx";
+import { violinsPlot } from "../figures/group-plots.ts";
 import { useProject } from "../project/project-store.ts";
 import type { RunSummary } from "../project/summary.engine.ts";
 import type { CellColors } from "../project/use-coloring.ts";
@@ -42,8 +43,19 @@ function FigurePane({ query, children }: { query: Query<Figure>; children?: Reac
   // Dot plots and heat maps need a line for each group; the others take the room that there is.
   const fills = figure?.kind === "scatter" || figure?.kind === "violins";
   const [element, size] = useSize();
+  // Violins know how much room their names need.
+  const least = useMemo(
+    () => (figure?.kind === "violins" && violinsPlot(figure, size.width).height) || LEAST_PLOT_HEIGHT,
+    [figure, size.width],
+  );
   return (
-    <div className={styles.pane} data-fills={fills || undefined} ref={element} aria-busy={query.isLoading}>
+    <div
+      className={styles.pane}
+      data-fills={fills || undefined}
+      style={{ minHeight: fills ? least + CONTROLS_AND_KEY_HEIGHT : undefined }}
+      ref={element}
+      aria-busy={query.isLoading}
+    >
       <div className={styles.filters}>
         {children}
         <p className="grow muted small">{figure?.caption}</p>
@@ -57,7 +69,7 @@ function FigurePane({ query, children }: { query: Query<Figure>; children?: Reac
           <FigureView
             figure={value}
             onPick={colorByGene}
-            height={fills ? Math.max(LEAST_PLOT_HEIGHT, size.height - CONTROLS_AND_KEY_HEIGHT) : undefined}
+            height={fills ? Math.max(least, size.height - CONTROLS_AND_KEY_HEIGHT) : undefined}
           />
         )}
       </QueryView>
@@ -183,9 +195,10 @@ export function ResultDrawer({
       <EmptyState
         icon={ListOrdered}
         title="Which genes set each group apart?"
-        action={<Button onPress={() => startTest(testOf(groups, between))}>Test every gene</Button>}
+        action={<Button onPress={() => startTest(testOf(groups, between))}>Find marker genes</Button>}
       >
-        To see what a treatment changed within each cluster, choose its column under “Compare” first.
+        To see what a treatment changed within each cluster, choose its column under “Compare” at the left
+        first.
       </EmptyState>
     );
   const expression = (kind: "dots" | "heatmap") => {

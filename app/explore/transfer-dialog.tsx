@@ -5,12 +5,13 @@ import { useJob } from "../engine/jobs.ts";
 import { showInfo } from "../engine/messages.ts";
 import { changeProject, useProject } from "../project/project-store.ts";
 import { Button } from "../ui/button.tsx";
+import { Checkbox } from "../ui/checkbox.tsx";
 import { Dialog } from "../ui/dialog.tsx";
 import { FaultCallout } from "../ui/feedback.tsx";
 import { formatCount } from "../ui/format.ts";
+import { LongName } from "../ui/long-name.tsx";
 import { NumberField } from "../ui/number-field.tsx";
 import { type Option, Select } from "../ui/select.tsx";
-import { Switch } from "../ui/switch.tsx";
 import styles from "./explore.module.css";
 import { changeExplore } from "./explore-state.ts";
 import { showColumn } from "./selection.ts";
@@ -25,9 +26,10 @@ interface TransferDialogProps {
 }
 
 export function TransferDialog({ run, columns, initial, onClose }: TransferDialogProps) {
-  const { batches } = useProject();
+  const allBatches = useProject().batches.map(({ name }) => name);
   const [labels, setLabels] = useState(initial);
-  const [fromBatches, setFromBatches] = useState(batches.map(({ name }) => name));
+  const [fromBatches, setFromBatches] = useState(allBatches);
+  const trustsAll = fromBatches.length === allBatches.length;
   const [neighbors, setNeighbors] = useState<number | undefined>(15);
   const [minConfidence, setMinConfidence] = useState<number | undefined>(0.5);
   const [fault, setFault] = useState<InputErrorData>();
@@ -51,29 +53,42 @@ export function TransferDialog({ run, columns, initial, onClose }: TransferDialo
   }
 
   const actions = (
-    <Button variant="primary" isDisabled={labels === undefined} isPending={isPending} onPress={start}>
+    <Button
+      variant="primary"
+      isDisabled={labels === undefined || fromBatches.length === 0}
+      isPending={isPending}
+      onPress={start}
+    >
       Transfer
     </Button>
   );
   return (
-    <Dialog title="Transfer labels" onClose={onClose} actions={actions}>
+    <Dialog title="Transfer labels" width={560} onClose={onClose} actions={actions}>
       <p className="muted">
         Each cell without a trusted label takes the most common one among its nearest labelled cells in {run}.
         A cell type that has no label yet gets the name of the nearest one.
       </p>
       <Select label="Known labels" options={columns} value={labels} onChange={setLabels} />
-      <fieldset className={styles.batches}>
-        <legend className="small">Trust the labels of these batches</legend>
-        {batches.map(({ name }) => (
-          <Switch
-            key={name}
-            label={name}
-            value={fromBatches.includes(name)}
-            onChange={(isOn) =>
-              setFromBatches(isOn ? [...fromBatches, name] : fromBatches.filter((other) => other !== name))
-            }
-          />
-        ))}
+      <fieldset className={styles.trusted}>
+        <legend className="row">
+          <span className="grow">Trust the labels of these batches</span>
+          <Button variant="quiet" size="small" onPress={() => setFromBatches(trustsAll ? [] : allBatches)}>
+            {trustsAll ? "Untick all" : "Tick all"}
+          </Button>
+        </legend>
+        <div className={styles.batches}>
+          {allBatches.map((name) => (
+            <Checkbox
+              key={name}
+              value={fromBatches.includes(name)}
+              onChange={(isOn) =>
+                setFromBatches(isOn ? [...fromBatches, name] : fromBatches.filter((other) => other !== name))
+              }
+            >
+              <LongName name={name} />
+            </Checkbox>
+          ))}
+        </div>
       </fieldset>
       <NumberField
         label="Neighbours that vote"

@@ -52,7 +52,8 @@ export function ColorSection({ colors, run, onIsolate }: ColorSectionProps) {
   const { colorBy, value: coloring, fault, isLoading } = colors;
   const isolated = useViewSettings((settings) => settings.isolated);
   const genes = useNameChoices().gene;
-  const choices = choicesOf(useProject(), run);
+  const project = useProject();
+  const choices = choicesOf(project, run);
   if (!choices.some((choice) => idOf(choice.colorBy) === idOf(colorBy))) {
     choices.unshift({
       colorBy,
@@ -105,6 +106,11 @@ export function ColorSection({ colors, run, onIsolate }: ColorSectionProps) {
             onIsolate?.(levels);
           }}
         />
+      )}
+      {coloring && colorBy.kind === "gene" && !colorBy.corrected && (
+        <p className="muted small">
+          {project.valueKind === "scaled" ? "Scaled" : "Log-normalised"} expression, before correction.
+        </p>
       )}
     </Section>
   );

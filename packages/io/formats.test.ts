@@ -61,6 +61,7 @@ describe("AnnData and loom", () => {
     ["lost-chunk", "a part of layers/lost-chunk/indices is missing"],
     ["lost-lzf-chunk", "a part of layers/lost-lzf-chunk/indices is missing"],
     ["short-chunk", "a part of layers/short-chunk/data is missing"],
+    ["short-plain-chunk", "a part of layers/short-plain-chunk/data is missing"],
     ["short-lzf-chunk", "layers/short-lzf-chunk/data cannot be read"],
     ["cut-chunk", "layers/cut-chunk/data cannot be read"],
   ])("refuses sparse lists with the fault %s", async (layer, message) => {

@@ -11,8 +11,8 @@ export interface Span {
 }
 
 interface Chunk extends Span {
-  /** A filter may be left out where it gains nothing. */
-  readonly skipsFilter: boolean;
+  /** A bit for each filter that was left out, as one may be where it gains nothing. */
+  readonly skipped: number;
 }
 
 /** A list in chunks that each unpack to `chunkBytes`. A contiguous list is one chunk. */
@@ -89,8 +89,8 @@ function addChunks(
     if (level > 0) {
       if (!addChunks(source, child, level, chunkLength, chunks)) return false;
     } else if (addressAt(entries, at + 8) === chunks.length * chunkLength) {
-      const skipsFilter = entries.getUint32(at + 4, true) !== 0;
-      chunks.push({ address: child, size: entries.getUint32(at, true), skipsFilter });
+      const skipped = entries.getUint32(at + 4, true);
+      chunks.push({ address: child, size: entries.getUint32(at, true), skipped });
     } else return false;
   }
   return true;
@@ -100,7 +100,7 @@ function parseLayout(source: Source, message: DataView, elementBytes: number): L
   const [version, kind] = [message.getUint8(0), message.getUint8(1)];
   if (kind === CONTIGUOUS && (version === 3 || version === 4)) {
     const size = addressAt(message, 10);
-    return { chunkBytes: size, chunks: [{ address: addressAt(message, 2), size, skipsFilter: false }] };
+    return { chunkBytes: size, chunks: [{ address: addressAt(message, 2), size, skipped: 0 }] };
   }
   if (kind !== CHUNKED || version !== 3 || message.getUint8(2) !== 2) return undefined;
   const chunkLength = message.getUint32(11, true);

@@ -157,14 +157,17 @@ export function directList(
     if (held < Math.min(chunkBytes, listBytes - chunk * chunkBytes)) throw incomplete();
   };
   if (chunks.length * chunkBytes < listBytes) throw incomplete();
+  for (const [index, chunk] of chunks.entries()) {
+    const isPlain = filters.every(({ id }, bit) => id === SHUFFLE || chunk.skipped & (1 << bit));
+    if (isPlain) checkSize(index, chunk.size);
+  }
 
   const pipeline = filters.map(({ id }) => id).join();
   const packed = pipeline !== "";
-  if (!packed) for (const [index, chunk] of chunks.entries()) checkSize(index, chunk.size);
   const shuffled = pipeline === [SHUFFLE, DEFLATE].join() && filters[0].cd_values[0] === size;
   if (packed && !shuffled && pipeline !== String(DEFLATE)) return undefined;
   if (!littleEndian || (float && size < 4) || (packed && chunkBytes > LARGEST_PACKED_CHUNK)) return undefined;
-  if (chunks.some((chunk) => chunk.skipsFilter || chunk.size > 2 * chunkBytes + 64)) return undefined;
+  if (chunks.some((chunk) => chunk.skipped !== 0 || chunk.size > 2 * chunkBytes + 64)) return undefined;
 
   const bytesAt = (scope: Scope, start: number, length: number): Uint8Array | undefined => {
     if (packed)

@@ -1,14 +1,16 @@
 import { useMemo } from "react";
 import type { ScpopRow } from "#analysis/metrics/scpop.ts";
 import type { BoardRow, Scoreboard } from "#workbench/score/scoreboard.ts";
+import { useProject } from "../project/project-store.ts";
+import { Button } from "../ui/button.tsx";
 import { Card } from "../ui/containers.tsx";
 import { DataTable, type TableColumn } from "../ui/data-table.tsx";
-import { Badge } from "../ui/feedback.tsx";
-import { formatCount, formatSeconds } from "../ui/format.ts";
+import { Badge, Callout } from "../ui/feedback.tsx";
+import { formatNumber, formatSeconds, shorten } from "../ui/format.ts";
 import { LongName } from "../ui/long-name.tsx";
 import type { Standings } from "./compare.engine.ts";
 import styles from "./compare.module.css";
-import { useComparison } from "./comparison.ts";
+import { exploreRun, useComparison } from "./comparison.ts";
 
 type Column = TableColumn<BoardRow>;
 
@@ -19,13 +21,19 @@ const RUN_COLUMN: Column = {
   width: 150,
 };
 
+/** The letters in the longer line of a heading, which may take two. */
+function longerLine(title: string): number {
+  const breaks = Array.from(title.matchAll(/ /g), ({ index }) => Math.max(index, title.length - index - 1));
+  return Math.min(title.length, ...breaks);
+}
+
 function figureColumn(title: string, help: string, figureOf: (row: BoardRow) => number | undefined): Column {
   return {
     title,
     help,
     value: figureOf,
     render: (row) => figureOf(row)?.toFixed(2) ?? "–",
-    width: 26 + 7.5 * Math.max(7, title.length),
+    width: 34 + 6.3 * Math.max(4, longerLine(title)),
   };
 }
 
@@ -69,6 +77,9 @@ export function ScoreboardCard({
 }: {
   board: Scoreboard;
 }) {
+  const project = useProject();
+  const selectedName = useComparison((state) => state.selected);
+  const selected = rows.find(({ name }) => name === selectedName);
   const recommended = recommendation?.run;
   const columns = useMemo(
     (): Column[] => [
@@ -106,16 +117,32 @@ export function ScoreboardCard({
     ],
     [recommended],
   );
-  const basis = estimated
-    ? "Estimates: with no labels, runs are judged on cell types found in each batch alone."
-    : "Judged on your cell labels.";
-  const waiting = unscored.length > 0 ? ` Not scored yet: ${unscored.join(", ")}.` : "";
+  const scope =
+    cells < project.cells ? `a sketch of ${formatNumber(cells)} cells` : `all ${formatNumber(cells)} cells`;
+  const caption = [
+    "Biology is how well cell types stay apart, mixing how well batches blend: from 0 to 1, higher is better.",
+    estimated
+      ? `Estimates on ${scope}, from cell types found in each batch alone.`
+      : `Judged on your labels of ${scope}.`,
+    unscored.length > 0 && `Not scored yet: ${unscored.join(", ")}.`,
+  ];
+  const action = selected ? (
+    project.runs.some(({ name }) => name === selected.name) && (
+      <Button size="small" onPress={() => exploreRun(selected.name)}>
+        Explore {shorten(selected.name, 30)}
+      </Button>
+    )
+  ) : (
+    <span className="muted small">Click a run for more</span>
+  );
   return (
-    <Card
-      title="Scoreboard"
-      caption={`${basis} From 0 to 1, higher is better; ${formatCount(cells, "cell")}.${waiting}`}
-    >
+    <Card title="Scoreboard" caption={caption.filter(Boolean).join(" ")} actions={action}>
       <RunTable label="Scoreboard" columns={columns} rows={rows} />
+      {selected?.overCorrection && (
+        <Callout tone="warning" title={`${selected.name} may over-correct.`}>
+          {selected.overCorrection}
+        </Callout>
+      )}
     </Card>
   );
 }

@@ -74,9 +74,11 @@ function Tile({ run, standings: { board, runs }, colorsOf, link }: ViewsProps & 
   return (
     <ViewPanel
       title={run.name}
-      detail={total?.toFixed(2)}
       actions={
         <>
+          <span className="muted numeric" title="Total score">
+            {total?.toFixed(2)}
+          </span>
           {run.name === board.recommendation?.run && <Badge tone="info">best</Badge>}
           <SavePicture title={`UMAP of ${run.name}`} positions={positions} colors={colorsOf(run.name)} />
         </>

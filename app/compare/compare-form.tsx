@@ -1,11 +1,13 @@
 import { Play, Square } from "lucide-react";
-import { cancelJob, useJob } from "../engine/jobs.ts";
+import { Activity } from "react";
+import { cancelJob, type JobState, useJob } from "../engine/jobs.ts";
+import { useMethods } from "../integrate/integration.ts";
+import { ParameterFault } from "../parameters/parameter-fault.tsx";
 import { ParameterForm } from "../parameters/parameter-form.tsx";
 import { useNameChoices } from "../project/use-name-choices.ts";
 import { PanelForm } from "../shell/page-layout.tsx";
 import { Button } from "../ui/button.tsx";
 import { Disclosure, Section } from "../ui/containers.tsx";
-import { FaultCallout } from "../ui/feedback.tsx";
 import { formatCount, formatNumber, formatSeconds } from "../ui/format.ts";
 import { Switch } from "../ui/switch.tsx";
 import type { Offer } from "./compare.engine.ts";
@@ -13,30 +15,37 @@ import { COMPARISON_JOB, startComparison, useComparison } from "./comparison.ts"
 import { MethodChoices, TaskProgress } from "./method-list.tsx";
 import { SweepForm } from "./sweep-form.tsx";
 
-export function CompareForm({ offer }: { offer: Offer }) {
-  const { leftOut, usesAllCells, scoring, tasks, fault } = useComparison();
-  const job = useJob(COMPARISON_JOB);
-  const choices = useNameChoices();
-  if (job) {
-    const stop = (
-      <Button size="large" icon={Square} isDisabled={job.isCancelled} onPress={() => cancelJob(job.id)}>
-        Stop and keep results
-      </Button>
-    );
-    return (
-      <PanelForm footer={stop}>
-        <Section title="Comparing">
-          <TaskProgress tasks={tasks} />
-        </Section>
-      </PanelForm>
-    );
-  }
+function ComparisonProgress({ job }: { job: JobState }) {
+  const tasks = useComparison((state) => state.tasks);
+  const stop = (
+    <Button size="large" icon={Square} isDisabled={job.isCancelled} onPress={() => cancelJob(job.id)}>
+      Stop and keep results
+    </Button>
+  );
+  return (
+    <PanelForm footer={stop}>
+      <Section title="Comparing">
+        <TaskProgress tasks={tasks} />
+      </Section>
+    </PanelForm>
+  );
+}
 
+function Settings({ offer }: { offer: Offer }) {
+  const { leftOut, usesAllCells, scoring, fault, swept } = useComparison();
+  const choices = useNameChoices();
+  const ofSweep = useMethods().value?.find(({ id }) => id === swept)?.parameters ?? [];
   const ticked = offer.runs.filter(({ method }) => !leftOut.includes(method));
   const seconds = ticked.reduce((sum, run) => sum + run.seconds, 0);
   const footer = (
     <>
-      {fault && <FaultCallout fault={fault} onDismiss={() => useComparison.setState({ fault: undefined })} />}
+      {fault && (
+        <ParameterFault
+          fault={fault}
+          parameters={[...ofSweep, ...offer.scoringParameters]}
+          onDismiss={() => useComparison.setState({ fault: undefined })}
+        />
+      )}
       <Button variant="primary" size="large" icon={Play} onPress={() => startComparison()}>
         {ticked.length > 1 ? `Compare ${formatCount(ticked.length - 1, "method")}` : "Score the runs"}
       </Button>
@@ -72,5 +81,18 @@ export function CompareForm({ offer }: { offer: Offer }) {
         </Disclosure>
       </Section>
     </PanelForm>
+  );
+}
+
+export function CompareForm({ offer }: { offer: Offer }) {
+  const job = useJob(COMPARISON_JOB);
+  return (
+    <>
+      {job && <ComparisonProgress job={job} />}
+      {/* Only hidden, so that what was typed is still there if it is refused. */}
+      <Activity mode={job ? "hidden" : "visible"}>
+        <Settings offer={offer} />
+      </Activity>
+    </>
   );
 }

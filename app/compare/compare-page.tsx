@@ -9,14 +9,17 @@ import { FigureCard } from "../figures/figure-view.tsx";
 import { ColorSection } from "../project/color-section.tsx";
 import { NeedsBatches } from "../project/needs-batches.tsx";
 import { useProject } from "../project/project-store.ts";
+import { UNCORRECTED } from "../project/view-settings.ts";
 import { PageLayout } from "../shell/page-layout.tsx";
-import { Callout, EmptyState, Loading } from "../ui/feedback.tsx";
+import { Button } from "../ui/button.tsx";
+import { EmptyState, Loading } from "../ui/feedback.tsx";
 import { Segmented } from "../ui/segmented.tsx";
 import { MetricCards, ScoreboardCard } from "./board-tables.tsx";
 import { Gallery, Morph } from "./board-views.tsx";
 import type { Offer, Standings } from "./compare.engine.ts";
+import styles from "./compare.module.css";
 import { CompareForm } from "./compare-form.tsx";
-import { COMPARISON_JOB, useComparison } from "./comparison.ts";
+import { COMPARISON_JOB, startComparison, useComparison } from "./comparison.ts";
 import { useBoardColors } from "./use-board-colors.ts";
 import { Verdict } from "./verdict.tsx";
 
@@ -36,15 +39,22 @@ function Workspace({ offer, standings }: { offer: Offer; standings: Standings })
   const link = useViewLink();
   const sidebar = <CompareForm offer={offer} />;
 
-  if (board.rows.length === 0) {
+  const hasContest = board.rows.some(({ method }) => method !== UNCORRECTED);
+  if (isRunning ? !hasContest : board.rows.length === 0) {
+    const start = (
+      <Button variant="primary" onPress={() => startComparison()}>
+        Find the best method
+      </Button>
+    );
     return (
       <PageLayout sidebar={sidebar}>
         {isRunning ? (
           <Loading>Results appear here as each method finishes.</Loading>
         ) : (
-          <EmptyState icon={Scale} title="Which method suits these cells?">
-            None is best on all data, and sometimes every one does harm. The comparison runs each, scores how
-            well it mixes the batches and keeps the cell types, and recommends one. It needs no labels.
+          <EmptyState icon={Scale} title="Which method suits these cells?" action={start}>
+            None is best on all data, and sometimes every one does harm. The comparison runs those that are
+            ticked, scores how well each mixes the batches and keeps the cell types, and recommends one. It
+            needs no labels.
           </EmptyState>
         )}
       </PageLayout>
@@ -64,19 +74,20 @@ function Workspace({ offer, standings }: { offer: Offer; standings: Standings })
     </>
   );
   const Pictures = view === "gallery" ? Gallery : Morph;
-  const overCorrection = board.rows.find(({ name }) => name === selectedName)?.overCorrection;
+  const inspector = isPicture && selected && (
+    <div className={styles.inspector}>
+      <ColorSection colors={colorsOf(selected.name)} run={selected} />
+    </div>
+  );
+  // The uncorrected data alone wins nothing.
+  const judged = hasContest ? board : { ...board, recommendation: undefined };
   return (
-    <PageLayout
-      sidebar={sidebar}
-      toolbar={toolbar}
-      inspector={isPicture && selected && <ColorSection colors={colorsOf(selected.name)} run={selected} />}
-    >
+    <PageLayout sidebar={sidebar} toolbar={toolbar} inspector={inspector}>
       {view === "scoreboard" && (
         <>
-          <Verdict board={board} />
-          <ScoreboardCard board={board} />
-          {overCorrection && <Callout tone="warning">{overCorrection}</Callout>}
-          <FigureCard figure={board.figure} />
+          <Verdict board={judged} />
+          <ScoreboardCard board={judged} />
+          {board.rows.length > 1 && <FigureCard figure={board.figure} />}
         </>
       )}
       {view === "metrics" && <MetricCards standings={standings} />}

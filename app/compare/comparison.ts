@@ -22,6 +22,8 @@ interface ComparisonState {
   /** Of the latest comparison. */
   tasks: readonly ComparisonTask[];
   fault?: InputErrorData;
+  /** The method of the latest sweep, whose parameters a fault may name. */
+  swept?: string;
   /** The run whose legend and details are shown. */
   selected?: string;
 }
@@ -40,7 +42,7 @@ export async function startComparison(only?: Pick<ComparisonRequest, "methods" |
   const { leftOut, usesAllCells, scoring } = useComparison.getState();
   const sketch = usesAllCells ? false : undefined;
   const isTicked = (id: string) => !leftOut.includes(id);
-  useComparison.setState({ fault: undefined, tasks: [] });
+  useComparison.setState({ fault: undefined, tasks: [], swept: sweep?.method });
 
   async function work(job: JobTicket<readonly ComparisonTask[]>): Promise<void> {
     const offer = await engine.compare.offer(sketch);
@@ -87,4 +89,9 @@ export async function startComparison(only?: Pick<ComparisonRequest, "methods" |
 export function openComparison(): void {
   goTo("compare");
   void startComparison();
+}
+
+export function exploreRun(name: string): void {
+  selectRun(name);
+  goTo("explore");
 }

@@ -2,12 +2,10 @@ import { ArrowRight, Play } from "lucide-react";
 import type { Scoreboard } from "#workbench/score/scoreboard.ts";
 import { useJob } from "../engine/jobs.ts";
 import { useProject } from "../project/project-store.ts";
-import { selectRun } from "../project/view-settings.ts";
-import { goTo } from "../shell/navigation.ts";
 import { Button } from "../ui/button.tsx";
 import { Card } from "../ui/containers.tsx";
-import { Callout, Notices } from "../ui/feedback.tsx";
-import { COMPARISON_JOB, startComparison, useComparison } from "./comparison.ts";
+import { Callout } from "../ui/feedback.tsx";
+import { COMPARISON_JOB, exploreRun, startComparison, useComparison } from "./comparison.ts";
 
 /** The recommendation with its reason, and the methods that could not take part. */
 export function Verdict({ board: { recommendation, rows } }: { board: Scoreboard }) {
@@ -21,17 +19,25 @@ export function Verdict({ board: { recommendation, rows } }: { board: Scoreboard
         {error}
       </Callout>
     ));
-  if (!recommendation) return failures;
+  if (!recommendation) {
+    return (
+      <>
+        {!isRunning && (
+          <Callout title="Nothing is recommended yet.">
+            That takes the uncorrected data and at least one method. Tick methods at the left, and compare
+            them.
+          </Callout>
+        )}
+        {failures}
+      </>
+    );
+  }
 
   const { run, corrects, reason, close, warnings } = recommendation;
-  function explore() {
-    selectRun(run);
-    goTo("explore");
-  }
   // A comparison on a sketch may have been stopped before its best method had run on all cells.
   const methods = rows.filter(({ name }) => name === run).map(({ method }) => method);
   const action = runs.some(({ name }) => name === run) ? (
-    <Button variant="primary" onPress={explore}>
+    <Button variant="primary" onPress={() => exploreRun(run)}>
       Explore it
       <ArrowRight aria-hidden />
     </Button>
@@ -49,7 +55,12 @@ export function Verdict({ board: { recommendation, rows } }: { board: Scoreboard
         {reason}
         {close.length > 0 && ` About as good: ${close.join(", ")}.`}
       </p>
-      {!isRunning && <Notices notices={warnings} />}
+      {!isRunning &&
+        warnings.map((warning) => (
+          <Callout key={warning} tone="warning">
+            {warning}
+          </Callout>
+        ))}
       {failures}
     </Card>
   );

@@ -23,6 +23,14 @@ test("every method runs from its form with no setting, and shows its cells and f
       const cards = page.getByRole("tabpanel").locator("section:has(h2)");
       for (const card of await cards.all())
         await expect(card.locator("svg[role=img] [data-mark], td").first()).toBeAttached();
+      const cut = await cards
+        .locator("h2, th span")
+        .evaluateAll((headings) =>
+          headings
+            .filter((one) => one.scrollWidth > one.clientWidth + 1 || one.scrollHeight > one.clientHeight + 2)
+            .map(({ textContent }) => textContent),
+        );
+      expect(cut).toEqual([]);
       drawn.set(id, await cards.locator("h2").allTextContents());
     });
   }

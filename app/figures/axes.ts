@@ -16,6 +16,11 @@ export function shortName(name: string): string {
   return shorten(name, MAX_LETTERS);
 }
 
+/** Shortened to fit a length in pixels. */
+export function fitted(text: string, room: number): string {
+  return shorten(text, Math.max(2, Math.floor(room / LETTER_WIDTH)));
+}
+
 const compact = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 4 });
 
 export function formatTick(value: number): string {

@@ -1,11 +1,12 @@
-import { type ReactNode, useCallback, useMemo } from "react";
-import type { Figure, TableFigure } from "#methods/figure.ts";
+import { hierarchy } from "d3-hierarchy";
+import { type ReactNode, useCallback } from "react";
+import type { Figure, TreeNode } from "#methods/figure.ts";
 import { RampLegend } from "../embedding/legend.tsx";
 import { SaveFigureButton } from "../export/figure-dialog.tsx";
 import { figurePicture } from "../export/picture.ts";
 import { Card, CardGrid } from "../ui/containers.tsx";
-import { DataTable, type TableColumn } from "../ui/data-table.tsx";
 import { useTheme } from "../ui/theme.ts";
+import { FigureTable } from "./figure-table.tsx";
 import styles from "./figures.module.css";
 import { keyOf, type PlotFigure, plotOptionsOf, rampOf } from "./plot-figure.ts";
 import { PlotView, SeriesKey } from "./plot-view.tsx";
@@ -22,6 +23,8 @@ interface FigureProps<Shown = Figure> {
 }
 
 const COMPACT_HEIGHT = 176;
+/** A longer title leaves no room for the caption beside a plot. */
+const MAX_TITLE_BESIDE = 48;
 
 function FigurePlot({ figure, compact, onPick, height }: FigureProps<PlotFigure>) {
   const theme = useTheme();
@@ -47,27 +50,10 @@ function FigurePlot({ figure, compact, onPick, height }: FigureProps<PlotFigure>
   );
 }
 
-type Row = TableFigure["rows"][number];
-
-function FigureTable({ figure, compact }: FigureProps<TableFigure>) {
-  const columns = useMemo(
-    () => figure.columns.map((title, index): TableColumn<Row> => ({ title, value: (row) => row[index] })),
-    [figure],
-  );
-  return (
-    <DataTable
-      label={figure.title}
-      columns={columns}
-      rows={figure.rows}
-      maxHeight={compact ? COMPACT_HEIGHT + 10 : 280}
-    />
-  );
-}
-
 /** A figure without its title and caption. */
 export function FigureView({ figure, compact, ...plot }: FigureProps) {
   return figure.kind === "table" ? (
-    <FigureTable figure={figure} compact={compact} />
+    <FigureTable figure={figure} maxHeight={compact ? COMPACT_HEIGHT + 10 : 280} />
   ) : (
     <FigurePlot figure={figure} compact={compact} {...plot} />
   );
@@ -76,6 +62,7 @@ export function FigureView({ figure, compact, ...plot }: FigureProps) {
 function isWide(figure: Figure): boolean {
   if (figure.kind === "table") return figure.columns.length > 3;
   if (figure.kind === "graph") return new Set(figure.nodes.map(({ layer }) => layer)).size > 4;
+  if (figure.kind === "tree") return hierarchy<TreeNode>({ label: "", children: figure.roots }).height > 7;
   return figure.kind === "heatmap" && figure.columns.length > 14;
 }
 
@@ -94,7 +81,7 @@ export function FigureCard({ figure, compact, actions }: FigureProps & { actions
         </>
       }
       wide={wide}
-      beside={compact && !wide}
+      beside={compact && !wide && figure.title.length <= MAX_TITLE_BESIDE}
     >
       <FigureView figure={figure} compact={compact} />
     </Card>

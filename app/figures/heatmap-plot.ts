@@ -4,9 +4,10 @@ import type { HeatmapFigure } from "#methods/figure.ts";
 import { DIVERGING_RAMP, type Ramp, SEQUENTIAL_RAMP } from "../embedding/palette.ts";
 import { formatNumber } from "../ui/format.ts";
 import type { Theme } from "../ui/theme.ts";
-import { formatTick, nameAxis, roomFor } from "./axes.ts";
+import { fitted, formatTick, nameAxis, roomFor } from "./axes.ts";
 
 const NAME_HEIGHT = 12;
+const LEAST_LABEL_ROOM = 140;
 
 export function heatmapScale(
   { values }: Pick<HeatmapFigure, "values">,
@@ -38,9 +39,10 @@ export function heatmapPlot(figure: HeatmapFigure, available: number, theme: The
   const isTurned = roomFor(columns) - 8 > tileWidth;
   const marginBottom = (isTurned ? roomFor(columns) : 20) + 20;
   const hasRoomForValues = tileWidth >= 38 && tileHeight >= 16;
+  const height = 4 + tileHeight * rows.length + marginBottom;
   return {
     width: marginLeft + tileWidth * columns.length + 8,
-    height: 4 + tileHeight * rows.length + marginBottom,
+    height,
     marginTop: 4,
     marginRight: 8,
     marginLeft,
@@ -49,10 +51,13 @@ export function heatmapPlot(figure: HeatmapFigure, available: number, theme: The
     round: false,
     x: {
       ...nameAxis(columns, Math.ceil(NAME_HEIGHT / tileWidth)),
-      label: figure.xLabel,
+      label: fitted(figure.xLabel, Math.max(tileWidth * columns.length + 16, LEAST_LABEL_ROOM)),
       tickRotate: isTurned ? -90 : 0,
     },
-    y: { ...nameAxis(rows, Math.ceil(NAME_HEIGHT / tileHeight)), label: figure.yLabel },
+    y: {
+      ...nameAxis(rows, Math.ceil(NAME_HEIGHT / tileHeight)),
+      label: fitted(figure.yLabel, Math.max(tileHeight * rows.length + 8, LEAST_LABEL_ROOM)),
+    },
     color: { type: "identity" },
     marks: [
       cell(tiles, { x: "column", y: "row", fill: "color", rx: 2, title: "title" }),

@@ -7,6 +7,8 @@ import { LETTER_WIDTH, roomFor, shortName } from "./axes.ts";
 import { HALO } from "./series-plots.ts";
 
 const ROW_HEIGHT = 26;
+const LEAST_LEVEL_LETTERS = 12;
+const TURNED_NAME = { rotate: -90, textAnchor: "start", lineAnchor: "middle", dy: -2 } as const;
 const ENDS = {
   x1: ({ source }: Edge) => source.x,
   y1: ({ source }: Edge) => source.y,
@@ -47,10 +49,11 @@ export function treePlot({ roots }: TreeFigure, width: number): PlotOptions {
       dot(joins, { ...at, r: 3, fill: "var(--text-muted)" }),
       dot(leaves, { ...at, r: 4, fill: "var(--accent)" }),
       text(leaves, { ...at, text: ({ data }) => shortName(data.label), textAnchor: "start", dx: 9 }),
-      text(letters > 2 ? joins : [], {
+      text(letters > 0 ? joins : [], {
         ...at,
         ...HALO,
-        text: ({ data }) => shorten(data.label, letters),
+        // Where "Merge 12" does not fit, its number does.
+        text: ({ data: { label } }) => (label.length > letters ? label.split(" ").at(-1) : label),
         fill: "var(--text-muted)",
         textAnchor: "start",
         dx: 7,
@@ -83,20 +86,21 @@ export function graphPlot(figure: GraphFigure, width: number): PlotOptions {
   // An edge that skips a column bows, or it would seem to join the nodes that it passes.
   const isLong = ({ source, target }: Edge) => Math.abs(source.x - target.x) !== 1;
   const stroke = { ...ENDS, stroke: "var(--text-muted)", strokeOpacity: 0.55, strokeWidth: 1.3 };
+  const isTurned = letters < LEAST_LEVEL_LETTERS && layers.some(({ length }) => length > letters);
+  const marginTop = isTurned ? roomFor(layers) + 8 : 28;
   return {
-    height: rows * (ROW_HEIGHT + 8) + 36,
+    height: rows * (ROW_HEIGHT + 8) + marginTop + 8,
     margin: 4,
-    marginTop: 28,
+    marginTop,
     x: { axis: null, domain: [-0.5, layers.length - 0.5] },
     y: { axis: null, domain: [rows - 0.3, -0.5] },
     color: { type: "identity" },
     marks: [
       text(layers, {
         x: (_, x) => x,
-        text: (layer) => shorten(layer, letters),
+        text: (layer) => (isTurned ? shortName(layer) : shorten(layer, letters)),
         frameAnchor: "top",
-        dy: -20,
-        fontWeight: 600,
+        ...(isTurned ? TURNED_NAME : { dy: -20, fontWeight: 600 }),
       }),
       link(
         edges.filter((edge) => !isLong(edge)),

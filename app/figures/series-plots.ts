@@ -1,4 +1,5 @@
 import { barX, dot, line, type PlotOptions, ruleX, ruleY, text } from "@observablehq/plot";
+import { scaleLinear } from "d3-scale";
 import type { BarsFigure, LinesFigure, ScatterFigure } from "#methods/figure.ts";
 import { categoryColor } from "../embedding/palette.ts";
 import { formatNumber } from "../ui/format.ts";
@@ -6,6 +7,9 @@ import { LETTER_WIDTH, nameAxis, numberAxis, PLOT_FRAME, roomFor, shortName } fr
 
 const MAX_MARKED_POINTS = 60;
 const MAX_OWN_TICKS = 8;
+const ANCHORS = ["start", "middle", "end"] as const;
+/** How far a label may reach beyond the outermost points. */
+const LABEL_MARGIN = 32;
 const DASHED = { strokeDasharray: "3 3", strokeOpacity: 0.6 };
 const IDENTITY_COLOR = { type: "identity" } as const;
 export const HALO = { fill: "currentColor", stroke: "var(--plot-background)", strokeWidth: 3 };
@@ -82,25 +86,37 @@ export function linesPlot(figure: LinesFigure): PlotOptions {
           frameAnchor: "top",
           textAnchor: isRuleAtRight ? "end" : "start",
           dx: isRuleAtRight ? -5 : 5,
-          dy: 3,
+          // Above the frame, where no curve runs.
+          lineAnchor: "bottom",
+          dy: -3,
         }),
     ],
   };
 }
 
-/** The labelled points, without those whose label would cover an earlier one. */
-function legibleLabels(points: Points, width: number, height: number): Points {
-  const spanOf = (axis: "x" | "y") => {
-    const values = points.map((point) => point[axis]).filter(Number.isFinite);
-    return Math.max(...values) - Math.min(...values) || 1;
-  };
-  const [perX, perY] = [width / spanOf("x"), height / spanOf("y")];
-  const kept: Points = [];
-  for (const point of points) {
-    const covers = ({ x, y, label }: Points[number]) =>
-      Math.abs(y - point.y) * perY < 11 &&
-      Math.abs(x - point.x) * perX < ((label.length + point.label.length + 2) * LETTER_WIDTH) / 2;
-    if (point.label && !kept.some(covers)) kept.push(point);
+function extentOf(values: readonly number[]): [number, number] {
+  const finite = values.filter(Number.isFinite);
+  return [Math.min(...finite), Math.max(...finite)];
+}
+
+/**
+ * The labels that cover no earlier one, in a frame of this size. Each is centred above its point, or starts or
+ * ends there if it would otherwise leave the plot.
+ */
+function legibleLabels(points: Points, width: number, height: number) {
+  const pixelsOf = (axis: "x" | "y", length: number) =>
+    scaleLinear(extentOf(points.map((point) => point[axis])), [0, length]);
+  const [xOf, yOf] = [pixelsOf("x", width), pixelsOf("y", height)];
+  const kept: { point: Points[number]; text: string; anchor: string; left: number; right: number }[] = [];
+  for (const point of points.filter(({ label }) => label)) {
+    const text = shortName(point.label);
+    const [x, room] = [xOf(point.x), (text.length + 1) * LETTER_WIDTH];
+    const overhang = room / 2 - LABEL_MARGIN;
+    const anchor = x < overhang ? "start" : width - x < overhang ? "end" : "middle";
+    const left = x - (room * ANCHORS.indexOf(anchor)) / 2;
+    const covers = (other: (typeof kept)[number]) =>
+      Math.abs(yOf(other.point.y) - yOf(point.y)) < 11 && left < other.right && other.left < left + room;
+    if (!kept.some(covers)) kept.push({ point, text, anchor, left, right: left + room });
   }
   return kept;
 }
@@ -112,6 +128,7 @@ export function scatterPlot(figure: ScatterFigure, width: number): PlotOptions {
   );
   const height = 260;
   const isCrowded = points.length > 300;
+  const labels = legibleLabels(points, width - 110, height - 90);
   return {
     ...PLOT_FRAME,
     height,
@@ -133,14 +150,20 @@ export function scatterPlot(figure: ScatterFigure, width: number): PlotOptions {
         title: "title",
         tip: true,
       }),
-      text(legibleLabels(points, width - 110, height - 90), {
-        ...HALO,
-        x: "x",
-        y: "y",
-        text: ({ label }) => shortName(label),
-        dy: -8,
-        fontSize: 10,
-      }),
+      ANCHORS.map((textAnchor) =>
+        text(
+          labels.filter(({ anchor }) => anchor === textAnchor),
+          {
+            ...HALO,
+            x: ({ point }) => point.x,
+            y: ({ point }) => point.y,
+            text: "text",
+            textAnchor,
+            dy: -8,
+            fontSize: 10,
+          },
+        ),
+      ),
     ],
   };
 }

@@ -134,7 +134,7 @@ function TypedField({
     <TextField
       {...field}
       help={`${parameter.description} ${hintOf(control)}`}
-      inline={control.kind === "numbers" && control.single}
+      inline={control.kind === "numbers" && control.single && !Array.isArray(parameter.default)}
       rows={isLong ? 2 : undefined}
       placeholder={textOfValue(parameter.default, control) || (parameter.unset ?? AUTOMATIC)}
       value={draft ?? textOfValue(value ?? parameter.default, control)}

@@ -1,9 +1,12 @@
+import { shortName } from "../figures/axes.ts";
 import { Badge } from "../ui/feedback.tsx";
-import { formatNumber } from "../ui/format.ts";
+import { formatNumber, shorten } from "../ui/format.ts";
 import { optionsOf, Select } from "../ui/select.tsx";
 import { type Corrections, correct, UNLABELLED } from "./label-settings.ts";
 import type { LabelPreview } from "./smnn.engine.ts";
 import styles from "./smnn.module.css";
+
+const HEADING_LETTERS = 14;
 
 interface ClusterTableProps {
   preview: LabelPreview;
@@ -36,9 +39,9 @@ export function ClusterTable({
           <th>Note</th>
           {markers.map((marker, at) => (
             // biome-ignore lint/suspicious/noArrayIndexKey: a gene may mark several types
-            <th key={at} data-number>
-              <span className={styles.type}>{types[at]}</span>
-              {marker}
+            <th key={at} data-number title={`Cells that express ${marker} (${types[at]})`}>
+              <span className={styles.type}>{shorten(types[at], HEADING_LETTERS)}</span>
+              {shorten(marker, HEADING_LETTERS)}
             </th>
           ))}
         </tr>
@@ -49,7 +52,9 @@ export function ClusterTable({
           const startsBatch = clusters[row - 1]?.batch !== batch;
           return (
             <tr key={`${batch}\n${cluster}`} data-starts-batch={startsBatch || undefined}>
-              <td className={startsBatch ? undefined : "muted"}>{batch}</td>
+              <td className={startsBatch ? undefined : "muted"} title={batch}>
+                {shortName(batch)}
+              </td>
               <td data-number>{cluster}</td>
               <td data-number>{formatNumber(cells)}</td>
               <td className={styles.label}>

@@ -69,12 +69,12 @@ interface LabelsDialogProps {
 }
 
 export function LabelsDialog({ values, onChange, onClose }: LabelsDialogProps) {
-  const { cellsId } = useProject();
+  const { cellsId, roles } = useProject();
   const [saved] = useState(() => labelSettingsOf(values));
   const [source, setSource] = useState<"clusters" | "column">(
     saved.column === undefined ? "clusters" : "column",
   );
-  const [column, setColumn] = useState(saved.column);
+  const [column, setColumn] = useState(saved.column ?? roles.label);
   const [text, setText] = useState(() => formatMarkers(saved));
   const [corrections, setCorrections] = useState(saved.corrections);
   const [minPerc, setMinPerc] = useState(typeof values.minPerc === "number" ? values.minPerc : undefined);
@@ -133,7 +133,11 @@ export function LabelsDialog({ values, onChange, onClose }: LabelsDialogProps) {
           value={source}
           onChange={(id) => setSource(id)}
         />
-        <p className="muted">SMNN pairs only cells of the same type.</p>
+        <p className="muted">
+          SMNN pairs only cells of the same type.
+          {source === "clusters" &&
+            " Check each cluster's label, above all where markers of several types contest it."}
+        </p>
       </div>
       {source === "column" ? (
         <ColumnChoice column={column} onChange={setColumn} />
@@ -143,7 +147,7 @@ export function LabelsDialog({ values, onChange, onClose }: LabelsDialogProps) {
             <TextField
               label="Markers of each type"
               help="One type to a line, or rows pasted from a spreadsheet. With no markers, clusters that look alike share a label."
-              placeholder={"T cell: CD3D, CD3E\nB cell: MS4A1\nMonocyte: CD14, LYZ"}
+              placeholder={"For example:\nT cell: CD3D, CD3E\nB cell: MS4A1\nMonocyte: CD14, LYZ"}
               rows={7}
               value={text}
               onChange={setText}

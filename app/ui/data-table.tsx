@@ -126,7 +126,7 @@ export function DataTable<Row>(props: DataTableProps<Row>) {
                   aria-sort={direction ? order : undefined}
                 >
                   <button type="button" title={help} onClick={column.getToggleSortingHandler()}>
-                    <span className="truncate">{title}</span>
+                    <span>{title}</span>
                     {direction === "asc" && <ArrowUp aria-hidden />}
                     {direction === "desc" && <ArrowDown aria-hidden />}
                   </button>

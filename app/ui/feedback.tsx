@@ -43,6 +43,7 @@ export function FaultCallout({ fault, onDismiss }: { fault: InputErrorData; onDi
 }
 
 const NOTICE_LETTERS = 220;
+const NOTICES_AT_FIRST = 3;
 
 function Notice({ text }: { text: string }) {
   const [isWhole, setWhole] = useState(text.length <= NOTICE_LETTERS);
@@ -61,7 +62,22 @@ function Notice({ text }: { text: string }) {
 
 /** Warnings that did not stop the work, compact enough for a side panel. */
 export function Notices({ notices }: { notices: readonly string[] }) {
-  return [...new Set(notices)].map((notice) => <Notice key={notice} text={notice} />);
+  const [showsAll, setShowsAll] = useState(false);
+  const distinct = [...new Set(notices)];
+  const shown =
+    showsAll || distinct.length <= NOTICES_AT_FIRST + 1 ? distinct : distinct.slice(0, NOTICES_AT_FIRST);
+  return (
+    <>
+      {shown.map((notice) => (
+        <Notice key={notice} text={notice} />
+      ))}
+      {shown !== distinct && (
+        <Button variant="quiet" size="small" onPress={() => setShowsAll(true)}>
+          Show {distinct.length - shown.length} more warnings
+        </Button>
+      )}
+    </>
+  );
 }
 
 export function Badge({ tone, children }: { tone?: Tone; children: ReactNode }) {

@@ -8,7 +8,7 @@ import { type Option, OptionList } from "./select.tsx";
 const MAX_MATCHES = 50;
 
 /** Matches in any letter case, on the label or the detail: exact ones first, then prefixes, then the rest. */
-export function matchOptions(options: readonly Option[], query: string): Option[] {
+function matchOptions(options: readonly Option[], query: string): Option[] {
   const needle = query.trim().toLowerCase();
   const ranks: Option[][] = [[], [], []];
   for (const option of options) {

@@ -79,7 +79,7 @@ export function Select<Id extends string>({
         <Button className={styles.control}>
           <SelectValue className="grow truncate">
             {({ selectedText, defaultChildren, isPlaceholder }) =>
-              isPlaceholder ? defaultChildren : selectedText
+              isPlaceholder ? defaultChildren : <span title={selectedText}>{selectedText}</span>
             }
           </SelectValue>
           <ChevronDown aria-hidden />

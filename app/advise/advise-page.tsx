@@ -1,5 +1,7 @@
+import { ArrowRight } from "lucide-react";
 import { useState } from "react";
 import type { ParameterDescription } from "#analysis/parameters.ts";
+import { openComparison } from "../compare/comparison.ts";
 import { engine } from "../engine/client.ts";
 import { QueryView } from "../engine/query-view.tsx";
 import { useJobQuery, useQuery } from "../engine/use-query.ts";
@@ -49,8 +51,27 @@ function Advice() {
     hasCounts ? [cellsId, idOf(roles.batch), parameters] : undefined,
     (job) => engine.advise.measure(job, parameters),
   );
+  const toolbar = (
+    <>
+      <p className="grow muted">
+        This page tells what the batches share. Whether a correction helps is tested next.
+      </p>
+      <Button variant="primary" onPress={openComparison}>
+        Find the best method
+        <ArrowRight aria-hidden />
+      </Button>
+    </>
+  );
   return (
-    <PageLayout sidebar={hasCounts && overview.value && <RulerForm parameters={overview.value.parameters} />}>
+    <PageLayout
+      toolbar={toolbar}
+      sidebar={hasCounts && overview.value && <RulerForm parameters={overview.value.parameters} />}
+    >
+      {overview.value?.design.warnings.map((warning) => (
+        <Callout key={warning} tone="warning">
+          {warning}
+        </Callout>
+      ))}
       {hasCounts ? (
         <QueryView query={advice} loading="Measuring how much the batches share…">
           {(value) => (
@@ -64,7 +85,7 @@ function Advice() {
           )}
         </QueryView>
       ) : (
-        <Callout title={`The overlap score needs counts, and these are ${valueKind} values.`}>
+        <Callout title="The overlap score needs counts, and these values are already normalised.">
           The Compare page can still tell whether any method does better than leaving the batches alone.
         </Callout>
       )}

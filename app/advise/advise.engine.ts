@@ -6,6 +6,9 @@ import { integrate } from "#workbench/integrate.ts";
 import type { Given } from "#workbench/run-steps.ts";
 import type { EngineJob } from "../engine/protocol.ts";
 import { currentProject } from "../engine/session.engine.ts";
+import { withoutFlags } from "../engine/wording.ts";
+
+export type NotedAdvice = Advice & { notices: string[] };
 
 /** What is known at once, whatever the values are. */
 export function overview() {
@@ -13,14 +16,16 @@ export function overview() {
 }
 
 /** By the preprocessor, which lasts exactly as long as the cells and their batches stay the same. */
-const latest = new WeakMap<object, { key: string; advice: Advice }>();
+const latest = new WeakMap<object, { key: string; advice: NotedAdvice }>();
 
-export async function measure(job: EngineJob, parameters: Given): Promise<Advice> {
+export async function measure(job: EngineJob, parameters: Given): Promise<NotedAdvice> {
   const project = currentProject();
   const key = JSON.stringify(parameters);
   const known = latest.get(project.preprocessor);
   if (known?.key === key) return known.advice;
-  const advice = await advise(project, { ...job, parameters });
+  const notices: string[] = [];
+  const notice = (text: string) => notices.push(withoutFlags(text));
+  const advice = { ...(await advise(project, { ...job, parameters, notice })), notices };
   latest.set(project.preprocessor, { key, advice });
   return advice;
 }

@@ -4,7 +4,6 @@ import type { HeatmapFigure } from "#methods/figure.ts";
 import type { Design } from "#workbench/advise/design.ts";
 import { FigureCard } from "../figures/figure-view.tsx";
 import { Card, CardGrid } from "../ui/containers.tsx";
-import { Callout } from "../ui/feedback.tsx";
 
 function DesignCard({ title, caption, table }: { title: string; caption: string; table: DesignTable }) {
   const figure = useMemo(
@@ -25,40 +24,33 @@ function DesignCard({ title, caption, table }: { title: string; caption: string;
 }
 
 /** How conditions and labels fall across the batches, and what a correction would therefore put at risk. */
-export function DesignCards({ design: { condition, label, warnings } }: { design: Design }) {
+export function DesignCards({ design: { condition, label } }: { design: Design }) {
   return (
-    <>
-      {warnings.map((warning) => (
-        <Callout key={warning} tone="warning">
-          {warning}
-        </Callout>
-      ))}
-      <CardGrid minWidth={360}>
-        {condition ? (
-          <DesignCard
-            title="Batch by condition"
-            caption="A condition that has batches to itself cannot be told from their batch effect."
-            table={condition}
-          />
-        ) : (
-          <Card
-            title="Batch by condition"
-            caption="Choose the condition on the Data page, to see whether correcting the batch would remove it too."
-          />
-        )}
-        {label ? (
-          <DesignCard
-            title="Batch by label"
-            caption="A type that only one batch has should stay apart after integration."
-            table={label}
-          />
-        ) : (
-          <Card
-            title="Batch by label"
-            caption="If the cells have known types, choose that column on the Data page to see which batches share them."
-          />
-        )}
-      </CardGrid>
-    </>
+    <CardGrid minWidth={360}>
+      {condition ? (
+        <DesignCard
+          title="Batch by condition"
+          caption="A condition that has batches to itself cannot be told from their batch effect."
+          table={condition}
+        />
+      ) : (
+        <Card
+          title="Batch by condition"
+          caption="Choose the condition on the Data page, to see whether correcting the batch would remove it too."
+        />
+      )}
+      {label ? (
+        <DesignCard
+          title="Batch by label"
+          caption="A type that only one batch has should stay apart after integration."
+          table={label}
+        />
+      ) : (
+        <Card
+          title="Batch by label"
+          caption="If the cells have known types, choose that column on the Data page to see which batches share them."
+        />
+      )}
+    </CardGrid>
   );
 }

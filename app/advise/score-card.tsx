@@ -1,23 +1,15 @@
-import { ArrowRight } from "lucide-react";
-import type { Advice } from "#workbench/advise/advise.ts";
-import { openComparison } from "../compare/comparison.ts";
-import { Button } from "../ui/button.tsx";
 import { Card, Disclosure } from "../ui/containers.tsx";
+import { Notices } from "../ui/feedback.tsx";
 import { formatCount } from "../ui/format.ts";
+import type { NotedAdvice } from "./advise.engine.ts";
 import styles from "./advise.module.css";
 
 const percent = (share: number) => `${100 * share}%`;
 
-export function ScoreCard({ advice: { score, range, repeats, guidance } }: { advice: Advice }) {
+export function ScoreCard({ advice: { score, range, repeats, guidance, notices } }: { advice: NotedAdvice }) {
   const [lowest, highest] = range;
-  const action = (
-    <Button variant="primary" onPress={openComparison}>
-      Compare methods
-      <ArrowRight aria-hidden />
-    </Button>
-  );
   return (
-    <Card title={guidance.headline} actions={action}>
+    <Card title={guidance.headline}>
       <div className={styles.summary}>
         <div className={styles.ruler}>
           <p>
@@ -41,6 +33,7 @@ export function ScoreCard({ advice: { score, range, repeats, guidance } }: { adv
         </div>
         <p>{guidance.suggestion}</p>
       </div>
+      <Notices notices={notices} />
       <Disclosure title="What the score cannot tell">
         {guidance.caveats.map((caveat) => (
           <p key={caveat} className="muted">

@@ -37,7 +37,7 @@ export function SharedCells({ shared }: { shared: Advice["cells"]["shared"] }) {
         <RunView
           run={baseline.name}
           title={TITLE}
-          detail={`${formatCount(count, "cell")} in colour; the rest are grey`}
+          detail={`${formatCount(count, "cell")} with a match in another batch`}
           colors={{ ...batches, value: coloring, colorBy, highlight: shared }}
           wheelZooms={false}
         />

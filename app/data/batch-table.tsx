@@ -60,6 +60,9 @@ const COLUMNS: TableColumn<BatchRow>[] = [
   },
 ];
 
+/** It ends within a row, which shows that there are more. */
+const HEIGHT = 338;
+
 export function BatchTable() {
   const { batches, roles, columns, cellsId } = useProject();
   const conditionId = columns.find(({ name }) => name === roles.condition)?.id;
@@ -70,7 +73,7 @@ export function BatchTable() {
   );
   return (
     <Card title="Batches" caption="Type a condition for each batch if the files do not name one.">
-      <DataTable label="Batches" columns={COLUMNS} rows={rows} rowHeight={36} />
+      <DataTable label="Batches" columns={COLUMNS} rows={rows} rowHeight={36} maxHeight={HEIGHT} />
     </Card>
   );
 }

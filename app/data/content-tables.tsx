@@ -13,6 +13,7 @@ import { Card } from "../ui/containers.tsx";
 import { DataTable, type TableColumn } from "../ui/data-table.tsx";
 import { Badge } from "../ui/feedback.tsx";
 import { formatValue } from "../ui/format.ts";
+import { LongName } from "../ui/long-name.tsx";
 
 interface ColumnRow {
   name: string;
@@ -27,14 +28,13 @@ const COLUMN_COLUMNS: TableColumn<ColumnRow>[] = [
     value: ({ name }) => name,
     render: ({ name, roles }) => (
       <span className="row">
-        <span className="truncate" title={name}>
-          {name}
-        </span>
+        <LongName name={name} />
         {roles.length > 0 && <Badge tone="info">{roles.join(", ")}</Badge>}
       </span>
     ),
+    width: 200,
   },
-  { title: "Holds", value: ({ holds }) => holds, width: 100 },
+  { title: "Holds", value: ({ holds }) => holds, width: 90 },
   { title: "Examples", value: ({ examples }) => examples },
 ];
 
@@ -67,7 +67,7 @@ export function ColumnTable() {
 }
 
 const SAMPLE_COLUMNS: TableColumn<SampleSummary>[] = [
-  { title: "Sample", value: ({ name }) => name },
+  { title: "Sample", value: ({ name }) => name, render: ({ name }) => <LongName name={name} /> },
   { title: "Format", value: ({ format }) => format },
   { title: "Cells", value: ({ cells }) => cells, width: 90 },
   { title: "Genes", value: ({ genes }) => genes, width: 90 },

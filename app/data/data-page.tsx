@@ -29,16 +29,24 @@ function QuickStart({ methods }: { methods: readonly MethodSummary[] }) {
 
   return (
     <div className={styles.quickStart}>
-      <MethodPicker methods={methods} />
-      <Button variant="primary" size="large" onPress={start}>
-        {method.id === UNCORRECTED ? "Show the cells" : "Integrate now"}
-        <ArrowRight aria-hidden />
-      </Button>
       {batches.length > 1 && (
-        <Button size="large" onPress={openComparison}>
-          Find the best method
-        </Button>
+        <div>
+          <Button variant="primary" size="large" onPress={openComparison}>
+            Find the best method
+            <ArrowRight aria-hidden />
+          </Button>
+          <p>Tries the methods, and recommends one.</p>
+        </div>
       )}
+      <div>
+        <div className={styles.oneMethod}>
+          <MethodPicker methods={methods} />
+          <Button variant={batches.length > 1 ? "secondary" : "primary"} size="large" onPress={start}>
+            {method.id === UNCORRECTED ? "Show the cells" : "Integrate now"}
+          </Button>
+        </div>
+        {batches.length > 1 && <p>Or run just one, for a quick first look.</p>}
+      </div>
     </div>
   );
 }

@@ -28,6 +28,7 @@ function DropZone() {
       ) : (
         <>
           <h2>Drop your single-cell data here</h2>
+          <p>Cellweave joins your batches, finds the method that does it best, and shows the cells.</p>
           <p className="muted">
             AnnData, Seurat, SingleCellExperiment, 10x, loom or tables, zipped or not. Bring one file with a
             batch column, or a file or folder per sample.

@@ -43,7 +43,7 @@ export function BeforeAfter({ baseline, name, run, colors, link }: BeforeAfterPr
       {baseline !== undefined && (
         <RunView
           title="Before"
-          detail={baseline}
+          detail={linkSwitch && baseline === UNCORRECTED ? undefined : baseline}
           actions={linkSwitch}
           run={baseline}
           waiting={run ? undefined : `Follows ${name}`}

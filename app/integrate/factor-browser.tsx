@@ -5,7 +5,7 @@ import { QueryView } from "../engine/query-view.tsx";
 import { useQuery } from "../engine/use-query.ts";
 import type { RunSummary } from "../project/summary.engine.ts";
 import { setColorBy, useViewSettings } from "../project/view-settings.ts";
-import { formatNumber } from "../ui/format.ts";
+import { formatNumber, shorten } from "../ui/format.ts";
 import { LongName } from "../ui/long-name.tsx";
 import { Segmented } from "../ui/segmented.tsx";
 import type { FactorSummary, GeneList } from "./factors.engine.ts";
@@ -13,6 +13,7 @@ import styles from "./integrate.module.css";
 import { LoadingPlot } from "./loading-plot.tsx";
 
 const GENES_IN_PREVIEW = 3;
+const TITLE_LETTERS = 26;
 const VIEWS = [
   { id: "top", label: "Top genes" },
   { id: "ranked", label: "Loading plot" },
@@ -31,7 +32,7 @@ function GeneBars({ list: { title, genes }, longest }: { list: GeneList; longest
           aria-label={`${name}, loading ${formatNumber(loading)}`}
           onPress={() => setColorBy({ kind: "gene", name })}
         >
-          <span className="truncate">{name}</span>
+          <LongName name={name} />
           <span className={styles.bar} style={{ width: `${(100 * loading) / longest}%` }} />
         </Button>
       ))}
@@ -69,7 +70,7 @@ function FactorLists({ run, factors }: { run: RunSummary; factors: FactorSummary
       >
         {factors.map(({ title, lists: [{ genes }] }, at) => (
           <ListBoxItem key={title} id={at} textValue={title}>
-            <span>{title}</span>
+            <span title={title}>{shorten(title, TITLE_LETTERS)}</span>
             <span className="grow truncate muted small">
               {genes
                 .slice(0, GENES_IN_PREVIEW)

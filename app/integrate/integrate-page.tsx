@@ -1,10 +1,14 @@
+import { ArrowRight } from "lucide-react";
+import { openComparison } from "../compare/comparison.ts";
 import { useViewLink } from "../embedding/view-link.ts";
 import { QueryView } from "../engine/query-view.tsx";
 import { ColorSection } from "../project/color-section.tsx";
 import { useProject } from "../project/project-store.ts";
 import { useColoring } from "../project/use-coloring.ts";
 import { baselineOf, UNCORRECTED, useSelectedRun } from "../project/view-settings.ts";
+import { goTo } from "../shell/navigation.ts";
 import { PageLayout } from "../shell/page-layout.tsx";
+import { Button } from "../ui/button.tsx";
 import { Card } from "../ui/containers.tsx";
 import { BeforeAfter } from "./before-after.tsx";
 import type { MethodSummary } from "./integrate.engine.ts";
@@ -37,6 +41,9 @@ function Workspace({ methods }: { methods: readonly MethodSummary[] }) {
         <Card
           title="Choose a method"
           caption="None is best on all data. Each runs without any setting, and every run is kept to compare."
+          actions={
+            project.batches.length > 1 && <Button onPress={openComparison}>Find the best method</Button>
+          }
         >
           <MethodCards methods={methods} />
         </Card>
@@ -46,20 +53,25 @@ function Workspace({ methods }: { methods: readonly MethodSummary[] }) {
 
   const fitting = run?.method === UNCORRECTED ? undefined : (baselineOf(project, run) ?? baselineOf(project));
   const baseline = watched ? watched.baseline : fitting?.name;
+  const method = methods.find(({ id }) => id === run?.method);
   const inspector = (
     <>
       <ColorSection colors={colors} run={run} />
-      {run && <RunDetails run={run} method={methods.find(({ id }) => id === run.method)} />}
+      {run && <RunDetails run={run} method={method} />}
     </>
   );
+  const toolbar = (
+    <ViewToolbar link={link} run={run} baseline={baseline}>
+      <Button isDisabled={!run} onPress={() => goTo("explore")}>
+        Explore it
+        <ArrowRight aria-hidden />
+      </Button>
+    </ViewToolbar>
+  );
   return (
-    <PageLayout
-      sidebar={sidebar}
-      inspector={inspector}
-      toolbar={<ViewToolbar link={link} run={run} baseline={baseline} />}
-    >
+    <PageLayout sidebar={sidebar} inspector={inspector} toolbar={toolbar}>
       <BeforeAfter baseline={baseline} name={name} run={run} colors={colors} link={link} />
-      {run && <RunDrawer run={run} />}
+      {run && <RunDrawer run={run} method={method} />}
     </PageLayout>
   );
 }

@@ -5,23 +5,30 @@ import { QueryView } from "../engine/query-view.tsx";
 import { useQuery } from "../engine/use-query.ts";
 import { SaveFigureButton } from "../export/figure-dialog.tsx";
 import { plotPicture } from "../export/picture.ts";
-import { numberAxis, PLOT_FRAME, shortName } from "../figures/axes.ts";
+import { fitted, numberAxis, PLOT_FRAME } from "../figures/axes.ts";
 import { PlotView } from "../figures/plot-view.tsx";
 import { HALO } from "../figures/series-plots.ts";
 import type { RunSummary } from "../project/summary.engine.ts";
+import { LongName } from "../ui/long-name.tsx";
 import type { FactorSummary, LoadingPanel } from "./factors.engine.ts";
 import styles from "./integrate.module.css";
 
 /** The names stand in a column, as the top genes lie too close together to carry them. */
 const NAME_ROWS = 16;
 const NAME_COLUMN = 0.6;
+const LEAST_NAME_ROOM = 84;
+const MARGINS = { marginTop: 8, marginRight: 10, marginLeft: 36 };
 
-function panelPlot({ loadings, named }: LoadingPanel): PlotOptions {
+function panelPlot({ loadings, named }: LoadingPanel, width: number): PlotOptions {
   const genes = loadings.length;
   const top = Math.max(loadings[genes - 1], Number.MIN_VALUE);
   const low = Math.min(0, loadings[0]);
+  const nameRoom = Math.max(
+    LEAST_NAME_ROOM,
+    NAME_COLUMN * (width - MARGINS.marginLeft - MARGINS.marginRight),
+  );
   const points = named.map(({ name, rank }, row) => ({
-    name: shortName(name),
+    name: fitted(name, nameRoom),
     rank,
     loading: loadings[rank - 1],
     nameY: top - (row * (top - low)) / NAME_ROWS,
@@ -30,9 +37,7 @@ function panelPlot({ loadings, named }: LoadingPanel): PlotOptions {
   return {
     ...PLOT_FRAME,
     height: 218,
-    marginTop: 8,
-    marginRight: 10,
-    marginLeft: 36,
+    ...MARGINS,
     x: { ...numberAxis("Gene rank", "x"), domain: [0, genes], ticks: 3 },
     y: { ...numberAxis("", "y"), label: null, domain: [low, top], nice: false, grid: false, ticks: 4 },
     marks: [
@@ -52,13 +57,13 @@ function panelPlot({ loadings, named }: LoadingPanel): PlotOptions {
 }
 
 function Panel({ panel }: { panel: LoadingPanel }) {
-  const options = useCallback(() => panelPlot(panel), [panel]);
+  const options = useCallback((width: number) => panelPlot(panel, width), [panel]);
   const names = panel.named.map(({ name }) => name).join(", ") || "no gene is named";
   return (
     <section className={styles.loadings} aria-label={panel.title}>
       <div className="row">
-        <h3 className="grow truncate" title={panel.title}>
-          {panel.title}
+        <h3 className="grow">
+          <LongName name={panel.title} />
         </h3>
         <SaveFigureButton
           name={panel.title}

@@ -55,12 +55,18 @@ function RenameForm({ run, close }: { run: string; close(): void }) {
 }
 
 export function RunDetails({ run, method }: { run: RunSummary; method?: MethodSummary }) {
-  const factsOf = (values: object) =>
-    Object.entries(values).map(([name, value]): [string, string] => [
+  const factsOf = (entries: [string, unknown][]) =>
+    entries.map(([name, value]): [string, string] => [
       method?.parameters.find((parameter) => parameter.name === name)?.title ?? name,
       value === null ? "automatic" : shorten(formatValue(value), MAX_VALUE_LETTERS),
     ]);
-  const derived = factsOf(run.derived ?? {});
+  // A merge order is a nest of pairs, which its figure shows better than brackets do.
+  const derived = factsOf(
+    Object.entries<unknown>(run.derived ?? {}).map(([name, value]) => [
+      name,
+      Array.isArray(value) ? value.flat(Infinity) : value,
+    ]),
+  );
   const made: [string, string][] = [
     ["Batch column", run.batch ?? "none"],
     ["Time", formatSeconds(run.seconds)],
@@ -82,7 +88,10 @@ export function RunDetails({ run, method }: { run: RunSummary; method?: MethodSu
   return (
     <>
       <Section title="Run details" actions={actions}>
-        <Notices notices={run.notices.map((notice) => withTitles(notice, method?.parameters ?? []))} />
+        <Notices
+          key={run.name}
+          notices={run.notices.map((notice) => withTitles(notice, method?.parameters ?? []))}
+        />
         <Facts
           items={[
             ["Method", run.title],
@@ -92,7 +101,7 @@ export function RunDetails({ run, method }: { run: RunSummary; method?: MethodSu
         />
         {Object.keys(run.parameters).length > 0 && (
           <Disclosure title="Parameters">
-            <Facts items={factsOf(run.parameters)} />
+            <Facts items={factsOf(Object.entries(run.parameters))} />
           </Disclosure>
         )}
         {method && (

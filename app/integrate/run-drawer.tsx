@@ -2,22 +2,34 @@ import { engine } from "../engine/client.ts";
 import { QueryView } from "../engine/query-view.tsx";
 import { useQuery } from "../engine/use-query.ts";
 import { FigureGrid } from "../figures/figure-view.tsx";
+import { withTitles } from "../parameters/parameter-titles.ts";
 import type { RunSummary } from "../project/summary.engine.ts";
 import { Drawer } from "../ui/drawer.tsx";
 import { FactorBrowser } from "./factor-browser.tsx";
+import type { MethodSummary } from "./integrate.engine.ts";
 import { useRunDrawer } from "./run-drawer-state.ts";
 
-function RunFigures({ run }: { run: RunSummary }) {
-  const figures = useQuery(run.embeddingId, () => engine.runs.figures(run.name));
+interface RunProps {
+  run: RunSummary;
+  method?: MethodSummary;
+}
+
+function RunFigures({ run, method }: RunProps) {
+  const figures = useQuery(run.embeddingId, async () =>
+    (await engine.runs.figures(run.name)).map((figure) => ({
+      ...figure,
+      caption: withTitles(figure.caption, method?.parameters ?? []),
+    })),
+  );
   return <QueryView query={figures}>{(value) => <FigureGrid figures={value} compact />}</QueryView>;
 }
 
 /** Beneath the views: how the method explains its result. */
-export function RunDrawer({ run }: { run: RunSummary }) {
+export function RunDrawer({ run, method }: RunProps) {
   const { tab, height } = useRunDrawer();
   const tabs = [
     ...(run.figures > 0
-      ? [{ title: "Figures", content: <RunFigures key={run.embeddingId} run={run} /> }]
+      ? [{ title: "Figures", content: <RunFigures key={run.embeddingId} run={run} method={method} /> }]
       : []),
     ...(run.hasFactors
       ? [{ title: "Factors", content: <FactorBrowser key={run.embeddingId} run={run} /> }]

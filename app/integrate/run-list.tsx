@@ -1,14 +1,17 @@
 import { ListBox, ListBoxItem } from "react-aria-components";
+import { openComparison } from "../compare/comparison.ts";
 import { useProject } from "../project/project-store.ts";
 import { UNCORRECTED } from "../project/view-settings.ts";
+import { Button } from "../ui/button.tsx";
 import { Section } from "../ui/containers.tsx";
 import { Badge, Spinner } from "../ui/feedback.tsx";
 import { formatCount, formatSeconds } from "../ui/format.ts";
+import { LongName } from "../ui/long-name.tsx";
 import styles from "./integrate.module.css";
 import { useIntegration, viewRun } from "./integration.ts";
 
 export function RunList({ shown }: { shown?: string }) {
-  const { runs, runsSetAside } = useProject();
+  const { runs, runsSetAside, batches } = useProject();
   const pending = useIntegration((state) => state.pending);
   const coming = pending && !runs.some(({ name }) => name === pending.name) ? pending : undefined;
   // Newest first, above the uncorrected runs that they are compared with.
@@ -17,8 +20,13 @@ export function RunList({ shown }: { shown?: string }) {
     .sort((a, b) => Number(a.method === UNCORRECTED) - Number(b.method === UNCORRECTED));
   if (runs.length + runsSetAside.length === 0 && !coming) return null;
 
+  const compare = batches.length > 1 && (
+    <Button variant="quiet" size="small" onPress={openComparison}>
+      Find the best method
+    </Button>
+  );
   return (
-    <Section title="Runs">
+    <Section title="Runs" actions={compare}>
       <ListBox
         aria-label="Runs"
         className={styles.runs}
@@ -31,13 +39,13 @@ export function RunList({ shown }: { shown?: string }) {
       >
         {coming && (
           <ListBoxItem id={coming.name} textValue={coming.name}>
-            <span className="grow truncate">{coming.name}</span>
+            <LongName name={coming.name} />
             <Spinner />
           </ListBoxItem>
         )}
         {listed.map(({ name, seconds, supervised, isImported }) => (
           <ListBoxItem key={name} id={name} textValue={name}>
-            <span className="grow truncate">{name}</span>
+            <LongName name={name} />
             {supervised && <Badge tone="warning">supervised</Badge>}
             <span className="muted small numeric">{isImported ? "from file" : formatSeconds(seconds)}</span>
           </ListBoxItem>

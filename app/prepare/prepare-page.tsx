@@ -1,3 +1,4 @@
+import { ArrowRight } from "lucide-react";
 import { useState } from "react";
 import type { ParameterDescription } from "#analysis/parameters.ts";
 import type { InputErrorData } from "#compute/errors.ts";
@@ -9,7 +10,9 @@ import { ParameterFault } from "../parameters/parameter-fault.tsx";
 import { ParameterForm, type ParameterValues, withoutDefaults } from "../parameters/parameter-form.tsx";
 import { changeProject, useProject } from "../project/project-store.ts";
 import { useNameChoices } from "../project/use-name-choices.ts";
+import { goTo } from "../shell/navigation.ts";
 import { PageLayout, PanelForm } from "../shell/page-layout.tsx";
+import { PAGES } from "../shell/pages.ts";
 import { Button } from "../ui/button.tsx";
 import { Card, Section } from "../ui/containers.tsx";
 import { Callout } from "../ui/feedback.tsx";
@@ -47,7 +50,7 @@ function PreprocessingForm({ parameters }: { parameters: readonly ParameterDescr
 }
 
 export default function PreparePage() {
-  const { valueKind, roles, cellsId, preprocessing } = useProject();
+  const { valueKind, roles, batches, cellsId, preprocessing } = useProject();
   const qualityParameters = usePrepareState((state) => state.qualityParameters);
   const choices = useNameChoices();
   const hasCounts = valueKind === "counts";
@@ -77,12 +80,22 @@ export default function PreparePage() {
       {forms && <PreprocessingForm parameters={forms.preprocessing} />}
     </>
   );
+  const next = batches.length > 1 ? "advise" : "integrate";
+  const toolbar = (
+    <>
+      <p className="grow muted">If the cells were filtered already, you can skip this page.</p>
+      <Button onPress={() => goTo(next)}>
+        Next: {PAGES[next].title}
+        <ArrowRight aria-hidden />
+      </Button>
+    </>
+  );
   return (
-    <PageLayout sidebar={sidebar}>
+    <PageLayout sidebar={sidebar} toolbar={toolbar}>
       {hasCounts ? (
         <Card
           title="Cell quality"
-          caption="Each batch starts with limits at its outliers. Drag one, or type a limit for all batches."
+          caption="Damaged cells have few counts, few genes or much mitochondrial RNA. Each batch starts with limits at its outliers: drag one, or type a limit for all batches."
         >
           <QueryView query={quality} loading="Measuring each cell…">
             {(value) => <QualityLimits quality={value} />}

@@ -16,6 +16,6 @@ export function ticksOf(profile: QualityProfile): number[] {
   const candidates = [all, startingWith(/^[125]e/), startingWith(/^[13]e/), startingWith(/^1e/)];
   return (
     candidates.find(({ length }) => length > 1 && length <= MAX_TICKS) ??
-    scaleLinear(profile.domain, [0, 1]).ticks(2)
+    scaleLinear(profile.domain, [0, 1]).ticks(3)
   );
 }

@@ -31,7 +31,7 @@ export const overCorrection: Lesson = {
       data: CONFOUNDED,
       page: "advise",
       text: () =>
-        'In this new experiment, all control cells were processed in one batch and all treated cells in the other. Batch and treatment are confounded: any difference could come from either, and no method can tell which. This page warns of it before you integrate. Scroll down to the warning and to "Batch by condition".',
+        'In this new experiment, all control cells were processed in one batch and all treated cells in the other. Batch and treatment are confounded: any difference could come from either, and no method can tell which. This page warns of it before you integrate, and "Batch by condition", further down, shows why.',
     },
     {
       ...corrected,

@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import { CATEGORY_COLORS } from "../app/embedding/palette.ts";
 import { LESSONS } from "../app/learn/lessons.ts";
 import { inkOf } from "./support/pixels.ts";
@@ -76,7 +77,7 @@ test("the lessons on batch effects, neighbours and factors show what they say", 
   });
 
   await test.step("mutual neighbours", async () => {
-    const { next, finish, card } = await begin(app, "neighbours");
+    const { next, finish, card } = await begin(app, "neighbors");
     expect((await next())[0]).toBeLessThan(5);
     await next();
     const [pairs] = /[\d,]+ pairs/.exec(await card.innerText()) ?? ["none"];
@@ -178,6 +179,9 @@ test("the sandbox follows its sliders, leaves the project alone, and travels as 
   await expectDrawn(app, "Before", "apart");
   await expectDrawn(app, "After", "mixed");
   await expectDrawn(app, "Truth", "mixed");
+  await app.button("Save figure: Truth").click();
+  expect(readFileSync(await app.download("Save SVG"), "utf8")).toMatch(/Truth: simulated cells.*batch2/s);
+  await app.button("Close").click();
 
   await page.getByRole("slider", { name: "Confounding" }).press("End");
   await page.getByRole("slider", { name: "Shared types" }).press("ArrowLeft");

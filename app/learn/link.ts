@@ -21,7 +21,7 @@ const KEYS = {
   sandbox: ["sandbox", ...Object.keys(DEFAULT_SETTINGS)],
 };
 
-export function badLink(problem: string): EngineError {
+function badLink(problem: string): EngineError {
   return new EngineError({
     code: "bad-link",
     message: "This link cannot be opened.",

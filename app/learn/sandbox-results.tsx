@@ -6,6 +6,9 @@ import { ViewPanel } from "../embedding/view-panel.tsx";
 import { engine } from "../engine/client.ts";
 import { QueryView } from "../engine/query-view.tsx";
 import { useJobQuery } from "../engine/use-query.ts";
+import { embeddingPicture } from "../export/embedding-picture.ts";
+import { SaveFigureButton } from "../export/figure-dialog.tsx";
+import { SeriesKey } from "../figures/plot-view.tsx";
 import { Facts } from "../ui/containers.tsx";
 import { Spinner } from "../ui/feedback.tsx";
 import { useTheme } from "../ui/theme.ts";
@@ -35,11 +38,31 @@ function Pictures({ experiment, isBusy }: { experiment: Experiment; isBusy: bool
       ])}
     />
   );
+  const saveButton = (title: string, positions: Float32Array) => (
+    <SaveFigureButton
+      name={title}
+      make={() =>
+        embeddingPicture({
+          title: `${title}: simulated cells, coloured by ${color}`,
+          positions,
+          coloring,
+          isLabelled: false,
+          pointScale: 1,
+        })
+      }
+    />
+  );
   return (
     <>
       <div className={styles.pictures}>
         {PANELS.map(({ id, title, detail }) => (
-          <ViewPanel key={id} title={title} detail={detail} isBusy={isBusy} actions={isBusy && <Spinner />}>
+          <ViewPanel
+            key={id}
+            title={title}
+            detail={detail}
+            isBusy={isBusy}
+            actions={isBusy ? <Spinner /> : saveButton(title, experiment[id].positions)}
+          >
             <EmbeddingView
               label={`${title}: cells coloured by ${color}`}
               positions={experiment[id].positions}
@@ -51,14 +74,7 @@ function Pictures({ experiment, isBusy }: { experiment: Experiment; isBusy: bool
           </ViewPanel>
         ))}
       </div>
-      <ul className={styles.key} aria-label="Colours">
-        {coloring.levels.map((level, code) => (
-          <li key={level} className="row">
-            <span style={{ background: coloring.swatches[code] }} />
-            {level}
-          </li>
-        ))}
-      </ul>
+      <SeriesKey entries={coloring.levels.map((name, code) => ({ name, color: coloring.swatches[code] }))} />
     </>
   );
 }

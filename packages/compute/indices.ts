@@ -25,3 +25,13 @@ export function positionsOf(chosen: ArrayLike<number>, count: number): Int32Arra
   for (let i = 0; i < chosen.length; i++) positions[chosen[i]] = i;
   return positions;
 }
+
+export function joinIndices(parts: readonly Int32Array[]): Int32Array {
+  const joined = new Int32Array(parts.reduce((length, part) => length + part.length, 0));
+  let at = 0;
+  for (const part of parts) {
+    joined.set(part, at);
+    at += part.length;
+  }
+  return joined;
+}

@@ -111,3 +111,8 @@ export type Figure =
   | TreeFigure
   | GraphFigure
   | TableFigure;
+
+/** JSON has no NaN. */
+export function finiteOrNull(value: number): number | null {
+  return Number.isFinite(value) ? value : null;
+}

@@ -1,3 +1,6 @@
+import { type Factor, factorOfCodes } from "#compute/factor.ts";
+import { positionsOf } from "#compute/indices.ts";
+
 /**
  * A weighted undirected graph as compressed rows, in no order within a row.
  * An edge stands in the rows of both its ends, a self-loop once. Weights are not negative.
@@ -73,4 +76,47 @@ export function modularity(graph: Graph, clusters: ArrayLike<number>, resolution
   let expected = 0;
   for (const degree of clusterDegrees.values()) expected += degree * degree;
   return total > 0 ? (inside - (resolution * expected) / total) / total : 0;
+}
+
+/** The graph among some nodes, which are renumbered by their position. */
+export function subgraph({ nodes, offsets, targets, weights }: Graph, kept: Int32Array): Graph {
+  const positions = positionsOf(kept, nodes);
+  const room = kept.reduce((sum, node) => sum + offsets[node + 1] - offsets[node], 0);
+  const part = {
+    offsets: new Int32Array(kept.length + 1),
+    targets: new Int32Array(room),
+    weights: new Float32Array(room),
+  };
+  let count = 0;
+  for (const [position, node] of kept.entries()) {
+    for (let edge = offsets[node]; edge < offsets[node + 1]; edge++) {
+      if (positions[targets[edge]] < 0 || weights[edge] === 0) continue;
+      part.targets[count] = positions[targets[edge]];
+      part.weights[count++] = weights[edge];
+    }
+    part.offsets[position + 1] = count;
+  }
+  return {
+    nodes: kept.length,
+    offsets: part.offsets,
+    targets: part.targets.subarray(0, count),
+    weights: part.weights.subarray(0, count),
+  };
+}
+
+export function connectedComponents({ nodes, offsets, targets }: Graph): Factor {
+  const codes = new Int32Array(nodes).fill(-1);
+  for (let root = 0, count = 0; root < nodes; root++) {
+    if (codes[root] >= 0) continue;
+    codes[root] = count++;
+    const pending = [root];
+    for (let node = pending.pop(); node !== undefined; node = pending.pop()) {
+      for (let edge = offsets[node]; edge < offsets[node + 1]; edge++) {
+        if (codes[targets[edge]] >= 0) continue;
+        codes[targets[edge]] = codes[root];
+        pending.push(targets[edge]);
+      }
+    }
+  }
+  return factorOfCodes(codes);
 }

@@ -9,10 +9,11 @@ import { stackSparse } from "#compute/sparse-views.ts";
 import { createWasmBackend } from "#compute/wasm/wasm-backend.ts";
 import { testJob } from "#testing/job.ts";
 import { logNormalize } from "../preprocess/normalize.ts";
+import { adjustFalseDiscovery } from "./false-discovery.ts";
 import { groupCells } from "./grouping.ts";
 import { compareCells, findMarkers } from "./markers.ts";
 import { topMarkers } from "./table.ts";
-import { adjustFalseDiscovery, wilcoxon } from "./wilcoxon.ts";
+import { wilcoxon } from "./wilcoxon.ts";
 
 function countsOf(rows, blockRows = 7) {
   const blocks = [];

@@ -1,8 +1,9 @@
 import normalCdf from "@stdlib/stats-base-dists-normal-cdf";
-import { indicesWhere, positionsOf } from "#compute/indices.ts";
+import { positionsOf } from "#compute/indices.ts";
 import { checkpoint, type Job } from "#compute/job.ts";
 import type { SparseMatrix } from "#compute/sparse.ts";
 import { GeneEntries } from "./entries.ts";
+import { adjustFalseDiscovery } from "./false-discovery.ts";
 import type { Grouping } from "./grouping.ts";
 import { sumRanks } from "./ranks.gen.ts";
 import { emptyColumns, type MarkerColumns } from "./table.ts";
@@ -61,18 +62,6 @@ function writeGene(
       );
     }
   }
-}
-
-/** Benjamini-Hochberg. NaN stays NaN and does not count as a test. */
-export function adjustFalseDiscovery(pValues: Float64Array): Float64Array {
-  const adjusted = new Float64Array(pValues.length).fill(Number.NaN);
-  const tested = indicesWhere(pValues.length, (at) => !Number.isNaN(pValues[at]));
-  tested.sort((a, b) => pValues[a] - pValues[b]);
-  for (let rank = tested.length, least = 1; rank > 0; rank--) {
-    least = Math.min(least, (tested.length * pValues[tested[rank - 1]]) / rank);
-    adjusted[tested[rank - 1]] = least;
-  }
-  return adjusted;
 }
 
 /** Ranks the held genes, a wave at a time, and hands over each one's sums. */

@@ -1,58 +1,13 @@
 import { leadingEigenpairs } from "#compute/algebra/lanczos.ts";
-import { type Factor, factorOfCodes } from "#compute/factor.ts";
-import { positionsOf } from "#compute/indices.ts";
 import type { Job } from "#compute/job.ts";
 import { type Matrix, rowOf, transpose, zeros } from "#compute/matrix.ts";
 import { fromBlocks, transposeCsr } from "#compute/sparse.ts";
-import { degreesOf, type Graph } from "../cluster/graph.ts";
+import { connectedComponents, degreesOf, type Graph } from "../cluster/graph.ts";
 
 /** An eigenvalue nearer to 1 than this counts as 1. */
 const STATIONARY_GAP = 3e-8;
 /** From this size the wanted eigenvalues are large enough to survive a fourth power in float32. */
 const FOURTH_POWER_NODES = 1500;
-
-/** The graph among some nodes, which are renumbered by their position. */
-export function subgraph({ nodes, offsets, targets, weights }: Graph, kept: Int32Array): Graph {
-  const positions = positionsOf(kept, nodes);
-  const room = kept.reduce((sum, node) => sum + offsets[node + 1] - offsets[node], 0);
-  const part = {
-    offsets: new Int32Array(kept.length + 1),
-    targets: new Int32Array(room),
-    weights: new Float32Array(room),
-  };
-  let count = 0;
-  for (const [position, node] of kept.entries()) {
-    for (let edge = offsets[node]; edge < offsets[node + 1]; edge++) {
-      if (positions[targets[edge]] < 0 || weights[edge] === 0) continue;
-      part.targets[count] = positions[targets[edge]];
-      part.weights[count++] = weights[edge];
-    }
-    part.offsets[position + 1] = count;
-  }
-  return {
-    nodes: kept.length,
-    offsets: part.offsets,
-    targets: part.targets.subarray(0, count),
-    weights: part.weights.subarray(0, count),
-  };
-}
-
-export function connectedComponents({ nodes, offsets, targets }: Graph): Factor {
-  const codes = new Int32Array(nodes).fill(-1);
-  for (let root = 0, count = 0; root < nodes; root++) {
-    if (codes[root] >= 0) continue;
-    codes[root] = count++;
-    const pending = [root];
-    for (let node = pending.pop(); node !== undefined; node = pending.pop()) {
-      for (let edge = offsets[node]; edge < offsets[node + 1]; edge++) {
-        if (codes[targets[edge]] >= 0) continue;
-        codes[targets[edge]] = codes[root];
-        pending.push(targets[edge]);
-      }
-    }
-  }
-  return factorOfCodes(codes);
-}
 
 /** Divides the weight between i and j by `by[i] · by[j]`. */
 function divided(graph: Graph, by: Float64Array): Graph {

@@ -4,9 +4,9 @@ import { byName, cellsByLevel, type Factor, levelSizes, takeFactor } from "#comp
 import { indicesWhere } from "#compute/indices.ts";
 import { checkpoint, type Job } from "#compute/job.ts";
 import { type Matrix, takeRows } from "#compute/matrix.ts";
-import type { Graph } from "../cluster/graph.ts";
+import { connectedComponents, type Graph, subgraph } from "../cluster/graph.ts";
 import { findNeighbors, neighborhoods } from "../neighbors/search.ts";
-import { connectedComponents, diffusionCoordinates, subgraph } from "./diffusion.ts";
+import { diffusionCoordinates } from "./diffusion.ts";
 import type { MetricParameters } from "./parameters.ts";
 
 export const MIN_KBET_CELLS = 10;

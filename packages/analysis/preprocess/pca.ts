@@ -1,3 +1,4 @@
+import type { LanczosOptions } from "#compute/algebra/lanczos.ts";
 import { centered, denseOperator, type Operator, sparseOperator } from "#compute/algebra/operator.ts";
 import { scoresOf, truncatedSvd } from "#compute/algebra/svd.ts";
 import { InputError } from "#compute/errors.ts";
@@ -155,4 +156,18 @@ export async function scaledPca(
     ...(await projectScaled(scaleGenes(matrix, moments, options), fit.loadings, options, job)),
     ...moments,
   };
+}
+
+/** Principal components of centred, unscaled values that are known only by their products. */
+export async function operatorPca(
+  values: Operator,
+  count: number,
+  job: Job,
+  options: LanczosOptions = {},
+): Promise<{ scores: Matrix; loadings: Matrix }> {
+  const shares = zeros(values.rows, 1);
+  shares.data.fill(1 / values.rows);
+  const means = (await values.multiplyTransposed(shares)).data;
+  const svd = await truncatedSvd(centered(values, means), count, job, { stage: STAGE, ...options });
+  return { scores: scoresOf(svd), loadings: svd.v };
 }

@@ -139,3 +139,15 @@ export function momentsOf({ cells, sum, squares }: GeneSums): GeneMoments {
   });
   return { mean, variance };
 }
+
+/** Each gene's sum of squared deviations from the means of the groups. */
+export function squaresWithin(groups: readonly GeneSums[]): Float64Array {
+  const within = new Float64Array(groups[0].sum.length);
+  for (const { cells, sum, squares } of groups) {
+    for (let gene = 0; gene < within.length; gene++) {
+      const deviations = squares[gene] - (sum[gene] * sum[gene]) / cells;
+      if (deviations > ROUNDING * squares[gene]) within[gene] += deviations;
+    }
+  }
+  return within;
+}

@@ -2,10 +2,9 @@ import { neighborhoods } from "#analysis/neighbors/search.ts";
 import type { Neighbors } from "#compute/backend.ts";
 import { cellsByLevel, compareCodePoints, type Factor } from "#compute/factor.ts";
 import { positionsOf, range } from "#compute/indices.ts";
-import { checkpoint, type Job } from "#compute/job.ts";
+import { checkpoint, type Job, partOfStage } from "#compute/job.ts";
 import { columnMeans, copyMatrix, type Matrix, takeRows } from "#compute/matrix.ts";
 import { cellsByClusterAndBatch } from "../nmf/groups.ts";
-import { partOfStage } from "../nmf/progress.ts";
 import { matchQuantiles } from "../nmf/quantiles.ts";
 
 export interface LabelOptions {

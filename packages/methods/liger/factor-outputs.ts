@@ -1,7 +1,6 @@
 import type { Job } from "#compute/job.ts";
-import type { Figure } from "../figure.ts";
+import { type Figure, finiteOrNull } from "../figure.ts";
 import type { MethodInput, MethodResult } from "../method.ts";
-import { finiteOrNull } from "../nmf/loadings.ts";
 import {
   type BatchPair,
   type FactorMarker,

@@ -2,7 +2,7 @@ import { cellsByLevel } from "#compute/factor.ts";
 import { checkpoint, type Job } from "#compute/job.ts";
 import { type Matrix, putRows, zeros } from "#compute/matrix.ts";
 import type { Random } from "#compute/random.ts";
-import { holdGroups } from "../nmf/groups.ts";
+import { holdGroups } from "../common/group-rows.ts";
 import { uniformMatrix } from "../nmf/loadings.ts";
 import type { ScaledCounts } from "./genes.ts";
 import {

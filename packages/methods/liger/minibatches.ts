@@ -4,7 +4,7 @@ import type { Csr, SparseMatrix } from "#compute/sparse.ts";
 import { copyRows, intoScope, joinRows } from "#compute/wasm/blocks.ts";
 import { Cpu } from "#compute/wasm/cpu.ts";
 import type { Scope } from "#compute/wasm/scope.ts";
-import { rowsByGroup } from "../nmf/groups.ts";
+import { rowsByGroup } from "../common/group-rows.ts";
 
 /** Cells are shuffled among this many minibatches, which mixes blocks of a file that is sorted by cell type. */
 const WINDOW_STEPS = 5;

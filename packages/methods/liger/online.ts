@@ -1,4 +1,5 @@
 // Online iNMF (Gao et al. 2021, doi:10.1038/s41587-021-00867-x).
+
 import { visitBlocks } from "#analysis/preprocess/passes.ts";
 import type { Backend } from "#compute/backend.ts";
 import { checkpoint, type Job } from "#compute/job.ts";
@@ -7,7 +8,7 @@ import type { Random } from "#compute/random.ts";
 import { type Csr, fromBlocks } from "#compute/sparse.ts";
 import { copyRows } from "#compute/wasm/blocks.ts";
 import type { Scope } from "#compute/wasm/scope.ts";
-import { rowsByGroup } from "../nmf/groups.ts";
+import { rowsByGroup } from "../common/group-rows.ts";
 import type { ScaledCounts } from "./genes.ts";
 import { minibatches } from "./minibatches.ts";
 import { fadeInto } from "./model.gen.ts";

@@ -1,5 +1,4 @@
-import { graphFromEdges } from "#analysis/cluster/graph.ts";
-import { connectedComponents } from "#analysis/metrics/diffusion.ts";
+import { connectedComponents, graphFromEdges } from "#analysis/cluster/graph.ts";
 import { cellsByLevel } from "#compute/factor.ts";
 
 /** The sets that links connect among `count` items, each ascending, ordered by their first item. */

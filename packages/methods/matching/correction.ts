@@ -1,13 +1,15 @@
 // One merge of MNN or SMNN, in one copy of the values.
+
 import { denseOperator } from "#compute/algebra/operator.ts";
 import { truncatedSvd } from "#compute/algebra/svd.ts";
 import { positionsOf, range } from "#compute/indices.ts";
 import type { Job } from "#compute/job.ts";
 import { centerColumns, type Matrix, rowLengths, takeColumns, takeRows, zeros } from "#compute/matrix.ts";
+import { moveCells } from "../common/move-cells.ts";
 import type { CellLinks } from "../method.ts";
 import type { Group } from "./groups.ts";
 import { distinctCells, pairVectors } from "./pairs.ts";
-import { chooseSources, moveCells, smoothByKernel } from "./smoothing.ts";
+import { chooseSources, smoothByKernel } from "./smoothing.ts";
 import { type QuantileRule, varianceScales } from "./variance-adjustment.ts";
 
 export interface CorrectionRule extends QuantileRule {

@@ -1,17 +1,18 @@
 // What MNN and SMNN share around their merges: a copy to search in, a copy to return, and the embedding.
+
+import { cellLengths, noticeEmptyCells, unitScales } from "#analysis/preprocess/cell-lengths.ts";
 import { densePca } from "#analysis/preprocess/pca.ts";
 import { range } from "#compute/indices.ts";
 import type { Job } from "#compute/job.ts";
 import { type Matrix, takeRows } from "#compute/matrix.ts";
 import type { SparseMatrix } from "#compute/sparse.ts";
 import { scaleSparse, selectColumns } from "#compute/sparse-views.ts";
+import { deferredExpression, MAX_DENSE_VALUES } from "../common/corrected.ts";
+import { resolveGenes } from "../common/selection.ts";
 import type { CorrectedExpression, DataSize, MethodInput } from "../method.ts";
-import { cellLengths, noticeEmptyCells, unitScales } from "./cell-lengths.ts";
-import { deferredExpression, MAX_DENSE_VALUES } from "./corrected.ts";
 import { type CorrectionRule, correctCopy, type Step } from "./correction.ts";
 import { type Group, joinGroups, type PairedMerge } from "./groups.ts";
 import { MAX_EXACT_CELLS } from "./parameters.ts";
-import { resolveGenes } from "./selection.ts";
 import { denseCopy, PROJECTED_DIMS, projectedCopy } from "./working-copy.ts";
 
 const SEARCH_GENES = 2000;

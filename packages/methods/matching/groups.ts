@@ -1,8 +1,8 @@
 import { InputError } from "#compute/errors.ts";
 import { cellsByLevel, type Factor } from "#compute/factor.ts";
+import { joinIndices } from "#compute/indices.ts";
 import type { CellLinks, Json } from "../method.ts";
 import type { Merge } from "./merge-order.ts";
-import { joinIndices } from "./pairs.ts";
 
 /** Batches that have been merged so far. */
 export interface Group {

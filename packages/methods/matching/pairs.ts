@@ -2,7 +2,7 @@ import { reverseLists } from "#analysis/neighbors/reverse.ts";
 import { findNeighbors } from "#analysis/neighbors/search.ts";
 import { ROW_BLOCK } from "#analysis/neighbors/waves.ts";
 import type { Neighbors } from "#compute/backend.ts";
-import { indicesWhere } from "#compute/indices.ts";
+import { indicesWhere, joinIndices } from "#compute/indices.ts";
 import type { Job, Monitor } from "#compute/job.ts";
 import { type Matrix, takeRows } from "#compute/matrix.ts";
 import type { Cpu } from "#compute/wasm/cpu.ts";
@@ -14,16 +14,6 @@ export interface Reach {
   k: number;
   /** Lets k grow to this share of the searched group. */
   propK?: number;
-}
-
-export function joinIndices(parts: readonly Int32Array[]): Int32Array {
-  const joined = new Int32Array(parts.reduce((length, part) => length + part.length, 0));
-  let at = 0;
-  for (const part of parts) {
-    joined.set(part, at);
-    at += part.length;
-  }
-  return joined;
 }
 
 export function joinLinks(parts: readonly CellLinks[]): CellLinks {

@@ -1,5 +1,5 @@
 // Pairs lie on the facing edges of two clouds, so their vectors are too short. This finds by how much.
-import { positionsOf } from "#compute/indices.ts";
+import { joinIndices, positionsOf } from "#compute/indices.ts";
 import { checkpoint, type Job } from "#compute/job.ts";
 import {
   centerColumns,
@@ -12,7 +12,6 @@ import {
   unitRows,
 } from "#compute/matrix.ts";
 import type { Group } from "./groups.ts";
-import { joinIndices } from "./pairs.ts";
 import { matchQuantile } from "./variance-adjustment.gen.ts";
 
 const BLOCK_CELLS = 192;

@@ -3,8 +3,8 @@ import { scoresOf, truncatedSvd } from "#compute/algebra/svd.ts";
 import type { Job } from "#compute/job.ts";
 import { copyMatrix } from "#compute/matrix.ts";
 import { type SparseMatrix, toDense } from "#compute/sparse.ts";
+import { denseExpression, shiftedExpression } from "../common/corrected.ts";
 import type { CorrectedExpression } from "../method.ts";
-import { denseExpression, shiftedExpression } from "./corrected.ts";
 import type { Copy } from "./correction.ts";
 
 export const PROJECTED_DIMS = 50;

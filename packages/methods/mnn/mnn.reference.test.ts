@@ -8,7 +8,7 @@ import {
   openCase,
 } from "#testing/matching-cases.ts";
 import { expectChecks, readExpected, referenceCases } from "#testing/reference.ts";
-import { resolveRestriction } from "../matching/selection.ts";
+import { resolveRestriction } from "../common/selection.ts";
 import { geneSpaceOptions, mnn } from "./mnn.ts";
 
 test.for(referenceCases("mnn"))("$name", async (reference) => {

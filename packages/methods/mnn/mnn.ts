@@ -1,13 +1,13 @@
 import { z } from "zod";
 import { byName } from "#compute/factor.ts";
 import type { Job } from "#compute/job.ts";
+import { resolveRestriction } from "../common/selection.ts";
 import { matchesFigure, mergeTreeFigure } from "../matching/figures.ts";
 import { estimateGeneSpaceSeconds, type GeneSpaceOptions, openGeneSpace } from "../matching/gene-space.ts";
 import { describeMerge, type Group, groupsOfBatches } from "../matching/groups.ts";
 import { checkMergeOrder, mergeAll, treeOfMerges } from "../matching/merge-order.ts";
 import { findPairs, joinLinks, noticeSmallBatches } from "../matching/pairs.ts";
 import { autoMerge, geneSpace, k, mergeOrder, propK, restrict } from "../matching/parameters.ts";
-import { resolveRestriction } from "../matching/selection.ts";
 import { defineMethod, type MethodInput, type MethodResult } from "../method.ts";
 
 const parameters = z.strictObject({

@@ -15,8 +15,3 @@ export function topLoadings(loadings: ArrayLike<number>, count: number): Int32Ar
     .slice(0, count)
     .filter((gene) => loadings[gene] > 0);
 }
-
-/** JSON has no NaN. */
-export function finiteOrNull(value: number): number | null {
-  return Number.isFinite(value) ? value : null;
-}

@@ -1,5 +1,5 @@
 import normalCdf from "@stdlib/stats-base-dists-normal-cdf";
-import { adjustFalseDiscovery } from "#analysis/markers/wilcoxon.ts";
+import { adjustFalseDiscovery } from "#analysis/markers/false-discovery.ts";
 import type { Matrix64 } from "#compute/matrix.ts";
 import type { Pair } from "./study.ts";
 

@@ -1,9 +1,11 @@
 // Step 6: stitching aligned batches into panoramas.
+import { joinIndices } from "#compute/indices.ts";
 import { checkpoint, type Job } from "#compute/job.ts";
 import { copyMatrix, type Matrix, takeRows } from "#compute/matrix.ts";
+import { moveCells } from "../common/move-cells.ts";
 import type { PairedMerge } from "../matching/groups.ts";
-import { joinIndices, joinLinks, pairVectors, reverseLinks } from "../matching/pairs.ts";
-import { chooseSources, moveCells, smoothByKernel } from "../matching/smoothing.ts";
+import { joinLinks, pairVectors, reverseLinks } from "../matching/pairs.ts";
+import { chooseSources, smoothByKernel } from "../matching/smoothing.ts";
 import type { CellLinks } from "../method.ts";
 import { findMatches, type Matches, type MatchOptions } from "./matches.ts";
 

@@ -1,4 +1,6 @@
 // Steps 1 to 3: genes, unit-length cells and their PCA.
+
+import { cellLengths, noticeEmptyCells, unitScales } from "#analysis/preprocess/cell-lengths.ts";
 import { poolSums, sumMatrix } from "#analysis/preprocess/sums.ts";
 import { centered, sparseOperator } from "#compute/algebra/operator.ts";
 import { scoresOf, truncatedSvd } from "#compute/algebra/svd.ts";
@@ -9,7 +11,6 @@ import type { Job } from "#compute/job.ts";
 import type { Matrix } from "#compute/matrix.ts";
 import type { SparseMatrix } from "#compute/sparse.ts";
 import { scaleSparse, selectColumns } from "#compute/sparse-views.ts";
-import { cellLengths, noticeEmptyCells, unitScales } from "../matching/cell-lengths.ts";
 import type { MethodInput } from "../method.ts";
 import type { ScanoramaParameters } from "./parameters.ts";
 

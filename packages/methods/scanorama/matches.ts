@@ -1,10 +1,10 @@
 // Steps 4 and 5: matches between batches, and which batches align.
 import { findNeighbors } from "#analysis/neighbors/search.ts";
 import type { Neighbors } from "#compute/backend.ts";
-import { range } from "#compute/indices.ts";
+import { joinIndices, range } from "#compute/indices.ts";
 import type { Job } from "#compute/job.ts";
 import { type Matrix, rowRange, takeRows, unitRows } from "#compute/matrix.ts";
-import { distinctCells, joinIndices, rankAmong } from "../matching/pairs.ts";
+import { distinctCells, rankAmong } from "../matching/pairs.ts";
 import type { CellLinks } from "../method.ts";
 
 export interface MatchOptions {

@@ -1,18 +1,19 @@
 import { quoteList } from "#compute/errors.ts";
 import { byName, cellsByLevel } from "#compute/factor.ts";
+import { joinIndices } from "#compute/indices.ts";
 import type { Job } from "#compute/job.ts";
 import type { Matrix } from "#compute/matrix.ts";
 import { toDense } from "#compute/sparse.ts";
-import { connectedSets } from "../matching/connected-sets.ts";
 import {
   deferredExpression,
   denseExpression,
   MAX_DENSE_VALUES,
   shiftedExpression,
-} from "../matching/corrected.ts";
+} from "../common/corrected.ts";
+import { connectedSets } from "../matching/connected-sets.ts";
 import { matchesFigure, mergeTreeFigure } from "../matching/figures.ts";
 import { describeMerge } from "../matching/groups.ts";
-import { joinIndices, joinLinks, noticeSmallBatches } from "../matching/pairs.ts";
+import { joinLinks, noticeSmallBatches } from "../matching/pairs.ts";
 import { type CorrectedExpression, defineMethod, type MethodInput, type MethodResult } from "../method.ts";
 import { applyMoves, assemble, type Round } from "./assemble.ts";
 import { type Expression, existingComponents, findComponents, prepareExpression } from "./components.ts";

@@ -1,11 +1,11 @@
 // Step 1: k-means within each batch.
+
 import { hartiganWong } from "#analysis/kmeans/hartigan-wong.ts";
+import { operatorPca } from "#analysis/preprocess/pca.ts";
 import { sparseOperator } from "#compute/algebra/operator.ts";
 import { quoteList } from "#compute/errors.ts";
-import type { Job } from "#compute/job.ts";
+import { type Job, partOfStage } from "#compute/job.ts";
 import { type Csr, csrFromDense, fromBlocks } from "#compute/sparse.ts";
-import { operatorPca } from "../matching/operator-pca.ts";
-import { partOfStage } from "../nmf/progress.ts";
 import type { Batch } from "./prepare.ts";
 
 const COMPONENTS = 50;

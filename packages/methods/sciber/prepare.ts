@@ -1,4 +1,5 @@
 // The genes and values that SCIBER works on.
+
 import { topGenes } from "#analysis/preprocess/gene-choice.ts";
 import { dispersionScores, type GeneScores, vstScores } from "#analysis/preprocess/gene-scores.ts";
 import { undoLog } from "#analysis/preprocess/normalize.ts";
@@ -8,8 +9,8 @@ import { range } from "#compute/indices.ts";
 import type { Job } from "#compute/job.ts";
 import { type Csr, fromBlocks, toCsr } from "#compute/sparse.ts";
 import { selectColumns } from "#compute/sparse-views.ts";
+import { dealRows } from "../common/group-rows.ts";
 import type { MethodInput } from "../method.ts";
-import { dealRows } from "../nmf/groups.ts";
 import type { SciberParameters } from "./parameters.ts";
 
 export interface Batch {

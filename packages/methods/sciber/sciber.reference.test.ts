@@ -5,7 +5,7 @@ import { testJob } from "#testing/job.ts";
 import { largestAbsoluteError, relativeError } from "#testing/measures.ts";
 import { methodInput } from "#testing/method-input.ts";
 import { expectChecks, openShared, readExpected, referenceCases } from "#testing/reference.ts";
-import { factoredExpression } from "../matching/corrected.ts";
+import { factoredExpression } from "../common/corrected.ts";
 import { prepareBatches } from "./prepare.ts";
 import { projectQueries } from "./projection.ts";
 import { matchBatches, sciber } from "./sciber.ts";

@@ -1,10 +1,9 @@
-import { componentsThatFit } from "#analysis/preprocess/pca.ts";
+import { componentsThatFit, operatorPca } from "#analysis/preprocess/pca.ts";
 import { plusLowRank, sparseOperator } from "#compute/algebra/operator.ts";
 import { InputError } from "#compute/errors.ts";
 import type { Job, Monitor } from "#compute/job.ts";
 import type { Matrix } from "#compute/matrix.ts";
-import { factoredExpression } from "../matching/corrected.ts";
-import { operatorPca } from "../matching/operator-pca.ts";
+import { factoredExpression } from "../common/corrected.ts";
 import { defineMethod, type MethodInput, type MethodResult } from "../method.ts";
 import { clusterBatches } from "./clusters.ts";
 import { matchesFigure, overlapFigure } from "./figures.ts";

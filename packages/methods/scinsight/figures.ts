@@ -1,6 +1,6 @@
 import { type Matrix, rowOf } from "#compute/matrix.ts";
-import type { Figure } from "../figure.ts";
-import { finiteOrNull, topLoadings } from "../nmf/loadings.ts";
+import { type Figure, finiteOrNull } from "../figure.ts";
+import { topLoadings } from "../nmf/loadings.ts";
 import type { Fit } from "./model.ts";
 import type { Search, SearchOptions } from "./search.ts";
 

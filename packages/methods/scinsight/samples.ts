@@ -2,7 +2,7 @@ import { sumMatrix } from "#analysis/preprocess/sums.ts";
 import { cellsByLevel, type Factor } from "#compute/factor.ts";
 import type { Job } from "#compute/job.ts";
 import type { SparseMatrix } from "#compute/sparse.ts";
-import { type HeldGroups, holdGroups } from "../nmf/groups.ts";
+import { type HeldGroups, holdGroups } from "../common/group-rows.ts";
 
 /** Log values of the chosen genes, with each cell's sample and condition. No level is unused. */
 export interface Samples {

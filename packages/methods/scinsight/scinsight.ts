@@ -1,9 +1,8 @@
 import { InputError } from "#compute/errors.ts";
 import { cellsByLevel } from "#compute/factor.ts";
-import type { Job } from "#compute/job.ts";
+import { type Job, partOfStage } from "#compute/job.ts";
 import { putRows, takeRows, transpose, zeros } from "#compute/matrix.ts";
 import { defineMethod, type Factors, type MethodInput, type MethodResult } from "../method.ts";
-import { partOfStage } from "../nmf/progress.ts";
 import { adoptLoneCells, alignUsage, clusterUsage } from "./clusters.ts";
 import { moduleFigures, selectionFigures } from "./figures.ts";
 import { type Fit, reported, uniformDraws } from "./model.ts";

@@ -1,6 +1,5 @@
 import { order } from "#compute/indices.ts";
-import type { Job } from "#compute/job.ts";
-import { partOfStage } from "../nmf/progress.ts";
+import { type Job, partOfStage } from "#compute/job.ts";
 import { chooseK, chooseLambda, firstLambda, specificityOf } from "./choice.ts";
 import { clusterUsage } from "./clusters.ts";
 import { fitModels, type StopRule } from "./ensemble.ts";

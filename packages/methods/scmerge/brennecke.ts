@@ -1,6 +1,7 @@
 // A1: genes that vary more than technical noise explains (Brennecke et al. 2013, doi:10.1038/nmeth.2645).
+
 import chiSquareCdf from "@stdlib/stats-base-dists-chisquare-cdf";
-import { adjustFalseDiscovery } from "#analysis/markers/wilcoxon.ts";
+import { adjustFalseDiscovery } from "#analysis/markers/false-discovery.ts";
 import { momentsOf } from "#analysis/preprocess/sums.ts";
 import { indicesWhere, order } from "#compute/indices.ts";
 import { mean as meanOf, quantile } from "#compute/statistics.ts";

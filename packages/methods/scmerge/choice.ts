@@ -1,6 +1,8 @@
 // Choosing ruvK: the number of factors that best separates cell types and mixes batches.
+
 import { silhouetteWidths } from "#analysis/metrics/silhouette.ts";
-import { type GeneSums, sumMatrix } from "#analysis/preprocess/sums.ts";
+import { operatorPca } from "#analysis/preprocess/pca.ts";
+import { type GeneSums, squaresWithin, sumMatrix } from "#analysis/preprocess/sums.ts";
 import { crossProduct64 } from "#compute/algebra/cross-product.ts";
 import { type Operator, plusLowRank, sparseOperator } from "#compute/algebra/operator.ts";
 import { byAppearance, type Factor, takeFactor } from "#compute/factor.ts";
@@ -10,8 +12,7 @@ import { centerColumns, type Matrix, takeRows } from "#compute/matrix.ts";
 import { materialize } from "#compute/sparse.ts";
 import { selectRows } from "#compute/sparse-views.ts";
 import { mean } from "#compute/statistics.ts";
-import { operatorPca } from "../matching/operator-pca.ts";
-import { type Expression, squaresWithin } from "./expression.ts";
+import type { Expression } from "./expression.ts";
 import { sampleCells } from "./held-cells.ts";
 import { type Correction, columnScaled, correctionOf, type UnwantedFactors } from "./ruv.ts";
 

@@ -1,4 +1,5 @@
 // A2: clusters within each batch.
+
 import { clusterEmbedding } from "#analysis/cluster/cluster.ts";
 import { clusterParameters } from "#analysis/cluster/parameters.ts";
 import { bestHartiganWong } from "#analysis/kmeans/hartigan-wong.ts";
@@ -11,7 +12,7 @@ import { checkpoint, type Job } from "#compute/job.ts";
 import { type Matrix, takeRows } from "#compute/matrix.ts";
 import { type Csr, fromBlocks, type SparseMatrix, toCsr } from "#compute/sparse.ts";
 import { selectColumns } from "#compute/sparse-views.ts";
-import { dealRows } from "../nmf/groups.ts";
+import { dealRows } from "../common/group-rows.ts";
 import type { Expression } from "./expression.ts";
 
 /** One batch, without its empty cells. */

@@ -1,11 +1,11 @@
 // Negative controls: genes that are taken to differ by batch alone.
-import { sumMatrix } from "#analysis/preprocess/sums.ts";
+import { squaresWithin, sumMatrix } from "#analysis/preprocess/sums.ts";
 import { InputError, quoteList } from "#compute/errors.ts";
 import { factorOfCodes } from "#compute/factor.ts";
 import { indicesWhere, order } from "#compute/indices.ts";
 import type { Job, Monitor } from "#compute/job.ts";
 import type { MethodInput } from "../method.ts";
-import { type Expression, squaresWithin } from "./expression.ts";
+import type { Expression } from "./expression.ts";
 import { averageRanks } from "./order-statistics.ts";
 
 const FEW_MATCHES = 50;

@@ -2,7 +2,7 @@
 import { InputError } from "#compute/errors.ts";
 import type { Factor } from "#compute/factor.ts";
 import type { Monitor } from "#compute/job.ts";
-import { resolveRestriction } from "../matching/selection.ts";
+import { resolveRestriction } from "../common/selection.ts";
 import type { MethodInput } from "../method.ts";
 import { checkOnePerBatch, namedGenes } from "./genes.ts";
 import type { ScmergeParameters } from "./parameters.ts";

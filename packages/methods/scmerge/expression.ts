@@ -1,13 +1,13 @@
 // The log values and counts that scMerge works on, with each gene's sums in each batch.
 
+import { noticeEmptyCells } from "#analysis/preprocess/cell-lengths.ts";
 import { selectGenes } from "#analysis/preprocess/passes.ts";
-import { type GeneSums, poolSums, sumMatrix } from "#analysis/preprocess/sums.ts";
+import { type GeneSums, poolSums, squaresWithin, sumMatrix } from "#analysis/preprocess/sums.ts";
 import { checkedValues } from "#analysis/preprocess/value-checks.ts";
 import { InputError } from "#compute/errors.ts";
 import { type Factor, levelSizes } from "#compute/factor.ts";
 import type { Job } from "#compute/job.ts";
 import type { SparseMatrix } from "#compute/sparse.ts";
-import { noticeEmptyCells } from "../matching/cell-lengths.ts";
 import type { MethodInput } from "../method.ts";
 import type { ScmergeParameters } from "./parameters.ts";
 
@@ -33,20 +33,6 @@ export interface Expression {
 
 const LOG_LAYER = "logcounts";
 const COUNT_LAYERS = ["counts", "X"];
-/** A sum of squared deviations below this share of the sum of squares is rounding noise. */
-const ROUNDING = 1e-11;
-
-/** Each gene's sum of squared deviations from the means of the groups. */
-export function squaresWithin(groups: readonly GeneSums[]): Float64Array {
-  const within = new Float64Array(groups[0].sum.length);
-  for (const { cells, sum, squares } of groups) {
-    for (let gene = 0; gene < within.length; gene++) {
-      const deviations = squares[gene] - (sum[gene] * sum[gene]) / cells;
-      if (deviations > ROUNDING * squares[gene]) within[gene] += deviations;
-    }
-  }
-  return within;
-}
 
 async function sumBatches(matrix: SparseMatrix, batch: Factor, job: Job) {
   const detected = batch.levels.map(() => new Int32Array(matrix.cols));

@@ -2,7 +2,7 @@
 import { InputError, quoteList } from "#compute/errors.ts";
 import { indicesWhere } from "#compute/indices.ts";
 import type { Job } from "#compute/job.ts";
-import { geneIndex } from "../matching/selection.ts";
+import { geneIndex } from "../common/selection.ts";
 import type { MethodInput } from "../method.ts";
 import { brenneckeGenes } from "./brennecke.ts";
 import type { Expression } from "./expression.ts";

@@ -15,7 +15,7 @@ import {
   referenceCases,
 } from "#testing/reference.ts";
 import { sharedPath } from "#testing/shared.ts";
-import { factoredExpression } from "../matching/corrected.ts";
+import { factoredExpression } from "../common/corrected.ts";
 import { splitBatches } from "./clusters.ts";
 import { designOf } from "./design.ts";
 import { readExpression } from "./expression.ts";

@@ -1,12 +1,11 @@
-import { componentsThatFit } from "#analysis/preprocess/pca.ts";
+import { componentsThatFit, operatorPca } from "#analysis/preprocess/pca.ts";
 import { plusLowRank } from "#compute/algebra/operator.ts";
 import { InputError, quoteList } from "#compute/errors.ts";
 import { crossTabulate, factorOfCodes } from "#compute/factor.ts";
 import { range } from "#compute/indices.ts";
 import type { Job, Monitor } from "#compute/job.ts";
 import { centerColumns, type Matrix, takeRows } from "#compute/matrix.ts";
-import { factoredExpression } from "../matching/corrected.ts";
-import { operatorPca } from "../matching/operator-pca.ts";
+import { factoredExpression } from "../common/corrected.ts";
 import { defineMethod, type MethodInput, type MethodResult } from "../method.ts";
 import { bestTrial, tryFactorCounts } from "./choice.ts";
 import { listedControls, stableGenes } from "./controls.ts";

@@ -1,7 +1,8 @@
 // Stage B: naming the clusters of one batch by marker genes.
+
 import { cellsByLevel, type Factor } from "#compute/factor.ts";
+import { joinIndices } from "#compute/indices.ts";
 import { columnOf, type Matrix, takeRows } from "#compute/matrix.ts";
-import { joinIndices } from "../matching/pairs.ts";
 import type { SmnnParameters } from "./parameters.ts";
 
 export type MarkerRule = Pick<SmnnParameters, "minExpThresh" | "minPerc" | "minAverageExpr">;

@@ -1,15 +1,17 @@
 // Step 10: moving one side onto another along the anchors between them.
+
 import { findNeighbors } from "#analysis/neighbors/search.ts";
 import type { Neighbors } from "#compute/backend.ts";
 import { InputError, quoteList } from "#compute/errors.ts";
 import { cellsByLevel, type Factor } from "#compute/factor.ts";
-import { indicesWhere, positionsOf } from "#compute/indices.ts";
+import { indicesWhere, joinIndices, positionsOf } from "#compute/indices.ts";
 import { checkpoint, type Job } from "#compute/job.ts";
 import { type Matrix, rowOf, rowRange, takeRows, zeros } from "#compute/matrix.ts";
+import { moveCells } from "../common/move-cells.ts";
 import type { PairedMerge } from "../matching/groups.ts";
 import type { Merge } from "../matching/merge-order.ts";
-import { distinctCells, joinIndices, takeLinks } from "../matching/pairs.ts";
-import { averagingMatrix, moveCells } from "../matching/smoothing.ts";
+import { distinctCells, takeLinks } from "../matching/pairs.ts";
+import { averagingMatrix } from "../matching/smoothing.ts";
 import type { CellLinks } from "../method.ts";
 import type { BatchRoles } from "./batches.ts";
 import type { StacasParameters } from "./parameters.ts";

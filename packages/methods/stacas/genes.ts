@@ -3,7 +3,7 @@ import { genesAcrossBatches, topGenes } from "#analysis/preprocess/gene-choice.t
 import { vstScores } from "#analysis/preprocess/gene-scores.ts";
 import { sumMatrix } from "#analysis/preprocess/sums.ts";
 import type { Job } from "#compute/job.ts";
-import { resolveGenes } from "../matching/selection.ts";
+import { resolveGenes } from "../common/selection.ts";
 import type { MethodInput } from "../method.ts";
 import { isBlockedByDefault } from "./block-list.ts";
 import type { StacasParameters } from "./parameters.ts";

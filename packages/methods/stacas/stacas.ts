@@ -1,3 +1,4 @@
+import { cellLengths, noticeEmptyCells } from "#analysis/preprocess/cell-lengths.ts";
 import { componentsThatFit } from "#analysis/preprocess/pca.ts";
 import { InputError } from "#compute/errors.ts";
 import { cellsByLevel } from "#compute/factor.ts";
@@ -6,8 +7,7 @@ import type { Job } from "#compute/job.ts";
 import { fromRows, type Matrix, putRows, zeros } from "#compute/matrix.ts";
 import { materialize, type SparseMatrix, toDense } from "#compute/sparse.ts";
 import { selectColumns } from "#compute/sparse-views.ts";
-import { cellLengths, noticeEmptyCells } from "../matching/cell-lengths.ts";
-import { denseExpression } from "../matching/corrected.ts";
+import { denseExpression } from "../common/corrected.ts";
 import { matchesFigure, mergeTreeFigure } from "../matching/figures.ts";
 import { describeMerge } from "../matching/groups.ts";
 import { takeLinks } from "../matching/pairs.ts";

@@ -1,6 +1,6 @@
 import { z } from "zod";
+import { screeFigure } from "../common/scree.ts";
 import { defineMethod } from "../method.ts";
-import { screeFigure } from "./scree.ts";
 
 export const uncorrected = defineMethod({
   id: "uncorrected",

@@ -1,4 +1,5 @@
 // The forms that corrected expression takes.
+
 import type { Backend } from "#compute/backend.ts";
 import { range } from "#compute/indices.ts";
 import { createMonitor, type Job } from "#compute/job.ts";
@@ -6,7 +7,7 @@ import { copyMatrix, type Matrix, rowRange, takeColumns, takeRows } from "#compu
 import { type SparseMatrix, toDense } from "#compute/sparse.ts";
 import { selectColumns, selectRows } from "#compute/sparse-views.ts";
 import type { CorrectedExpression } from "../method.ts";
-import { moveCells } from "./smoothing.ts";
+import { moveCells } from "./move-cells.ts";
 
 /** The most values (128 MB) that a correction of all genes may hold densely. */
 export const MAX_DENSE_VALUES = 2 ** 25;

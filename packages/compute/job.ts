@@ -64,3 +64,8 @@ export function partOfStage(job: Job, stage: string, part: number, parts: number
     progress: ({ fraction = 0 }) => job.progress({ stage, fraction: (part + fraction) / parts }),
   };
 }
+
+/** A job for the steps of a loop that reports its own progress. */
+export function withoutProgress(job: Job): Job {
+  return { ...job, progress: () => {} };
+}

@@ -26,6 +26,11 @@ export function fromRows(rows: readonly ArrayLike<number>[]): Matrix {
   return result;
 }
 
+/** Plain lists, for a small matrix. */
+export function toRows(matrix: Matrix): number[][] {
+  return Array.from({ length: matrix.rows }, (_, row) => [...rowOf(matrix, row)]);
+}
+
 /** A float32 copy. */
 export function copyMatrix({ rows, cols, data }: Matrix | Matrix64): Matrix {
   return { rows, cols, data: new Float32Array(data) };

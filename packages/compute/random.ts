@@ -93,4 +93,9 @@ export class Random {
     }
     return items.slice(0, size).sort();
   }
+
+  /** `size` of the items (all, if there are fewer), in their order. */
+  pick(items: Int32Array, size: number): Int32Array {
+    return this.sample(items.length, size).map((position) => items[position]);
+  }
 }

@@ -1,8 +1,19 @@
-/** Summed in float64; NaN if there is no value. */
-export function mean(values: ArrayLike<number>): number {
+/** Summed in float64, in order. */
+export function sumOf(values: ArrayLike<number>): number {
   let sum = 0;
   for (let i = 0; i < values.length; i++) sum += values[i];
-  return sum / values.length;
+  return sum;
+}
+
+export function sumOfSquares(values: Float32Array | Float64Array): number {
+  let sum = 0;
+  for (let i = 0; i < values.length; i++) sum += values[i] * values[i];
+  return sum;
+}
+
+/** NaN if there is no value. */
+export function mean(values: ArrayLike<number>): number {
+  return sumOf(values) / values.length;
 }
 
 export function dot(a: Float64Array, b: Float64Array): number {
@@ -23,4 +34,9 @@ export function quantile(values: ArrayLike<number>, share: number): number {
   const position = (sorted.length - 1) * share;
   const low = sorted[Math.floor(position)];
   return low + (position % 1) * (sorted[Math.ceil(position)] - low);
+}
+
+/** As R rounds. */
+export function roundHalfToEven(value: number): number {
+  return value % 1 === 0.5 ? 2 * Math.round(value / 2) : Math.round(value);
 }

@@ -1,5 +1,5 @@
 import { cellsByLevel, type Factor, factorOfCodes } from "#compute/factor.ts";
-import { checkpoint, type Job } from "#compute/job.ts";
+import { checkpoint, type Job, withoutProgress } from "#compute/job.ts";
 import type { Random } from "#compute/random.ts";
 import { selectRows } from "#compute/sparse-views.ts";
 import { clusterEmbedding } from "../cluster/cluster.ts";
@@ -22,7 +22,7 @@ const BROAD_CLUSTERING = clusterParameters.parse({ k: 20, resolution: 0.5, clust
 export async function broadClusters(input: PreprocessInput, job: Job): Promise<Int32Array> {
   const { matrix, valueKind, geneNames, batch } = input;
   const broad = new Int32Array(matrix.rows).fill(-1);
-  const quiet = { ...job, progress: () => {} };
+  const quiet = withoutProgress(job);
   for (const [level, cells] of cellsByLevel(batch).entries()) {
     await checkpoint(job, "Clustering each batch", level / batch.levels.length);
     const alone = { levels: [batch.levels[level]], codes: new Int32Array(cells.length) };

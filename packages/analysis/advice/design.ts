@@ -1,5 +1,6 @@
 import { quoteList } from "#compute/errors.ts";
 import { byAppearance, byName, crossTabulate, type Factor } from "#compute/factor.ts";
+import { sumOf } from "#compute/statistics.ts";
 
 /** Cell counts of batches (rows) against another column. */
 export interface DesignTable {
@@ -19,18 +20,16 @@ const NEARLY_ALL = 0.95;
 /** From here, equalising the batches' means takes away most of a difference. */
 const MOST = 0.5;
 
-const sum = (values: readonly number[]) => values.reduce((total, value) => total + value, 0);
-
 /** Cells × Gini impurity: the summed squares of the levels' indicators about their means. */
 function spread(counts: readonly number[]): number {
-  const cells = sum(counts);
-  return cells > 0 ? cells - sum(counts.map((count) => count * count)) / cells : 0;
+  const cells = sumOf(counts);
+  return cells > 0 ? cells - sumOf(counts.map((count) => count * count)) / cells : 0;
 }
 
 /** Goodman and Kruskal's τ of the columns given the rows. */
 function shareBetweenRows(table: readonly (readonly number[])[]): number {
-  const overall = spread(table[0].map((_, column) => sum(table.map((row) => row[column]))));
-  return overall > 0 ? Math.max(0, 1 - sum(table.map(spread)) / overall) : 0;
+  const overall = spread(table[0].map((_, column) => sumOf(table.map((row) => row[column]))));
+  return overall > 0 ? Math.max(0, 1 - sumOf(table.map(spread)) / overall) : 0;
 }
 
 function tabulate(batch: Factor, column: string, values: Factor): DesignTable {
@@ -74,7 +73,7 @@ export function labelTable(batch: Factor, column: string, label: Factor): Design
   const table = tabulate(batch, column, label);
   const specific = table.levels.filter((_, level) => {
     const counts = table.counts.map((row) => row[level]);
-    return Math.max(...counts) >= NEARLY_ALL * sum(counts);
+    return Math.max(...counts) >= NEARLY_ALL * sumOf(counts);
   });
   if (table.batches.length < 2 || specific.length === 0) return table;
   if (specific.length === table.levels.length) {

@@ -1,9 +1,8 @@
 import { InputError, quoteList } from "#compute/errors.ts";
 import { byAppearance, cellsByLevel, type Factor, levelSizes } from "#compute/factor.ts";
 import { indicesWhere } from "#compute/indices.ts";
-import { checkpoint, type Job } from "#compute/job.ts";
+import { checkpoint, type Job, withoutProgress } from "#compute/job.ts";
 import type { Matrix } from "#compute/matrix.ts";
-import type { Random } from "#compute/random.ts";
 import type { SparseMatrix } from "#compute/sparse.ts";
 import { mean } from "#compute/statistics.ts";
 import type { PreprocessInput } from "../preprocess/preprocessor.ts";
@@ -67,10 +66,6 @@ function usableBatches({ batch, valueKind }: PreprocessInput, job: Job): Factor 
   });
 }
 
-function draw(cells: Int32Array, size: number, random: Random): Int32Array {
-  return random.sample(cells.length, size).map((position) => cells[position]);
-}
-
 async function testClusters(
   values: SparseMatrix,
   batch: Factor,
@@ -84,16 +79,16 @@ async function testClusters(
     indicesWhere(values.rows, (cell) => batch.codes[cell] >= 0 && batch.codes[cell] !== level),
   );
   const searchesOf = ({ cells, batch: level }: FineCluster): Search[] => {
-    const probes = draw(cells, parameters.firstN, random);
+    const probes = random.pick(cells, parameters.firstN);
     const own = new Set(cells);
     const rest = insiders[level].filter((cell) => !own.has(cell));
     return [
-      { probes, pool: draw(rest, POOL, random) },
-      { probes, pool: draw(outsiders[level], POOL * (insiders.length - 1), random) },
+      { probes, pool: random.pick(rest, POOL) },
+      { probes, pool: random.pick(outsiders[level], POOL * (insiders.length - 1)) },
     ];
   };
   const tested: TestedCluster[] = [];
-  const quiet = { ...job, progress: () => {} };
+  const quiet = withoutProgress(job);
   for (let first = 0; first < clusters.length; first += CLUSTERS_PER_PASS) {
     await checkpoint(job, "Measuring distances", first / clusters.length);
     const part = clusters.slice(first, first + CLUSTERS_PER_PASS);

@@ -1,15 +1,10 @@
+import { factorOfCodes, levelSizes } from "#compute/factor.ts";
 import { order, positionsOf } from "#compute/indices.ts";
 import type { Graph } from "./graph.ts";
 
-function sizesOf(clusters: Int32Array): Int32Array {
-  const sizes = new Int32Array(clusters.reduce((count, cluster) => Math.max(count, cluster + 1), 0));
-  for (const cluster of clusters) sizes[cluster]++;
-  return sizes;
-}
-
 /** Numbers clusters from 0 by falling size. Equal sizes keep their order. */
 export function numberBySize(clusters: Int32Array): Int32Array {
-  const sizes = sizesOf(clusters);
+  const sizes = levelSizes(factorOfCodes(clusters));
   const numbers = positionsOf(order(sizes, "descending"), sizes.length);
   return clusters.map((cluster) => numbers[cluster]);
 }
@@ -19,7 +14,7 @@ export function numberBySize(clusters: Int32Array): Int32Array {
  * Ties, as for a node with no edges, go to the lowest number. If no cluster is larger, nothing moves.
  */
 export function absorbSingletons({ offsets, targets, weights }: Graph, clusters: Int32Array): Int32Array {
-  const sizes = sizesOf(clusters);
+  const sizes = levelSizes(factorOfCodes(clusters));
   const firstLarger = sizes.findIndex((size) => size > 1);
   if (firstLarger < 0) return clusters;
   return clusters.map((own, node) => {

@@ -2,6 +2,7 @@ import { range } from "#compute/indices.ts";
 import { checkpoint, type Job } from "#compute/job.ts";
 import { centerColumns, type Matrix } from "#compute/matrix.ts";
 import { type Csr, csrFromDense } from "#compute/sparse.ts";
+import { sumOf } from "#compute/statistics.ts";
 import { movePoints, sumClusters } from "./hartigan-wong.gen.ts";
 import { seedCenters } from "./kmeans.ts";
 
@@ -76,7 +77,7 @@ export async function hartiganWong(
     cpu.run(sumClusters, live.length, live, ...state);
   }
 
-  const total = squared.reduce((sum, value) => sum + value, 0);
+  const total = sumOf(squared);
   const inertias = starts.map((_, start) => {
     let left = total;
     for (let at = start * stride; at < start * stride + k; at++) left -= norms[at] / Math.max(sizes[at], 1);

@@ -2,6 +2,7 @@ import type { KMeans } from "#compute/backend.ts";
 import { checkpoint, type Job } from "#compute/job.ts";
 import { type Matrix, takeRows } from "#compute/matrix.ts";
 import type { Random } from "#compute/random.ts";
+import { sumOf } from "#compute/statistics.ts";
 import type { Cpu } from "#compute/wasm/cpu.ts";
 import { tryCandidates } from "./seeding.gen.ts";
 
@@ -57,7 +58,7 @@ export function seedCenters(cpu: Cpu, points: Matrix, k: number, random: Random)
       partialSums,
     );
     const inertias = Array.from({ length: count }, (_, trial) =>
-      partialSums.subarray(trial * tasks, (trial + 1) * tasks).reduce((sum, part) => sum + part, 0),
+      sumOf(partialSums.subarray(trial * tasks, (trial + 1) * tasks)),
     );
     const best = inertias.indexOf(Math.min(...inertias));
     chosen[center] = candidates[best];

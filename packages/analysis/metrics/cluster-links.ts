@@ -1,5 +1,7 @@
 // Which clusters of two batches are the same cell type, judged by their mean expression alone.
+
 import { dot, mean, median } from "#compute/statistics.ts";
+import { type Link, mutualNearest, nearestIn } from "../neighbors/mutual-nearest.ts";
 
 export interface ClusterProfile {
   readonly cells: number;
@@ -8,9 +10,6 @@ export interface ClusterProfile {
   /** Mean squared distance of the cells from the centre. */
   readonly scatter: number;
 }
-
-/** Positions in the first batch's clusters and in the second's. */
-export type Link = readonly [first: number, second: number];
 
 // Limits on the squared distance that may remain between two clusters of one type once the batch effect is undone.
 /** A type's own response to a batch is rarely much larger than the response that all types have in common. */
@@ -42,14 +41,6 @@ function average(clusters: readonly ClusterProfile[]): ClusterProfile {
   const scatter = mean(clusters.map((cluster) => cluster.scatter));
   const noise = mean(clusters.map((cluster) => cluster.scatter / cluster.cells)) / clusters.length;
   return { center, scatter, cells: noise > 0 ? scatter / noise : 1 };
-}
-
-const nearestIn = (gaps: readonly number[]) => gaps.indexOf(Math.min(...gaps));
-
-function mutualNearest(gaps: readonly number[][]): Link[] {
-  return gaps
-    .map((row, first): Link => [first, nearestIn(row)])
-    .filter(([first, second]) => nearestIn(gaps.map((row) => row[second])) === first);
 }
 
 class BatchPair {

@@ -2,7 +2,7 @@ import chiSquareCdf from "@stdlib/stats-base-dists-chisquare-cdf";
 import type { Neighbors } from "#compute/backend.ts";
 import { byName, cellsByLevel, type Factor, levelSizes, takeFactor } from "#compute/factor.ts";
 import { indicesWhere } from "#compute/indices.ts";
-import { checkpoint, type Job } from "#compute/job.ts";
+import { checkpoint, type Job, withoutProgress } from "#compute/job.ts";
 import { type Matrix, takeRows } from "#compute/matrix.ts";
 import { connectedComponents, type Graph, subgraph } from "../cluster/graph.ts";
 import { findNeighbors, neighborhoods } from "../neighbors/search.ts";
@@ -88,7 +88,7 @@ export async function kbetByLabel(
   job: Job,
 ): Promise<(number | null)[]> {
   const acceptances: (number | null)[] = [];
-  const quiet = { ...job, progress: () => {} };
+  const quiet = withoutProgress(job);
   for (const cells of cellsByLevel(labels)) {
     await checkpoint(job, "Testing the mix of batches", acceptances.length / labels.levels.length);
     const own = byName(takeFactor(batch, cells));

@@ -1,12 +1,10 @@
 import { cellsByLevel, type Factor } from "#compute/factor.ts";
+import { joinIndices } from "#compute/indices.ts";
 import type { Random } from "#compute/random.ts";
 
 /** Draws `quota(size)` cells of each group without replacement. The result ascends. */
 export function sampleEachGroup(groups: Factor, quota: (size: number) => number, random: Random): Int32Array {
-  const drawn = cellsByLevel(groups).flatMap((cells) =>
-    Array.from(random.sample(cells.length, quota(cells.length)), (position) => cells[position]),
-  );
-  return Int32Array.from(drawn).sort();
+  return joinIndices(cellsByLevel(groups).map((cells) => random.pick(cells, quota(cells.length)))).sort();
 }
 
 /** scPOP's sample: ⌊size × proportion⌋ cells of each group larger than `minCount`, so small groups vanish. */

@@ -63,7 +63,7 @@ export async function partitionPoints(
   const { cpu } = job.backend;
   const random = job.random.fork("partition");
   const sample = scope.ints(random.sample(points.rows, TRAINING_POINTS_PER_LIST * lists));
-  const seeds = random.sample(sample.length, lists).map((at) => sample[at]);
+  const seeds = random.pick(sample, lists);
   const trained = { rows: lists, cols: points.cols, data: scope.floats(takeRows(points, seeds).data) };
   for (let round = 0; round < TRAINING_ROUNDS; round++) {
     using own = cpu.scope();

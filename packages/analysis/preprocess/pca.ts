@@ -6,6 +6,7 @@ import { checkpoint, type Job } from "#compute/job.ts";
 import { centerColumns, columnMeans, type Matrix, zeros } from "#compute/matrix.ts";
 import type { SparseMatrix } from "#compute/sparse.ts";
 import { blockAsMatrix } from "#compute/sparse-views.ts";
+import { sumOfSquares } from "#compute/statistics.ts";
 import { CellSample } from "./cell-sample.ts";
 import { visitBlocks } from "./passes.ts";
 import { type Clip, type ScaledGenes, scaleGenes } from "./scaling.ts";
@@ -49,13 +50,13 @@ export function componentsThatFit(wanted: number, cells: number, genes: number, 
   return Math.min(wanted, most);
 }
 
-async function decompose(operator: Operator, count: number, sumOfSquares: number, job: Job): Promise<Pca> {
+async function decompose(operator: Operator, count: number, totalSquares: number, job: Job): Promise<Pca> {
   const svd = await truncatedSvd(operator, count, job, { stage: STAGE });
   return {
     scores: scoresOf(svd),
     loadings: svd.v,
     standardDeviations: svd.d.map((value) => value / Math.sqrt(operator.rows - 1)),
-    totalVariance: sumOfSquares / (operator.rows - 1),
+    totalVariance: totalSquares / (operator.rows - 1),
   };
 }
 
@@ -68,20 +69,19 @@ export async function densePca(
   const count = componentsThatFit(nPcs, matrix.rows, matrix.cols, job);
   const mean = columnMeans(matrix);
   const deviations = centerColumns(matrix, mean);
-  let sumOfSquares = 0;
-  for (let at = 0; at < deviations.data.length; at++) sumOfSquares += deviations.data[at] ** 2;
+  const totalSquares = sumOfSquares(deviations.data);
   using held = job.backend.hold(deviations);
-  return { ...(await decompose(denseOperator(job.backend, held), count, sumOfSquares, job)), mean };
+  return { ...(await decompose(denseOperator(job.backend, held), count, totalSquares, job)), mean };
 }
 
 /** What to subtract from each column of the sparse part, and the sum of squares that this leaves. */
 function centering({ cells, sum, squares }: GeneSums, scaled: ScaledGenes, recenter?: boolean) {
   const center = recenter ? sum.map((total) => total / cells) : scaled.center;
-  const sumOfSquares = center.reduce(
+  const totalSquares = center.reduce(
     (total, shift, gene) => total + squares[gene] - 2 * shift * sum[gene] + cells * shift * shift,
     0,
   );
-  return { center, sumOfSquares };
+  return { center, totalSquares };
 }
 
 async function fitScaled(scaled: ScaledGenes, { nPcs, recenter }: ScaledPcaOptions, job: Job): Promise<Pca> {
@@ -89,15 +89,15 @@ async function fitScaled(scaled: ScaledGenes, { nPcs, recenter }: ScaledPcaOptio
   const count = componentsThatFit(nPcs, rows, cols, job);
   using summer = new GeneSummer(job.backend.cpu, scaled.sparse);
   using held = job.backend.holdSparse(summer.watch(scaled.sparse));
-  const { center, sumOfSquares } = centering(summer.sums()[0], scaled, recenter);
-  if (!(sumOfSquares > 0)) {
+  const { center, totalSquares } = centering(summer.sums()[0], scaled, recenter);
+  if (!(totalSquares > 0)) {
     throw new InputError({
       code: "no-variation",
       message: "No gene varies between the cells, so there are no components to find.",
       hint: "Check that the right matrix was read.",
     });
   }
-  return await decompose(centered(sparseOperator(job.backend, held), center), count, sumOfSquares, job);
+  return await decompose(centered(sparseOperator(job.backend, held), center), count, totalSquares, job);
 }
 
 /** Every cell's scores on given loadings, a block at a time. */
@@ -118,13 +118,13 @@ async function projectScaled(
     using held = backend.holdSparse(blockAsMatrix(watched, index));
     products.data.set((await backend.multiplySparse(held, heldLoadings)).data, firstRow * loadings.cols);
   }
-  const { center, sumOfSquares } = centering(summer.sums()[0], scaled, recenter);
+  const { center, totalSquares } = centering(summer.sums()[0], scaled, recenter);
   const offset = await backend.multiply({ rows: 1, cols, data: new Float32Array(center) }, heldLoadings);
   const scores = centerColumns(products, offset.data);
   const squares = new Float64Array(scores.cols);
   for (let at = 0; at < scores.data.length; at++) squares[at % scores.cols] += scores.data[at] ** 2;
   const standardDeviations = squares.map((total) => Math.sqrt(total / (rows - 1)));
-  return { scores, loadings, standardDeviations, totalVariance: sumOfSquares / (rows - 1) };
+  return { scores, loadings, standardDeviations, totalVariance: totalSquares / (rows - 1) };
 }
 
 /** Principal components of the genes' z-scores, which are never formed. Reads `matrix` once, or twice if it is huge. */

@@ -1,4 +1,4 @@
-import { type Matrix64, toMatrix64 } from "../matrix.ts";
+import { type Matrix64, toMatrix64, zeros64 } from "../matrix.ts";
 
 const SINGULAR = 1e-13;
 
@@ -33,4 +33,11 @@ export function solveSymmetric(a: Matrix64, b: Matrix64): Matrix64 {
     divideRow(i);
   }
   return x;
+}
+
+/** A⁻¹, with zeros for a variable that depends on earlier ones. */
+export function invertSymmetric(a: Matrix64): Matrix64 {
+  const identity = zeros64(a.rows, a.rows);
+  for (let i = 0; i < a.rows; i++) identity.data[i * a.rows + i] = 1;
+  return solveSymmetric(a, identity);
 }

@@ -1,6 +1,7 @@
 import type { MatrixSums } from "#analysis/preprocess/sums.ts";
 import { InputError, quoteList } from "#compute/errors.ts";
 import { cellsByLevel, type Factor } from "#compute/factor.ts";
+import { sumOf } from "#compute/statistics.ts";
 
 /** One batch's table of untransformed values. */
 export interface Margins {
@@ -15,7 +16,7 @@ export interface Margins {
 
 export function marginsOf({ cellTotals, groups }: MatrixSums, batch: Factor): Margins[] {
   return cellsByLevel(batch).map((cells, level) => {
-    const total = groups[level].sum.reduce((sum, value) => sum + value, 0);
+    const total = sumOf(groups[level].sum);
     if (!(total > 0)) {
       throw new InputError({
         code: "empty-batch",
@@ -38,7 +39,7 @@ export function shareGeneMargins(
   weights: readonly number[],
   batch: Factor,
 ): Margins[] {
-  const totalWeight = weights.reduce((sum, weight) => sum + weight, 0);
+  const totalWeight = sumOf(weights);
   if (weights.length !== margins.length || totalWeight === 0) {
     throw new InputError({
       code: "parameter",

@@ -3,7 +3,7 @@ import type { Backend } from "#compute/backend.ts";
 import { fromRows, type Matrix } from "#compute/matrix.ts";
 import { type Csr, fromBlocks, type SparseMatrix } from "#compute/sparse.ts";
 import { mapValues } from "#compute/sparse-views.ts";
-import { dot } from "#compute/statistics.ts";
+import { dot, sumOf } from "#compute/statistics.ts";
 import type { Margins } from "./margins.ts";
 import type { CorralmParameters } from "./parameters.ts";
 import { RESIDUALS, type Term, TRANSFORMS } from "./residuals.ts";
@@ -108,7 +108,7 @@ export async function withResiduals<T>(
   return await use({
     rows: matrix.rows,
     cols: matrix.cols,
-    inertia: inertiaParts.reduce((sum, part) => sum + part, 0),
+    inertia: sumOf(inertiaParts),
     multiply: async (x) =>
       add(
         await backend.multiplySparse(sparse, x),

@@ -1,8 +1,10 @@
 // Stage C: merging batches in the space of the components.
+
 import { findNeighbors } from "#analysis/neighbors/search.ts";
 import type { Factor } from "#compute/factor.ts";
 import { checkpoint, type Job } from "#compute/job.ts";
 import { columnMeans, copyMatrix, type Matrix, takeRows } from "#compute/matrix.ts";
+import { sumOfSquares } from "#compute/statistics.ts";
 import { type Group, groupsOfBatches, joinGroups, type PairedMerge } from "../matching/groups.ts";
 import { type MergeOrder, mergeAll } from "../matching/merge-order.ts";
 import { findPairs, neighborCount, noticeSmallBatches, pairVectors, type Reach } from "../matching/pairs.ts";
@@ -26,12 +28,6 @@ export interface FastMerge extends PairedMerge {
 interface FlattenedGroup extends Group {
   /** The unit batch vectors of the merges that made the group. */
   readonly directions: readonly Float64Array[];
-}
-
-function sumOfSquares({ data }: Matrix): number {
-  let sum = 0;
-  for (let at = 0; at < data.length; at++) sum += data[at] * data[at];
-  return sum;
 }
 
 /** Removes from each side the directions that the other has already lost, then pairs them. */
@@ -87,8 +83,8 @@ export async function mergeEmbedding(
 
     const { vectors } = pairVectors(cpu, values, pairs);
     const mean = columnMeans(vectors);
-    const length = Math.sqrt(mean.reduce((sum, value) => sum + value * value, 0));
-    const batchSize = length > 0 ? length / Math.sqrt(sumOfSquares(vectors) / vectors.rows) : 0;
+    const length = Math.sqrt(sumOfSquares(mean));
+    const batchSize = length > 0 ? length / Math.sqrt(sumOfSquares(vectors.data) / vectors.rows) : 0;
     const skipped = batchSize === 0 || batchSize < options.minBatchSkip;
     const directions = [...left.directions, ...right.directions];
     if (!skipped) {

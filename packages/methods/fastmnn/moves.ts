@@ -1,7 +1,9 @@
 // What a merge does to some of the cells. `values` is in kernel memory, and changes in place.
+
 import { ROW_BLOCK } from "#analysis/neighbors/waves.ts";
 import type { Neighbors } from "#compute/backend.ts";
 import type { Matrix } from "#compute/matrix.ts";
+import { sumOf } from "#compute/statistics.ts";
 import type { Cpu } from "#compute/wasm/cpu.ts";
 import type { Scope } from "#compute/wasm/scope.ts";
 import type { Group } from "../matching/groups.ts";
@@ -25,7 +27,7 @@ export function flatten(cpu: Cpu, values: Matrix, { cells, eligible }: Group, di
   const unit = scope.doubles(direction);
   const sums = scope.doubles(Math.ceil(eligible.length / ROW_BLOCK));
   cpu.run(sumPositions, ...overCells(scope, values, eligible), unit, sums);
-  const mean = sums.reduce((sum, part) => sum + part, 0) / eligible.length;
+  const mean = sumOf(sums) / eligible.length;
   cpu.run(moveToPosition, ...overCells(scope, values, cells), unit, mean);
 }
 

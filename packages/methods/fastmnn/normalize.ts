@@ -8,7 +8,7 @@ import { indicesWhere } from "#compute/indices.ts";
 import type { Job } from "#compute/job.ts";
 import type { SparseMatrix } from "#compute/sparse.ts";
 import { scaleSparse } from "#compute/sparse-views.ts";
-import { median } from "#compute/statistics.ts";
+import { median, sumOf } from "#compute/statistics.ts";
 
 export const DEFAULT_MIN_MEAN = 1;
 /** Tried in turn when the data is too shallow for the default. */
@@ -30,7 +30,7 @@ function centerFactors(factors: Float64Array, batch: Factor): Float64Array {
 
 /** The median of to/from over the genes that are abundant in the two profiles together. */
 function medianRatio(from: Float64Array, to: Float64Array, minMean: number): number {
-  const [fromTotal, toTotal] = [from, to].map((profile) => profile.reduce((sum, value) => sum + value, 0));
+  const [fromTotal, toTotal] = [from, to].map((profile) => sumOf(profile));
   const abundant = indicesWhere(from.length, (gene) => {
     const abundance = ((from[gene] / fromTotal + to[gene] / toTotal) * (fromTotal + toTotal)) / 4;
     return abundance > 0 && abundance >= minMean;

@@ -1,6 +1,7 @@
 import { InputError } from "#compute/errors.ts";
 import { checkpoint, type Job } from "#compute/job.ts";
 import { copyMatrix, type Matrix, putRows, rowLengths, takeRows, unitRows, zeros } from "#compute/matrix.ts";
+import { sumOf } from "#compute/statistics.ts";
 import { drawSeedCells, startingCentroids } from "./centroids.ts";
 import { Correction } from "./correction.ts";
 import type { Design } from "./design.ts";
@@ -55,7 +56,7 @@ function checkEmbedding(embedding: Matrix): void {
 }
 
 function sweepsSettled(objective: readonly number[], tolerance: number): boolean {
-  const before = objective.slice(-WINDOW - 1, -1).reduce((sum, value) => sum + value);
+  const before = sumOf(objective.slice(-WINDOW - 1, -1));
   const change = objective[objective.length - 1] - objective[objective.length - 1 - WINDOW];
   return Math.abs(change) < tolerance * Math.abs(before);
 }

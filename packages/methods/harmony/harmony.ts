@@ -1,5 +1,6 @@
 import { crossTabulate, type Factor } from "#compute/factor.ts";
 import type { Job } from "#compute/job.ts";
+import { sumOf } from "#compute/statistics.ts";
 import { defineMethod, type MethodInput } from "../method.ts";
 import { type Covariate, designOf } from "./design.ts";
 import { mixingFigure, objectiveFigure } from "./figures.ts";
@@ -14,7 +15,7 @@ const UNMIXED = 0.1;
 /** Goodman and Kruskal's λ for guessing `outcome` from `predictor`; 0 if the outcome is constant. */
 function predictability(predictor: Factor, outcome: Factor): number {
   const errorsOf = (counts: number[]) =>
-    counts.reduce((sum, count) => sum + count, 0) - counts.reduce((most, count) => Math.max(most, count), 0);
+    sumOf(counts) - counts.reduce((most, count) => Math.max(most, count), 0);
   const table = crossTabulate(predictor, outcome);
   const blind = errorsOf(outcome.levels.map((_, level) => table.reduce((sum, row) => sum + row[level], 0)));
   return blind > 0 ? 1 - table.reduce((sum, row) => sum + errorsOf(row), 0) / blind : 0;

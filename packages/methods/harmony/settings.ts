@@ -1,4 +1,5 @@
 import { InputError } from "#compute/errors.ts";
+import { roundHalfToEven } from "#compute/statistics.ts";
 import type { Design } from "./design.ts";
 import type { HarmonyParameters } from "./parameters.ts";
 
@@ -15,9 +16,7 @@ const CELLS_PER_CLUSTER = 30;
 const MOST_DEFAULT_CLUSTERS = 100;
 
 function defaultClusters(cells: number): number {
-  const exact = cells / CELLS_PER_CLUSTER;
-  const rounded = exact % 1 === 0.5 ? 2 * Math.round(exact / 2) : Math.round(exact);
-  return Math.max(1, Math.min(rounded, MOST_DEFAULT_CLUSTERS));
+  return Math.max(1, Math.min(roundHalfToEven(cells / CELLS_PER_CLUSTER), MOST_DEFAULT_CLUSTERS));
 }
 
 function onePer(unit: string, count: number, name: string, given: number | readonly number[]): number[] {

@@ -93,8 +93,7 @@ export async function alignQuantiles(
 ): Promise<Alignment> {
   const { reference, quantiles, minCells, maxSample } = options;
   const random = job.random.fork("quantiles");
-  const sample = (cells: Int32Array) =>
-    cells.length > maxSample ? random.sample(cells.length, maxSample).map((at) => cells[at]) : cells;
+  const sample = (cells: Int32Array) => (cells.length > maxSample ? random.pick(cells, maxSample) : cells);
 
   const embedding = copyMatrix(usage);
   const unaligned = new Int32Array(batch.levels.length);

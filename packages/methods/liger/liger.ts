@@ -1,6 +1,7 @@
 import { positionsOf } from "#compute/indices.ts";
 import type { Job } from "#compute/job.ts";
 import { takeRows } from "#compute/matrix.ts";
+import { sumOf } from "#compute/statistics.ts";
 import { defineMethod, type MethodInput, type MethodResult } from "../method.ts";
 import { alignQuantiles, labelCells } from "./align.ts";
 import { clusterAligned } from "./clusters.ts";
@@ -79,7 +80,7 @@ async function run(input: MethodInput, given: LigerParameters, job: Job): Promis
     { ...parameters, reference },
     job,
   );
-  const unalignedCells = unaligned.reduce((sum, cells) => sum + cells, 0);
+  const unalignedCells = sumOf(unaligned);
   const movable = matrix.rows - moments.batches[reference].cells;
   if (unalignedCells > movable / 2) {
     job.notice(

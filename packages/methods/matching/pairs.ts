@@ -5,6 +5,7 @@ import type { Neighbors } from "#compute/backend.ts";
 import { indicesWhere, joinIndices } from "#compute/indices.ts";
 import type { Job, Monitor } from "#compute/job.ts";
 import { type Matrix, takeRows } from "#compute/matrix.ts";
+import { roundHalfToEven } from "#compute/statistics.ts";
 import type { Cpu } from "#compute/wasm/cpu.ts";
 import type { CellLinks } from "../method.ts";
 import { averagePartners, markMutual } from "./pairs.gen.ts";
@@ -35,10 +36,6 @@ export function distinctCells(cells: Int32Array): Int32Array {
   const occurs = new Uint8Array(count);
   for (let at = 0; at < cells.length; at++) occurs[cells[at]] = 1;
   return indicesWhere(count, (cell) => occurs[cell] === 1);
-}
-
-function roundHalfToEven(value: number): number {
-  return value % 1 === 0.5 ? 2 * Math.round(value / 2) : Math.round(value);
 }
 
 /** The number of neighbours to take from a group of so many cells. */

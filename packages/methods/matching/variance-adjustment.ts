@@ -51,9 +51,7 @@ export async function varianceScales(
 ): Promise<Float32Array> {
   const { backend } = job;
   const random = job.random.fork("variance adjustment");
-  const [leftCells, rightCells] = [left, right].map(({ eligible }) =>
-    random.sample(eligible.length, sampleSize).map((row) => eligible[row]),
-  );
+  const [leftCells, rightCells] = [left, right].map(({ eligible }) => random.pick(eligible, sampleSize));
   const judges = joinIndices([leftCells, rightCells]);
   const columnOfCell = positionsOf(judges, values.rows);
   const eligibility = positionsOf(right.eligible, values.rows);

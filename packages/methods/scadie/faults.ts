@@ -1,7 +1,8 @@
 // What stops a fit: cell types that cannot be told apart, and samples that no cell type explains.
-import { solveSymmetric } from "#compute/algebra/cholesky.ts";
+
+import { invertSymmetric } from "#compute/algebra/cholesky.ts";
 import { InputError, quoteList } from "#compute/errors.ts";
-import { zeros64 } from "#compute/matrix.ts";
+import { sumOf } from "#compute/statistics.ts";
 
 /** Beyond this variance inflation, a cell type is a mixture of the others up to rounding. */
 const MOST_INFLATION = 1e10;
@@ -26,9 +27,7 @@ export function singularFault(
       hint: "Leave it out, or merge it with a related cell type.",
     });
   }
-  const identity = zeros64(k, k);
-  for (let type = 0; type < k; type++) identity.data[type * k + type] = 1;
-  const inverse = solveSymmetric({ rows: k, cols: k, data: gram }, identity).data;
+  const inverse = invertSymmetric({ rows: k, cols: k, data: gram }).data;
   const dependent = cellTypes.filter((_, type) => {
     const inflation = inverse[type * k + type] * gram[type * k + type];
     return !(inflation > 0 && inflation < MOST_INFLATION);
@@ -51,7 +50,7 @@ export function unexplainedSample(sample: string): InputError {
 
 /** Divides the values by their sum, in place. False if that is not above 0. */
 export function scaleToOne(values: Float64Array): boolean {
-  const total = values.reduce((sum, value) => sum + value, 0);
+  const total = sumOf(values);
   if (!(total > 0)) return false;
   for (let at = 0; at < values.length; at++) values[at] /= total;
   return true;

@@ -1,7 +1,9 @@
 // Y ≈ W·H in each of two groups, with a SCAD penalty on W₂ − W₁ (Tang, Park and Zhao 2022).
+
 import { InputError } from "#compute/errors.ts";
 import { checkpoint, type Job } from "#compute/job.ts";
 import type { Matrix64 } from "#compute/matrix.ts";
+import { sumOfSquares } from "#compute/statistics.ts";
 import type { ScadieParameters } from "./parameters.ts";
 import type { Pair, Study } from "./study.ts";
 import { type Replicate, Wave } from "./wave.ts";
@@ -52,11 +54,7 @@ function setWeights({ profiles: [w1, w2], weights }: Replicate, eta: number): Fl
   return weights;
 }
 
-function norm(values: Float64Array): number {
-  let sum = 0;
-  for (let at = 0; at < values.length; at++) sum += values[at] * values[at];
-  return Math.sqrt(sum);
-}
+const norm = (values: Float64Array) => Math.sqrt(sumOfSquares(values));
 
 function adopt(fitted: ReadonlyMap<Replicate, Float64Array>): void {
   for (const [replicate, proportions] of fitted) replicate.proportions = proportions;

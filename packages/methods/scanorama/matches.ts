@@ -1,9 +1,11 @@
 // Steps 4 and 5: matches between batches, and which batches align.
+
 import { findNeighbors } from "#analysis/neighbors/search.ts";
 import type { Neighbors } from "#compute/backend.ts";
 import { joinIndices, range } from "#compute/indices.ts";
 import type { Job } from "#compute/job.ts";
 import { type Matrix, rowRange, takeRows, unitRows } from "#compute/matrix.ts";
+import { blockStartsOf } from "#compute/sparse.ts";
 import { distinctCells, rankAmong } from "../matching/pairs.ts";
 import type { CellLinks } from "../method.ts";
 
@@ -36,8 +38,7 @@ async function matchPooled(
   const cells = joinIndices(batches);
   const points = unitRows(takeRows(embedding, cells));
   const batchOfRow = joinIndices(batches.map(({ length }, code) => new Int32Array(length).fill(code)));
-  const starts = [0];
-  for (const { length } of batches) starts.push(starts[starts.length - 1] + length);
+  const starts = blockStartsOf(batches.map(({ length }) => length));
   // On rows of unit length, angles rank as Euclidean distances do.
   const options = { metric: metric === "manhattan" ? metric : "euclidean", exact: !approx } as const;
   const search = (pool: Matrix, queries: Matrix) =>

@@ -5,7 +5,7 @@ import { findNeighbors, neighborhoods } from "#analysis/neighbors/search.ts";
 import type { Neighbors } from "#compute/backend.ts";
 import { cellsByLevel, type Factor, factorOfCodes, levelSizes } from "#compute/factor.ts";
 import { indicesWhere } from "#compute/indices.ts";
-import { checkpoint, type Job } from "#compute/job.ts";
+import { checkpoint, type Job, withoutProgress } from "#compute/job.ts";
 import { copyMatrix, type Matrix, takeRows, unitRows } from "#compute/matrix.ts";
 import { cellsByClusterAndBatch } from "../nmf/groups.ts";
 import { matchQuantiles } from "../nmf/quantiles.ts";
@@ -49,7 +49,7 @@ function mutualEdges(forth: Neighbors, back: Neighbors, cells: Int32Array, other
 
 /** Joins cells that are among each other's nearest in their samples, the closest most strongly. */
 export async function mutualGraph(usage: Matrix, sample: Factor, job: Job): Promise<Graph> {
-  const quiet = { ...job, progress: () => {} };
+  const quiet = withoutProgress(job);
   const cells = cellsByLevel(sample);
   const points = cells.map((own) => unitRows(takeRows(usage, own)));
   const nearestIn = (target: number, source: number) => {

@@ -1,5 +1,5 @@
 import { order } from "#compute/indices.ts";
-import { type Job, partOfStage } from "#compute/job.ts";
+import { type Job, partOfStage, withoutProgress } from "#compute/job.ts";
 import { chooseK, chooseLambda, firstLambda, specificityOf } from "./choice.ts";
 import { clusterUsage } from "./clusters.ts";
 import { fitModels, type StopRule } from "./ensemble.ts";
@@ -94,7 +94,7 @@ export async function searchModels(
     for (const fit of options.k.length > 1 ? fits : []) {
       const random = job.random.fork(`clusters ${k} ${clusterings.length}`);
       clusterings.push(
-        await clusterUsage(reported(fit).commonUsage, data.sample, { ...job, random, progress: () => {} }),
+        await clusterUsage(reported(fit).commonUsage, data.sample, withoutProgress({ ...job, random })),
       );
     }
     stability.push(

@@ -18,7 +18,7 @@ export function sketchSamples({ matrix, sample, condition }: Samples, size: numb
   const chosen: number[] = [];
   for (const [at, cells] of groups.entries()) {
     const share = Math.max(LEAST_PER_SAMPLE, Math.floor((size - chosen.length) / (groups.length - at)));
-    for (const row of random.sample(cells.length, share)) chosen.push(cells[row]);
+    for (const cell of random.pick(cells, share)) chosen.push(cell);
   }
   const cells = Int32Array.from(chosen).sort();
   return {

@@ -4,7 +4,7 @@ import chiSquareCdf from "@stdlib/stats-base-dists-chisquare-cdf";
 import { adjustFalseDiscovery } from "#analysis/markers/false-discovery.ts";
 import { momentsOf } from "#analysis/preprocess/sums.ts";
 import { indicesWhere, order } from "#compute/indices.ts";
-import { mean as meanOf, quantile } from "#compute/statistics.ts";
+import { mean as meanOf, quantile, sumOf } from "#compute/statistics.ts";
 import type { BatchSums } from "./expression.ts";
 import { FEWEST_MARKERS } from "./parameters.ts";
 
@@ -21,7 +21,7 @@ const MAX_STEPS = 50;
 type Line = readonly [intercept: number, slope: number];
 
 function weightedLine(x: readonly number[], y: readonly number[], weights: readonly number[]): Line {
-  const total = weights.reduce((sum, weight) => sum + weight, 0);
+  const total = sumOf(weights);
   const average = (term: (i: number) => number) =>
     weights.reduce((sum, weight, i) => sum + weight * term(i), 0) / total;
   const [meanX, meanY] = [average((i) => x[i]), average((i) => y[i])];

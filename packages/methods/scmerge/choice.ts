@@ -7,7 +7,7 @@ import { crossProduct64 } from "#compute/algebra/cross-product.ts";
 import { type Operator, plusLowRank, sparseOperator } from "#compute/algebra/operator.ts";
 import { byAppearance, type Factor, takeFactor } from "#compute/factor.ts";
 import { indicesWhere } from "#compute/indices.ts";
-import { checkpoint, type Job } from "#compute/job.ts";
+import { checkpoint, type Job, withoutProgress } from "#compute/job.ts";
 import { centerColumns, type Matrix, takeRows } from "#compute/matrix.ts";
 import { materialize } from "#compute/sparse.ts";
 import { selectRows } from "#compute/sparse-views.ts";
@@ -63,7 +63,7 @@ export async function tryFactorCounts(
   if (expression.sums.reduce((count, batch) => count + batch.cells, 0) > cells.length)
     job.notice(`ruvK was chosen on ${cells.length} random cells.`);
   const sample = materialize(selectRows(await expression.logValues(), cells));
-  const quiet = { ...job, progress: () => {} };
+  const quiet = withoutProgress(job);
   const [sums] = (await sumMatrix(sample, undefined, quiet)).groups;
   using held = job.backend.holdSparse(sample);
   const values = sparseOperator(job.backend, held);

@@ -8,7 +8,7 @@ import { momentsOf } from "#analysis/preprocess/sums.ts";
 import { InputError } from "#compute/errors.ts";
 import { byAppearance, cellsByLevel, type Factor, factorOfCodes } from "#compute/factor.ts";
 import { positionsOf } from "#compute/indices.ts";
-import { checkpoint, type Job } from "#compute/job.ts";
+import { checkpoint, type Job, withoutProgress } from "#compute/job.ts";
 import { type Matrix, takeRows } from "#compute/matrix.ts";
 import { type Csr, fromBlocks, type SparseMatrix, toCsr } from "#compute/sparse.ts";
 import { selectColumns } from "#compute/sparse-views.ts";
@@ -114,7 +114,7 @@ export async function clusterBatches(
   const clusters: Factor[] = [];
   for (const [code, batch] of batches.entries()) {
     await checkpoint(job, "Clustering each batch", code / batches.length);
-    clusters.push(await clusterBatch(batch, kmeansK?.[code], { ...job, progress: () => {} }));
+    clusters.push(await clusterBatch(batch, kmeansK?.[code], withoutProgress(job)));
   }
   return clusters;
 }

@@ -84,15 +84,7 @@ export async function clusterDistances(
     );
   const random = job.random.fork("cluster distances");
   const samples = members.map((own, code) =>
-    own.map((rows) =>
-      sampleOf(
-        takeCsrRows(
-          values[code],
-          random.sample(rows.length, limit).map((i) => rows[i]),
-        ),
-        dist,
-      ),
-    ),
+    own.map((rows) => sampleOf(takeCsrRows(values[code], random.pick(rows, limit)), dist)),
   );
 
   const genes = values[0].cols;

@@ -1,15 +1,14 @@
 import { order } from "#compute/indices.ts";
+import { sumOf } from "#compute/statistics.ts";
 import type { GraphFigure, HeatmapFigure, LinesFigure } from "../figure.ts";
 import type { Trial } from "./choice.ts";
 import type { ClusterGraph } from "./replicates.ts";
 
 const MOST_SETS = 50;
 
-const total = (counts: readonly number[]) => counts.reduce((sum, count) => sum + count, 0);
-
 /** @param table - The number of cells of each set in each batch. */
 export function replicateFigure(table: readonly number[][], batches: readonly string[]): HeatmapFigure {
-  const sizes = table.map(total);
+  const sizes = table.map(sumOf);
   const bySize = [...order(sizes, "descending")];
   const shared = bySize.filter((set) => sizes[set] > 1);
   const rows = [
@@ -28,7 +27,7 @@ export function replicateFigure(table: readonly number[][], batches: readonly st
     rows: rows.map(({ name }) => name),
     columns: [...batches],
     values: rows.map(({ sets }) =>
-      batches.map((_, batch) => total(sets.map((set) => table[set][batch])) || null),
+      batches.map((_, batch) => sumOf(sets.map((set) => table[set][batch])) || null),
     ),
   };
 }

@@ -1,29 +1,16 @@
 // A3 and A4: mutual nearest clusters, and their groups. Clusters are numbered on through the batches.
+import { type Link, mutualNearest } from "#analysis/neighbors/mutual-nearest.ts";
 import { byAppearance, factorOfCodes } from "#compute/factor.ts";
 import { range } from "#compute/indices.ts";
-import { columnOf, type Matrix, rowOf, zeros } from "#compute/matrix.ts";
+import { toRows } from "#compute/matrix.ts";
 import { blockStartsOf } from "#compute/sparse.ts";
 import type { BatchDistances } from "./distances.ts";
 
-export type Link = readonly [number, number];
-
-function nearest(distances: Float32Array): number {
-  return distances.indexOf(distances.reduce((least, distance) => Math.min(least, distance)));
-}
-
-function mutualNearest(distances: Matrix): Link[] {
-  return Array.from(
-    { length: distances.rows },
-    (_, row): Link => [row, nearest(rowOf(distances, row))],
-  ).filter(([row, column]) => nearest(columnOf(distances, column)) === row);
-}
-
 function linkWholeBatches(distances: readonly BatchDistances[], count: number): Link[] {
   if (count < 3) return [];
-  const table = zeros(count, count);
-  table.data.fill(Number.POSITIVE_INFINITY);
+  const table = Array.from({ length: count }, () => new Array<number>(count).fill(Number.POSITIVE_INFINITY));
   for (const { first, second, medians } of distances)
-    table.data[first * count + second] = table.data[second * count + first] = medians.data[0];
+    table[first][second] = table[second][first] = medians.data[0];
   return mutualNearest(table).filter(([first, second]) => first < second);
 }
 
@@ -34,7 +21,9 @@ export function linkClusters(distances: readonly BatchDistances[], counts: reado
   return distances
     .filter(({ medians }) => medians.data.length > 1)
     .flatMap(({ first, second, medians }) =>
-      mutualNearest(medians).map(([row, column]): Link => [starts[first] + row, starts[second] + column]),
+      mutualNearest(toRows(medians)).map(
+        ([row, column]): Link => [starts[first] + row, starts[second] + column],
+      ),
     );
 }
 

@@ -21,10 +21,7 @@ const MAX_NON_ZEROS = 2 ** 25;
 /** Up to `size` random cells that are not empty, ascending. */
 export function sampleCells({ batch }: Expression, size: number, job: Job): Int32Array {
   const kept = indicesWhere(batch.codes.length, (cell) => batch.codes[cell] >= 0);
-  return job.random
-    .fork("cell sample")
-    .sample(kept.length, size)
-    .map((i) => kept[i]);
+  return job.random.fork("cell sample").pick(kept, size);
 }
 
 async function multiplyByBlocks(matrix: SparseMatrix, x: Matrix, job: Job): Promise<Matrix> {

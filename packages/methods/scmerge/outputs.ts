@@ -1,4 +1,4 @@
-import { rowOf } from "#compute/matrix.ts";
+import { toRows } from "#compute/matrix.ts";
 import type { MethodInput, MethodResult } from "../method.ts";
 import type { Expression } from "./expression.ts";
 import { nodesOfCells, type Replicates } from "./replicates.ts";
@@ -22,7 +22,7 @@ export function replicateOutputs(
     mncRows: nodesOfCells(batch, clusters),
     distances: graph.distances.map(({ first, second, medians }) => ({
       batches: [batch.levels[first], batch.levels[second]],
-      medians: Array.from({ length: medians.rows }, (_, row) => [...rowOf(medians, row)]),
+      medians: toRows(medians),
     })),
     hvg: namesOf(genes),
     hvgByBatch: genesByBatch.map(namesOf),

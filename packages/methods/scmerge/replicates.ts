@@ -1,4 +1,5 @@
 // Part A (scReplicate): sets of cells that are taken to be biologically alike.
+import type { Link } from "#analysis/neighbors/mutual-nearest.ts";
 import { byName, cellsByLevel, type Factor, takeFactor } from "#compute/factor.ts";
 import type { Job } from "#compute/job.ts";
 import { blockStartsOf, materialize, toDense } from "#compute/sparse.ts";
@@ -9,7 +10,7 @@ import type { Design } from "./design.ts";
 import { type BatchDistances, clusterDistances } from "./distances.ts";
 import type { Expression } from "./expression.ts";
 import { genesByBatch } from "./genes.ts";
-import { greedyCommunities, type Link, linkClusters } from "./graph.ts";
+import { greedyCommunities, linkClusters } from "./graph.ts";
 import type { ScmergeParameters } from "./parameters.ts";
 import { centralSets, regroup, splitByWanted } from "./sets.ts";
 

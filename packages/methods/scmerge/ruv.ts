@@ -1,5 +1,5 @@
 // Part B: RUV-III (Molania et al. 2019, doi:10.1093/nar/gkz433), with the correction kept as two thin factors.
-import { solveSymmetric } from "#compute/algebra/cholesky.ts";
+import { invertSymmetric } from "#compute/algebra/cholesky.ts";
 import { crossProduct64 } from "#compute/algebra/cross-product.ts";
 import { type Operator, rowScaled, transposed } from "#compute/algebra/operator.ts";
 import { truncatedSvd } from "#compute/algebra/svd.ts";
@@ -14,7 +14,6 @@ import {
   takeColumns,
   takeRows,
   zeros,
-  zeros64,
 } from "#compute/matrix.ts";
 import type { Expression } from "./expression.ts";
 import type { HeldCells } from "./held-cells.ts";
@@ -117,9 +116,7 @@ export async function correctionOf(
 ): Promise<Correction> {
   if (k === 0) return { scores: zeros(factors.controlScores.rows, 1), loadings: zeros(sd.length, 1) };
   const first = (matrix: Matrix) => takeColumns(matrix, range(k));
-  const identity = zeros64(k, k);
-  for (let i = 0; i < k; i++) identity.data[i * k + i] = 1;
-  const inverse = solveSymmetric(crossProduct64(backend.cpu, first(factors.controlDirections)), identity);
+  const inverse = invertSymmetric(crossProduct64(backend.cpu, first(factors.controlDirections)));
   return {
     scores: await backend.multiply(first(factors.controlScores), copyMatrix(inverse)),
     loadings: scaleRows(first(factors.directions), (gene) => -sd[gene]),

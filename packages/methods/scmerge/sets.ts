@@ -1,9 +1,11 @@
 // Replicate sets as one code per cell, numbered by first appearance; −1 for an empty cell.
+
 import { bestHartiganWong } from "#analysis/kmeans/hartigan-wong.ts";
 import { type Factor, factorOf, factorOfCodes, levelSizes } from "#compute/factor.ts";
 import { indicesWhere } from "#compute/indices.ts";
 import type { Job } from "#compute/job.ts";
 import { columnMeans, copyMatrix, type Matrix, type Matrix64, takeRows, zeros64 } from "#compute/matrix.ts";
+import { sumOf } from "#compute/statistics.ts";
 
 const STARTS = 20;
 
@@ -48,7 +50,7 @@ async function setsHighIn(markers: Matrix, sets: Int32Array, job: Job): Promise<
   );
   const leads = second.map((center, marker) => center - first[marker]);
   const votes = leads.reduce((sum, lead) => sum + Math.sign(lead), 0);
-  const winner = (votes || leads.reduce((sum, lead) => sum + lead, 0)) > 0 ? 1 : 0;
+  const winner = (votes || sumOf(leads)) > 0 ? 1 : 0;
   return Array.from(assignments, (half) => half === winner);
 }
 

@@ -1,4 +1,5 @@
 // Stage A: clustering each batch alone, as Seurat does.
+
 import { clusterEmbedding } from "#analysis/cluster/cluster.ts";
 import { clusterParameters } from "#analysis/cluster/parameters.ts";
 import { logNormalize } from "#analysis/preprocess/normalize.ts";
@@ -12,6 +13,7 @@ import { fromRows, type Matrix, transpose } from "#compute/matrix.ts";
 import { Random } from "#compute/random.ts";
 import { blocksOf, materialize, type SparseMatrix } from "#compute/sparse.ts";
 import { mapValues, selectColumns, selectRows } from "#compute/sparse-views.ts";
+import { sumOf, sumOfSquares } from "#compute/statistics.ts";
 import type { MethodInput } from "../method.ts";
 import type { SmnnParameters } from "./parameters.ts";
 
@@ -26,9 +28,9 @@ const NEIGHBORS = 20;
 
 /** Centred, and of unit length unless constant. */
 function standardized(values: Float64Array): Float64Array {
-  const mean = values.reduce((sum, value) => sum + value, 0) / values.length;
-  const length = Math.sqrt(values.reduce((sum, value) => sum + (value - mean) ** 2, 0));
-  return values.map((value) => (length > 1e-9 * Math.abs(mean) ? (value - mean) / length : 0));
+  const center = sumOf(values) / values.length;
+  const length = Math.sqrt(sumOfSquares(values.map((value) => value - center)));
+  return values.map((value) => (length > 1e-9 * Math.abs(center) ? (value - center) / length : 0));
 }
 
 /** The PCA of each gene's standardised residuals after regression on the cells' totals. They are never formed. */

@@ -1,7 +1,8 @@
 // Labels with no markers: clusters of different batches that resemble each other share one.
+
 import { poolSums, sumMatrix } from "#analysis/preprocess/sums.ts";
 import type { Factor } from "#compute/factor.ts";
-import { order, range } from "#compute/indices.ts";
+import { order } from "#compute/indices.ts";
 import type { Job } from "#compute/job.ts";
 import {
   centerColumns,
@@ -10,8 +11,11 @@ import {
   type Matrix,
   stackRows,
   takeRows,
+  toRows,
+  transpose,
   unitRows,
 } from "#compute/matrix.ts";
+import { blockStartsOf } from "#compute/sparse.ts";
 import { connectedSets } from "../matching/connected-sets.ts";
 import type { MethodInput } from "../method.ts";
 
@@ -33,19 +37,17 @@ async function profilesOf(input: MethodInput, clusters: Factor, counts: readonly
 }
 
 /** The pairs of a row and a column that are worth joining. */
-export function linkAlike({ rows, cols, data }: Matrix): [row: number, column: number][] {
-  const at = (row: number, col: number) => data[row * cols + col];
-  const bestOfRow = Array.from(range(rows), (row) =>
-    Math.max(...Array.from(range(cols), (col) => at(row, col))),
-  );
-  const bestOfCol = Array.from(range(cols), (col) =>
-    Math.max(...Array.from(range(rows), (row) => at(row, col))),
+export function linkAlike(likeness: Matrix): [row: number, column: number][] {
+  const { rows, cols, data } = likeness;
+  const [bestOfRow, bestOfCol] = [likeness, transpose(likeness)].map((table) =>
+    toRows(table).map((line) => Math.max(...line)),
   );
   const links: [number, number][] = [];
   for (let row = 0; row < rows; row++) {
     for (let col = 0; col < cols; col++) {
       const [lower, higher] = [bestOfRow[row], bestOfCol[col]].sort((a, b) => a - b);
-      if (lower > 0 && at(row, col) === lower && lower >= CLOSE_ENOUGH * higher) links.push([row, col]);
+      if (lower > 0 && data[row * cols + col] === lower && lower >= CLOSE_ENOUGH * higher)
+        links.push([row, col]);
     }
   }
   return links;
@@ -64,14 +66,14 @@ export async function labelByLikeness(
   job: Job,
 ): Promise<(string | null)[]> {
   const { genes, profiles } = await profilesOf(input, clusters, counts, job);
-  const firstOf = (code: number) => counts.slice(0, code).reduce((sum, count) => sum + count, 0);
+  const starts = blockStartsOf(counts);
   const links: [number, number][] = [];
   for (const [code, own] of profiles.entries()) {
     if (code === reference) continue;
     const likeness = await job.backend.multiply(unitRows(profiles[reference]), unitRows(own), {
       transposeB: true,
     });
-    for (const [row, col] of linkAlike(likeness)) links.push([firstOf(reference) + row, firstOf(code) + col]);
+    for (const [row, col] of linkAlike(likeness)) links.push([starts[reference] + row, starts[code] + col]);
   }
 
   const all = stackRows(profiles);

@@ -3,6 +3,7 @@
 import { cellsByLevel, type Factor } from "#compute/factor.ts";
 import { joinIndices } from "#compute/indices.ts";
 import { columnOf, type Matrix, takeRows } from "#compute/matrix.ts";
+import { sumOf } from "#compute/statistics.ts";
 import type { SmnnParameters } from "./parameters.ts";
 
 export type MarkerRule = Pick<SmnnParameters, "minExpThresh" | "minPerc" | "minAverageExpr">;
@@ -19,7 +20,7 @@ export interface MarkedCluster {
 
 function measureMarker(values: Float32Array, { minExpThresh }: MarkerRule) {
   const expressed = values.filter((value) => value > minExpThresh);
-  const sumOf = (some: Float32Array) => some.reduce((sum, value) => sum + value, 0);
+
   return {
     fraction: expressed.length / values.length,
     level: expressed.length >= 2 ? sumOf(expressed) / expressed.length : sumOf(values),
@@ -29,7 +30,7 @@ function measureMarker(values: Float32Array, { minExpThresh }: MarkerRule) {
 /** The mean of |x − y| over every x and y, by sorting both. */
 export function meanGap(xs: Float32Array, ys: Float32Array): number {
   const sorted = xs.slice().sort();
-  const total = sorted.reduce((sum, x) => sum + x, 0);
+  const total = sumOf(sorted);
   let [below, sumBelow, gaps] = [0, 0, 0];
   for (const y of ys.slice().sort()) {
     while (below < sorted.length && sorted[below] < y) sumBelow += sorted[below++];

@@ -1,4 +1,5 @@
 import type { Factor } from "#compute/factor.ts";
+import { sumOf } from "#compute/statistics.ts";
 import type { Figure } from "../figure.ts";
 import type { CellLinks } from "../method.ts";
 import type { AnchorScores } from "./scores.ts";
@@ -31,7 +32,7 @@ export function distanceFigures(
       yLabel: "Density",
       rule: { x: midpoint, label: "Half weight" },
       series: counts.flatMap((bins, other) => {
-        const area = width * bins.reduce((sum, count) => sum + count);
+        const area = width * sumOf(bins);
         const y = bins.map(
           (_, bin) => SMOOTHING.reduce((sum, w, at) => sum + w * (bins[bin + at - 2] ?? 0), 0) / area,
         );

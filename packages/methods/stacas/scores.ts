@@ -2,7 +2,7 @@
 
 import type { Factor } from "#compute/factor.ts";
 import type { Random } from "#compute/random.ts";
-import { quantile } from "#compute/statistics.ts";
+import { mean, quantile, sumOfSquares } from "#compute/statistics.ts";
 import type { CellLinks } from "../method.ts";
 import type { AnchorTable } from "./anchors.ts";
 import type { StacasParameters } from "./parameters.ts";
@@ -26,8 +26,8 @@ export function scoreAnchors(
   }: Pick<StacasParameters, "alpha" | "anchorCoverage" | "correctionScale">,
 ): AnchorScores {
   const distance = knnScore.map((_, row) => (data[2 * row] + data[2 * row + 1]) / 2);
-  const mean = distance.reduce((sum, value) => sum + value, 0) / distance.length;
-  const sd = Math.sqrt(distance.reduce((sum, value) => sum + (value - mean) ** 2, 0) / (distance.length - 1));
+  const center = mean(distance);
+  const sd = Math.sqrt(sumOfSquares(distance.map((value) => value - center)) / (distance.length - 1));
   const midpoint = quantile(distance, anchorCoverage);
   const score = distance.map((value, row) => {
     const closeness = sd > 0 ? 1 / (1 + Math.exp(((value - midpoint) * correctionScale) / sd)) : 0.5;

@@ -1,5 +1,7 @@
 // Step 9: the order in which the reference batches are merged.
+
 import { type Factor, levelSizes } from "#compute/factor.ts";
+import { sumOf } from "#compute/statistics.ts";
 import type { Merge } from "../matching/merge-order.ts";
 import type { CellLinks } from "../method.ts";
 import type { StacasParameters } from "./parameters.ts";
@@ -62,8 +64,7 @@ export function sampleTree(
   const dissimilarities = references.map((i) =>
     references.map((j) => 1 - ((sums[i][j] + sums[j][i]) / 2 / Math.min(sizes[i], sizes[j]) + 1e-6)),
   );
-  const strengthOf = (codes: number[]) =>
-    Math.max(...codes.map((code) => sums[code].reduce((a, b) => a + b)));
+  const strengthOf = (codes: number[]) => Math.max(...codes.map((code) => sumOf(sums[code])));
   return clusterHierarchically(dissimilarities, linkage).map((sides) => {
     const [first, second] = sides.map((items) => items.map((item) => references[item]));
     return strengthOf(second) > strengthOf(first)

@@ -5,6 +5,7 @@ import { checkpoint, type Job } from "#compute/job.ts";
 import { type Matrix, zeros } from "#compute/matrix.ts";
 import { blockStartsOf, blocksOf, type SparseMatrix, toCsr } from "#compute/sparse.ts";
 import { mapValues, selectColumns, selectRows } from "#compute/sparse-views.ts";
+import { measuredCells } from "../preprocess/cell-lengths.ts";
 import { sumMatrix } from "../preprocess/sums.ts";
 import { finishSearch, searchBlock, startSearch } from "./distances.gen.ts";
 import { PROBES } from "./parameters.ts";
@@ -33,17 +34,7 @@ export async function commonGenes(counts: SparseMatrix, batch: Factor, job: Job)
 
 /** A lazy view of the counts of these genes, with each cell scaled to length 1. */
 export function unitCounts(counts: SparseMatrix, genes: Int32Array): SparseMatrix {
-  return mapValues(selectColumns(counts, genes), ({ rows, offsets, values }) => {
-    const scaled = new Float32Array(values.length);
-    for (let row = 0; row < rows; row++) {
-      let squares = 0;
-      for (let entry = offsets[row]; entry < offsets[row + 1]; entry++)
-        squares += values[entry] * values[entry];
-      const scale = squares > 0 ? 1 / Math.sqrt(squares) : 0;
-      for (let entry = offsets[row]; entry < offsets[row + 1]; entry++) scaled[entry] = values[entry] * scale;
-    }
-    return scaled;
-  });
+  return measuredCells(selectColumns(counts, genes), true).cells;
 }
 
 /**

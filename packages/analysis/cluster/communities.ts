@@ -89,7 +89,7 @@ async function bestPartition(
   return best.labels;
 }
 
-/** The cluster of each node in a partition of high `modularity`, numbered from 0 by falling size. */
+/** The cluster of each node in a partition of high modularity, numbered from 0 by falling size. */
 export async function findCommunities(
   graph: Graph,
   options: CommunityOptions,

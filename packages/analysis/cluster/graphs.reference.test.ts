@@ -2,13 +2,13 @@ import { expect, test } from "vitest";
 import { testJob } from "#testing/job.ts";
 import { layoutQuality } from "#testing/layout-quality.ts";
 import { adjustedRand, largestAbsoluteError, shareFound } from "#testing/measures.ts";
+import { modularity } from "#testing/modularity.ts";
 import { expectChecks, readExpected, referenceCases } from "#testing/reference.ts";
 import { layoutParameters } from "../layout/parameters.ts";
 import { tsne } from "../layout/tsne.ts";
 import { umap } from "../layout/umap.ts";
 import { neighborhoods } from "../neighbors/search.ts";
 import { clusterGraph } from "./cluster.ts";
-import { modularity } from "./graph.ts";
 import { clusterParameters } from "./parameters.ts";
 import { snnGraph } from "./snn.ts";
 

@@ -93,7 +93,6 @@ export async function bestHartiganWong(
   k: number,
   starts: number,
   job: Job,
-  options: HartiganWongOptions = {},
 ): Promise<Partition> {
   // Distances come from products, which keep more digits around the origin.
   const centered = centerColumns(points);
@@ -103,5 +102,5 @@ export async function bestHartiganWong(
     await checkpoint(job);
     seeds.push(seedCenters(job.backend.cpu, centered, k, random.fork(seeds.length)));
   }
-  return hartiganWong(csrFromDense(centered), seeds, job, options);
+  return hartiganWong(csrFromDense(centered), seeds, job);
 }

@@ -10,8 +10,8 @@ import { createWasmBackend } from "#compute/wasm/wasm-backend.ts";
 import { testJob } from "#testing/job.ts";
 import { logNormalize } from "../preprocess/normalize.ts";
 import { adjustFalseDiscovery } from "./false-discovery.ts";
-import { groupCells } from "./grouping.ts";
-import { compareCells, findMarkers } from "./markers.ts";
+import { groupCells, groupSelections } from "./grouping.ts";
+import { findMarkers } from "./markers.ts";
 import { topMarkers } from "./table.ts";
 import { wilcoxon } from "./wilcoxon.ts";
 
@@ -81,7 +81,8 @@ describe("statistics", () => {
     const cells = 300_001;
     const data = new Float32Array(2 * cells).map((_, at) => 1 - (at % 2));
     const expression = { matrix: sparseFromDense({ rows: cells, cols: 2, data }), valueKind: "counts" };
-    const table = await compareCells(expression, { selection: range(1000) }, await testJob());
+    const groupBy = factorOfCodes(range(cells).map((cell) => Number(cell >= 1000)));
+    const table = await findMarkers(expression, { groupBy }, await testJob());
     expect([...table.pval]).toEqual([NaN, NaN, NaN, NaN]);
   });
 
@@ -135,23 +136,17 @@ describe("the same table comes", () => {
     expect([...fromLogs.logFC]).toEqual([...logFC].map((value) => expect.closeTo(value, 4)));
     expect(fromLogs.notes).toEqual([expect.stringContaining("undid the logarithm")]);
   });
-
-  test("from two selections, less the cells that they share", async () => {
-    const job = await testJob();
-    const table = await compareCells(
-      expression,
-      { selection: range(30), other: range(50).subarray(25) },
-      job,
-    );
-    const sides = letters("a".repeat(25) + "-".repeat(5) + "b".repeat(20) + "-".repeat(40));
-    expect(table.pval).toEqual((await findMarkers(expression, { groupBy: sides }, job)).pval);
-    expect(table.groups[0]).toEqual({ name: "selection", level: "selection", cells: 25, otherCells: 20 });
-    expect(table.notes).toEqual([expect.stringContaining("5 of the cells")]);
-  });
 });
 
 describe("groups", () => {
   const names = ({ groups }) => groups.map(({ name }) => name);
+
+  test("of two selections leave out the cells that they share", () => {
+    const { groups, codes, notes } = groupSelections(90, range(30), range(50).subarray(25));
+    expect(codes).toEqual(letters("a".repeat(25) + "-".repeat(5) + "b".repeat(20) + "-".repeat(40)).codes);
+    expect(groups[0]).toEqual({ name: "selection", level: "selection", cells: 25, otherCells: 20 });
+    expect(notes).toEqual([expect.stringContaining("5 of the cells")]);
+  });
 
   test("go by name, numbers by value, and combinations by their first column", () => {
     const numbers = factorOf(["10", "2", "2", "10"]);
@@ -189,5 +184,5 @@ test("an empty cell that takes no part does no harm, and a selection needs cells
   const job = await testJob();
   const table = await findMarkers(withThirdCell([0, 0]), { groupBy: letters("ab-b") }, job);
   expect(table.groups.map(({ cells }) => cells)).toEqual([1, 2]);
-  await expect(compareCells(good, { selection: range(4) }, job)).rejects.toThrow(/both sides/);
+  expect(() => groupSelections(4, range(4), undefined)).toThrow(/both sides/);
 });

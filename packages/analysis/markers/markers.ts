@@ -6,7 +6,7 @@ import { range } from "#compute/indices.ts";
 import type { Job } from "#compute/job.ts";
 import type { SparseMatrix, ValueKind } from "#compute/sparse.ts";
 import { undoLog } from "../preprocess/normalize.ts";
-import { type Grouping, groupCells, groupSelections } from "./grouping.ts";
+import { groupCells } from "./grouping.ts";
 import type { MarkerTable } from "./table.ts";
 import { wilcoxon } from "./wilcoxon.ts";
 
@@ -32,12 +32,14 @@ const MAX_GROUPS = 65_536;
 /** About 1 GB of results. */
 const MAX_ROWS = 20e6;
 
-async function testGroups(
+/** Tests every gene in every group of cells against the other cells. Nothing is filtered. */
+export async function findMarkers(
   { matrix, valueKind }: Expression,
-  grouping: Grouping,
-  genes: Int32Array,
+  design: MarkerDesign,
   job: Job,
 ): Promise<MarkerTable> {
+  const { groupBy, splitBy = [], cells, genes = range(matrix.cols) } = design;
+  const grouping = groupCells([groupBy].flat(), [splitBy].flat(), cells);
   const { groups } = grouping;
   if (valueKind === "scaled") {
     throw new InputError({
@@ -63,27 +65,4 @@ async function testGroups(
   for (const note of notes) job.notice(note);
   const columns = await wilcoxon(valueKind === "log" ? undoLog(matrix) : matrix, genes, grouping, job);
   return { genes, groups, notes, ...columns };
-}
-
-/** Tests every gene in every group of cells against the other cells. Nothing is filtered. */
-export async function findMarkers(
-  expression: Expression,
-  design: MarkerDesign,
-  job: Job,
-): Promise<MarkerTable> {
-  const grouping = groupCells([design.groupBy].flat(), [design.splitBy ?? []].flat(), design.cells);
-  return testGroups(expression, grouping, design.genes ?? range(expression.matrix.cols), job);
-}
-
-/**
- * Tests the cells of `selection` against those of `other`, or against all the rest.
- * The table's first group is "selection"; the second, "other" or "rest", mirrors it.
- */
-export async function compareCells(
-  expression: Expression,
-  { selection, other }: { selection: ArrayLike<number>; other?: ArrayLike<number> },
-  job: Job,
-): Promise<MarkerTable> {
-  const { rows, cols } = expression.matrix;
-  return testGroups(expression, groupSelections(rows, selection, other), range(cols), job);
 }

@@ -26,7 +26,7 @@ export type VstScores = GeneScores & GeneMoments & VarianceTrend;
 const STAGE = "Ranking genes";
 
 /** The loess of log variance against log mean. */
-export function varianceTrend({ mean, variance }: GeneMoments, span: number): VarianceTrend {
+function varianceTrend({ mean, variance }: GeneMoments, span: number): VarianceTrend {
   const varying = indicesWhere(mean.length, (gene) => variance[gene] > 0 && mean[gene] > 0);
   const logsOf = (values: Float64Array) => new Float64Array(varying).map((gene) => Math.log10(values[gene]));
   const { fitted, knots } = loess(logsOf(mean), logsOf(variance), span);

@@ -54,5 +54,4 @@ export const preprocessParameters = z.strictObject({
   }),
 });
 
-export type QualityParameters = z.output<typeof qualityParameters>;
 export type PreprocessParameters = z.output<typeof preprocessParameters>;

@@ -1,9 +1,9 @@
 import type { Factor } from "#compute/factor.ts";
 import { checkpoint, type Job } from "#compute/job.ts";
+import { type Matrix, zeros } from "#compute/matrix.ts";
 import type { Csr, SparseMatrix } from "#compute/sparse.ts";
-import { selectColumns } from "#compute/sparse-views.ts";
-import { buildBlock, intoScope } from "#compute/wasm/blocks.ts";
-import type { Cpu } from "#compute/wasm/cpu.ts";
+import { blockAsMatrix } from "#compute/sparse-views.ts";
+import { intoScope } from "#compute/wasm/blocks.ts";
 import type { Scope } from "#compute/wasm/scope.ts";
 
 /** One pass over the matrix. Each block lies in a scope of its own, and is the visitor's to change. */
@@ -28,11 +28,15 @@ export function overGenes(scope: Scope, block: Csr, firstRow: number, groups: Fa
   return [threads, threads, rows, cols, offsets, columns, values, codes] as const;
 }
 
-/** `selectColumns` on the threads of `cpu`, whoever reads it. */
-export function selectGenes(cpu: Cpu, matrix: SparseMatrix, genes: ArrayLike<number>): SparseMatrix {
-  const selected = selectColumns(matrix, genes);
-  return {
-    ...selected,
-    block: (index, given) => buildBlock(given, (scope) => selected.block(index, scope), cpu),
-  };
+/** matrix · x in one pass, holding a block at a time. */
+export async function projectRows(matrix: SparseMatrix, x: Matrix, job: Job): Promise<Matrix> {
+  const { backend } = job;
+  const product = zeros(matrix.rows, x.cols);
+  using heldX = backend.hold(x);
+  for (const [index, firstRow] of matrix.blockStarts.slice(0, -1).entries()) {
+    await checkpoint(job, "Projecting all cells", firstRow / matrix.rows);
+    using held = backend.holdSparse(blockAsMatrix(matrix, index));
+    product.data.set((await backend.multiplySparse(held, heldX)).data, firstRow * x.cols);
+  }
+  return product;
 }

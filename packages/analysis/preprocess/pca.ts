@@ -2,13 +2,12 @@ import type { LanczosOptions } from "#compute/algebra/lanczos.ts";
 import { centered, denseOperator, type Operator, sparseOperator } from "#compute/algebra/operator.ts";
 import { scoresOf, truncatedSvd } from "#compute/algebra/svd.ts";
 import { InputError } from "#compute/errors.ts";
-import { checkpoint, type Job } from "#compute/job.ts";
+import type { Job } from "#compute/job.ts";
 import { centerColumns, columnMeans, type Matrix, zeros } from "#compute/matrix.ts";
 import type { SparseMatrix } from "#compute/sparse.ts";
-import { blockAsMatrix } from "#compute/sparse-views.ts";
 import { sumOfSquares } from "#compute/statistics.ts";
 import { CellSample } from "./cell-sample.ts";
-import { visitBlocks } from "./passes.ts";
+import { projectRows, visitBlocks } from "./passes.ts";
 import { type Clip, type ScaledGenes, scaleGenes } from "./scaling.ts";
 import { type GeneMoments, GeneSummer, type GeneSums, momentsOf } from "./sums.ts";
 
@@ -110,16 +109,9 @@ async function projectScaled(
   const { backend } = job;
   const { rows, cols } = scaled.sparse;
   using summer = new GeneSummer(backend.cpu, scaled.sparse);
-  const watched = summer.watch(scaled.sparse);
-  const products = zeros(rows, loadings.cols);
-  using heldLoadings = backend.hold(loadings);
-  for (const [index, firstRow] of watched.blockStarts.slice(0, -1).entries()) {
-    await checkpoint(job, "Projecting all cells", firstRow / rows);
-    using held = backend.holdSparse(blockAsMatrix(watched, index));
-    products.data.set((await backend.multiplySparse(held, heldLoadings)).data, firstRow * loadings.cols);
-  }
+  const products = await projectRows(summer.watch(scaled.sparse), loadings, job);
   const { center, totalSquares } = centering(summer.sums()[0], scaled, recenter);
-  const offset = await backend.multiply({ rows: 1, cols, data: new Float32Array(center) }, heldLoadings);
+  const offset = await backend.multiply({ rows: 1, cols, data: new Float32Array(center) }, loadings);
   const scores = centerColumns(products, offset.data);
   const squares = new Float64Array(scores.cols);
   for (let at = 0; at < scores.data.length; at++) squares[at % scores.cols] += scores.data[at] ** 2;

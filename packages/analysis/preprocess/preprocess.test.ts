@@ -4,14 +4,13 @@ import { factorOf } from "#compute/factor.ts";
 import { createMonitor } from "#compute/job.ts";
 import { columnMeans, columnOf, fromRows, takeColumns } from "#compute/matrix.ts";
 import { type SparseMatrix, sparseFromDense, toDense } from "#compute/sparse.ts";
-import { stackSparse } from "#compute/sparse-views.ts";
+import { selectColumns, stackSparse } from "#compute/sparse-views.ts";
 import { createWasmBackend } from "#compute/wasm/wasm-backend.ts";
 import { testJob } from "#testing/job.ts";
 import { largestAbsoluteError, pairwiseDistances, pearson, relativeError } from "#testing/measures.ts";
 import { methodInput, smallDataset } from "#testing/method-input.ts";
 import { genesAcrossBatches, topGenes } from "./gene-choice.ts";
 import { loess } from "./loess.ts";
-import { selectGenes } from "./passes.ts";
 import { densePca, scaledPca } from "./pca.ts";
 import { type PreprocessInput, Preprocessor } from "./preprocessor.ts";
 import { findMitoGenes, flagCells, qualityFigures, qualityThresholds } from "./quality.ts";
@@ -116,13 +115,12 @@ describe("gene choice", () => {
     expect([...genesAcrossBatches(lists, ["b", "x", "y", "B", "z"], 3)]).toEqual([2, 3, 0]);
   });
 
-  test("selects any genes in any order, across blocks", async () => {
-    const { cpu } = (await testJob()).backend;
+  test("selects any genes in any order, across blocks", () => {
     const matrix = stackSparse([simulated.matrix, simulated.matrix]);
     const dense = toDense(matrix);
     const property = fc.property(fc.uniqueArray(fc.nat(matrix.cols - 1)), (genes) => {
       expect(
-        largestAbsoluteError(toDense(selectGenes(cpu, matrix, genes)).data, takeColumns(dense, genes).data),
+        largestAbsoluteError(toDense(selectColumns(matrix, genes)).data, takeColumns(dense, genes).data),
       ).toBe(0);
     });
     fc.assert(property, { seed: 1, numRuns: 20 });

@@ -4,14 +4,13 @@ import { positionsOf } from "#compute/indices.ts";
 import type { Job } from "#compute/job.ts";
 import { takeRows } from "#compute/matrix.ts";
 import type { SparseMatrix, ValueKind } from "#compute/sparse.ts";
-import { scaleSparse } from "#compute/sparse-views.ts";
+import { scaleSparse, selectColumns } from "#compute/sparse-views.ts";
 import { parseParameters } from "../parameters.ts";
 import { genesAcrossBatches, topGenes } from "./gene-choice.ts";
 import { dispersionScores, type GeneScores, vstScores } from "./gene-scores.ts";
 import { Memo } from "./memo.ts";
 import { logNormalize, undoLog } from "./normalize.ts";
 import { type PreprocessParameters, preprocessParameters } from "./parameters.ts";
-import { selectGenes } from "./passes.ts";
 import { type Pca, type ScaledPcaOptions, scaledPca } from "./pca.ts";
 import { type MatrixSums, momentsOf, poolSums, sumMatrix } from "./sums.ts";
 import { checkedValues } from "./value-checks.ts";
@@ -88,11 +87,12 @@ export class Preprocessor {
   /**
    * A lazy view: counts are log-normalised, other values pass through.
    * @param genes - Only these columns, in this order: much cheaper than selecting afterwards.
+   * @param normalize - False lets counts pass through too.
    */
-  async logValues(job: Job, genes?: ArrayLike<number>): Promise<SparseMatrix> {
+  async logValues(job: Job, genes?: ArrayLike<number>, { normalize = true } = {}): Promise<SparseMatrix> {
     const { matrix, valueKind } = this.input;
-    const chosen = genes ? selectGenes(job.backend.cpu, matrix, genes) : matrix;
-    if (valueKind !== "counts") return chosen;
+    const chosen = genes ? selectColumns(matrix, genes) : matrix;
+    if (valueKind !== "counts" || !normalize) return chosen;
     return logNormalize(chosen, await this.cellTotals(job), this.parameters.scaleFactor);
   }
 
@@ -121,9 +121,7 @@ export class Preprocessor {
     return this.memo.get(["pca", genesKey, normalizationKey, options], job, async (job) => {
       const genes = given ?? (await self.variableGenes(job)).genes;
       const ascending = genes.slice().sort();
-      const values = normalize
-        ? await self.logValues(job, ascending)
-        : selectGenes(job.backend.cpu, this.input.matrix, ascending);
+      const values = await self.logValues(job, ascending, { normalize });
       const { mean, variance, ...pca } = await scaledPca(values, options, job);
       const positions = positionsOf(ascending, this.input.matrix.cols);
       const rows = genes.map((gene) => positions[gene]);
@@ -150,7 +148,7 @@ export class Preprocessor {
   }
 
   /** The scores within each batch that can be ranked, or over all cells. */
-  private geneScores(job: Job): Promise<GroupScores[]> {
+  geneScores(job: Job): Promise<GroupScores[]> {
     return this.memo.get(["scores", this.rankingKey], job, async (job) => {
       const { matrix, valueKind, batch } = this.input;
       const method = this.rankingMethod;

@@ -1,7 +1,7 @@
 import type { HeldSparse } from "#compute/backend.ts";
 import { cellsByLevel, type Factor } from "#compute/factor.ts";
 import { checkpoint, type Job } from "#compute/job.ts";
-import { blocksOf, type Csr, fromBlocks, type SparseMatrix } from "#compute/sparse.ts";
+import { blocksOf, type Csr, fromBlocks, type SparseMatrix, toCsr } from "#compute/sparse.ts";
 import { selectRows, takeCsrRows } from "#compute/sparse-views.ts";
 
 /** The rows of a block that belong to each group. */
@@ -15,7 +15,7 @@ export interface HeldGroups extends Disposable {
 }
 
 /** Deals the rows out to their groups in one pass over the matrix, however the groups are interleaved. */
-export async function dealRows(matrix: SparseMatrix, groups: Factor, job: Job): Promise<Csr[][]> {
+async function dealRows(matrix: SparseMatrix, groups: Factor, job: Job): Promise<Csr[][]> {
   const pieces = groups.levels.map((): Csr[] => []);
   for (const [block, firstRow] of blocksOf(matrix)) {
     await checkpoint(job, "Reading the chosen genes", firstRow / matrix.rows);
@@ -50,4 +50,12 @@ export async function holdGroups(matrix: SparseMatrix, groups: Factor, job: Job)
     throw error;
   }
   return { parts, [Symbol.dispose]: release };
+}
+
+/** Each group's rows, as one block in memory. */
+export async function splitRows(matrix: SparseMatrix, groups: Factor, job: Job): Promise<Csr[]> {
+  // Each group's pieces are let go as soon as they are joined.
+  return (await dealRows(matrix, groups, job)).map((pieces) =>
+    toCsr(fromBlocks(matrix.cols, pieces.splice(0))),
+  );
 }

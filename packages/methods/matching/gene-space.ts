@@ -5,8 +5,7 @@ import { densePca } from "#analysis/preprocess/pca.ts";
 import { range } from "#compute/indices.ts";
 import type { Job } from "#compute/job.ts";
 import { type Matrix, takeRows } from "#compute/matrix.ts";
-import type { SparseMatrix } from "#compute/sparse.ts";
-import { scaleSparse, selectColumns } from "#compute/sparse-views.ts";
+import { scaleSparse } from "#compute/sparse-views.ts";
 import { deferredExpression, MAX_DENSE_VALUES } from "../common/corrected.ts";
 import { resolveGenes } from "../common/selection.ts";
 import type { CorrectedExpression, DataSize, MethodInput } from "../method.ts";
@@ -56,10 +55,7 @@ export async function openGeneSpace(
 ): Promise<GeneSpace> {
   const { matrix, preprocessor } = input;
   const { cosNormIn, cosNormOut, maxExactCells, output } = options;
-  const valuesOf = async (job: Job, genes?: Int32Array): Promise<SparseMatrix> => {
-    if (options.normalize) return preprocessor.logValues(job, genes);
-    return genes ? selectColumns(matrix, genes) : matrix;
-  };
+  const valuesOf = (job: Job, genes?: Int32Array) => preprocessor.logValues(job, genes, options);
   const fitsDensely = (genes: number) =>
     matrix.rows <= maxExactCells &&
     matrix.rows * genes <= Math.max(MAX_DENSE_VALUES, maxExactCells * SEARCH_GENES);

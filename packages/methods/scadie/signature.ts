@@ -55,7 +55,7 @@ function usableTypes(labels: Factor, job: Job): number[] {
 }
 
 /** Each cell type's best markers, as positions in the `profiles` (counts per million). */
-export function markersOf(profiles: readonly Float64Array[], perType: number): Int32Array[] {
+function markersOf(profiles: readonly Float64Array[], perType: number): Int32Array[] {
   return profiles.map((own) => {
     const others = profiles.filter((profile) => profile !== own);
     const folds = own.map((value, gene) =>

@@ -1,9 +1,9 @@
 // Steps 1 to 3: genes, unit-length cells and their PCA.
 
 import { cellLengths, noticeEmptyCells, unitScales } from "#analysis/preprocess/cell-lengths.ts";
+import { operatorPca } from "#analysis/preprocess/pca.ts";
 import { poolSums, sumMatrix } from "#analysis/preprocess/sums.ts";
-import { centered, sparseOperator } from "#compute/algebra/operator.ts";
-import { scoresOf, truncatedSvd } from "#compute/algebra/svd.ts";
+import { sparseOperator } from "#compute/algebra/operator.ts";
 import { InputError } from "#compute/errors.ts";
 import { compareCodePoints } from "#compute/factor.ts";
 import { range } from "#compute/indices.ts";
@@ -80,7 +80,7 @@ export async function prepareExpression(
 ): Promise<Expression> {
   // Summing refuses values that are not finite.
   await input.preprocessor.sums(job);
-  const all = parameters.normalize ? await input.preprocessor.logValues(job) : input.matrix;
+  const all = await input.preprocessor.logValues(job, undefined, parameters);
   const genes = await chooseGenes(input, all, parameters, job);
   const values = genes.length < all.cols ? selectColumns(all, genes) : all;
   const lengths = await cellLengths(values, job);
@@ -101,14 +101,10 @@ export async function findComponents(
     );
   }
   using held = job.backend.holdSparse(unit);
-  const operator = sparseOperator(job.backend, held);
-  const shares = { rows: unit.rows, cols: 1, data: new Float32Array(unit.rows).fill(1 / unit.rows) };
-  const means = await operator.multiplyTransposed(shares);
-  const svd = await truncatedSvd(centered(operator, means.data), count, job, {
+  return await operatorPca(sparseOperator(job.backend, held), count, job, {
     tolerance: TOLERANCE,
     stage: "Finding components",
   });
-  return { scores: scoresOf(svd), loadings: svd.v };
 }
 
 /** The components of preprocessing, scaled to a mean square length of 1, the scale that `sigma` is meant for. */

@@ -1,7 +1,7 @@
 import { z } from "zod";
 
 /** The settings of ALLCools' `batch_correct_pc`. */
-export const BATCH_CORRECT_PC = { dimred: 30, sigma: 25, alpha: 0.1, knn: 30, metric: "angular" } as const;
+const BATCH_CORRECT_PC = { dimred: 30, sigma: 25, alpha: 0.1, knn: 30, metric: "angular" } as const;
 
 export const scanoramaParameters = z
   .strictObject({

@@ -32,7 +32,7 @@ export interface Integration {
 }
 
 /** Steps 4 to 6 on any components, such as an existing PCA, through a sketch if one is asked for. */
-export async function integrateComponents(
+async function integrateComponents(
   components: Matrix,
   batches: readonly Int32Array[],
   parameters: ScanoramaParameters,

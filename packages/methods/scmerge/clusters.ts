@@ -10,9 +10,9 @@ import { byAppearance, cellsByLevel, type Factor, factorOfCodes } from "#compute
 import { positionsOf } from "#compute/indices.ts";
 import { checkpoint, type Job, withoutProgress } from "#compute/job.ts";
 import { type Matrix, takeRows } from "#compute/matrix.ts";
-import { type Csr, fromBlocks, type SparseMatrix, toCsr } from "#compute/sparse.ts";
+import { type Csr, fromBlocks, type SparseMatrix } from "#compute/sparse.ts";
 import { selectColumns } from "#compute/sparse-views.ts";
-import { dealRows } from "../common/group-rows.ts";
+import { splitRows } from "../common/group-rows.ts";
 import type { Expression } from "./expression.ts";
 
 /** One batch, without its empty cells. */
@@ -44,10 +44,10 @@ export async function splitBatches(
   job: Job,
 ): Promise<Batch[]> {
   const { batch, sums, mean } = expression;
-  const pieces = await dealRows(await expression.logValues(genes), batch, job);
+  const parts = await splitRows(await expression.logValues(genes), batch, job);
   const positions = positionsOf(genes, mean.length);
   return cellsByLevel(batch).map((cells, code) => {
-    const values = toCsr(fromBlocks(genes.length, pieces[code].splice(0)));
+    const values = parts[code];
     const whole = fromBlocks(genes.length, [values]);
     const own = lists[code];
     const { variance } = momentsOf(sums[code]);

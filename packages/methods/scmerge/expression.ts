@@ -1,13 +1,13 @@
 // The log values and counts that scMerge works on, with each gene's sums in each batch.
 
 import { noticeEmptyCells } from "#analysis/preprocess/cell-lengths.ts";
-import { selectGenes } from "#analysis/preprocess/passes.ts";
 import { type GeneSums, poolSums, squaresWithin, sumMatrix } from "#analysis/preprocess/sums.ts";
 import { checkedValues } from "#analysis/preprocess/value-checks.ts";
 import { InputError } from "#compute/errors.ts";
 import { type Factor, levelSizes } from "#compute/factor.ts";
 import type { Job } from "#compute/job.ts";
 import type { SparseMatrix } from "#compute/sparse.ts";
+import { selectColumns } from "#compute/sparse-views.ts";
 import type { MethodInput } from "../method.ts";
 import type { ScmergeParameters } from "./parameters.ts";
 
@@ -111,7 +111,7 @@ export async function readExpression(
   const counts = await otherCounts(input, parameters, job);
   const logValues = async (genes?: Int32Array) => {
     if (!layer) return preprocessor.logValues(job, genes);
-    return genes ? selectGenes(job.backend.cpu, layer.matrix, genes) : layer.matrix;
+    return genes ? selectColumns(layer.matrix, genes) : layer.matrix;
   };
 
   const logs = await sumBatches(layer?.checked ?? (await logValues()), input.batch, job);

@@ -1,8 +1,8 @@
+import { projectRows } from "#analysis/preprocess/passes.ts";
 import { type Operator, sparseOperator } from "#compute/algebra/operator.ts";
 import { indicesWhere } from "#compute/indices.ts";
 import { checkpoint, type Job } from "#compute/job.ts";
-import { type Matrix, zeros } from "#compute/matrix.ts";
-import { blocksOf, fromBlocks, type SparseMatrix } from "#compute/sparse.ts";
+import type { Matrix } from "#compute/matrix.ts";
 import { selectRows } from "#compute/sparse-views.ts";
 import type { Expression } from "./expression.ts";
 
@@ -15,25 +15,13 @@ export interface HeldCells extends Disposable {
   multiplyAll(x: Matrix): Promise<Matrix>;
 }
 
-/** 256 MB. */
+/** About 200 MB. */
 const MAX_NON_ZEROS = 2 ** 25;
 
 /** Up to `size` random cells that are not empty, ascending. */
 export function sampleCells({ batch }: Expression, size: number, job: Job): Int32Array {
   const kept = indicesWhere(batch.codes.length, (cell) => batch.codes[cell] >= 0);
   return job.random.fork("cell sample").pick(kept, size);
-}
-
-async function multiplyByBlocks(matrix: SparseMatrix, x: Matrix, job: Job): Promise<Matrix> {
-  const { backend } = job;
-  const product = zeros(matrix.rows, x.cols);
-  using heldX = backend.hold(x);
-  for (const [block, firstRow] of blocksOf(matrix)) {
-    await checkpoint(job, "Projecting all cells", firstRow / matrix.rows);
-    using held = backend.holdSparse(fromBlocks(matrix.cols, [block]));
-    product.data.set((await backend.multiplySparse(held, heldX)).data, firstRow * x.cols);
-  }
-  return product;
 }
 
 /** Holds every cell that is not empty, or a random sample with about `maxNonZeros` values. */
@@ -57,7 +45,7 @@ export async function holdCells(
   return {
     cells,
     values,
-    multiplyAll: (x) => (isWhole ? values.multiply(x) : multiplyByBlocks(all, x, job)),
+    multiplyAll: (x) => (isWhole ? values.multiply(x) : projectRows(all, x, job)),
     [Symbol.dispose]: () => held[Symbol.dispose](),
   };
 }

@@ -4,11 +4,11 @@ import { clusterEmbedding } from "#analysis/cluster/cluster.ts";
 import { clusterParameters } from "#analysis/cluster/parameters.ts";
 import { logNormalize } from "#analysis/preprocess/normalize.ts";
 import { Preprocessor } from "#analysis/preprocess/preprocessor.ts";
-import { addRow, emptyGeneSums, momentsOf } from "#analysis/preprocess/sums.ts";
+import { momentsOf, sumMatrix } from "#analysis/preprocess/sums.ts";
 import { plusLowRank, sparseOperator } from "#compute/algebra/operator.ts";
 import { scoresOf, truncatedSvd } from "#compute/algebra/svd.ts";
 import { cellsByLevel, type Factor, factorOfCodes } from "#compute/factor.ts";
-import { checkpoint, type Job } from "#compute/job.ts";
+import { checkpoint, type Job, withoutProgress } from "#compute/job.ts";
 import { fromRows, type Matrix, transpose } from "#compute/matrix.ts";
 import { Random } from "#compute/random.ts";
 import { blocksOf, materialize, type SparseMatrix } from "#compute/sparse.ts";
@@ -37,11 +37,10 @@ function standardized(values: Float64Array): Float64Array {
 async function residualPca(logValues: SparseMatrix, totals: Float64Array, job: Job): Promise<Matrix> {
   const { rows: cells, cols: genes } = logValues;
   const depth = standardized(totals);
-  const sums = emptyGeneSums(cells, genes);
+  const [sums] = (await sumMatrix(logValues, undefined, withoutProgress(job))).groups;
   const slopes = new Float64Array(genes);
   for (const [block, firstRow] of blocksOf(logValues)) {
     for (let row = 0; row < block.rows; row++) {
-      addRow(sums, block, row);
       for (let entry = block.offsets[row]; entry < block.offsets[row + 1]; entry++) {
         slopes[block.columns[entry]] += depth[firstRow + row] * block.values[entry];
       }

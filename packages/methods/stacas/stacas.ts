@@ -6,7 +6,6 @@ import { indicesWhere, range } from "#compute/indices.ts";
 import type { Job } from "#compute/job.ts";
 import { fromRows, type Matrix, putRows, zeros } from "#compute/matrix.ts";
 import { materialize, type SparseMatrix, toDense } from "#compute/sparse.ts";
-import { selectColumns } from "#compute/sparse-views.ts";
 import { denseExpression } from "../common/corrected.ts";
 import { matchesFigure, mergeTreeFigure } from "../matching/figures.ts";
 import { describeMerge } from "../matching/groups.ts";
@@ -40,7 +39,7 @@ async function logValuesOf(
       hint: `Lower anchorFeatures to ${Math.floor(MAX_VALUES / matrix.rows)}, use fewer cells, or choose fastMNN or Harmony.`,
     });
   }
-  return materialize(normalize ? await preprocessor.logValues(job, genes) : selectColumns(matrix, genes));
+  return materialize(await preprocessor.logValues(job, genes, { normalize }));
 }
 
 /** Step 11. Cells that were not integrated have no say in the components, and are projected onto them. */

@@ -96,6 +96,7 @@ export interface Method<Schema extends z.ZodObject = z.ZodObject> {
   readonly citation: { readonly text: string; readonly doi?: string };
   /** A strict object. Every field has a default or is optional, and has help text (see `ParameterMeta`). */
   readonly parameters: Schema;
+  /** The workbench refuses other data, so `run` need not. */
   readonly needs: {
     /** "counts" refuses anything else; "non-negative" takes log values too; "any" takes scaled values too. */
     readonly values: "counts" | "non-negative" | "any";

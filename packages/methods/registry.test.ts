@@ -1,6 +1,9 @@
 import { describe, expect, it } from "vitest";
 import { describeParameters } from "#analysis/parameters.ts";
-import { methods } from "./registry.ts";
+import { smallDataset } from "#testing/method-input.ts";
+import { withColumn } from "#testing/method-runs.ts";
+import { checkNeeds } from "#workbench/method-input.ts";
+import { methodById, methods } from "./registry.ts";
 
 describe.each(methods)("$id", ({ parameters, estimateSeconds, summary, citation }) => {
   it("needs no parameter, and explains each", () => {
@@ -17,4 +20,18 @@ describe.each(methods)("$id", ({ parameters, estimateSeconds, summary, citation 
     expect(few).toBeGreaterThan(0);
     expect(many).toBeGreaterThan(few);
   });
+});
+
+const dataset = smallDataset({ cells: 60, genes: 50 });
+const oneBatch = withColumn(dataset, "batch", new Array(60).fill("only"));
+
+it.each([
+  ["liger", { ...dataset, valueKind: "log" }, /needs counts/],
+  ["liger", oneBatch, /two/],
+  ["scinsight", { ...dataset, valueKind: "scaled" }, /holds scaled values/],
+  ["scinsight", oneBatch, /two/],
+  ["corralm", { ...dataset, valueKind: "scaled" }, /holds scaled values/],
+])("%s declares what it cannot take (case %#)", (id, data, message) => {
+  const project = { dataset: data, columns: data.obs, roles: { batch: "batch" } };
+  expect(() => checkNeeds(methodById(id), project)).toThrow(message);
 });

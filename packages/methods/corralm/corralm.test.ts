@@ -117,7 +117,7 @@ test("tells of empty cells and of the residual that shared weights force", async
   expect(derived?.residual).toBe("standardized");
   expect(notices).toEqual([
     expect.stringContaining('replaces "indexed"'),
-    expect.stringContaining("without any count"),
+    expect.stringContaining('no counts in the genes used (1 in batch "a")'),
   ]);
   expect(embedding.data.every(Number.isFinite)).toBe(true);
 });
@@ -138,15 +138,4 @@ test("refuses what has no margins", async () => {
       "log",
     ),
   ).rejects.toThrow("Cell 2 has the value -0.5");
-  await expect(
-    run(
-      [
-        [1, 2],
-        [-0.5, 1],
-      ],
-      "aa",
-      {},
-      "scaled",
-    ),
-  ).rejects.toThrow("scaled");
 });

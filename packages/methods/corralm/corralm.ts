@@ -1,8 +1,8 @@
+import { noticeEmptyCells } from "#analysis/preprocess/cell-lengths.ts";
 import { componentsThatFit } from "#analysis/preprocess/pca.ts";
 import { sumMatrix } from "#analysis/preprocess/sums.ts";
 import { checkedValues } from "#analysis/preprocess/value-checks.ts";
 import { truncatedSvd } from "#compute/algebra/svd.ts";
-import { InputError } from "#compute/errors.ts";
 import { levelSizes } from "#compute/factor.ts";
 import { range } from "#compute/indices.ts";
 import { checkpoint, type Job } from "#compute/job.ts";
@@ -24,13 +24,6 @@ const CELLS_PER_COMPONENT = 5;
 /** The values on the genes to use, with their sums. */
 async function tableOf(input: MethodInput, nFeatures: number | undefined, job: Job) {
   const { preprocessor, valueKind, batch } = input;
-  if (valueKind === "scaled") {
-    throw new InputError({
-      code: "needs-non-negative",
-      message: "corralm needs counts or log values, but this matrix is scaled and has negative values.",
-      hint: "Choose the layer with the raw counts.",
-    });
-  }
   const checked = checkedValues(input, job, "refuse");
   if (nFeatures === undefined) {
     const sums = await (valueKind === "counts" ? preprocessor.sums(job) : sumMatrix(checked, batch, job));
@@ -70,9 +63,7 @@ export const corralm = defineMethod({
     const residual = rowWeightContrib && asked !== "pearson" ? "standardized" : asked;
     if (residual !== asked)
       job.notice(`Shared gene weights need the standardized residual, so it replaces "${asked}".`);
-    const emptyCells = sums.cellTotals.filter((total) => total === 0).length;
-    if (emptyCells > 0)
-      job.notice(`Cells without any count in the genes used (${emptyCells}) have no meaningful position.`);
+    noticeEmptyCells(sums.cellTotals, batch, job);
 
     await checkpoint(job, "Computing residuals");
     const {

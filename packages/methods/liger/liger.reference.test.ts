@@ -15,13 +15,14 @@ import {
 } from "#testing/measures.ts";
 import { methodInput } from "#testing/method-input.ts";
 import { expectChecks, openShared, readExpected, referenceCases } from "#testing/reference.ts";
+import { referenceBatch } from "../common/batches.ts";
 import { alignQuantiles, labelCells } from "./align.ts";
 import { alignedGraph, clusterAligned } from "./clusters.ts";
 import { factorSpecificity, findFactorMarkers, sharedFactors } from "./factor-markers.ts";
 import { measureCounts, scaleCounts } from "./genes.ts";
 import { factorize } from "./inmf.ts";
 import { liger } from "./liger.ts";
-import { chooseGenes, markerPair, referenceBatch } from "./settings.ts";
+import { chooseGenes, markerPair } from "./settings.ts";
 
 function columnSumsByBatch({ matrix, batch }) {
   const sums = new Float64Array(batch.levels.length * matrix.cols);

@@ -194,12 +194,10 @@ describe("online iNMF", () => {
 });
 
 test.each([
-  [{}, { batch: factorOfCodes(new Int32Array(360)) }, /at least two batches/],
-  [{}, { valueKind: "log" }, /needs raw counts/],
   [{}, withCell(359, -1), /cell 360, in batch "batch3", has the value -1/],
   [{}, withCell(0, 0), /1 of 360 have none.*"batch1"/],
   [{ varThreshold: 9 }, {}, /none of the 400 genes.*0 in "batch1"/],
-  [{ varThreshold: [0.1, 0.1] }, {}, /2 values, but 3 batches/],
+  [{ varThreshold: [0.1, 0.1] }, {}, /2 entries, but the batches that choose genes number 3/],
   [{ k: 6 }, withSmallBatch(5), /k is 6, but batch "tiny" has only 5 cells/],
   [{ k: 20 }, withSmallBatch(1), /"tiny" has only 1 cell\./],
   [{ refineNeighbors: 6 }, withSmallBatch(5), /refineNeighbors is 6/],

@@ -2,6 +2,7 @@ import { positionsOf } from "#compute/indices.ts";
 import type { Job } from "#compute/job.ts";
 import { takeRows } from "#compute/matrix.ts";
 import { sumOf } from "#compute/statistics.ts";
+import { referenceBatch } from "../common/batches.ts";
 import { defineMethod, type MethodInput, type MethodResult } from "../method.ts";
 import { alignQuantiles, labelCells } from "./align.ts";
 import { clusterAligned } from "./clusters.ts";
@@ -13,12 +14,10 @@ import { bestOfStarts, type Factorization } from "./model.ts";
 import { factorizeOnline } from "./online.ts";
 import { type LigerParameters, ligerParameters } from "./parameters.ts";
 import {
-  checkInput,
   checkUseDims,
   chooseGenes,
   geneLimit,
   markerPair,
-  referenceBatch,
   smallestBatchLimit,
   withinLimit,
 } from "./settings.ts";
@@ -53,7 +52,6 @@ async function fitGenes(
 }
 
 async function run(input: MethodInput, given: LigerParameters, job: Job): Promise<MethodResult> {
-  checkInput(input);
   const { matrix, batch } = input;
   const reference = referenceBatch(batch, given.reference);
   const pair = markerPair(batch, given.markerBatches);

@@ -1,49 +1,17 @@
 // Holds LIGER's parameters against the data, and says what to change when they do not fit.
+
 import { InputError, quoteList } from "#compute/errors.ts";
 import { type Factor, levelSizes } from "#compute/factor.ts";
 import type { Monitor } from "#compute/job.ts";
-import type { MethodInput } from "../method.ts";
+import { batchNamed, valuesPerBatch } from "../common/batches.ts";
 import type { BatchPair } from "./factor-markers.ts";
 import { combineGenes, type Moments, nominateGenes } from "./genes.ts";
 import { type LigerParameters, ligerParameters } from "./parameters.ts";
 
-export function checkInput({ valueKind, batch }: Pick<MethodInput, "valueKind" | "batch">): void {
-  if (valueKind !== "counts") {
-    throw new InputError({
-      code: "needs-counts",
-      message: `LIGER needs raw counts, but these values are ${valueKind === "log" ? "log-normalised" : "scaled"}.`,
-      hint: "Choose the layer that holds the counts, or a method that takes such values, like Harmony.",
-    });
-  }
-  if (batch.levels.length < 2) {
-    throw new InputError({
-      code: "one-batch",
-      message: `LIGER needs at least two batches, but all ${batch.codes.length} cells are in ${quoteList(batch.levels)}.`,
-      hint: "Choose another batch column, or add another sample.",
-    });
-  }
-}
-
-export function batchNamed(batch: Factor, name: string, parameter: string): number {
-  const code = batch.levels.indexOf(name);
-  if (code >= 0) return code;
-  throw new InputError({
-    code: "unknown-batch",
-    message: `LIGER's ${parameter} names "${name}", but there is no such batch.`,
-    hint: `Choose among ${quoteList(batch.levels)}.`,
-  });
-}
-
-export function referenceBatch(batch: Factor, name?: string): number {
-  if (name !== undefined) return batchNamed(batch, name, "reference");
-  const sizes = levelSizes(batch);
-  return sizes.indexOf(sizes.reduce((most, size) => Math.max(most, size)));
-}
-
 /** The two batches of step 8: those named, or the only two. */
 export function markerPair(batch: Factor, names?: readonly string[]): BatchPair | undefined {
   if (!names) return batch.levels.length === 2 ? [0, 1] : undefined;
-  const [first, second] = names.map((name) => batchNamed(batch, name, "markerBatches"));
+  const [first, second] = names.map((name) => batchNamed("markerBatches", name, batch));
   if (first !== second) return [first, second];
   throw new InputError({
     code: "parameter",
@@ -120,17 +88,10 @@ export function chooseGenes(
   rule: Pick<LigerParameters, "varThreshold" | "nGenes" | "alpha" | "combine" | "geneBatches">,
 ): GeneChoice {
   const names = [...new Set(rule.geneBatches ?? batch.levels)];
-  const codes = names.map((name) => batchNamed(batch, name, "geneBatches"));
-  const thresholds = [rule.varThreshold].flat();
-  if (thresholds.length !== 1 && thresholds.length !== codes.length) {
-    throw new InputError({
-      code: "parameter",
-      message: `LIGER's varThreshold has ${thresholds.length} values, but ${codes.length} batches choose genes.`,
-      hint: `Give one value, or one for each of ${quoteList(names)}, in that order.`,
-    });
-  }
+  const codes = names.map((name) => batchNamed("geneBatches", name, batch));
+  const thresholds = valuesPerBatch("varThreshold", rule.varThreshold, names, "batches that choose genes");
   const nominated = codes
-    .map((code, at) => ({ code, varThreshold: thresholds[at % thresholds.length] }))
+    .map((code, at) => ({ code, varThreshold: thresholds[at] }))
     .sort((a, b) => a.code - b.code)
     .map(({ code, varThreshold }) => ({
       batch: batch.levels[code],

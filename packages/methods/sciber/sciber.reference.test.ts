@@ -5,11 +5,12 @@ import { testJob } from "#testing/job.ts";
 import { largestAbsoluteError, relativeError } from "#testing/measures.ts";
 import { methodInput } from "#testing/method-input.ts";
 import { expectChecks, openShared, readExpected, referenceCases } from "#testing/reference.ts";
+import { referenceBatch } from "../common/batches.ts";
 import { factoredExpression } from "../common/corrected.ts";
 import { prepareBatches } from "./prepare.ts";
 import { projectQueries } from "./projection.ts";
 import { matchBatches, sciber } from "./sciber.ts";
-import { matchRules, referenceOf } from "./settings.ts";
+import { matchRules } from "./settings.ts";
 
 test.each(referenceCases("sciber"))("$name agrees with SCIBER", async (testCase) => {
   const expected = await readExpected(testCase);
@@ -20,7 +21,7 @@ test.each(referenceCases("sciber"))("$name agrees with SCIBER", async (testCase)
   const parameters = sciber.parameters.parse(testCase.params);
 
   const { genes, batches } = await prepareBatches(input, parameters, job);
-  const referenceCode = referenceOf(input.batch, parameters.reference);
+  const referenceCode = referenceBatch(input.batch, parameters.reference);
   const rules = matchRules(parameters, levels.toSpliced(referenceCode, 1));
   const theirClusters = expected.ints("clusters");
   const clusters = batches.map(({ cells }) => cells.map((cell) => theirClusters[cell]));

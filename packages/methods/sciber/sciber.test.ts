@@ -178,8 +178,8 @@ describe("a run", () => {
 describe("errors", () => {
   const { rows, batches } = twoBatches();
   test.each([
-    [{ reference: "c" }, /reference is "c"/],
-    [{ omega: [0.5, 0.5] }, /omega has 2 values/],
+    [{ reference: "c" }, /reference names "c"/],
+    [{ omega: [0.5, 0.5] }, /omega has 2 entries/],
     [{ k: 30 }, /batch "a" has only 30 distinct cells/],
     [{ nMarkers: 21 }, /more than half of the 40 genes/],
     [{ alpha: 1e-30, nMarkers: 10 }, /No cluster of batch "b" resembles the reference/],

@@ -3,6 +3,7 @@ import { plusLowRank, sparseOperator } from "#compute/algebra/operator.ts";
 import { InputError } from "#compute/errors.ts";
 import type { Job, Monitor } from "#compute/job.ts";
 import type { Matrix } from "#compute/matrix.ts";
+import { referenceBatch } from "../common/batches.ts";
 import { factoredExpression } from "../common/corrected.ts";
 import { defineMethod, type MethodInput, type MethodResult } from "../method.ts";
 import { clusterBatches } from "./clusters.ts";
@@ -12,7 +13,7 @@ import { type Matching, type MatchRule, matchClusters } from "./matches.ts";
 import { type SciberParameters, sciberParameters } from "./parameters.ts";
 import { type Batch, prepareBatches } from "./prepare.ts";
 import { type ProfiledBatch, type Projection, projectQueries, type QueryBatch } from "./projection.ts";
-import { clusterCount, markerCount, matchRules, referenceOf } from "./settings.ts";
+import { clusterCount, markerCount, matchRules } from "./settings.ts";
 
 function checkMatches(name: string, { matches, logP }: Matching, monitor: Monitor): void {
   if (matches.length === 0) {
@@ -64,7 +65,7 @@ async function embed({ base, scores, loadings }: Projection, nPcs: number, job: 
 }
 
 async function run(input: MethodInput, parameters: SciberParameters, job: Job): Promise<MethodResult> {
-  const referenceCode = referenceOf(input.batch, parameters.reference);
+  const referenceCode = referenceBatch(input.batch, parameters.reference);
   const queryNames = input.batch.levels.filter((_, code) => code !== referenceCode);
   const rules = matchRules(parameters, queryNames);
   const { genes, batches } = await prepareBatches(input, parameters, job);

@@ -1,34 +1,18 @@
 // From the parameters to values that fit the data.
-import { InputError, quoteList } from "#compute/errors.ts";
-import { type Factor, levelSizes } from "#compute/factor.ts";
+
+import { InputError } from "#compute/errors.ts";
 import { range } from "#compute/indices.ts";
 import type { Monitor } from "#compute/job.ts";
+import { valuesPerBatch } from "../common/batches.ts";
 import { distinctCells } from "./clusters.ts";
 import type { MatchRule } from "./matches.ts";
 import { DEFAULT_MARKERS, type SciberParameters } from "./parameters.ts";
 import type { Batch } from "./prepare.ts";
 
-export function referenceOf(batch: Factor, name?: string): number {
-  const sizes = levelSizes(batch);
-  const code = name === undefined ? sizes.indexOf(Math.max(...sizes)) : batch.levels.indexOf(name);
-  if (code >= 0) return code;
-  throw new InputError({
-    code: "unknown-batch",
-    message: `SCIBER's reference is "${name}", but there is no such batch.`,
-    hint: `Choose among ${quoteList(batch.levels)}.`,
-  });
-}
-
 /** The rule of each query batch. */
 export function matchRules({ omega, alpha }: SciberParameters, queries: readonly string[]): MatchRule[] {
   if (alpha !== undefined) return queries.map(() => ({ alpha }));
-  if (typeof omega === "number") return queries.map(() => ({ omega }));
-  if (omega.length === queries.length) return omega.map((share) => ({ omega: share }));
-  throw new InputError({
-    code: "parameter",
-    message: `omega has ${omega.length} values, but the query batches number ${queries.length}.`,
-    hint: `Give one value for all, or one for each of ${quoteList(queries)}, in that order.`,
-  });
+  return valuesPerBatch("omega", omega, queries, "query batches").map((share) => ({ omega: share }));
 }
 
 export function markerCount(wanted: number, genes: number, monitor: Monitor): number {

@@ -1,10 +1,10 @@
 import { momentsOf } from "#analysis/preprocess/sums.ts";
+import { checkedValues } from "#analysis/preprocess/value-checks.ts";
 import { InputError, quoteList } from "#compute/errors.ts";
 import { byAppearance, cellsByLevel, type Factor } from "#compute/factor.ts";
 import { order, range } from "#compute/indices.ts";
 import { checkpoint, type Job } from "#compute/job.ts";
 import { blocksOf, type Csr, fromBlocks, type SparseMatrix } from "#compute/sparse.ts";
-import { selectColumns } from "#compute/sparse-views.ts";
 import type { MethodInput } from "../method.ts";
 import { MODULE_GENES } from "./choice.ts";
 import type { ScinsightParameters } from "./parameters.ts";
@@ -37,13 +37,6 @@ export function chooseCondition(
   job: Job,
 ): { column: string; condition: Factor } {
   const { batch, roles } = input;
-  if (batch.levels.length < 2) {
-    throw new InputError({
-      code: "one-batch",
-      message: `scINSIGHT needs at least two samples, but all ${batch.codes.length} cells are in ${quoteList(batch.levels)}.`,
-      hint: "Choose another batch column, or add another sample.",
-    });
-  }
   const column = named ?? roles.condition;
   if (column !== undefined) {
     const condition = byAppearance(input.factor(column));
@@ -69,21 +62,12 @@ async function genesByVariance(
   return order(total, "descending").slice(0, count);
 }
 
-function negativeValues(found: string): InputError {
-  return new InputError({
-    code: "negative-values",
-    message: `scINSIGHT needs counts or log values that are not negative, but ${found}.`,
-    hint: "Choose the layer that holds the counts or the log-normalised values.",
-  });
-}
-
 /** Step 0: the chosen genes in file order, and their log values in memory. */
 export async function prepareValues(
   input: MethodInput,
   { nGenes, normalize }: Pick<ScinsightParameters, "nGenes" | "normalize">,
   job: Job,
 ): Promise<{ genes: Int32Array; matrix: SparseMatrix }> {
-  if (input.valueKind === "scaled") throw negativeValues("these values are scaled");
   const fromCounts = input.valueKind === "counts" && normalize;
   // The method fixes its own preparation, whatever was set for the others.
   const preprocessor = input.preprocessor.withParameters({ nFeatures: nGenes });
@@ -99,17 +83,13 @@ export async function prepareValues(
     });
   }
 
-  const values = fromCounts ? await preprocessor.logValues(job, genes) : selectColumns(input.matrix, genes);
+  const geneNames = Array.from(genes, (gene) => input.geneNames[gene]);
+  const matrix = await preprocessor.logValues(job, genes, { normalize });
   const blocks: Csr[] = [];
-  for (const [block, firstRow] of blocksOf(values)) {
-    await checkpoint(job, "Reading the chosen genes", firstRow / values.rows);
-    const entry = block.values.findIndex((value) => !(value >= 0 && value <= Number.MAX_VALUE));
-    if (entry >= 0) {
-      const cell = firstRow + block.offsets.findIndex((offset) => offset > entry);
-      throw negativeValues(
-        `cell ${cell} has ${block.values[entry]} for gene "${input.geneNames[genes[block.columns[entry]]]}"`,
-      );
-    }
+  for (const [block, firstRow] of blocksOf(
+    checkedValues({ matrix, valueKind: "log", geneNames }, job, "refuse"),
+  )) {
+    await checkpoint(job, "Reading the chosen genes", firstRow / matrix.rows);
     blocks.push(block);
   }
   return { genes, matrix: fromBlocks(genes.length, blocks) };

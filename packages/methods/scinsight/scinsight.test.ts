@@ -4,12 +4,13 @@ import { factorOfCodes, levelSizes } from "#compute/factor.ts";
 import { range } from "#compute/indices.ts";
 import { fromRows, rowOf } from "#compute/matrix.ts";
 import { Random } from "#compute/random.ts";
-import { sparseFromDense, toDense } from "#compute/sparse.ts";
+import { sparseFromDense } from "#compute/sparse.ts";
 import { selectColumns } from "#compute/sparse-views.ts";
 import { createWasmBackend } from "#compute/wasm/wasm-backend.ts";
 import { testJob } from "#testing/job.ts";
 import { adjustedRand, pearson } from "#testing/measures.ts";
 import { methodInput, smallDataset } from "#testing/method-input.ts";
+import { withColumn, withValues } from "#testing/method-runs.ts";
 import { chooseK, chooseLambda, firstLambda, specificityOf } from "./choice.ts";
 import { adoptLoneCells } from "./clusters.ts";
 import { fitModels } from "./ensemble.ts";
@@ -27,16 +28,19 @@ async function run(parameters = {}, input = methodInput(dataset), job = undefine
   return scinsight.run(input, parsed, job ?? (await testJob()));
 }
 
-function withColumn(name, codeOf, roles = { batch: "batch" }) {
-  const column = { type: "category", ...factorOfCodes(range(360).map(codeOf)) };
-  return methodInput({ ...dataset, obs: new Map([...dataset.obs, [name, column]]) }, roles);
+const columnBy = (textOf) => Array.from(range(360), textOf);
+
+/** Log values, each cell of which `edit` then changes in place. */
+function logsWith(edit) {
+  const edited = withValues(dataset, (values, cell) => {
+    values.set(values.map(Math.log1p));
+    edit(values, cell);
+  });
+  return { ...edited, valueKind: "log" };
 }
 
-function withValues(change, valueKind = "log") {
-  const dense = toDense(dataset.matrix);
-  const data = dense.data.map((count, at) => change(Math.log1p(count), at));
-  return methodInput({ ...dataset, valueKind, matrix: sparseFromDense({ ...dense, data }) });
-}
+const withSecondCell = (value) =>
+  methodInput(logsWith((values, cell) => cell === 1 && values.fill(value, 5, 6)));
 
 /** The share of cells that have the commonest type of their cluster. */
 function purity(clusters) {
@@ -135,13 +139,14 @@ test("a sketch keeps all of a small sample", () => {
 
 test("log values, a sample of one cell, an empty cell and a silent gene give finite results", async () => {
   const job = await testJob();
-  const values = withValues((value, at) => (at % 200 === 7 || (at >= 400 && at < 600) ? 0 : value));
-  const { batch } = withColumn("batch", (cell) => (cell === 0 ? 0 : 1 + (cell % 2)));
-  const input = methodInput({
-    ...dataset,
-    ...values,
-    obs: new Map([["batch", { type: "category", ...batch }]]),
-  });
+  const logs = logsWith((values, cell) => (cell === 2 ? values.fill(0) : values.fill(0, 7, 8)));
+  const input = methodInput(
+    withColumn(
+      logs,
+      "batch",
+      columnBy((cell) => (cell === 0 ? "lone" : "ab"[cell % 2])),
+    ),
+  );
   const { embedding, factors } = await run({ nGenes: 2000, k: 3 }, input, job);
   expect(factors.genes.length).toBe(200);
   expect([embedding, factors.loadings].every(({ data }) => data.every(Number.isFinite))).toBe(true);
@@ -150,7 +155,14 @@ test("log values, a sample of one cell, an empty cell and a silent gene give fin
 
 test("a condition column that was only guessed gives way to the samples", async () => {
   const job = await testJob();
-  const input = withColumn("mixed", (cell) => cell % 2, { batch: "batch", condition: "mixed" });
+  const input = methodInput(
+    withColumn(
+      dataset,
+      "mixed",
+      columnBy((cell) => "ab"[cell % 2]),
+    ),
+    { batch: "batch", condition: "mixed" },
+  );
   expect((await run({ k: 3, lambda: 1 }, input, job)).derived.conditionColumn).toBe("batch");
   expect(job.notices[0]).toMatch(/its own condition instead/);
 });
@@ -206,18 +218,32 @@ const fewGenes = {
 };
 
 test.each([
-  [{}, withColumn("batch", () => 0), /at least two samples/],
-  [{ conditionColumn: "same" }, withColumn("same", () => 0), /at least two conditions/],
+  [
+    { conditionColumn: "same" },
+    methodInput(
+      withColumn(
+        dataset,
+        "same",
+        columnBy(() => "a"),
+      ),
+    ),
+    /at least two conditions/,
+  ],
   [{ conditionColumn: "cell_type" }, undefined, /sample "batch1" has cells of/],
   [
     { conditionColumn: "gaps" },
-    withColumn("gaps", (cell) => (cell === 359 ? -1 : 0)),
+    methodInput(
+      withColumn(
+        dataset,
+        "gaps",
+        columnBy((cell) => (cell === 359 ? null : "a")),
+      ),
+    ),
     /"batch4" has cells with no value/,
   ],
   [{ conditionColumn: "absent" }, undefined, /"absent"/],
-  [{ nGenes: 200 }, withValues((value, at) => (at === 205 ? -2 : value)), /cell 2 has -2/],
-  [{}, withValues((value, at) => (at === 205 ? NaN : value)), /NaN/],
-  [{}, withValues((value) => value - 1, "scaled"), /scaled/],
+  [{ nGenes: 200 }, withSecondCell(-2), /Cell 2 has the value -2/],
+  [{}, withSecondCell(NaN), /NaN/],
   [{}, methodInput(fewGenes), /at least 100 expressed genes/],
   [{ nStarts: 1 }, undefined, /nStarts is 1/],
 ])("refuses bad input %#: %j", async (parameters, input, message) => {

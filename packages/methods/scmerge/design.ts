@@ -1,10 +1,12 @@
 // What the parameters ask of scReplicate, checked before any work is done.
+
 import { InputError } from "#compute/errors.ts";
 import type { Factor } from "#compute/factor.ts";
 import type { Monitor } from "#compute/job.ts";
+import { checkOnePerBatch } from "../common/batches.ts";
 import { resolveRestriction } from "../common/selection.ts";
 import type { MethodInput } from "../method.ts";
-import { checkOnePerBatch, namedGenes } from "./genes.ts";
+import { namedGenes } from "./genes.ts";
 import type { ScmergeParameters } from "./parameters.ts";
 
 interface Wanted {

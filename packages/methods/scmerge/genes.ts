@@ -1,7 +1,9 @@
 // The genes on which each batch is clustered.
+
 import { InputError, quoteList } from "#compute/errors.ts";
 import { indicesWhere } from "#compute/indices.ts";
 import type { Job } from "#compute/job.ts";
+import { checkOnePerBatch } from "../common/batches.ts";
 import { geneIndex } from "../common/selection.ts";
 import type { MethodInput } from "../method.ts";
 import { brenneckeGenes } from "./brennecke.ts";
@@ -21,19 +23,6 @@ export function namedGenes(parameter: string, names: readonly string[], input: M
     code: "unknown-genes",
     message: `${parameter} names genes that are not in the data: ${quoteList(unknown, 5)}.`,
     hint: `Remove them, or write them as the data does, such as ${quoteList(input.geneNames.slice(0, 3))}.`,
-  });
-}
-
-export function checkOnePerBatch(
-  parameter: string,
-  list: readonly unknown[],
-  batches: readonly string[],
-): void {
-  if (list.length === batches.length) return;
-  throw new InputError({
-    code: "parameter",
-    message: `${parameter} has ${list.length} ${list.length === 1 ? "entry" : "entries"}, but there are ${batches.length} batches.`,
-    hint: `Give one for each of ${quoteList(batches)}, in that order.`,
   });
 }
 

@@ -234,7 +234,7 @@ describe("layers", () => {
 
 describe("errors", () => {
   test.each([
-    [{ kmeansK: [3] }, /kmeansK has 1 entry, but there are 2 batches/],
+    [{ kmeansK: [3] }, /kmeansK has 1 entry, but the batches number 2/],
     [{ kmeansK: [3, 60] }, /60 clusters in batch "b"/],
     [{ cellType: "type", cellTypeMatch: true, cellTypeInc: [0] }, /cannot be used together/],
     [{ cellTypeMatch: true }, /cellTypeMatch needs cellType/],

@@ -1,11 +1,13 @@
 import { InputError } from "#compute/errors.ts";
 import type { Factor } from "#compute/factor.ts";
 import { indicesWhere, positionsOf } from "#compute/indices.ts";
-import { checkpoint, type Job } from "#compute/job.ts";
+import type { Job } from "#compute/job.ts";
 import { type Matrix, zeros } from "#compute/matrix.ts";
-import { blockStartsOf, blocksOf, type SparseMatrix, toCsr } from "#compute/sparse.ts";
-import { mapValues, selectColumns, selectRows } from "#compute/sparse-views.ts";
+import { blockStartsOf, type SparseMatrix, toCsr } from "#compute/sparse.ts";
+import { selectColumns, selectRows } from "#compute/sparse-views.ts";
+import { changeValues } from "#compute/wasm/blocks.ts";
 import { measuredCells } from "../preprocess/cell-lengths.ts";
+import { visitBlocks } from "../preprocess/passes.ts";
 import { sumMatrix } from "../preprocess/sums.ts";
 import { finishSearch, searchBlock, startSearch } from "./distances.gen.ts";
 import { PROBES } from "./parameters.ts";
@@ -21,7 +23,9 @@ export interface Search {
 
 /** The genes detected in at least 3 cells of every batch. */
 export async function commonGenes(counts: SparseMatrix, batch: Factor, job: Job): Promise<Int32Array> {
-  const detected = mapValues(counts, ({ values }) => values.map(Math.sign));
+  const detected = changeValues(counts, ({ values }) => {
+    for (let entry = 0; entry < values.length; entry++) values[entry] = Math.sign(values[entry]);
+  });
   const { groups } = await sumMatrix(detected, batch, job, "Finding common genes");
   const genes = indicesWhere(counts.cols, (gene) => groups.every(({ sum }) => sum[gene] >= MIN_DETECTED));
   if (genes.length > 0) return genes;
@@ -75,28 +79,10 @@ export async function nearestDistances(
   const scratch = scope.floats(cpu.threads * (values.cols + 2) * PROBES);
   const best = scope.longs(lanes.length * k);
   cpu.run(startSearch, searches.length, best, k);
-  for (const [block, firstRow] of blocksOf(values)) {
-    await checkpoint(job, "Measuring distances", firstRow / values.rows);
-    using part = cpu.scope();
-    const rows = [
-      block.rows,
-      part.ints(block.offsets),
-      part.ints(block.columns),
-      part.floats(block.values),
-    ] as const;
-    cpu.run(
-      searchBlock,
-      searches.length,
-      ...probes,
-      ...reading,
-      firstRow,
-      ...rows,
-      values.cols,
-      scratch,
-      best,
-      k,
-    );
-  }
+  await visitBlocks(values, job, "Measuring distances", (block, firstRow) => {
+    const rows = [firstRow, block.rows, block.offsets, block.columns, block.values, block.cols] as const;
+    cpu.run(searchBlock, searches.length, ...probes, ...reading, ...rows, scratch, best, k);
+  });
   const distances = scope.scratch(best.length);
   cpu.run(finishSearch, searches.length, best, k, scope.ints(best.length), distances);
 

@@ -57,6 +57,7 @@ export class GeneEntries implements Disposable {
   }
 
   /**
+   * @param block - In kernel memory. Its values are used up.
    * @param groups - Of each row; rows of group −1 are left out.
    * @param shareRead - The share of all cells that have been added, these included.
    */
@@ -68,9 +69,9 @@ export class GeneEntries implements Disposable {
     const input = [
       Math.ceil(block.rows / BANDS),
       block.rows,
-      scope.ints(block.offsets),
-      scope.ints(block.columns),
-      scope.floats(block.values),
+      block.offsets,
+      block.columns,
+      block.values,
       scope.ints(groups),
       scope.ints(this.slotOfGene),
       slots,

@@ -2,6 +2,7 @@ import normalCdf from "@stdlib/stats-base-dists-normal-cdf";
 import { positionsOf } from "#compute/indices.ts";
 import { checkpoint, type Job } from "#compute/job.ts";
 import type { SparseMatrix } from "#compute/sparse.ts";
+import { intoScope } from "#compute/wasm/blocks.ts";
 import { GeneEntries } from "./entries.ts";
 import { adjustFalseDiscovery } from "./false-discovery.ts";
 import type { Grouping } from "./grouping.ts";
@@ -126,7 +127,13 @@ export async function wilcoxon(
       if (used === 0) continue;
       await checkpoint(job, STAGE, fractionAt(read / cells / 2));
       read += used;
-      entries.add(counts.block(index), groups, read / cells, (row) => blockStarts[index] + row);
+      using reading = job.backend.cpu.scope();
+      entries.add(
+        intoScope(reading, counts.block(index, reading)),
+        groups,
+        read / cells,
+        (row) => blockStarts[index] + row,
+      );
     }
     const write = (slot: number, sums: Float64Array) => writeGene(columns, done + slot, sums, grouping);
     await rankGenes(entries, grouping, job, write, (slot) => fractionAt(0.5 + slot / entries.held / 2));

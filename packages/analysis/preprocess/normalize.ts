@@ -1,5 +1,4 @@
 import type { SparseMatrix } from "#compute/sparse.ts";
-import { mapValues } from "#compute/sparse-views.ts";
 import { changeValues, overRows, perRow } from "#compute/wasm/blocks.ts";
 import { takeLogs } from "./values.gen.ts";
 
@@ -34,8 +33,7 @@ export function logNormalize(
 
 /** A lazy view of exp(value) − 1, which takes log values back to a linear scale. */
 export function undoLog(logValues: SparseMatrix): SparseMatrix {
-  return mapValues(logValues, ({ values }) => {
-    const linear = new Float32Array(values.length);
+  return changeValues(logValues, ({ values }) => {
     // A cell has few distinct values, so recent results are kept under a hash of their bits.
     const words = new Int32Array(values.buffer, values.byteOffset, values.length);
     const knownWords = new Int32Array(256);
@@ -46,8 +44,7 @@ export function undoLog(logValues: SparseMatrix): SparseMatrix {
         knownWords[slot] = words[entry];
         known[slot] = Math.expm1(values[entry]);
       }
-      linear[entry] = known[slot];
+      values[entry] = known[slot];
     }
-    return linear;
   });
 }

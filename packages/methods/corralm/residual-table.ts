@@ -1,9 +1,9 @@
 import type { Operator } from "#compute/algebra/operator.ts";
 import type { Backend } from "#compute/backend.ts";
 import { fromRows, type Matrix } from "#compute/matrix.ts";
-import { type Csr, fromBlocks, type SparseMatrix } from "#compute/sparse.ts";
-import { mapValues } from "#compute/sparse-views.ts";
+import { fromBlocks, type SparseMatrix } from "#compute/sparse.ts";
 import { dot, sumOf } from "#compute/statistics.ts";
+import { changeValues } from "#compute/wasm/blocks.ts";
 import type { Margins } from "./margins.ts";
 import type { CorralmParameters } from "./parameters.ts";
 import { RESIDUALS, type Term, TRANSFORMS } from "./residuals.ts";
@@ -16,7 +16,7 @@ export interface ResidualTable extends Operator {
 
 type Form = Pick<CorralmParameters, "residual" | "vst">;
 
-function sumOfSquares(terms: readonly Term[]): number {
+function inertiaOf(terms: readonly Term[]): number {
   let sum = 0;
   for (const a of terms) for (const b of terms) sum += dot(a.genes, b.genes) * dot(a.cells, b.cells);
   return sum;
@@ -49,7 +49,7 @@ function sparsePart(
   matrix: SparseMatrix,
   margins: readonly Margins[],
   form: Form,
-  gained: number[],
+  gained: Map<number, number>,
 ): SparseMatrix {
   const levelOf = new Int32Array(matrix.rows);
   const shareOf = new Float64Array(matrix.rows);
@@ -61,8 +61,7 @@ function sparsePart(
   }
   const transform = TRANSFORMS[form.vst];
   const residual = RESIDUALS[form.residual].of;
-  return mapValues(matrix, ({ rows, offsets, columns, values }: Csr, firstRow) => {
-    const excess = new Float32Array(values.length);
+  return changeValues(matrix, ({ rows, offsets, columns, values }, firstRow) => {
     let gain = 0;
     for (let row = 0; row < rows; row++) {
       const { total, geneShares } = margins[levelOf[firstRow + row]];
@@ -73,12 +72,11 @@ function sparsePart(
         const r = geneShares[columns[entry]];
         const own = residual(transform(values[entry]) * unit, r, c, unit);
         const ofZero = residual(zeroShare, r, c, unit);
-        excess[entry] = own - ofZero;
+        values[entry] = own - ofZero;
         gain += own * own - ofZero * ofZero;
       }
     }
-    gained.push(gain);
-    return excess;
+    gained.set(firstRow, gain);
   });
 }
 
@@ -100,15 +98,15 @@ export async function withResiduals<T>(
 ): Promise<T> {
   const zero = TRANSFORMS[form.vst](0);
   const backgrounds = margins.map((own) => RESIDUALS[form.residual].background(zero / own.total, own));
-  const inertiaParts = backgrounds.map(sumOfSquares);
-  using sparse = backend.holdSparse(sparsePart(matrix, margins, form, inertiaParts));
+  const gained = new Map<number, number>();
+  using sparse = backend.holdSparse(sparsePart(matrix, margins, form, gained));
   using cells = backend.holdSparse(cellParts(backgrounds, margins, matrix.rows));
   using genes = backend.hold(fromRows(backgrounds.flat().map((term) => term.genes)));
   const transposed = { transposeA: true };
   return await use({
     rows: matrix.rows,
     cols: matrix.cols,
-    inertia: sumOf(inertiaParts),
+    inertia: sumOf([...backgrounds.map(inertiaOf), ...gained.values()]),
     multiply: async (x) =>
       add(
         await backend.multiplySparse(sparse, x),

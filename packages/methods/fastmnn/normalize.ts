@@ -30,7 +30,7 @@ function centerFactors(factors: Float64Array, batch: Factor): Float64Array {
 
 /** The median of to/from over the genes that are abundant in the two profiles together. */
 function medianRatio(from: Float64Array, to: Float64Array, minMean: number): number {
-  const [fromTotal, toTotal] = [from, to].map((profile) => sumOf(profile));
+  const [fromTotal, toTotal] = [from, to].map(sumOf);
   const abundant = indicesWhere(from.length, (gene) => {
     const abundance = ((from[gene] / fromTotal + to[gene] / toTotal) * (fromTotal + toTotal)) / 4;
     return abundance > 0 && abundance >= minMean;

@@ -8,6 +8,7 @@ import { type Factor, levelSizes } from "#compute/factor.ts";
 import type { Job } from "#compute/job.ts";
 import type { SparseMatrix } from "#compute/sparse.ts";
 import { selectColumns } from "#compute/sparse-views.ts";
+import type { Scope } from "#compute/wasm/scope.ts";
 import type { MethodInput } from "../method.ts";
 import type { ScmergeParameters } from "./parameters.ts";
 
@@ -36,8 +37,8 @@ const COUNT_LAYERS = ["counts", "X"];
 
 async function sumBatches(matrix: SparseMatrix, batch: Factor, job: Job) {
   const detected = batch.levels.map(() => new Int32Array(matrix.cols));
-  const block = (index: number) => {
-    const found = matrix.block(index);
+  const block = (index: number, scope?: Scope) => {
+    const found = matrix.block(index, scope);
     const { offsets, columns, values } = found;
     for (let row = 0; row < found.rows; row++) {
       const counts = detected[batch.codes[matrix.blockStarts[index] + row]];

@@ -12,8 +12,9 @@ import { checkpoint, type Job, withoutProgress } from "#compute/job.ts";
 import { fromRows, type Matrix, transpose } from "#compute/matrix.ts";
 import { Random } from "#compute/random.ts";
 import { blocksOf, materialize, type SparseMatrix } from "#compute/sparse.ts";
-import { mapValues, selectColumns, selectRows } from "#compute/sparse-views.ts";
+import { selectColumns, selectRows } from "#compute/sparse-views.ts";
 import { sumOf, sumOfSquares } from "#compute/statistics.ts";
+import { changeValues } from "#compute/wasm/blocks.ts";
 import type { MethodInput } from "../method.ts";
 import type { SmnnParameters } from "./parameters.ts";
 
@@ -53,16 +54,14 @@ async function residualPca(logValues: SparseMatrix, totals: Float64Array, job: J
   });
 
   // The fitted values are a term of rank two, so the clip goes into the stored entries.
-  const scaled = mapValues(logValues, ({ rows, offsets, columns, values }, firstRow) => {
-    const clipped = new Float32Array(values.length);
+  const scaled = changeValues(logValues, ({ rows, offsets, columns, values }, firstRow) => {
     for (let row = 0; row < rows; row++) {
       for (let entry = offsets[row]; entry < offsets[row + 1]; entry++) {
         const gene = columns[entry];
         const fitted = mean[gene] + slopes[gene] * depth[firstRow + row];
-        clipped[entry] = Math.min(values[entry] * inverseSd[gene], SCALE_MAX + fitted * inverseSd[gene]);
+        values[entry] = Math.min(values[entry] * inverseSd[gene], SCALE_MAX + fitted * inverseSd[gene]);
       }
     }
-    return clipped;
   });
   const negated = (values: Float64Array) => values.map((value, gene) => -value * inverseSd[gene]);
   using held = job.backend.holdSparse(scaled);

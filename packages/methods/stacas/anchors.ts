@@ -1,4 +1,5 @@
 // Steps 3 to 6: anchors by reciprocal PCA, and how well their neighbourhoods agree.
+
 import { findNeighbors, neighborhoods } from "#analysis/neighbors/search.ts";
 import { scaleGenes } from "#analysis/preprocess/scaling.ts";
 import { momentsOf, sumMatrix } from "#analysis/preprocess/sums.ts";
@@ -8,8 +9,9 @@ import type { HeldSparse, Neighbors } from "#compute/backend.ts";
 import { checkpoint, type Job } from "#compute/job.ts";
 import { type Matrix, rowRange, stackRows, unitRows } from "#compute/matrix.ts";
 import { materialize, type SparseMatrix } from "#compute/sparse.ts";
-import { mapValues, selectRows } from "#compute/sparse-views.ts";
+import { selectRows } from "#compute/sparse-views.ts";
 import { quantile } from "#compute/statistics.ts";
+import { changeValues } from "#compute/wasm/blocks.ts";
 import { rankAmong } from "../matching/pairs.ts";
 import type { CellLinks } from "../method.ts";
 import type { BatchRoles } from "./batches.ts";
@@ -44,9 +46,10 @@ interface Anchor {
 async function prepareBatch(logValues: SparseMatrix, scaleData: boolean, job: Job) {
   const moments = momentsOf((await sumMatrix(logValues, undefined, job)).groups[0]);
   if (scaleData) return scaleGenes(logValues, moments, { scaleMax: SCALE_MAX });
-  const sparse = mapValues(logValues, ({ columns, values }) =>
-    values.map((value, entry) => (moments.variance[columns[entry]] > 0 ? Math.min(value, SCALE_MAX) : 0)),
-  );
+  const sparse = changeValues(logValues, ({ columns, values }) => {
+    for (let entry = 0; entry < values.length; entry++)
+      values[entry] = moments.variance[columns[entry]] > 0 ? Math.min(values[entry], SCALE_MAX) : 0;
+  });
   return { sparse, center: undefined };
 }
 

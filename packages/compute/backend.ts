@@ -1,3 +1,4 @@
+import type { Monitor } from "./job.ts";
 import type { Matrix, Matrix64 } from "./matrix.ts";
 import type { SparseMatrix } from "./sparse.ts";
 import type { Cpu } from "./wasm/cpu.ts";
@@ -82,6 +83,8 @@ export interface Backend {
   hold(matrix: Matrix): HeldMatrix;
   /** @internal Reads each block once and copies it to the device, so a lazy view is never whole on the host. */
   holdSparse(matrix: SparseMatrix): HeldSparse;
+  /** The same for a view of a whole file: it reports progress, and can be cancelled between blocks. */
+  holdSparseInSteps(matrix: SparseMatrix, monitor: Monitor, stage: string): Promise<HeldSparse>;
 
   /** @internal A · B, either of them transposed first. */
   multiply(a: Operand, b: Operand, options?: MultiplyOptions): Promise<Matrix>;

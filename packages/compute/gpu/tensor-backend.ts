@@ -12,6 +12,7 @@ import type {
   Neighbors,
   Operand,
 } from "../backend.ts";
+import type { Monitor } from "../job.ts";
 import { lloyd } from "../lloyd.ts";
 import { type Matrix, takeRows } from "../matrix.ts";
 import { checkSearch, productShape } from "../shapes.ts";
@@ -81,6 +82,11 @@ export class TensorBackend implements Backend {
 
   holdSparse(matrix: SparseMatrix): HeldSparse {
     return this.register(this.wasm.holdSparse(matrix), () => this.transfers.uploadSparse(matrix));
+  }
+
+  async holdSparseInSteps(matrix: SparseMatrix, monitor: Monitor, stage: string): Promise<HeldSparse> {
+    const held = await this.wasm.holdSparseInSteps(matrix, monitor, stage);
+    return this.register(held, () => this.transfers.uploadSparse(matrix));
   }
 
   async multiply(a: Operand, b: Operand, options: MultiplyOptions = {}): Promise<Matrix> {

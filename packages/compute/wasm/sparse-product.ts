@@ -1,6 +1,6 @@
 import type { Deviations, HeldSparse } from "../backend.ts";
 import { type Matrix, zeros } from "../matrix.ts";
-import { productShape } from "../shapes.ts";
+import { productShape, type Shape } from "../shapes.ts";
 import type { Csr, SparseMatrix } from "../sparse.ts";
 import { intoScope, overRows } from "./blocks.ts";
 import type { Cpu } from "./cpu.ts";
@@ -25,29 +25,38 @@ export class WasmSparse implements HeldSparse {
   readonly rows: number;
   readonly cols: number;
   private readonly scope: Scope;
-  private readonly bands: Int32Array;
+  private bands: Int32Array = new Int32Array(0);
   /** Whether a column's index needs more than 16 bits. */
   private readonly wide: boolean;
   private nonZeros = 0;
   private mostBandRows = 0;
 
+  /** It is empty until {@link read} has run to its end. */
   constructor(
     private readonly cpu: Cpu,
-    matrix: SparseMatrix,
+    { rows, cols }: Shape,
   ) {
-    this.rows = matrix.rows;
-    this.cols = matrix.cols;
-    this.wide = matrix.cols > 2 ** 16;
+    this.rows = rows;
+    this.cols = cols;
+    this.wide = cols > 2 ** 16;
     this.scope = cpu.scope();
+  }
+
+  /** Copies the matrix in, and yields the share that is done before each block. Stopping early frees all. */
+  *read(matrix: SparseMatrix): Generator<number> {
+    const words: number[] = [];
+    let isWhole = false;
     try {
-      const words = matrix.blockStarts.slice(0, -1).flatMap((firstRow, index) => {
-        using reading = cpu.scope();
-        return this.addBlock(intoScope(reading, matrix.block(index, reading)), firstRow);
-      });
+      for (const [index, firstRow] of matrix.blockStarts.slice(0, -1).entries()) {
+        yield firstRow / matrix.rows;
+        using reading = this.cpu.scope();
+        for (const word of this.addBlock(intoScope(reading, matrix.block(index, reading)), firstRow))
+          words.push(word);
+      }
       this.bands = this.scope.ints(words);
-    } catch (error) {
-      this[Symbol.dispose]();
-      throw error;
+      isWhole = true;
+    } finally {
+      if (!isWhole) this[Symbol.dispose]();
     }
   }
 

@@ -1,4 +1,5 @@
 import type { Backend, HeldMatrix, HeldSparse, Operand } from "../backend.ts";
+import { checkpoint } from "../job.ts";
 import { lloyd } from "../lloyd.ts";
 import type { Matrix } from "../matrix.ts";
 import { productShape } from "../shapes.ts";
@@ -38,7 +39,17 @@ export async function createWasmBackend(threads?: number): Promise<Backend> {
       };
     },
 
-    holdSparse: (matrix) => new WasmSparse(cpu, matrix),
+    holdSparse(matrix) {
+      const held = new WasmSparse(cpu, matrix);
+      Array.from(held.read(matrix));
+      return held;
+    },
+
+    async holdSparseInSteps(matrix, monitor, stage) {
+      const held = new WasmSparse(cpu, matrix);
+      for (const fraction of held.read(matrix)) await checkpoint(monitor, stage, fraction);
+      return held;
+    },
 
     async multiply(a, b, options = {}) {
       const { rows, cols } = productShape(a, b, options);

@@ -1,8 +1,10 @@
 import type { HeldSparse } from "#compute/backend.ts";
 import { cellsByLevel, type Factor } from "#compute/factor.ts";
-import { checkpoint, type Job } from "#compute/job.ts";
+import { checkpoint, type Job, partOfStage } from "#compute/job.ts";
 import { blocksOf, type Csr, fromBlocks, type SparseMatrix, toCsr } from "#compute/sparse.ts";
 import { selectRows, takeCsrRows } from "#compute/sparse-views.ts";
+
+const STAGE = "Reading the chosen genes";
 
 /** The rows of a block that belong to each group. */
 export function rowsByGroup(block: Csr, firstRow: number, { levels, codes }: Factor): Int32Array[] {
@@ -18,7 +20,7 @@ export interface HeldGroups extends Disposable {
 async function dealRows(matrix: SparseMatrix, groups: Factor, job: Job): Promise<Csr[][]> {
   const pieces = groups.levels.map((): Csr[] => []);
   for (const [block, firstRow] of blocksOf(matrix)) {
-    await checkpoint(job, "Reading the chosen genes", firstRow / matrix.rows);
+    await checkpoint(job, STAGE, firstRow / matrix.rows);
     for (const [group, rows] of rowsByGroup(block, firstRow, groups).entries()) {
       if (rows.length > 0) pieces[group].push(rows.length === block.rows ? block : takeCsrRows(block, rows));
     }
@@ -42,8 +44,8 @@ export async function holdGroups(matrix: SparseMatrix, groups: Factor, job: Job)
   };
   try {
     for (let next = waiting.shift(); next; next = waiting.shift()) {
-      await checkpoint(job, "Reading the chosen genes", parts.length / groups.levels.length);
-      parts.push(job.backend.holdSparse(next));
+      const part = partOfStage(job, STAGE, parts.length, groups.levels.length);
+      parts.push(await job.backend.holdSparseInSteps(next, part, STAGE));
     }
   } catch (error) {
     release();

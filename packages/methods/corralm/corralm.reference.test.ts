@@ -45,7 +45,7 @@ test.each(variants)("$name agrees with corral", async (reference) => {
     const margins = marginsOf(await input.preprocessor.sums(job), input.batch);
     const selector = zeros(genes.length, geneCount);
     for (let gene = 0; gene < geneCount; gene++) selector.data[gene * geneCount + gene] = 1;
-    const all = await withResiduals(input.matrix, margins, parameters, job.backend, (table) =>
+    const all = await withResiduals(input.matrix, margins, parameters, job, (table) =>
       table.multiply(selector),
     );
     return takeRows(all, margins[0].cells.slice(0, cellCount)).data;

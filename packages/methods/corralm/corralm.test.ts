@@ -1,9 +1,11 @@
 import { expect, test } from "vitest";
 import { sumMatrix } from "#analysis/preprocess/sums.ts";
 import { factorOf } from "#compute/factor.ts";
+import { range } from "#compute/indices.ts";
 import { columnOf, fromRows } from "#compute/matrix.ts";
 import { Random } from "#compute/random.ts";
 import { sparseFromDense, type ValueKind } from "#compute/sparse.ts";
+import { selectRows, stackSparse } from "#compute/sparse-views.ts";
 import { testJob } from "#testing/job.ts";
 import { relativeError } from "#testing/measures.ts";
 import { methodInput, smallDataset } from "#testing/method-input.ts";
@@ -51,7 +53,7 @@ test.each(forms)("sparse plus low rank equals the dense $residual residuals of $
     );
   });
   const identity = fromRows(rows[0].map((_, i) => rows[0].map((_, j) => Number(i === j))));
-  await withResiduals(matrix, margins, form, job.backend, async (table) => {
+  await withResiduals(matrix, margins, form, job, async (table) => {
     expect(relativeError((await table.multiply(identity)).data, dense)).toBeLessThan(1e-5);
     expect(table.inertia / dense.reduce((sum, value) => sum + value ** 2, 0)).toBeCloseTo(1, 5);
   });
@@ -100,6 +102,21 @@ test("draws cells and genes together, on the variable genes if asked", async () 
   expect(Array.from(factors?.genes ?? [], (gene) => simulated.geneNames[gene])).toEqual(
     expect.arrayContaining(series[3].labels ?? [""]),
   );
+});
+
+test("stops between the blocks of its residuals when cancelled, and frees its memory", async () => {
+  const thirds = [0, 50, 100].map((start) => selectRows(simulated.matrix, range(start + 50).slice(start)));
+  const input = methodInput({ ...simulated, matrix: stackSparse(thirds) });
+  const controller = new AbortController();
+  const reached: number[] = [];
+  const progress = ({ stage, fraction = 0 }) => {
+    if (stage === "Computing residuals" && reached.push(fraction) === 2) controller.abort();
+  };
+  const job = { ...(await testJob()), signal: controller.signal, progress };
+  const inUse = job.backend.cpu.bytesInUse;
+  await expect(corralm.run(input, corralm.parameters.parse({}), job)).rejects.toThrow(/abort/);
+  expect(reached).toEqual([0, 1 / 3]);
+  expect(job.backend.cpu.bytesInUse).toBe(inUse);
 });
 
 const table = [

@@ -5,7 +5,7 @@ import { checkedValues } from "#analysis/preprocess/value-checks.ts";
 import { truncatedSvd } from "#compute/algebra/svd.ts";
 import { levelSizes } from "#compute/factor.ts";
 import { range } from "#compute/indices.ts";
-import { checkpoint, type Job } from "#compute/job.ts";
+import type { Job } from "#compute/job.ts";
 import { columnOf, type Matrix } from "#compute/matrix.ts";
 import { selectColumns } from "#compute/sparse-views.ts";
 import { screeFigure } from "../common/scree.ts";
@@ -65,13 +65,12 @@ export const corralm = defineMethod({
       job.notice(`Shared gene weights need the standardized residual, so it replaces "${asked}".`);
     noticeEmptyCells(sums.cellTotals, batch, job);
 
-    await checkpoint(job, "Computing residuals");
     const {
       u: cells,
       d,
       v: loadings,
       eigsum,
-    } = await withResiduals(matrix, margins, { residual, vst }, job.backend, async (table) => ({
+    } = await withResiduals(matrix, margins, { residual, vst }, job, async (table) => ({
       ...(await truncatedSvd(table, count, job, {
         tolerance: TOLERANCE[svdMethod],
         stage: "Finding components",

@@ -1,5 +1,5 @@
 import type { Operator } from "#compute/algebra/operator.ts";
-import type { Backend } from "#compute/backend.ts";
+import type { Job } from "#compute/job.ts";
 import { fromRows, type Matrix } from "#compute/matrix.ts";
 import { fromBlocks, type SparseMatrix } from "#compute/sparse.ts";
 import { dot, sumOf } from "#compute/statistics.ts";
@@ -93,13 +93,18 @@ export async function withResiduals<T>(
   matrix: SparseMatrix,
   margins: readonly Margins[],
   form: Form,
-  backend: Backend,
+  job: Job,
   use: (table: ResidualTable) => Promise<T>,
 ): Promise<T> {
+  const { backend } = job;
   const zero = TRANSFORMS[form.vst](0);
   const backgrounds = margins.map((own) => RESIDUALS[form.residual].background(zero / own.total, own));
   const gained = new Map<number, number>();
-  using sparse = backend.holdSparse(sparsePart(matrix, margins, form, gained));
+  using sparse = await backend.holdSparseInSteps(
+    sparsePart(matrix, margins, form, gained),
+    job,
+    "Computing residuals",
+  );
   using cells = backend.holdSparse(cellParts(backgrounds, margins, matrix.rows));
   using genes = backend.hold(fromRows(backgrounds.flat().map((term) => term.genes)));
   const transposed = { transposeA: true };

@@ -4,7 +4,7 @@ import { centered, rowScaled, sparseOperator } from "#compute/algebra/operator.t
 import { truncatedSvd } from "#compute/algebra/svd.ts";
 import { InputError, quoteList } from "#compute/errors.ts";
 import { type Factor, levelSizes } from "#compute/factor.ts";
-import { checkpoint, type Job } from "#compute/job.ts";
+import type { Job } from "#compute/job.ts";
 import type { Matrix } from "#compute/matrix.ts";
 import type { SparseMatrix } from "#compute/sparse.ts";
 import { type BatchTree, type NameTree, resolveTree } from "../matching/merge-order.ts";
@@ -64,9 +64,8 @@ function weightedMoments(batches: readonly GeneSums[], weights: readonly number[
 /** Holds the matrix and finds its moments, in one pass. */
 async function holdCentered(matrix: SparseMatrix, batch: Factor, weights: readonly number[], job: Job) {
   const { backend } = job;
-  await checkpoint(job, "Centring genes");
   using summer = new GeneSummer(backend.cpu, matrix, batch);
-  const held = backend.holdSparse(summer.watch(matrix));
+  const held = await backend.holdSparseInSteps(summer.watch(matrix), job, "Centring genes");
   const moments = weightedMoments(summer.sums(), weights);
   return {
     ...moments,

@@ -26,7 +26,7 @@ export function denseCopy(genes: Int32Array, matrix: SparseMatrix, judging?: Int
 /** One column per leading component. They are not centred, so they keep inner products as well as distances. */
 export async function projectedCopy(genes: Int32Array, base: SparseMatrix, job: Job): Promise<WorkingCopy> {
   const { backend } = job;
-  using held = backend.holdSparse(base);
+  using held = await backend.holdSparseInSteps(base, job, "Reading the chosen genes");
   const count = Math.min(PROJECTED_DIMS, base.rows, base.cols);
   const svd = await truncatedSvd(sparseOperator(backend, held), count, job, {
     tolerance: TOLERANCE,

@@ -100,7 +100,7 @@ export async function findComponents(
       `Using ${count} components, not ${dimred}: ${unit.rows} cells and ${unit.cols} genes allow no more.`,
     );
   }
-  using held = job.backend.holdSparse(unit);
+  using held = await job.backend.holdSparseInSteps(unit, job, "Reading the chosen genes");
   return await operatorPca(sparseOperator(job.backend, held), count, job, {
     tolerance: TOLERANCE,
     stage: "Finding components",

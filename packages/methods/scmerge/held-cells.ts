@@ -1,7 +1,7 @@
 import { projectRows } from "#analysis/preprocess/passes.ts";
 import { type Operator, sparseOperator } from "#compute/algebra/operator.ts";
 import { indicesWhere } from "#compute/indices.ts";
-import { checkpoint, type Job } from "#compute/job.ts";
+import type { Job } from "#compute/job.ts";
 import type { Matrix } from "#compute/matrix.ts";
 import { selectRows } from "#compute/sparse-views.ts";
 import type { Expression } from "./expression.ts";
@@ -38,9 +38,12 @@ export async function holdCells(
       `As an approximation, the unwanted factors and the principal components were fitted on ${cells.length} random cells of ${kept}. All cells were then corrected and projected.`,
     );
   }
-  await checkpoint(job, "Reading all genes");
   const isWhole = cells.length === all.rows;
-  const held = job.backend.holdSparse(isWhole ? all : selectRows(all, cells));
+  const held = await job.backend.holdSparseInSteps(
+    isWhole ? all : selectRows(all, cells),
+    job,
+    "Reading all genes",
+  );
   const values = sparseOperator(job.backend, held);
   return {
     cells,

@@ -98,10 +98,10 @@ test("warns when a merge flattens biology", async () => {
 test("uses size factors from a column, and lowers d to fit", async () => {
   const values = Float64Array.from(batches, (_, cell) => 1 + (cell % 2));
   const sized = { ...dataset, obs: new Map([...dataset.obs, ["size", { type: "number", values } as const]]) };
-  const { outputs, embedding } = await runMethod(fastmnn, sized, { sizeFactors: "size", d: 500 });
+  const { outputs, embedding, derived } = await runMethod(fastmnn, sized, { sizeFactors: "size", d: 500 });
   const factors = outputs?.sizeFactors as Float64Array;
   expect(factors[1] / factors[0]).toBeCloseTo(2);
-  expect(embedding.cols).toBe(99);
+  expect([embedding.cols, derived?.d]).toEqual([99, 99]);
 });
 
 test("names a batch that has no counts at all", async () => {

@@ -126,7 +126,11 @@ async function run(input: MethodInput, parameters: FastmnnParameters, job: Job):
     ...result,
     corrected: factoredExpression(genes, { scores: corrected, loadings: rotation }, job.backend),
     factors: { genes, loadings: rotation },
-    derived: { ...result.derived, ...(lowered && { minMean: normalization.minMean }) },
+    derived: {
+      ...result.derived,
+      ...(rotation.cols !== parameters.d && { d: rotation.cols }),
+      ...(lowered && { minMean: normalization.minMean }),
+    },
     outputs: {
       ...outputs,
       centers,

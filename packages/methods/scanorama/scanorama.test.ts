@@ -100,6 +100,10 @@ test("existing components are stitched in place of its own", async () => {
   expect(ownGroupShare(embedding, batches)).toBeLessThan(ownGroupShare(scores, batches) - 0.1);
 });
 
+test("dimred is lowered to fit, and the run records it", async () => {
+  expect((await runMethod(scanorama, dataset, { hvg: 20 })).derived).toEqual({ dimred: 20 });
+});
+
 test("one batch gives its PCA", async () => {
   const { links, notices } = await runMethod(
     scanorama,

@@ -84,8 +84,8 @@ function noticeUnaligned(panoramas: readonly string[][], alpha: number, job: Job
 }
 
 async function run(input: MethodInput, given: ScanoramaParameters, job: Job): Promise<MethodResult> {
-  const derived = presetValues(given);
-  const parameters = { ...given, ...derived };
+  const preset = presetValues(given);
+  const parameters = { ...given, ...preset };
   const batch = byName(input.batch);
   const names = batch.levels;
   const batches = cellsByLevel(batch);
@@ -102,6 +102,7 @@ async function run(input: MethodInput, given: ScanoramaParameters, job: Job): Pr
   const panoramas = connectedSets(round.alignments, names.length).map(nameAll);
   noticeUnaligned(panoramas, parameters.alpha, job);
 
+  const derived = { ...preset, ...(embedding.cols !== parameters.dimred && { dimred: embedding.cols }) };
   const links = joinLinks(round.pairs.flat());
   const result = {
     embedding,

@@ -68,6 +68,11 @@ test("queries are anchored to the reference only, and a query with no anchors is
   expect([supervised, derived?.minSampleSize]).toEqual([true, 31]);
 });
 
+test("dims is lowered to fit the genes, and the run records it", async () => {
+  const { embedding, derived } = await runMethod(stacas, dataset, { anchorFeatures: 10 });
+  expect([embedding.cols, derived?.dims]).toEqual([9, 9]);
+});
+
 test("the scaled output has centred genes", async () => {
   const { corrected } = await runMethod(stacas, dataset, {
     ...quick,

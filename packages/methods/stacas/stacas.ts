@@ -109,6 +109,7 @@ async function run(input: MethodInput, parameters: StacasParameters, job: Job): 
     ],
     derived: {
       reference: roles.references.map((code) => names[code]),
+      ...(dims !== parameters.dims && { dims }),
       ...(roles.minSampleSize !== parameters.minSampleSize && { minSampleSize: roles.minSampleSize }),
     },
     outputs: {

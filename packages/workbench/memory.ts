@@ -27,7 +27,7 @@ function sparseBytes({ cells, genes, density }: MemorySize, held: number): numbe
 
 /** The largest tables of the methods that hold more than the shared steps do. Their pages describe them. */
 const TABLE_BYTES: Record<string, (size: MemorySize, parameters: Given) => number> = {
-  corralm: (size, { nFeatures }) => sparseBytes(size, typeof nFeatures === "number" ? nFeatures : size.genes),
+  corralm: (size, { nGenes }) => sparseBytes(size, typeof nGenes === "number" ? nGenes : size.genes),
   // Three float32 tables of 100 clusters.
   harmony: ({ cells }) => cells * 3 * 4 * 100,
   liger: (size, { method }) => (method === "onlineINMF" ? 0 : 2 * sparseBytes(size, size.chosenGenes)),

@@ -89,7 +89,7 @@ test("a batch that is another at twice the depth gets the same coordinates", asy
 });
 
 test("draws cells and genes together, on the variable genes if asked", async () => {
-  const parameters = corralm.parameters.parse({ nFeatures: 40, nComponents: 4 });
+  const parameters = corralm.parameters.parse({ nGenes: 40, nComponents: 4 });
   const { factors, figures, outputs } = await corralm.run(
     methodInput(simulated),
     parameters,

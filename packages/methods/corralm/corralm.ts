@@ -22,14 +22,14 @@ const OWNED = 0.5;
 const CELLS_PER_COMPONENT = 5;
 
 /** The values on the genes to use, with their sums. */
-async function tableOf(input: MethodInput, nFeatures: number | undefined, job: Job) {
+async function tableOf(input: MethodInput, nGenes: number | undefined, job: Job) {
   const { preprocessor, valueKind, batch } = input;
   const checked = checkedValues(input, job, "refuse");
-  if (nFeatures === undefined) {
+  if (nGenes === undefined) {
     const sums = await (valueKind === "counts" ? preprocessor.sums(job) : sumMatrix(checked, batch, job));
     return { matrix: input.matrix, genes: range(input.matrix.cols), sums };
   }
-  const genes = (await preprocessor.variableGenes(job, { nFeatures })).genes.slice().sort();
+  const genes = (await preprocessor.variableGenes(job, { nFeatures: nGenes })).genes.slice().sort();
   const sums = await sumMatrix(selectColumns(checked, genes), batch, job);
   return { matrix: selectColumns(input.matrix, genes), genes, sums };
 }
@@ -54,9 +54,9 @@ export const corralm = defineMethod({
   needs: { values: "non-negative", minBatches: 1 },
   estimateSeconds: ({ cells, genes }) => 0.3 + cells * genes * 2e-8,
 
-  async run(input, { nComponents, residual: asked, vst, rowWeightContrib, svdMethod, nFeatures }, job) {
+  async run(input, { nComponents, residual: asked, vst, rowWeightContrib, svdMethod, nGenes }, job) {
     const { batch } = input;
-    const { matrix, genes, sums } = await tableOf(input, nFeatures, job);
+    const { matrix, genes, sums } = await tableOf(input, nGenes, job);
     const count = componentsThatFit(nComponents, matrix.rows, matrix.cols, job);
     const ownMargins = marginsOf(sums, batch);
     const margins = rowWeightContrib ? shareGeneMargins(ownMargins, rowWeightContrib, batch) : ownMargins;

@@ -30,7 +30,7 @@ export const corralmParameters = z.strictObject({
       "irl iterates to a residual of 1e-5; svd goes on to the limit of float32. They agree closely.",
     advanced: true,
   }),
-  nFeatures: z.int().min(2).optional().meta({
+  nGenes: z.int().min(2).optional().meta({
     title: "Variable genes",
     description:
       "Use only this many of the most variable genes, which is faster. By default every gene is used.",

@@ -63,11 +63,11 @@ async function plainObjective({ factors, outputs }, lambda) {
 
 test("finds the cell types across batches, with an objective that is true and never rises", async () => {
   const result = await run();
-  const { objective, geneCount } = result.outputs;
+  const { objective } = result.outputs;
   expect(adjustedRand(result.clusters, dataset.obs.get("cell_type").codes)).toBeGreaterThan(0.9);
   expect(objective).toEqual(objective.toSorted().reverse());
   expect(objective.at(-1) / (await plainObjective(result, 5))).toBeCloseTo(1, 5);
-  expect(geneCount).toBe(result.factors.loadings.rows);
+  expect(result.factors.genes).toHaveLength(result.factors.loadings.rows);
 });
 
 test.each(["iNMF", "onlineINMF"])(
@@ -112,7 +112,7 @@ test("gene lists combine in order of nomination, and only the named batches nomi
   const lists = [Int32Array.of(3, 8), Int32Array.of(1, 8, 9)];
   expect([...combineGenes(lists, "union")]).toEqual([3, 8, 1, 9]);
   expect([...combineGenes(lists, "intersection")]).toEqual([8]);
-  expect((await run({ nGenes: 30, geneBatches: ["batch2"] })).outputs.geneCount).toBe(30);
+  expect((await run({ nGenes: 30, geneBatches: ["batch2"] })).factors.genes).toHaveLength(30);
   const { genes } = (await run({ geneBatches: ["batch2"] })).factors;
   expect((await run({ varThreshold: [9, 0.1, 9] })).factors.genes).toEqual(genes);
 });
@@ -134,7 +134,7 @@ test("defaults are lowered for a small batch, and unaligned cells are counted", 
   const job = await testJob();
   const { derived, outputs, embedding } = await run({ k: 20 }, withSmallBatch(5), job);
   expect(derived).toMatchObject({ k: 5, refineNeighbors: 5, reference: "rest" });
-  expect(outputs.unalignedCells).toBe(5);
+  expect(outputs.unalignedCellCount).toBe(5);
   expect(embedding).toEqual(outputs.H);
   expect(job.notices.join()).toMatch(/k was lowered from 20 to 5.*"tiny".*5 of the 5 cells/);
 });

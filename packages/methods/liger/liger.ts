@@ -110,8 +110,7 @@ async function run(input: MethodInput, given: LigerParameters, job: Job): Promis
       H: fit.usage,
       objective: fit.objective,
       factorCluster: labels,
-      geneCount: genes.length,
-      unalignedCells,
+      unalignedCellCount: unalignedCells,
       ...markers?.outputs,
     },
   };

@@ -123,7 +123,7 @@ async function run(input: MethodInput, given: ScanoramaParameters, job: Job): Pr
       alignmentScores: round.scores,
       alignments: round.alignments.map(nameAll),
       panoramas,
-      moves: round.moves.map((move) => describeMerge(move, names)),
+      merges: round.moves.map((move) => describeMerge(move, names)),
       ...(sketches && { sketch: joinIndices(sketches) }),
     },
   };

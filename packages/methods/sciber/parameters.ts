@@ -33,7 +33,7 @@ export const sciberParameters = z.strictObject({
     description:
       "More clusters keep finer differences. By default, the square root of the number of reference cells.",
   }),
-  nFeatures: z.int().min(4).optional().meta({
+  nGenes: z.int().min(4).optional().meta({
     title: "Variable genes per batch",
     description:
       "Each batch nominates this many genes, and their union is corrected. By default 500, but log values of up to 5,000 genes are used whole.",

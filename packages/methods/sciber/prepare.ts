@@ -21,13 +21,13 @@ const GENES_PER_BATCH = 500;
 const MOST_SELECTED_GENES = 5000;
 
 /** The union of each batch's most variable genes, ascending, or nothing if all genes are to be used. */
-async function chooseGenes(input: MethodInput, { nFeatures, normalize }: SciberParameters, job: Job) {
+async function chooseGenes(input: MethodInput, { nGenes, normalize }: SciberParameters, job: Job) {
   const isSelection = input.valueKind !== "counts" && input.matrix.cols <= MOST_SELECTED_GENES;
-  if (nFeatures === undefined && (!normalize || isSelection)) return undefined;
+  if (nGenes === undefined && (!normalize || isSelection)) return undefined;
   const { loessSpan } = input.preprocessor.parameters;
   const scores = await input.preprocessor.withParameters({ loessSpan }).geneScores(job);
   return Int32Array.from(
-    new Set(scores.flatMap((own) => [...topGenes(own, nFeatures ?? GENES_PER_BATCH)])),
+    new Set(scores.flatMap((own) => [...topGenes(own, nGenes ?? GENES_PER_BATCH)])),
   ).sort();
 }
 

@@ -133,7 +133,7 @@ describe("a run", () => {
   });
 
   test("counts are reduced to the batches' variable genes, or taken as they are", async () => {
-    const { genes } = (await run({ nFeatures: 30, nMarkers: 10 })).corrected;
+    const { genes } = (await run({ nGenes: 30, nMarkers: 10 })).corrected;
     expect(genes.length).toBeGreaterThanOrEqual(30);
     expect(genes.length).toBeLessThanOrEqual(90);
     const input = methodInput(simulated);

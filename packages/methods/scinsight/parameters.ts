@@ -43,8 +43,8 @@ export const scinsightParameters = z.strictObject({
     description: "A fit stops when a round lowers its loss by less than this.",
     advanced: true,
   }),
-  sketchSize: z.int().min(100).default(10_000).meta({
-    title: "Cells in the search",
+  maxExactCells: z.int().min(100).default(10_000).meta({
+    title: "Exact up to",
     description:
       "With more cells than this, the number of modules and the penalty are chosen on this many, and the chosen model is then fitted to all.",
     advanced: true,

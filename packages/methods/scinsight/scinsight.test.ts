@@ -124,7 +124,7 @@ describe("fits of three interleaved conditions", () => {
 
 test("a sketch chooses, and all cells are then fitted as closely", async () => {
   const job = await testJob();
-  const sketched = await run({ sketchSize: 200, k: 4, lambda: 0.01 }, undefined, job);
+  const sketched = await run({ maxExactCells: 200, k: 4, lambda: 0.01 }, undefined, job);
   const whole = await run({ k: 4, lambda: 0.01 });
   expect(job.notices.join()).toMatch(/on 200 of the 360 cells/);
   expect(sketched.outputs.loss.at(-1) / whole.outputs.loss.at(-1)).toBeLessThan(1.02);

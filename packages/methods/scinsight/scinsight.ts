@@ -43,11 +43,11 @@ async function search(samples: Samples, options: Options, job: Job): Promise<Sea
 /** Steps 2 to 7. Large data is searched on a sketch, and only the chosen model sees every cell. */
 async function searchAndFit(samples: Samples, options: Options, job: Job): Promise<Search> {
   const cells = samples.matrix.rows;
-  const sketch = sketchSamples(samples, options.sketchSize, job.random.fork("sketch"));
-  if (cells <= options.sketchSize || sketch.matrix.rows === cells) return search(samples, options, job);
+  const sketch = sketchSamples(samples, options.maxExactCells, job.random.fork("sketch"));
+  if (cells <= options.maxExactCells || sketch.matrix.rows === cells) return search(samples, options, job);
 
   job.notice(
-    `scINSIGHT chose k and lambda on ${sketch.matrix.rows} of the ${cells} cells, then fitted that model to all of them. Raise sketchSize to search on more.`,
+    `scINSIGHT chose k and lambda on ${sketch.matrix.rows} of the ${cells} cells, then fitted that model to all of them. Raise maxExactCells to search on more.`,
   );
   const found = await search(sketch, options, job);
   using data = await holdSamples(samples, job);

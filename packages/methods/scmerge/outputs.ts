@@ -19,7 +19,7 @@ export function replicateOutputs(
       batch: batch.levels[node.batch],
       cluster: node.cluster,
     })),
-    mncRows: nodesOfCells(batch, clusters),
+    clusterOfCell: nodesOfCells(batch, clusters),
     distances: graph.distances.map(({ first, second, medians }) => ({
       batches: [batch.levels[first], batch.levels[second]],
       medians: toRows(medians),

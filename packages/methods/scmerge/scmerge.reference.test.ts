@@ -119,7 +119,7 @@ async function checkStages(reference) {
     if (check.measure.startsWith("smallest per-batch adjusted Rand")) {
       const agreement = (cells) =>
         adjustedRand(
-          cells.map((cell) => outputs?.mncRows?.[cell]),
+          cells.map((cell) => outputs?.clusterOfCell?.[cell]),
           cells.map((cell) => theirClusters[cell]),
         );
       return { atLeast: Math.min(...cellsByLevel(batch).map(agreement)) };

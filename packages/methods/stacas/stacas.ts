@@ -114,7 +114,7 @@ async function run(input: MethodInput, parameters: StacasParameters, job: Job): 
     },
     outputs: {
       genes,
-      blockedGenes: blocked,
+      blockedGeneCount: blocked,
       batchSingularValues: fromRows(singularValues),
       anchorFrom: table.from,
       anchorTo: table.to,

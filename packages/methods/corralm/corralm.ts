@@ -49,7 +49,7 @@ export const corralm = defineMethod({
   title: "corralm",
   summary:
     "Correspondence analysis of the count tables, each against its own batch's margins. It needs no normalisation and draws genes and cells together; it suits batches of like composition that differ by a factor per gene.",
-  citation: { text: "Hsu and Culhane, Scientific Reports 13:1197 (2023)", doi: "10.1038/s41598-022-26434-1" },
+  citation: { text: "Hsu and Culhane 2023, Scientific Reports 13:1197", doi: "10.1038/s41598-022-26434-1" },
   parameters: corralmParameters,
   needs: { values: "non-negative", minBatches: 1 },
   estimateSeconds: ({ cells, genes }) => 0.3 + cells * genes * 2e-8,

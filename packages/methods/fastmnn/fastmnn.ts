@@ -147,7 +147,7 @@ export const fastmnn = defineMethod({
   summary:
     "Pairs cells that are each other's nearest neighbours across batches, in a shared PCA, and closes the gaps between them. A quick, general choice that reports how much variance each merge removed.",
   citation: {
-    text: "Haghverdi, Lun, Morgan and Marioni (2018), Nature Biotechnology 36:421, as reworked in batchelor",
+    text: "Haghverdi et al. 2018, Nature Biotechnology 36:421, as reworked in batchelor",
     doi: "10.1038/nbt.4091",
   },
   parameters: fastmnnParameters,

@@ -37,7 +37,7 @@ export const harmony = defineMethod({
   title: "Harmony",
   summary:
     "Moves cells in PCA space until soft clusters hold all batches alike. It is fast, removes several columns at once and suits batches that share most cell types; it does not correct genes.",
-  citation: { text: "Korsunsky et al., Nature Methods 16:1289 (2019)", doi: "10.1038/s41592-019-0619-0" },
+  citation: { text: "Korsunsky et al. 2019, Nature Methods 16:1289", doi: "10.1038/s41592-019-0619-0" },
   parameters: harmonyParameters,
   needs: { values: "any", minBatches: 2 },
   estimateSeconds: ({ cells }) => 0.3 + cells * 6e-5,

@@ -71,10 +71,7 @@ export const mnn = defineMethod({
   title: "MNN",
   summary:
     "The original mutual-nearest-neighbour correction, which moves cells gene by gene. Choose it for corrected expression to plot; for an embedding alone, fastMNN is quicker.",
-  citation: {
-    text: "Haghverdi, Lun, Morgan and Marioni (2018), Nature Biotechnology 36:421",
-    doi: "10.1038/nbt.4091",
-  },
+  citation: { text: "Haghverdi et al. 2018, Nature Biotechnology 36:421", doi: "10.1038/nbt.4091" },
   parameters,
   needs: { values: "any", minBatches: 2 },
   estimateSeconds: estimateGeneSpaceSeconds,

@@ -1,7 +1,7 @@
 import { z } from "zod";
 
 export const SCADIE_CITATION = {
-  text: "Tang, Park and Zhao 2022, Genome Biology 23:129",
+  text: "Tang et al. 2022, Genome Biology 23:129",
   doi: "10.1186/s13059-022-02688-w",
 };
 

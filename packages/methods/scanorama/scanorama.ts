@@ -145,10 +145,7 @@ export const scanorama = defineMethod({
   title: "Scanorama",
   summary:
     "Stitches batches together like photographs into a panorama: the best-matched first, while unrelated ones are left alone. Suits many batches that only partly share their cell types.",
-  citation: {
-    text: "Hie, Bryson and Berger (2019), Nature Biotechnology 37:685",
-    doi: "10.1038/s41587-019-0113-3",
-  },
+  citation: { text: "Hie et al. 2019, Nature Biotechnology 37:685", doi: "10.1038/s41587-019-0113-3" },
   parameters: scanoramaParameters,
   needs: { values: "any", minBatches: 1 },
   estimateSeconds: ({ cells, genes }) => 0.2 + cells * (4e-4 + 2e-8 * genes),

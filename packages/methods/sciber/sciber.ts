@@ -111,7 +111,7 @@ export const sciber = defineMethod({
   title: "SCIBER",
   summary:
     "Matches clusters across batches by their marker genes, and rewrites every cell in terms of one reference batch, which stays untouched. Quick and easy to inspect; it suits a reference that holds every cell type.",
-  citation: { text: "Gan and Li (2023), Bioinformatics 39:btac819", doi: "10.1093/bioinformatics/btac819" },
+  citation: { text: "Gan and Li 2023, Bioinformatics 39:btac819", doi: "10.1093/bioinformatics/btac819" },
   parameters: sciberParameters,
   needs: { values: "any", minBatches: 2 },
   estimateSeconds: ({ cells, genes }) => 0.3 + cells * (1.5e-4 + 1e-8 * genes),

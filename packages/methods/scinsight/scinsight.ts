@@ -118,7 +118,7 @@ export const scinsight = defineMethod({
   title: "scINSIGHT",
   summary:
     "Separates gene modules that all samples share from those of one condition, and embeds the cells by the shared ones. It suits samples from different conditions, and shows what each condition switches on.",
-  citation: { text: "Qian, Fu, Li and Li 2022, Genome Biology 23:82", doi: "10.1186/s13059-022-02649-3" },
+  citation: { text: "Qian et al. 2022, Genome Biology 23:82", doi: "10.1186/s13059-022-02649-3" },
   parameters: scinsightParameters,
   needs: { values: "non-negative", minBatches: 2 },
   estimateSeconds: ({ cells, batches }) => batches + 6e-3 * Math.min(cells, 10_000) + 2e-4 * cells,

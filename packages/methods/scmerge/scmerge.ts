@@ -152,7 +152,7 @@ export const scmerge = defineMethod({
   title: "scMerge",
   summary:
     "Takes matching clusters of different batches as replicates, learns unwanted factors from their differences, and subtracts them from every gene. It suits distinct cell types and data with all its genes, and can use labels.",
-  citation: { text: "Lin et al. (2019), PNAS 116:9775", doi: "10.1073/pnas.1820006116" },
+  citation: { text: "Lin et al. 2019, PNAS 116:9775", doi: "10.1073/pnas.1820006116" },
   parameters: scmergeParameters,
   needs: { values: "non-negative", minBatches: 2 },
   estimateSeconds: ({ cells, genes }) => 0.8 + cells * (2e-4 + 6e-8 * genes),

@@ -110,10 +110,7 @@ export const smnn = defineMethod({
   title: "SMNN",
   summary:
     "MNN correction that pairs only cells of one type. Types come from your marker genes or labels, or from clusters that look alike across batches. Suits batches whose cell types differ in share.",
-  citation: {
-    text: "Yang, Li, Qian, Wilhelmsen, Shen and Li (2021), Briefings in Bioinformatics 22:bbaa097",
-    doi: "10.1093/bib/bbaa097",
-  },
+  citation: { text: "Yang et al. 2021, Briefings in Bioinformatics 22:bbaa097", doi: "10.1093/bib/bbaa097" },
   parameters: smnnParameters,
   needs: { values: "any", minBatches: 2 },
   estimateSeconds: (size) => estimateGeneSpaceSeconds(size) + 2e-4 * size.cells,

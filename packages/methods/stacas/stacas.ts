@@ -135,7 +135,7 @@ export const stacas = defineMethod({
   summary:
     "Corrects along anchors between batches, trusting distant anchors less and rejecting those that your labels contradict. Suits batches of unlike composition, above all when some cells are labelled.",
   citation: {
-    text: "Andreatta, Hérault, Gueguen, Gfeller, Berenstein and Carmona (2024), Nature Communications 15:872",
+    text: "Andreatta et al. 2024, Nature Communications 15:872",
     doi: "10.1038/s41467-024-45240-z",
   },
   parameters: stacasParameters,

@@ -7,7 +7,7 @@ export const uncorrected = defineMethod({
   title: "Uncorrected",
   summary:
     "Principal components of the variable genes, with no correction. It is the baseline that every method must beat, and the right choice when batches differ in biology alone.",
-  citation: { text: "Stuart et al., Cell 177:1888 (2019)", doi: "10.1016/j.cell.2019.05.031" },
+  citation: { text: "Stuart et al. 2019, Cell 177:1888", doi: "10.1016/j.cell.2019.05.031" },
   parameters: z.strictObject({}),
   needs: { values: "any", minBatches: 1 },
   estimateSeconds: ({ cells }) => 0.2 + cells * 4e-5,

@@ -12,19 +12,6 @@ import {
 } from "./wasm/blocks.ts";
 import type { Scope } from "./wasm/scope.ts";
 
-/** New values on the same pattern. `compute` returns one value per stored entry of the block. */
-export function mapValues(
-  matrix: SparseMatrix,
-  compute: (block: Csr, firstRow: number) => Float32Array,
-): SparseMatrix {
-  const { rows, cols, blockStarts } = matrix;
-  const block = (index: number): Csr => {
-    const source = matrix.block(index);
-    return { ...source, values: compute(source, blockStarts[index]) };
-  };
-  return { rows, cols, blockStarts, block };
-}
-
 /** Multiplies entry (i, j) by `rowScale[i] · columnScale[j]`. */
 export function scaleSparse(
   matrix: SparseMatrix,

@@ -1,7 +1,8 @@
 import { test } from "vitest";
 import { byName, cellsByLevel } from "#compute/factor.ts";
 import { range } from "#compute/indices.ts";
-import { mapValues, selectColumns } from "#compute/sparse-views.ts";
+import { selectColumns } from "#compute/sparse-views.ts";
+import { changeValues } from "#compute/wasm/blocks.ts";
 import type { Dataset } from "#io/dataset.ts";
 import { testJob } from "#testing/job.ts";
 import { correctedGenes, measureArray, openCase, rowsOfLinks } from "#testing/matching-cases.ts";
@@ -17,12 +18,11 @@ import { followSketches } from "./sketch.ts";
 
 /** As if batch b had not listed the genes whose index ends in b, and the files were opened with their union. */
 function withUnlistedGenes(dataset: Dataset, codes: Int32Array): Dataset {
-  const matrix = mapValues(dataset.matrix, ({ offsets, columns, values }, firstRow) => {
-    let row = 0;
-    return values.map((value, entry) => {
+  const matrix = changeValues(dataset.matrix, ({ offsets, columns, values }, firstRow) => {
+    for (let entry = 0, row = 0; entry < values.length; entry++) {
       while (entry >= offsets[row + 1]) row++;
-      return columns[entry] % 10 === codes[firstRow + row] ? 0 : value;
-    });
+      if (columns[entry] % 10 === codes[firstRow + row]) values[entry] = 0;
+    }
   });
   return { ...dataset, matrix, choices: [{ option: "genes", chosen: "union", available: [] }] };
 }

@@ -1,7 +1,9 @@
 import { randomBytes } from "node:crypto";
-import { appendFileSync } from "node:fs";
+import { appendFileSync, readFileSync } from "node:fs";
+import { gunzipSync } from "node:zlib";
 import { inkOf } from "./support/pixels.ts";
 import { expectSaved, expectWork, FIRST_RUNS, startWork, storedKeys, tinyFile } from "./support/projects.ts";
+import { readSaved } from "./support/saved-file.ts";
 import { testFile } from "./support/test-data.ts";
 import { expect, repositoryPath, test, Workbench } from "./support/workbench.ts";
 
@@ -87,18 +89,30 @@ test("a large file is asked for again; projects are renamed and deleted", { tag 
   await expect(app.region("Recent projects")).toContainText("<b>Pilot</b>120 cells · 2 runs");
   await app.expectAccessible();
 
-  await test.step("a project of a newer version is refused, and can be deleted", async () => {
+  await test.step("a project of a newer version is refused, is left alone, and can be deleted", async () => {
     await page.evaluate(async () => {
       const opening = indexedDB.open("cellweave");
       await new Promise((resolve) => opening.addEventListener("success", resolve));
       const store = opening.result.transaction("projects", "readwrite").objectStore("projects");
       const all = store.getAll();
-      all.onsuccess = () => store.put({ ...all.result[0], version: 2 });
+      all.onsuccess = () => store.put({ ...all.result[0], version: 2, hasWork: undefined });
       await new Promise((resolve) => store.transaction.addEventListener("complete", resolve));
       opening.result.close();
     });
     await app.button(/^<b>Pilot/).click();
     await expect(page.getByRole("alert")).toContainText(/stored by a newer Cellweave.*Update/);
+    const parts = await storedKeys(page, "parts");
+    await app.button("Dismiss").click();
+
+    // Opening a file drops the entries that hold nothing but that file.
+    await app.open(path);
+    await expectSaved(app);
+    await app.button("Close this dataset").click();
+    await app.button(/^Delete simulated/).click();
+    await app.button(/^Delete the project/).click();
+    await expect(app.region("Recent projects").getByRole("listitem")).toHaveText([/From a newer Cellweave/]);
+    expect(await storedKeys(page, "parts")).toEqual(parts);
+
     await app.button("Delete <b>Pilot</b>").click();
     await app.button(/^Delete the project/).click();
     await expect(app.region("Recent projects")).toHaveCount(0);
@@ -122,4 +136,34 @@ test("a version 1 file opens with its runs and view, and is kept like any other"
     await expectSaved(app);
     if (visit === "first") await page.reload();
   }
+});
+
+// The fixture is a browser's whole database, and stands for every project stored in version 1. It is never made again.
+test("a project that version 1 kept in the browser opens with all its work", { tag }, async ({
+  app,
+  page,
+}) => {
+  const fixture = readFileSync(repositoryPath("e2e/fixtures/storage-version-1.json.gz"));
+  const origin = {
+    origin: new URL(page.url()).origin,
+    localStorage: [],
+    indexedDB: JSON.parse(String(gunzipSync(fixture))),
+  };
+  await page.context().setStorageState({ cookies: [], origins: [origin] });
+  await page.reload();
+  await app.button(/^version-1.* runs/).click();
+  await expect(page.getByRole("heading", { level: 1 })).toHaveText("Explore");
+  await expect(page.getByRole("listbox", { name: "Groups of annotation" })).toContainText("Marked cells");
+
+  await app.goTo("Prepare");
+  await expect(page.getByRole("textbox", { name: "Least counts in all batches" })).toHaveValue("999");
+  await app.goTo("Integrate");
+  await expectWork(app, [/^fastmnn/, /^Å pairs/, /^liger/, ...FIRST_RUNS]);
+  await app.goTo("Compare");
+  await expect(page.getByRole("table", { name: "Scoreboard" })).toContainText("harmony");
+  const saved = await readSaved(await app.download("Save h5ad"));
+  const total = (key) => saved.array(key).values.reduce((sum, value) => sum + Math.abs(value), 0);
+  expect(total("obsm/X_harmony")).toBeCloseTo(974.784, 2);
+  expect(saved.array("varm/loadings_liger").shape).toEqual([60, 4]);
+  expect(saved.array("uns/cellweave/runs/Å pairs/links/to").shape).toEqual([684]);
 });

@@ -37,7 +37,12 @@ interface Schema extends DBSchema {
   parts: { key: [project: string, part: string]; value: unknown };
 }
 
-export function newerFault(what: string): InputErrorData {
+/** Of such a record only `id`, `version`, `name` and `savedAt` may be read, and only the user may delete it. */
+export function isNewer({ version }: StoredProject): boolean {
+  return version > STORED_VERSION;
+}
+
+function newerFault(what: string): InputErrorData {
   return {
     code: "newer-project",
     message: `${what} was stored by a newer Cellweave.`,
@@ -73,8 +78,8 @@ async function withDatabase<Value>(use: (database: IDBPDatabase<Schema>) => Prom
     });
     return await use(database);
   } catch (error) {
-    const isNewer = error instanceof Error && error.name === "VersionError";
-    throw new EngineError(isNewer ? newerFault("The list of projects") : storageFault(error));
+    const isUpgraded = error instanceof Error && error.name === "VersionError";
+    throw new EngineError(isUpgraded ? newerFault("The list of projects") : storageFault(error));
   } finally {
     database?.close();
   }
@@ -95,7 +100,7 @@ export async function readProject(id: string): Promise<StoredProject> {
     const message = "That project is no longer in this browser's storage.";
     throw new EngineError({ code: "no-project", message, hint: "Open its files, or a saved h5ad file." });
   }
-  if (project.version > STORED_VERSION) throw new EngineError(newerFault(project.name));
+  if (isNewer(project)) throw new EngineError(newerFault(project.name));
   return project;
 }
 

@@ -7,7 +7,7 @@ import { useProjectStore } from "../project/project-store.ts";
 import type { ProjectSummary } from "../project/summary.engine.ts";
 import { useViewSettings } from "../project/view-settings.ts";
 import { claim, release, unlessOpen } from "./claims.ts";
-import { deleteProject, listProjects, storageFault } from "./database.ts";
+import { deleteProject, isNewer, listProjects, storageFault } from "./database.ts";
 import { currentDesk, onDeskChange } from "./desk.ts";
 
 /** In `sessionStorage`: the project that this tab comes back to. */
@@ -67,7 +67,7 @@ export function isKept(): boolean {
 
 /** Opening the same files again and again leaves one entry, as long as nothing was done with them. */
 async function dropUntouchedTwins(id: string): Promise<void> {
-  const projects = await listProjects();
+  const projects = (await listProjects()).filter((project) => !isNewer(project));
   const [own, ...sources] = [projects.find((project) => project.id === id), ...projects].map((project) =>
     JSON.stringify(project?.files.map(({ path, size }) => [path, size])),
   );

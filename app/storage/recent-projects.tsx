@@ -14,9 +14,9 @@ import { TextField } from "../ui/text-field.tsx";
 import { unlessOpen } from "./claims.ts";
 import {
   deleteProject,
+  isNewer,
   listProjects,
   renameProject,
-  STORED_VERSION,
   type StoredProject,
   storageFault,
 } from "./database.ts";
@@ -65,8 +65,9 @@ function RenameDialog({ project, onClose }: { project: StoredProject; onClose():
   );
 }
 
-function describe({ version, cells, runs, savedAt }: StoredProject): string {
-  if (version > STORED_VERSION) return "From a newer Cellweave";
+function describe(project: StoredProject): string {
+  if (isNewer(project)) return "From a newer Cellweave";
+  const { cells, runs, savedAt } = project;
   return `${formatCount(cells, "cell")} · ${formatCount(runs, "run")} · ${dateFormat.format(savedAt)}`;
 }
 
@@ -99,7 +100,12 @@ export function RecentProjects() {
               <strong className="grow truncate">{project.name}</strong>
               <span className="muted">{describe(project)}</span>
             </AriaButton>
-            <IconButton icon={Pencil} label={`Rename ${project.name}`} onPress={() => setRenamed(project)} />
+            <IconButton
+              icon={Pencil}
+              label={`Rename ${project.name}`}
+              isDisabled={isNewer(project)}
+              onPress={() => setRenamed(project)}
+            />
             <IconButton
               icon={Trash2}
               label={`Delete ${project.name}`}

@@ -10,6 +10,7 @@ import type { CellValues } from "../embedding/coloring.ts";
 import { currentProject } from "../engine/session.engine.ts";
 import { factorTitle } from "../integrate/factors.engine.ts";
 import { asRead, readGene } from "./gene-reads.engine.ts";
+import { runValueTitle } from "./run-values.ts";
 import type { ColorBy } from "./view-settings.ts";
 
 export { abandonRead, readSoFar } from "./gene-reads.engine.ts";
@@ -69,7 +70,7 @@ export async function valuesOf(
     case "clusters":
       return run?.clusters && columnValues(project, keysOfRun(run.name).clusters);
     case "run-value":
-      return numbers(colorBy.name, run?.cellValues?.[colorBy.name]);
+      return numbers(runValueTitle(colorBy.name), run?.cellValues?.[colorBy.name]);
     case "factor": {
       const part = colorBy.part === undefined ? undefined : run?.factors?.specific?.[colorBy.part];
       const usage = part?.usage ?? run?.embedding;

@@ -7,6 +7,7 @@ import { Select } from "../ui/select.tsx";
 import { Switch } from "../ui/switch.tsx";
 import { ColorEditor } from "./color-editor.tsx";
 import { useProject } from "./project-store.ts";
+import { runValueTitle } from "./run-values.ts";
 import type { ProjectSummary, RunSummary } from "./summary.engine.ts";
 import type { CellColors } from "./use-coloring.ts";
 import { optionOfColumn, useNameChoices } from "./use-name-choices.ts";
@@ -27,7 +28,7 @@ function choicesOf({ columns, roles }: ProjectSummary, run?: RunSummary) {
   const ofRun: { colorBy: ColorBy; label: string; detail?: string }[] = (run?.cellValues ?? []).map(
     (name) => ({
       colorBy: { kind: "run-value", name },
-      label: name,
+      label: runValueTitle(name),
       detail: "this run",
     }),
   );

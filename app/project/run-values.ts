@@ -1,0 +1,10 @@
+const TITLES = new Map([
+  ["batchLisi", "Batches nearby (LISI)"],
+  ["labelLisi", "Labels nearby (LISI)"],
+  ["neighbourPreservation", "Neighbours kept"],
+]);
+
+/** For an entry of a run's `cellValues`. */
+export function runValueTitle(name: string): string {
+  return TITLES.get(name) ?? name;
+}

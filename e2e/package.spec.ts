@@ -64,6 +64,8 @@ test("its command serves the app", async ({ page }) => {
     await page.getByRole("button", { name: /Dendritic cells/ }).click();
     await expect(page.getByRole("region", { name: "What was read" })).toBeVisible();
     expect(await page.evaluate(() => crossOriginIsolated)).toBe(true);
+    const licences = await page.evaluate(() => fetch("licences.txt").then((response) => response.text()));
+    for (const name of ["react", "h5wasm"]) expect(licences).toContain(`# ${name} `);
   } finally {
     server.kill();
   }

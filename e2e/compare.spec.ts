@@ -32,7 +32,12 @@ test("from a drop to the recommended run, without labels", async ({ app, page })
 
   await test.step("a sweep joins the board", async () => {
     await app.button("Sweep a parameter").click();
-    await page.getByRole("textbox", { name: "Values" }).fill("0, 8");
+    const values = page.getByRole("textbox", { name: "Values" });
+    await values.fill("-3, 8");
+    await app.button("Add to the board").click();
+    await expect(page.getByRole("alert")).toContainText("cannot be -3");
+    await expect(values).toHaveValue("-3, 8");
+    await values.fill("0, 8");
     await app.button("Add to the board").click();
     await expect(boardRows(app).filter({ hasText: /harmony_theta_(0|8)/ })).toHaveCount(2);
     await app.settled();
@@ -58,6 +63,12 @@ test("from a drop to the recommended run, without labels", async ({ app, page })
   const best = (await page.getByRole("heading", { name: /^Recommended/ }).innerText()).split(": ")[1];
   await app.button("Explore it").click();
   await expect(page.getByRole("application", { name: new RegExp(`UMAP of ${best},`) }).first()).toBeVisible();
+
+  await app.goTo("Compare");
+  await boardRows(app).filter({ hasText: "corralm" }).click();
+  await expect(app.region("Scoreboard")).toContainText("corralm may over-correct.");
+  await app.button("Explore corralm").click();
+  await expect(app.region("Cells")).toContainText("UMAP of corralm");
 });
 
 test("advises on the overlap, and warns that the condition would go with the batch", async ({

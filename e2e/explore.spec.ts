@@ -10,6 +10,7 @@ import { demoPath, expect, test } from "./support/workbench.ts";
 
 const MARKUP = "<b>x</b>";
 const FORMULA = "=1+1";
+const TITLE = "Cells that were named by hand, ".repeat(6).trim();
 const MAGENTA = "#ff00ff";
 
 const csvOf = (text: string) =>
@@ -104,6 +105,7 @@ test("the interferon response is found, named and taken away", async ({ app, pag
     await app.button("Save figure: Cells").click();
     await page.getByRole("textbox", { name: "Width in pixels" }).fill("900");
     await page.getByRole("textbox", { name: "Height in pixels" }).fill("500");
+    await page.getByRole("textbox", { name: "Title" }).fill(TITLE);
     const png = await saved("Save PNG");
     expect([png.toString("latin1", 1, 4), png.readUInt32BE(16), png.readUInt32BE(20)]).toEqual([
       "PNG",
@@ -127,6 +129,8 @@ test("the interferon response is found, named and taken away", async ({ app, pag
       cells: sizes[0],
       texts: expect.arrayContaining([MARKUP, FORMULA, "control"]),
     });
+    expect(drawn.texts).not.toContain(TITLE);
+    expect(drawn.texts.join(" ")).toContain(TITLE);
     await app.button("Close").click();
   });
 

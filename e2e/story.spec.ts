@@ -2,6 +2,7 @@ import { gzipSync } from "node:zlib";
 import { CATEGORY_COLORS } from "../app/embedding/palette.ts";
 import { inkOf } from "./support/pixels.ts";
 import { batchMixing, readSaved } from "./support/saved-file.ts";
+import { testFile } from "./support/test-data.ts";
 import { demoPath, expect, test, Workbench } from "./support/workbench.ts";
 
 const BATCH_COLORS = CATEGORY_COLORS.slice(0, 2);
@@ -20,6 +21,16 @@ test("the first screen is light, accessible and opens a demo", { tag: "@offline"
   await app.expectAccessible();
   await app.button(/^Dendritic cells/).click();
   await expect(page.getByRole("banner")).toContainText("576 cells · 2 batches");
+});
+
+test("a drop counts even if it lands as the pointer enters another element", async ({ app, page }) => {
+  await expect(app.button(/^Dendritic cells/)).toBeVisible();
+  const session = await page.context().newCDPSession(page);
+  const data = { items: [], files: [testFile("notes.pdf", "%PDF-1.7")], dragOperationsMask: 1 };
+  await session.send("Input.dispatchDragEvent", { type: "dragEnter", x: 640, y: 20, data });
+  await session.send("Input.dispatchDragEvent", { type: "drop", x: 640, y: 300, data });
+  await expect(page.getByRole("alert")).toContainText("notes.pdf");
+  await expect(page.getByText("Drop files or folders")).toHaveCount(0);
 });
 
 test("a drop and one click integrate the interferon data, which saves and opens again", async ({
@@ -78,5 +89,11 @@ test("a drop and one click integrate the interferon data, which saves and opens 
     await expect(page.getByRole("img", { name: /^ISG15, from 0 to/ })).toBeVisible();
     await app.choose("Colour by", "condition");
     await expect.poll(async () => (await inkOf(after, BATCH_COLORS)).mixedTiles).toBeGreaterThan(0.6);
+  });
+
+  await test.step("the page leads on to the run's cells", async () => {
+    await app.button("Explore it").click();
+    await expect(page.getByRole("heading", { level: 1 })).toHaveText("Explore");
+    await expect(page.getByRole("application")).toHaveAccessibleName(/UMAP of harmony/);
   });
 });

@@ -30,16 +30,25 @@ export function useWindowDrop(onFiles: (files: DroppedFile[]) => void): boolean 
 
     // Entering an element comes before leaving the last one, so the count is zero only outside the window.
     let depth = 0;
-    on("dragenter", () => setDragging(++depth > 0));
+    const end = () => {
+      depth = 0;
+      setDragging(false);
+    };
+    on("dragenter", (event) => {
+      // Or the browser refuses a drop that comes before the next dragover.
+      event.preventDefault();
+      setDragging(++depth > 0);
+    });
     on("dragleave", () => setDragging(--depth > 0));
     on("dragover", (event) => event.preventDefault());
     on("drop", (event) => {
-      depth = 0;
-      setDragging(false);
+      end();
       if (event.defaultPrevented || !event.dataTransfer) return;
       event.preventDefault();
       droppedFiles(event.dataTransfer).then(onFiles, () => showFault(UNREADABLE));
     });
+    // An element that vanishes under the files is never left. No pointer event comes during a drag.
+    window.addEventListener("pointermove", () => depth > 0 && end(), { signal: listening.signal });
     return () => listening.abort();
   }, [onFiles]);
   return isDragging;

@@ -103,6 +103,16 @@ test("after one visit to a plain host, a whole analysis needs no network and ask
   });
 });
 
+test("a link is followed again after the reload of a first visit", { tag }, async ({ page, host }) => {
+  await page.addInitScript(() =>
+    Object.defineProperty(navigator, "userActivation", { value: { hasBeenActive: false } }),
+  );
+  // A wrong link starts no job, which would hold the reload back.
+  await page.goto(`${host.url}#sandbox&confounding=7`);
+  await expect(page.getByText("Works offline")).toBeVisible();
+  await expect(page.getByRole("alert")).toContainText("must be from 0 to 1");
+});
+
 test("an update is offered, waits for the run and for other tabs, and keeps the work", { tag }, async ({
   page,
   context,

@@ -6,6 +6,8 @@ import { useProjectStore } from "../project/project-store.ts";
 import { keepNow } from "../storage/keeping.ts";
 
 const CHECK_INTERVAL_MS = 60 * 60_000;
+/** With the link that the visitor came by, which leaves the address once it is followed. */
+const FIRST_ADDRESS = location.href;
 
 interface Installation {
   isOfflineReady: boolean;
@@ -63,8 +65,13 @@ function onTakeOver(): void {
   useInstallation.setState({ isOfflineReady: true, update: undefined });
   const isUntouched =
     navigator.userActivation?.hasBeenActive === false && !isBusy() && !useProjectStore.getState().project;
-  // A first visit to a plain host gains its threads by a reload, which nobody notices before they have begun.
-  if (isRestartDue || (!isOfflineReady && !crossOriginIsolated && isUntouched)) location.reload();
+  if (isRestartDue) {
+    location.reload();
+  } else if (!isOfflineReady && !crossOriginIsolated && isUntouched) {
+    // A first visit to a plain host gains its threads by a reload, which nobody notices before they have begun.
+    history.replaceState(null, "", FIRST_ADDRESS);
+    location.reload();
+  }
 }
 
 async function register(container: ServiceWorkerContainer): Promise<void> {

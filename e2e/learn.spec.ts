@@ -77,7 +77,7 @@ test("the lessons on batch effects, neighbours and factors show what they say", 
   });
 
   await test.step("mutual neighbours", async () => {
-    const { next, finish, card } = await begin(app, "neighbors");
+    const { next, finish, card } = await begin(app, "pairs");
     expect((await next())[0]).toBeLessThan(5);
     await next();
     const [pairs] = /[\d,]+ pairs/.exec(await card.innerText()) ?? ["none"];

@@ -21,7 +21,7 @@ test("a sandbox's link may leave settings out", () => {
 test.each([
   ["#hello", "names no demo, lesson or sandbox"],
   ["#%E0%A4%A", "names no demo, lesson or sandbox"],
-  ["#lesson=nmf", 'no lesson "nmf", only batch-effect, neighbors'],
+  ["#lesson=nmf", 'no lesson "nmf", only batch-effect, pairs'],
   ["#lesson=harmony&step=0", "from 1 to 5"],
   ["#sandbox&sharedTypes=2.5", "in steps of 1"],
   ["#sandbox&confounding=", 'confounding is ""'],

@@ -5,7 +5,7 @@ import { FASTMNN, TWO_BATCHES, UNCORRECTED } from "./materials.ts";
 const corrected = { data: TWO_BATCHES, page: "integrate", runs: [UNCORRECTED, FASTMNN] } as const;
 
 export const neighbours: Lesson = {
-  id: "neighbors",
+  id: "pairs",
   title: "Mutual neighbours: matching cells",
   summary:
     "How fastMNN finds pairs of matching cells in two batches, and uses them to move one onto the other.",

@@ -64,10 +64,8 @@ export default function DataPage() {
   return (
     <PageLayout sidebar={<DataSidebar />}>
       <Card title={name}>
-        <div className={styles.overview}>
-          <Stats items={stats} />
-          {methods && <QuickStart methods={methods} />}
-        </div>
+        <Stats items={stats} />
+        {methods && <QuickStart methods={methods} />}
         {batches.length === 1 && (
           <Callout tone="warning" title="All cells are in one batch.">
             To integrate, choose the batch column at the left, or add more samples.

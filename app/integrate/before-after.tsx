@@ -46,7 +46,7 @@ export function BeforeAfter({ baseline, name, run, colors, link }: BeforeAfterPr
           detail={linkSwitch && baseline === UNCORRECTED ? undefined : baseline}
           actions={linkSwitch}
           run={baseline}
-          waiting={run ? undefined : `Follows ${name}`}
+          waiting={run ? undefined : `Drawn once ${name} is done`}
           colors={colors}
           link={link}
           lines={links.isLoading ? undefined : links.value}

@@ -11,14 +11,13 @@ import {
   Share,
   SlidersHorizontal,
 } from "lucide-react";
-import type { ComponentType } from "react";
 import { lazyPage } from "./lazy-page.tsx";
 
 export interface PageEntry {
   title: string;
   icon: LucideIcon;
   /** The default export of the page's module, which renders a `PageLayout`. */
-  view: ComponentType;
+  view: ReturnType<typeof lazyPage>;
   /** Stands below the main steps, and opens without a dataset. */
   standalone?: boolean;
   /** Reached from elsewhere, and in the rail only while it is shown. */

@@ -7,11 +7,13 @@ const ENTRIES = Object.entries(PAGES) as [PageId, PageEntry][];
 
 export function Rail({ hasData }: { hasData: boolean }) {
   const current = usePage();
-  const buttonOf = ([id, { title, icon: Icon, standalone }]: (typeof ENTRIES)[number]) => (
+  const buttonOf = ([id, { title, icon: Icon, view, standalone }]: (typeof ENTRIES)[number]) => (
     <Button
       key={id}
       aria-current={id === current ? "page" : undefined}
       isDisabled={!hasData && !standalone && id !== "data"}
+      // A page that cannot be fetched says so when it is shown.
+      onHoverStart={() => view.preload().catch(() => {})}
       onPress={() => goTo(id)}
     >
       <Icon aria-hidden />

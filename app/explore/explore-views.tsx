@@ -2,12 +2,13 @@ import { ChevronLeft, ChevronRight } from "lucide-react";
 import { useMemo, useState } from "react";
 import { EmbeddingView } from "../embedding/embedding-view.tsx";
 import { roomToStretch, toUnitFrame } from "../embedding/geometry.ts";
+import { MAX_LABELLED_PANELS, panelGrid, panelPointScale } from "../embedding/panels.ts";
 import type { ViewLink } from "../embedding/view-link.ts";
 import { ViewPanel } from "../embedding/view-panel.tsx";
 import { engine } from "../engine/client.ts";
 import { QueryView } from "../engine/query-view.tsx";
 import { useQuery } from "../engine/use-query.ts";
-import { embeddingPicture, panelGrid } from "../export/embedding-picture.ts";
+import { embeddingPicture } from "../export/embedding-picture.ts";
 import { SaveFigureButton } from "../export/figure-dialog.tsx";
 import { useProject } from "../project/project-store.ts";
 import { CellTooltip, useCellColors } from "../project/run-view.tsx";
@@ -24,8 +25,6 @@ import { Lasso } from "./lasso.tsx";
 import { maskOfCells, useSelection } from "./selection.ts";
 
 const PANELS_PER_PAGE = 8;
-/** In smaller panels the names would hide the cells. */
-const MAX_LABELLED_PANELS = 4;
 const HEADING_HEIGHT = 20;
 
 interface ExploreViewsProps {
@@ -76,9 +75,8 @@ export function ExploreViews({ run, colors, link, splitBy, subset }: ExploreView
   const coloring = colors.value;
   const cellColors = useCellColors(coloring);
   const isLabelled = showLabels && panels.length <= MAX_LABELLED_PANELS && suitsLabels(coloring, project);
-  // Views size their points for all cells, of which a panel has only some.
-  const perPanel = panels.reduce((sum, { size }) => sum + size, 0) / panels.length;
-  const pointScale = chosenScale * Math.min(1.6, (project.cells / perPanel) ** 0.25);
+  const sizes = panels.map(({ size }) => size);
+  const pointScale = chosenScale * panelPointScale(project.cells, sizes);
 
   const [element, { width, height }] = useSize();
   const { columns, rows } = panelGrid(panels.length);

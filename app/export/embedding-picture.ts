@@ -11,6 +11,7 @@ import {
 } from "../embedding/geometry.ts";
 import { labelAnchors, placeLabels, sampleGroups } from "../embedding/group-labels.tsx";
 import { MUTED_COLOR, packColor } from "../embedding/palette.ts";
+import { MAX_LABELLED_PANELS, panelGrid } from "../embedding/panels.ts";
 import { pointRadius } from "../embedding/use-scene.ts";
 import { shorten } from "../ui/format.ts";
 import type { Size } from "../ui/use-size.ts";
@@ -35,11 +36,6 @@ const ROUNDS = 24;
 const HEADING_HEIGHT = 16;
 const GAP = 8;
 const SKETCH_CELLS = 40_000;
-
-export function panelGrid(panels: number): { columns: number; rows: number } {
-  const rows = panels <= 3 ? 1 : panels <= 8 ? 2 : Math.ceil(panels / 4);
-  return { columns: Math.ceil(panels / rows), rows };
-}
 
 function hexOf(packed: number): string {
   return `#${[0, 8, 16].map((shift) => ((packed >>> shift) & 255).toString(16).padStart(2, "0")).join("")}`;
@@ -99,7 +95,8 @@ function fullPicture(given: EmbeddingScene): Picture {
     given.coloring.type === "category"
       ? colorCategories(given.coloring, "light", given.coloring.swatches)
       : colorNumbers(given.coloring, "light", given.coloring.domain);
-  const scene = { ...given, coloring, positions: toUnitFrame(given.positions) };
+  const isLabelled = given.isLabelled && panels.length <= MAX_LABELLED_PANELS;
+  const scene = { ...given, coloring, isLabelled, positions: toUnitFrame(given.positions) };
   const { columns, rows } = panelGrid(panels.length);
   const heading = panels.length > 1 ? HEADING_HEIGHT : 0;
   const legend =

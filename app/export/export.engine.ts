@@ -9,9 +9,11 @@ import { writeCsv } from "#workbench/export/text.ts";
 import { saveProject } from "#workbench/saved/save.ts";
 import { scoreRun } from "#workbench/score/score.ts";
 import { scoreboard } from "#workbench/score/scoreboard.ts";
+import { standings } from "../compare/compare.engine.ts";
 import { writeFile } from "../engine/file-writer.engine.ts";
 import type { EngineJob } from "../engine/protocol.ts";
 import { currentProject } from "../engine/session.engine.ts";
+import { formatCount } from "../ui/format.ts";
 
 export function embedding(job: EngineJob, run: string): Promise<Blob> {
   return writeFile((sink) => writeCsv(sink, embeddingRows(currentProject(), run), job));
@@ -37,9 +39,12 @@ export async function scores(job: EngineJob): Promise<Blob> {
   return writeFile((sink) => writeCsv(sink, scoreRows(currentProject()), job));
 }
 
+/** Of the Compare page's board, which for large data holds methods that ran only on a sketch. */
 export function scoreFigures(): Figure[] {
-  const { figure } = scoreboard(currentProject());
-  return figure.series.length > 0 ? [figure] : [];
+  const { figure, rows, cells } = standings().board;
+  const isSketch = cells < currentProject().dataset.cellNames.length;
+  const title = isSketch ? `${figure.title}, on a sketch of ${formatCount(cells, "cell")}` : figure.title;
+  return rows.filter(({ rating }) => rating).length > 1 ? [{ ...figure, title }] : [];
 }
 
 export function tenx(job: EngineJob, run?: string): Promise<Blob> {

@@ -1,6 +1,7 @@
 // The figures of a run, for the Export page and the report.
 import type { Figure, TableFigure } from "#methods/figure.ts";
 import { colorCells } from "../embedding/coloring.ts";
+import { panelPointScale } from "../embedding/panels.ts";
 import { engine } from "../engine/client.ts";
 import { faultOf } from "../engine/fault.ts";
 import type { JobTicket } from "../engine/protocol.ts";
@@ -17,7 +18,7 @@ export interface FigureSection {
   figures: (Picture | TableFigure)[];
 }
 
-const MAX_PANELS = 16;
+const MAX_PANELS = 24;
 
 /** A figure that these data do not allow is left out, and its own page says why. */
 async function ifPossible<Item>(figures: Promise<readonly Item[]>): Promise<readonly Item[]> {
@@ -34,7 +35,7 @@ async function viewOf(
   colorBy: ColorBy,
   splitBy?: string,
 ): Promise<Picture[]> {
-  const { layout: chosen, showLabels, pointScale } = useViewSettings.getState();
+  const { layout: chosen, showLabels, pointScale: chosenScale } = useViewSettings.getState();
   const layout = run.layoutIds[chosen] ? chosen : run.layoutIds.umap ? "umap" : "tsne";
   const positions = await engine.runs.layout(run.name, layout);
   const values = await engine.cells.values(colorBy, run.name);
@@ -44,6 +45,8 @@ async function viewOf(
   const panels = groups
     ?.slice(0, MAX_PANELS)
     .map(({ name, cells }) => ({ name, shown: maskOfCells(cells, project.cells) }));
+  const sizes = groups?.map(({ cells }) => cells.length) ?? [project.cells];
+  const pointScale = chosenScale * panelPointScale(project.cells, sizes);
   return [
     embeddingPicture({
       title: `${LAYOUT_TITLES[layout]} of ${run.name}, coloured by ${values.name}${groups ? `, split by ${splitBy}` : ""}`,

@@ -11,7 +11,7 @@ const LETTER_WIDTH = 7.6;
 const PADDING = 22;
 const MAX_LETTERS = 26;
 const ONE_LINE_LETTERS = 10;
-const MAX_TITLE_LETTERS = 44;
+const MAX_TITLE_LETTERS = 34;
 
 function columnOf({ columns, rows }: TableFigure, index: number): TableColumn<Row> {
   const title = shorten(columns[index], MAX_TITLE_LETTERS);

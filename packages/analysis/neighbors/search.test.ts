@@ -79,6 +79,26 @@ test.each([
   }
 });
 
+test.each(["euclidean", "manhattan"])(
+  "far outliers and the cells beside them get their true neighbours: %s",
+  async (metric) => {
+    const job = await testJob();
+    // One cell in twenty lies from 1 to 10,000 times as far out.
+    const withTail = (cells) =>
+      rescaled(cells, (x, at) => {
+        const cell = Math.floor(at / cells.cols);
+        return cell % 20 === 3 ? x * 10 ** ((4 * cell) / cells.rows) : x;
+      });
+    const points = withTail(blobs(2600, 6));
+    for (const queries of [points, withTail(blobs(2500, 6, { seed: 2 }))]) {
+      const found = await findNeighbors(points, queries, 5, job, { metric });
+      const truth = await findNeighbors(points, queries, 5, job, { metric, exact: true });
+      expect(found.indices.join()).toBe(truth.indices.join());
+      expect(found.distances.join()).toBe(truth.distances.join());
+    }
+  },
+);
+
 test("cells that are arranged by locality lie near the next, and return to their order", async () => {
   const given = blobs(30_001, 3);
   const arranged = await arrangeByLocality(given, await testJob());

@@ -5,6 +5,7 @@ import { checkSearch } from "#compute/shapes.ts";
 import { checkFinite } from "./embedding.ts";
 import { exactNeighbors } from "./exact.ts";
 import { indexedNeighbors, TARGET_RECALL } from "./indexed.ts";
+import { type Search, searchAroundOutliers } from "./outliers.ts";
 
 export interface SearchOptions {
   metric?: Metric;
@@ -42,14 +43,19 @@ export async function findNeighbors(
 ): Promise<Neighbors> {
   const stage = "Finding neighbours";
   const rows = Math.min(points.rows, queries.rows);
-  if (exact || rows < LEAST_INDEXED_ROWS || points.rows < LEAST_POINTS_PER_NEIGHBOR * k) {
+  const bruteForce: Search = (points, queries) => {
     for (const cells of new Set([points, queries])) checkFinite(cells);
     return exactNeighbors(points, queries, k, metric, job, stage);
-  }
+  };
+  if (exact || rows < LEAST_INDEXED_ROWS || points.rows < LEAST_POINTS_PER_NEIGHBOR * k)
+    return bruteForce(points, queries);
   checkSearch(points, queries, k);
   const small = points.rows * queries.rows <= EXACT_PAIRS || rows < LEAST_APPROXIMATE_ROWS;
   if (!small) tellOnce(job);
-  return indexedNeighbors(points, queries, k, { metric, exact: small }, job, stage);
+  return searchAroundOutliers(points, queries, k, metric, {
+    indexed: (points, queries) => indexedNeighbors(points, queries, k, { metric, exact: small }, job, stage),
+    exact: bruteForce,
+  });
 }
 
 /** Each cell's k-neighbourhood: the cell itself first, even among duplicates, then its k − 1 nearest others. */

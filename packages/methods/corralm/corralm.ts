@@ -8,6 +8,7 @@ import { range } from "#compute/indices.ts";
 import type { Job } from "#compute/job.ts";
 import { columnOf, type Matrix } from "#compute/matrix.ts";
 import { selectColumns } from "#compute/sparse-views.ts";
+import { sumOf } from "#compute/statistics.ts";
 import { screeFigure } from "../common/scree.ts";
 import { defineMethod, type MethodInput } from "../method.ts";
 import { biplot } from "./biplot.ts";
@@ -16,7 +17,8 @@ import { corralmParameters } from "./parameters.ts";
 import { withResiduals } from "./residual-table.ts";
 
 const TOLERANCE = { irl: 1e-5, svd: 1e-8 };
-/** A component belongs to one cell if that cell holds this share of its squared length. */
+/** A component is owned if a FEW share of the cells holds an OWNED share of its squared length. */
+const FEW = 0.001;
 const OWNED = 0.5;
 /** With few cells, every component leans on one of them. */
 const CELLS_PER_COMPONENT = 5;
@@ -35,12 +37,14 @@ async function tableOf(input: MethodInput, nGenes: number | undefined, job: Job)
 }
 
 function warnOfOwnedComponents(cells: Matrix, job: Job): void {
-  const owned = range(cells.cols).filter((component) =>
-    columnOf(cells, component).some((value) => value * value > OWNED),
-  );
+  const few = Math.ceil(FEW * cells.rows);
+  const owned = range(cells.cols).filter((component) => {
+    const squares = columnOf(cells, component).map((value) => value * value);
+    return sumOf(squares.sort().subarray(-few)) > OWNED;
+  });
   if (owned.length === 0 || cells.rows < CELLS_PER_COMPONENT * cells.cols) return;
   job.notice(
-    `Single cells own ${owned.length} of the ${cells.cols} components, usually through genes that few cells express. The "freemantukey" residual resists this.`,
+    `${few === 1 ? "Single cells" : `Groups of at most ${few} cells`} own ${owned.length} of the ${cells.cols} components, usually through genes that few cells express. The "freemantukey" residual resists this.`,
   );
 }
 
@@ -52,7 +56,7 @@ export const corralm = defineMethod({
   citation: { text: "Hsu and Culhane 2023, Scientific Reports 13:1197", doi: "10.1038/s41598-022-26434-1" },
   parameters: corralmParameters,
   needs: { values: "non-negative", minBatches: 1 },
-  estimateSeconds: ({ cells, genes }) => 0.3 + cells * genes * 2e-8,
+  estimateSeconds: ({ cells, genes }) => 0.3 + cells * genes * 1e-8,
 
   async run(input, { nComponents, residual: asked, vst, rowWeightContrib, svdMethod, nGenes }, job) {
     const { batch } = input;

@@ -152,6 +152,6 @@ export const fastmnn = defineMethod({
   },
   parameters: fastmnnParameters,
   needs: { values: "any", minBatches: 2 },
-  estimateSeconds: ({ cells, genes }) => 0.3 + cells * (2e-4 + 4e-8 * genes),
+  estimateSeconds: ({ cells, genes }) => 0.3 + cells * (4e-5 + 2e-8 * genes),
   run,
 });

@@ -124,6 +124,6 @@ export const liger = defineMethod({
   citation: { text: "Welch et al. 2019, Cell 177:1873", doi: "10.1016/j.cell.2019.05.006" },
   parameters: ligerParameters,
   needs: { values: "counts", minBatches: 2 },
-  estimateSeconds: ({ cells, batches }) => 0.4 * batches + cells * 4e-4,
+  estimateSeconds: ({ cells, batches }) => 0.2 * batches + cells * 1e-4,
   run,
 });

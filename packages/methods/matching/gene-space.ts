@@ -132,6 +132,6 @@ export async function openGeneSpace(
 }
 
 export function estimateGeneSpaceSeconds({ cells, genes }: DataSize): number {
-  if (cells > MAX_EXACT_CELLS) return 5e-4 * cells;
+  if (cells > MAX_EXACT_CELLS) return 1.7e-4 * cells;
   return 0.2 + Math.min(genes, SEARCH_GENES) * cells * (2e-7 + 1.7e-10 * cells);
 }

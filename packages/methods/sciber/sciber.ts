@@ -114,6 +114,6 @@ export const sciber = defineMethod({
   citation: { text: "Gan and Li 2023, Bioinformatics 39:btac819", doi: "10.1093/bioinformatics/btac819" },
   parameters: sciberParameters,
   needs: { values: "any", minBatches: 2 },
-  estimateSeconds: ({ cells, genes }) => 0.3 + cells * (1.5e-4 + 1e-8 * genes),
+  estimateSeconds: ({ cells, genes }) => 0.3 + cells * (3e-5 + 4e-9 * genes),
   run,
 });

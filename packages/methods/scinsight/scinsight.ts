@@ -121,6 +121,6 @@ export const scinsight = defineMethod({
   citation: { text: "Qian et al. 2022, Genome Biology 23:82", doi: "10.1186/s13059-022-02649-3" },
   parameters: scinsightParameters,
   needs: { values: "non-negative", minBatches: 2 },
-  estimateSeconds: ({ cells, batches }) => batches + 6e-3 * Math.min(cells, 10_000) + 2e-4 * cells,
+  estimateSeconds: ({ cells, batches }) => 0.5 * batches + 2.5e-3 * Math.min(cells, 10_000) + 5e-5 * cells,
   run,
 });

@@ -155,6 +155,6 @@ export const scmerge = defineMethod({
   citation: { text: "Lin et al. 2019, PNAS 116:9775", doi: "10.1073/pnas.1820006116" },
   parameters: scmergeParameters,
   needs: { values: "non-negative", minBatches: 2 },
-  estimateSeconds: ({ cells, genes }) => 0.8 + cells * (2e-4 + 6e-8 * genes),
+  estimateSeconds: ({ cells, genes }) => 0.8 + cells * (6e-5 + 2e-8 * genes),
   run,
 });

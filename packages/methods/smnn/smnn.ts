@@ -113,6 +113,6 @@ export const smnn = defineMethod({
   citation: { text: "Yang et al. 2021, Briefings in Bioinformatics 22:bbaa097", doi: "10.1093/bib/bbaa097" },
   parameters: smnnParameters,
   needs: { values: "any", minBatches: 2 },
-  estimateSeconds: (size) => estimateGeneSpaceSeconds(size) + 2e-4 * size.cells,
+  estimateSeconds: (size) => estimateGeneSpaceSeconds(size) + 6e-5 * size.cells,
   run,
 });

@@ -140,6 +140,6 @@ export const stacas = defineMethod({
   },
   parameters: stacasParameters,
   needs: { values: "non-negative", minBatches: 2 },
-  estimateSeconds: ({ cells, batches }) => 0.3 + cells * (4e-4 + 1e-4 * batches),
+  estimateSeconds: ({ cells, batches }) => 0.3 + cells * (1.6e-4 + 5e-5 * batches),
   run,
 });

@@ -91,12 +91,25 @@ async function timeGene(page: Page, gene: string, isWhole: boolean): Promise<num
   return timeResponse(page, { selector }, () => page.keyboard.press("Enter"));
 }
 
-/** It starts from a cluster's name, which lies on its cells. */
+/** A place that has a cell. A cluster's name mostly lies on one. */
+async function findCell(page: Page): Promise<[x: number, y: number]> {
+  for (const name of await page.getByRole("application").locator("svg text").all()) {
+    const box = await name.boundingBox();
+    if (!box) continue;
+    const [x, y] = [box.x + box.width / 2, box.y + box.height / 2];
+    await page.mouse.move(x, y);
+    await delay(1000);
+    const isOnCell = await page.getByRole("tooltip").isVisible();
+    await page.mouse.move(0, 0);
+    await page.getByRole("tooltip").waitFor({ state: "hidden" });
+    if (isOnCell) return [x, y];
+  }
+  throw new Error("No cluster's name lies on a cell.");
+}
+
 async function timePointer(page: Page): Promise<(string | number)[][]> {
   const { mouse } = page;
-  const label = await page.getByRole("application").locator("svg text").first().boundingBox();
-  if (!label) throw new Error("No cluster is labelled.");
-  const [x, y] = [label.x + label.width / 2, label.y + label.height / 2];
+  const [x, y] = await findCell(page);
   const hover = await timeResponse(page, { selector: "[role=tooltip]", isDrawn: false }, () =>
     mouse.move(x, y),
   );

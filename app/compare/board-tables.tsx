@@ -123,7 +123,7 @@ export function ScoreboardCard({
     "Biology is how well cell types stay apart, mixing how well batches blend: from 0 to 1, higher is better.",
     estimated
       ? `Estimates on ${scope}, from cell types found in each batch alone.`
-      : `Judged on your labels of ${scope}.`,
+      : `Scored on ${scope}, against your labels.`,
     unscored.length > 0 && `Not scored yet: ${unscored.join(", ")}.`,
   ];
   const action = selected ? (

@@ -79,7 +79,9 @@ export function TaskProgress({ tasks }: { tasks: readonly ComparisonTask[] }) {
       {tasks.map(({ id, title, status, estimatedSeconds }, index) => (
         <li key={id} className="row" data-status={status}>
           <span className={styles.status}>{STATUS_ICONS[status]}</span>
-          <span className="grow truncate">{title}</span>
+          <span className="grow truncate" title={title}>
+            {title}
+          </span>
           <span className="muted small numeric">
             {status === "waiting" ? `~${formatSeconds(estimatedSeconds)}` : status}
           </span>

@@ -17,13 +17,20 @@ import { Terminal } from "../packages/cli/terminal.ts";
 /** A page's generated part runs from this line to its end. */
 const MARK = '<!-- From here on, written by "npm run build:docs". -->';
 
+function defaultText(value: unknown): string {
+  if (value == null) return "";
+  const isLong =
+    typeof value === "number" && !Number.isInteger(value) && value !== Number(value.toPrecision(6));
+  return isLong ? `about ${value.toPrecision(3)}` : `\`${JSON.stringify(value)}\``;
+}
+
 function parameterSection(heading: string, schema: z.ZodObject): string {
   const rows = describeParameters(schema).map(
     ({ name, default: value, description, schema: { enum: choices } }) => {
       const meaning = choices
         ? `${description} One of ${choices.map((choice) => `\`${choice}\``).join(", ")}.`
         : description;
-      return `| \`${name}\` | ${value == null ? "" : `\`${JSON.stringify(value)}\``} | ${meaning.replaceAll("|", "\\|")} |`;
+      return `| \`${name}\` | ${defaultText(value)} | ${meaning.replaceAll("|", "\\|")} |`;
     },
   );
   return `## ${heading}\n\n${rows.length > 0 ? ["| Parameter | Default | Meaning |", "|---|---|---|", ...rows].join("\n") : "None."}`;

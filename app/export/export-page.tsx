@@ -93,7 +93,7 @@ function Results({ run, columns }: { run: RunSummary; columns: ExploreColumns })
         {unscored.length > 0 && (
           <Switch
             label="Score the runs first"
-            help={`Not yet on the scoreboard: ${unscored.join(", ")}.`}
+            help={`Not yet on the scoreboard: ${unscored.join(", ")}. With many cells this can take minutes.`}
             value={scoresFirst}
             onChange={setScoresFirst}
           />

@@ -12,3 +12,13 @@ it("takes a number for a name, and for nothing else", () => {
   expect(() => parseParameters("Method", schema, { order: [true] })).toThrow("order cannot be [true]");
   expect(() => parseParameters("Method", schema, { mode: 1 })).toThrow("mode cannot be 1");
 });
+
+it.each([
+  [-1, "it must be above 0"],
+  [11, "it must be at most 10"],
+  [1.5, "it must be a whole number"],
+  ["x", "it must be a number"],
+])("says in words why %s is refused", (k, reason) => {
+  const limited = z.strictObject({ k: z.int().positive().max(10) });
+  expect(() => parseParameters("Method", limited, { k })).toThrow(`(${reason})`);
+});

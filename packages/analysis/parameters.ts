@@ -31,7 +31,20 @@ export function describeParameters(parameters: z.ZodObject): ParameterDescriptio
   });
 }
 
+const KINDS: Record<string, string> = {
+  int: "a whole number",
+  number: "a number",
+  string: "text",
+  boolean: "true or false",
+  array: "a list",
+};
+
 function reasonOf(issue: z.core.$ZodIssue): string {
+  if (issue.code === "invalid_type" && issue.expected in KINDS) return `it must be ${KINDS[issue.expected]}`;
+  if (issue.code === "too_small" && issue.origin === "number")
+    return `it must be ${issue.inclusive ? "at least" : "above"} ${issue.minimum}`;
+  if (issue.code === "too_big" && issue.origin === "number")
+    return `it must be ${issue.inclusive ? "at most" : "below"} ${issue.maximum}`;
   if (issue.code === "invalid_union" && issue.errors.length > 0) {
     return [...new Set(issue.errors.map(([first]) => reasonOf(first)))].join(", or ");
   }

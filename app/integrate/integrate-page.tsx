@@ -40,7 +40,7 @@ function Workspace({ methods }: { methods: readonly MethodSummary[] }) {
       <PageLayout sidebar={sidebar}>
         <Card
           title="Choose a method"
-          caption="None is best on all data. Each runs without any setting, and every run is kept to compare."
+          caption="None is best on all data. Each runs without any setting, and every run is kept to compare. Drawing the cells adds to these times."
           actions={
             project.batches.length > 1 && <Button onPress={openComparison}>Find the best method</Button>
           }

@@ -65,7 +65,8 @@ function guessColumn(columns: Columns, role: keyof Roles): string | undefined {
 }
 
 /** Guesses from the columns' names. Merged samples are one batch each. */
-export function guessRoles({ obs, sampleColumn }: Dataset): Roles {
+export function guessRoles(dataset: Dataset): Roles {
+  const { obs, sampleColumn } = dataset;
   return {
     batch: sampleColumn ?? guessColumn(obs, "batch"),
     condition: guessColumn(obs, "condition"),

@@ -56,7 +56,7 @@ function Settings({ offer }: { offer: Offer }) {
       <Section title="Methods">
         <MethodChoices offer={offer} />
         <p className="muted small">
-          Roughly {formatSeconds(seconds)} on one core, plus layouts and scores. Runs that you already have
+          Roughly {formatSeconds(seconds)} on two cores, plus layouts and scores. Runs that you already have
           are scored, not made again.
         </p>
         {offer.suggestedSketch && (

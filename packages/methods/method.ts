@@ -102,7 +102,7 @@ export interface Method<Schema extends z.ZodObject = z.ZodObject> {
     readonly values: "counts" | "non-negative" | "any";
     readonly minBatches: 1 | 2;
   };
-  /** Rough seconds on one core at the defaults: it orders a comparison and warns of long runs. */
+  /** Rough seconds on two cores at the defaults: it orders a comparison and warns of long runs. */
   estimateSeconds(size: DataSize): number;
   run(input: MethodInput, parameters: z.output<Schema>, job: Job): Promise<MethodResult>;
 }

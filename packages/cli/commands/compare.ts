@@ -82,7 +82,7 @@ async function openResults(
 function tellPlan({ cells, sketchCells, runs, unsuited }: ComparisonPlan, terminal: Terminal): void {
   for (const { reason } of unsuited) terminal.monitor.notice(`Left out: ${reason}`);
   terminal.tell(
-    `Comparing on ${sketchCells ? `a sketch of about ${sketchCells} of ` : ""}${cells} cells. Rough times on one core:`,
+    `Comparing on ${sketchCells ? `a sketch of about ${sketchCells} of ` : ""}${cells} cells. Rough times on two cores:`,
   );
   for (const { id, seconds, secondsOnAllCells } of runs)
     terminal.tell(

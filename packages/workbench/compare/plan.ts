@@ -36,7 +36,7 @@ export interface PlannedRun {
   readonly title: string;
   /** Defaults included. */
   readonly parameters: JsonRecord;
-  /** Rough seconds on one core, for the cells that are compared and for all cells. */
+  /** Rough seconds on two cores, for the cells that are compared and for all cells. */
   readonly seconds: number;
   readonly secondsOnAllCells: number;
 }

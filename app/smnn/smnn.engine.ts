@@ -1,5 +1,5 @@
 import { parseParameters } from "#analysis/parameters.ts";
-import { byAppearance, byName, type Factor } from "#compute/factor.ts";
+import { byAppearance, byReadingOrder, compareAsRead, type Factor } from "#compute/factor.ts";
 import { labelCountsFigure } from "#methods/smnn/figures.ts";
 import { findClusters, labelClusters } from "#methods/smnn/labelling.ts";
 import { smnn } from "#methods/smnn/smnn.ts";
@@ -30,10 +30,14 @@ export async function previewLabels(monitor: EngineJob, given: Given) {
   const perBatch =
     parameters.clusters === undefined && kept ? kept.clusters : await findClusters(input, parameters, job);
   const { markers, clusters } = await labelClusters(input, perBatch, parameters, job);
-  return { markers, types: (parameters.markerLabels ?? []).map(String), clusters };
+  return {
+    markers,
+    types: (parameters.markerLabels ?? []).map(String),
+    clusters: clusters.toSorted((a, b) => compareAsRead(a.batch, b.batch)),
+  };
 }
 
 export function countLabels(column: string) {
   const input = currentInput();
-  return labelCountsFigure(byAppearance(input.factor(column)), byName(input.batch));
+  return labelCountsFigure(byAppearance(input.factor(column)), byReadingOrder(input.batch));
 }

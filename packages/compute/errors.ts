@@ -36,3 +36,8 @@ export function quoteList(names: readonly string[], limit = 12): string {
   const shown = names.slice(0, limit).map((name) => `"${name}"`);
   return names.length > limit ? `${shown.join(", ")} and ${names.length - limit} more` : shown.join(", ");
 }
+
+/** A whole number for a message: `12,345`. */
+export function formatCount(count: number): string {
+  return count.toLocaleString("en");
+}

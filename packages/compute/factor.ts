@@ -57,6 +57,19 @@ export function byName(factor: Factor): Factor {
   return withLevelOrder(factor, sorted);
 }
 
+const collator = new Intl.Collator("en", { numeric: true });
+
+/** Orders names as a reader expects: "batch2" before "batch10". */
+export function compareAsRead(a: string, b: string): number {
+  return collator.compare(a, b) || compareCodePoints(a, b);
+}
+
+/** As {@link byName}, in the order of {@link compareAsRead}. */
+export function byReadingOrder(factor: Factor): Factor {
+  const sorted = usedCodes(factor).sort((a, b) => compareAsRead(factor.levels[a], factor.levels[b]));
+  return withLevelOrder(factor, sorted);
+}
+
 /** The factor on some cells. Levels are kept, used or not. */
 export function takeFactor({ levels, codes }: Factor, cells: ArrayLike<number>): Factor {
   return { levels, codes: Int32Array.from(cells, (cell) => codes[cell]) };

@@ -1,5 +1,5 @@
 // What the readers share about the gene axis: ids and symbols, feature types, genomes.
-import { InputError, quoteList } from "#compute/errors.ts";
+import { formatCount, InputError, quoteList } from "#compute/errors.ts";
 import { levelSizes } from "#compute/factor.ts";
 import { indicesWhere } from "#compute/indices.ts";
 import { takeRows } from "#compute/matrix.ts";
@@ -7,7 +7,6 @@ import { materialize } from "#compute/sparse.ts";
 import { selectColumns } from "#compute/sparse-views.ts";
 import { columnLength, takeRowsOf, textAt, textsOfColumn } from "./columns.ts";
 import type { Column } from "./dataset.ts";
-import { formatCount } from "./limits.ts";
 import type { Sample } from "./sample.ts";
 
 /** The `var` column in which ids are saved; Scanpy uses the same. */

@@ -1,4 +1,4 @@
-import { InputError } from "#compute/errors.ts";
+import { formatCount, InputError } from "#compute/errors.ts";
 
 const MIB = 2 ** 20;
 const GIB = 2 ** 30;
@@ -29,10 +29,6 @@ const LIMITS = {
 const EXPANSION_RATIO = 2_000;
 /** So much may always be unpacked, whatever the ratio. */
 const EXPANSION_ALLOWANCE = 64 * MIB;
-
-export function formatCount(count: number): string {
-  return count.toLocaleString("en-US");
-}
 
 /** Call it with what a header claims, before taking memory for it. */
 export function checkLimit(file: string, limit: keyof typeof LIMITS, count: number): void {

@@ -69,3 +69,9 @@ test("distances cross blocks, and an empty cell is 1 from the others", async () 
   const [first, second] = await nearestDistances(fromBlocks(2, blocks), searches, 2, await testJob());
   expect([...first.data, ...second.data]).toEqual([expect.closeTo(Math.sqrt(0.8), 6), 1, 1]);
 });
+
+test("lists numbered labels in the order of their numbers", () => {
+  const table = labelTable(factorOf(["a", "a", "b"]), "type", factorOf(["type10", "type2", "type1"]));
+  expect(table.levels).toEqual(["type1", "type2", "type10"]);
+  expect(table.counts[0]).toEqual([0, 1, 1]);
+});

@@ -1,5 +1,5 @@
 import { quoteList } from "#compute/errors.ts";
-import { byAppearance, byName, crossTabulate, type Factor } from "#compute/factor.ts";
+import { byAppearance, byReadingOrder, crossTabulate, type Factor } from "#compute/factor.ts";
 import { sumOf } from "#compute/statistics.ts";
 
 /** Cell counts of batches (rows) against another column. */
@@ -33,7 +33,7 @@ function shareBetweenRows(table: readonly (readonly number[])[]): number {
 }
 
 function tabulate(batch: Factor, column: string, values: Factor): DesignTable {
-  const [rows, columns] = [byAppearance(batch), byName(values)];
+  const [rows, columns] = [byAppearance(batch), byReadingOrder(values)];
   const counts = crossTabulate(rows, columns);
   return {
     column,

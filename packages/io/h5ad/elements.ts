@@ -1,10 +1,9 @@
 // AnnData's encodings of columns, tables and mappings, in the versions that anndata 0.8 and later read.
-import { InputError } from "#compute/errors.ts";
+import { formatCount, InputError } from "#compute/errors.ts";
 import type { Matrix } from "#compute/matrix.ts";
 import { columnLength } from "../columns.ts";
 import type { Column, UnsGroup, UnsValue } from "../dataset.ts";
 import type { Address, Attributes, Hdf5Writer, Value } from "../hdf5/write/writer.ts";
-import { formatCount } from "../limits.ts";
 import { INDEX_KEY, KEYS_ATTRIBUTE, NULL_ATTRIBUTE, storedKeys } from "./keys.ts";
 
 /** What fits in one HDF5 attribute (the list of columns) and in one object header (the links of a group). */

@@ -1,5 +1,5 @@
+import { formatCount } from "#compute/errors.ts";
 import { cutOff } from "../faults.ts";
-import { formatCount } from "../limits.ts";
 import type { Source } from "../source.ts";
 
 export const HDF5_SIGNATURE = Uint8Array.of(0x89, 0x48, 0x44, 0x46, 0x0d, 0x0a, 0x1a, 0x0a);

@@ -1,7 +1,6 @@
-import { InputError, quoteList } from "#compute/errors.ts";
+import { formatCount, InputError, quoteList } from "#compute/errors.ts";
 import { stackColumns, takeColumn, textAt } from "../columns.ts";
 import type { Column, ReadOptions } from "../dataset.ts";
-import { formatCount } from "../limits.ts";
 import { makeUnique } from "../names.ts";
 import type { Sample } from "../sample.ts";
 

@@ -1,4 +1,4 @@
-import { InputError, quoteList } from "#compute/errors.ts";
+import { formatCount, InputError, quoteList } from "#compute/errors.ts";
 import { checkpoint, type Monitor } from "#compute/job.ts";
 import { type Matrix, stackRows } from "#compute/matrix.ts";
 import { fromBlocks, type SparseMatrix, type ValueKind } from "#compute/sparse.ts";
@@ -6,7 +6,7 @@ import { remapColumns, stackSparse } from "#compute/sparse-views.ts";
 import { Cpu } from "#compute/wasm/cpu.ts";
 import { stackColumns } from "../columns.ts";
 import type { Column, Dataset, ReadChoice, ReadOptions } from "../dataset.ts";
-import { checkLimit, formatCount } from "../limits.ts";
+import { checkLimit } from "../limits.ts";
 import { BlockCache, bytesOfBlock, CACHE_BYTES } from "../matrix/cache.ts";
 import { refuseNegatives } from "../matrix/value-kind.ts";
 import { makeUnique } from "../names.ts";

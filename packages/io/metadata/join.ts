@@ -1,8 +1,7 @@
-import { InputError, quoteList } from "#compute/errors.ts";
+import { formatCount, InputError, quoteList } from "#compute/errors.ts";
 import { byAppearance, type Factor, factorOf } from "#compute/factor.ts";
 import { stackColumns, takeColumn, textAt, textsOfColumn } from "../columns.ts";
 import type { Column, Dataset } from "../dataset.ts";
-import { formatCount } from "../limits.ts";
 import { makeUnique } from "../names.ts";
 import { sampleNameOf } from "../sample.ts";
 import { CELL_HEADING, isKeyHeading, SAMPLE_HEADING } from "../table/names.ts";

@@ -1,8 +1,8 @@
 // MatrixMarket text. Files reach billions of lines, so numbers are taken straight from the bytes.
-import { InputError } from "#compute/errors.ts";
+import { formatCount, InputError } from "#compute/errors.ts";
 import { checkpoint, type Monitor } from "#compute/job.ts";
 import { cutOff, damaged } from "../faults.ts";
-import { checkLimit, formatCount } from "../limits.ts";
+import { checkLimit } from "../limits.ts";
 import { fileNameOf } from "../sample.ts";
 import type { Source } from "../source.ts";
 import { textChunksOf } from "../table/encoding.ts";

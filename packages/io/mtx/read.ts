@@ -1,8 +1,7 @@
-import { InputError, quoteList } from "#compute/errors.ts";
+import { formatCount, InputError, quoteList } from "#compute/errors.ts";
 import type { Monitor } from "#compute/job.ts";
 import type { ReadChoice, ReadOptions } from "../dataset.ts";
 import { unknownLayer } from "../faults.ts";
-import { formatCount } from "../limits.ts";
 import { checkShape } from "../matrix/build.ts";
 import type { Sample } from "../sample.ts";
 import type { Source } from "../source.ts";

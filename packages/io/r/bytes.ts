@@ -1,6 +1,7 @@
+import { formatCount } from "#compute/errors.ts";
 import { viewOf } from "../archive/pages.ts";
 import { cutOff, damaged } from "../faults.ts";
-import { checkLimit, formatCount } from "../limits.ts";
+import { checkLimit } from "../limits.ts";
 import type { Source } from "../source.ts";
 
 const WINDOW_BYTES = 1 << 16;

@@ -1,9 +1,8 @@
-import { InputError, quoteList } from "#compute/errors.ts";
+import { formatCount, InputError, quoteList } from "#compute/errors.ts";
 import { factorOf } from "#compute/factor.ts";
 import { checkpoint, type Monitor } from "#compute/job.ts";
 import { blocksOf } from "#compute/sparse.ts";
 import type { ReadOptions } from "../dataset.ts";
-import { formatCount } from "../limits.ts";
 import { TripletBuilder } from "../matrix/build.ts";
 import { fileNameOf, type Sample } from "../sample.ts";
 import type { LongLayout } from "./layout.ts";

@@ -1,6 +1,14 @@
 // From the parameters to a label for each cluster of each batch.
 import { InputError, quoteList } from "#compute/errors.ts";
-import { byName, cellsByLevel, type Factor, factorOf, levelSizes, takeFactor } from "#compute/factor.ts";
+import {
+  byName,
+  byReadingOrder,
+  cellsByLevel,
+  type Factor,
+  factorOf,
+  levelSizes,
+  takeFactor,
+} from "#compute/factor.ts";
 import type { Job } from "#compute/job.ts";
 import { takeColumns, takeRows } from "#compute/matrix.ts";
 import { toDense } from "#compute/sparse.ts";
@@ -46,14 +54,8 @@ export async function findClusters(
   const batch = byName(input.batch);
   if (parameters.clusters === undefined) return clusterBatches(input, batch, parameters, job);
   const column = input.factor(parameters.clusters);
-  const collator = new Intl.Collator("en", { numeric: true });
-  return cellsByLevel(batch).map((cells) => {
-    const { levels, codes } = byName(takeFactor(column, cells));
-    // Contested clusters are settled in order, so 10 must come after 9.
-    const sorted = [...levels].sort(collator.compare);
-    const newCodes = levels.map((level) => sorted.indexOf(level));
-    return { levels: sorted, codes: codes.map((code) => (code < 0 ? -1 : newCodes[code])) };
-  });
+  // Contested clusters are settled in order, so 10 must come after 9.
+  return cellsByLevel(batch).map((cells) => byReadingOrder(takeFactor(column, cells)));
 }
 
 function readMarkers(input: MethodInput, markers: string[], labels: (string | number)[], job: Job) {

@@ -1,5 +1,7 @@
 // What the benchmark asks of a back end. Each task comes in steps of size, each about four times the work of the last.
+
 import type { Backend } from "#compute/backend.ts";
+import { formatCount } from "#compute/errors.ts";
 import { randomMatrix } from "#compute/gpu/trial.ts";
 import { range } from "#compute/indices.ts";
 import { rowRange, toMatrix64 } from "#compute/matrix.ts";
@@ -37,7 +39,6 @@ const GENES = 2000;
 const GENE_SPACING = 10;
 const LLOYD_ROUNDS = 3;
 
-const count = (value: number) => value.toLocaleString("en");
 const gigaflop = (multiplyAdds: number) => (2 * multiplyAdds) / 1e9;
 
 function randomCounts(rows: number): SparseMatrix {
@@ -65,7 +66,7 @@ export const TASKS: readonly Task[] = [
       const side = 16 * Math.round(5 * 4 ** (step / 3));
       const operand = randomMatrix(side, side);
       return {
-        size: `${count(side)} × ${count(side)}`,
+        size: `${formatCount(side)} × ${formatCount(side)}`,
         work: gigaflop(side ** 3),
         run: async () => (await backend.multiply(operand, operand)).data,
       };
@@ -81,7 +82,7 @@ export const TASKS: readonly Task[] = [
       const [cells, cols] = [256 << step, 4 << step];
       const [held, thin] = [backend.holdSparse(randomCounts(cells)), randomMatrix(GENES, cols)];
       return {
-        size: `${count(cells)} cells, ${cols} columns`,
+        size: `${formatCount(cells)} cells, ${cols} columns`,
         work: gigaflop((cells * GENES * cols) / GENE_SPACING),
         run: async () => (await backend.multiplySparse(held, thin)).data,
         [Symbol.dispose]: () => held[Symbol.dispose](),
@@ -97,7 +98,7 @@ export const TASKS: readonly Task[] = [
     prepare(step, backend) {
       const points = randomMatrix(128 << step, DIMS);
       return {
-        size: `${count(points.rows)} cells`,
+        size: `${formatCount(points.rows)} cells`,
         work: gigaflop(points.rows ** 2 * DIMS),
         run: async () => (await backend.nearest(points, points, 20)).distances,
       };
@@ -113,7 +114,7 @@ export const TASKS: readonly Task[] = [
       const points = randomMatrix(128 << step, DIMS);
       const input = { queries: points, points, values: points, sharpness: 2 };
       return {
-        size: `${count(points.rows)} cells`,
+        size: `${formatCount(points.rows)} cells`,
         work: gigaflop(points.rows ** 2 * 2 * DIMS),
         run: async () => (await backend.kernelAverage(input)).averages.data,
       };
@@ -131,7 +132,7 @@ export const TASKS: readonly Task[] = [
       const points = randomMatrix(1000 << step, DIMS);
       const centers = rowRange(points, 0, 8 << step);
       return {
-        size: `${count(points.rows)} cells, ${count(centers.rows)} centres`,
+        size: `${formatCount(points.rows)} cells, ${formatCount(centers.rows)} centres`,
         work: gigaflop(LLOYD_ROUNDS * points.rows * centers.rows * DIMS),
         run: async () => (await backend.kMeans(points, centers, LLOYD_ROUNDS)).centers.data,
       };
@@ -150,7 +151,7 @@ export const TASKS: readonly Task[] = [
       const gram = toMatrix64(await backend.multiply(factors, factors, { transposeA: true }));
       const targets = await backend.multiply(cells, factors);
       return {
-        size: `${count(cells.rows)} cells, ${factors.cols} factors`,
+        size: `${formatCount(cells.rows)} cells, ${factors.cols} factors`,
         work: cells.rows,
         run: async () => (await backend.nnls(gram, targets)).data,
       };
@@ -169,7 +170,7 @@ export const TASKS: readonly Task[] = [
       const dataset = { ...simulated, matrix: materialize(simulated.matrix) };
       const options = { parameters: { maxIter: 2 }, cluster: false, umap: false } as const;
       return {
-        size: `${count(cells)} cells, ${genes} genes`,
+        size: `${formatCount(cells)} cells, ${genes} genes`,
         work: cells,
         // A new project has nothing in its cache.
         run: async (signal) =>

@@ -1,3 +1,4 @@
+import { formatCount } from "#compute/errors.ts";
 import { methods } from "#methods/registry.ts";
 import manifest from "../../../package.json" with { type: "json" };
 import { columnOrigins } from "../annotate/history.ts";
@@ -26,7 +27,6 @@ const WORKS = {
 
 type Cite = (work: Citation) => string;
 
-const count = (value: number) => value.toLocaleString("en");
 const quoted = (names: readonly string[]) => names.map((name) => `"${name}"`).join(" and ");
 
 function listParameters(values: JsonRecord = {}): string {
@@ -47,8 +47,10 @@ function describeData({ dataset, source, batch, roles }: Project): string[] {
     dataset.valueKind
   ];
   return [
-    `We analysed ${values} of ${count(dataset.geneNames.length)} genes in ${count(cells)} cells${batches} with Cellweave ${manifest.version}.`,
-    cells < read ? `Quality control had removed ${count(read - cells)} of ${count(read)} cells.` : "",
+    `We analysed ${values} of ${formatCount(dataset.geneNames.length)} genes in ${formatCount(cells)} cells${batches} with Cellweave ${manifest.version}.`,
+    cells < read
+      ? `Quality control had removed ${formatCount(read - cells)} of ${formatCount(read)} cells.`
+      : "",
   ];
 }
 

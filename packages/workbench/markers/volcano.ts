@@ -1,4 +1,5 @@
 import type { MarkerTable } from "#analysis/markers/table.ts";
+import { formatCount } from "#compute/errors.ts";
 import { indicesWhere } from "#compute/indices.ts";
 import type { ScatterFigure } from "#methods/figure.ts";
 import { geneOfRow } from "./rows.ts";
@@ -57,7 +58,7 @@ export function volcanoFigure(
   return {
     kind: "scatter",
     title: `Volcano of ${split === undefined ? `group ${level}` : `${level} in ${split}`}`,
-    caption: `${cells} cells against ${otherCells} others. Genes at the upper right are higher in this group, those at the upper left lower.`,
+    caption: `${formatCount(cells)} cells against ${formatCount(otherCells)} others. Genes at the upper right are higher in this group, those at the upper left lower.`,
     xLabel: "log2 fold change",
     yLabel: "−log10 adjusted p",
     rules: { x: 0, y: -Math.log10(Math.max(maxPadj, LEAST_P)) },

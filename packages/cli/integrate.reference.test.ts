@@ -1,5 +1,5 @@
 import { execFileSync } from "node:child_process";
-import { readdirSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { sourcesOfPaths } from "#io/node/files.ts";
 import { methods } from "#methods/registry.ts";
@@ -53,6 +53,17 @@ it("separates control and stimulated cells before, mixes them after, and saves a
     expect(found.foreign[`${prefix}harmony`]).toBeGreaterThan(0.35);
     expect(found.foreign[`${prefix}liger`]).toBeGreaterThan(0.35);
   }
+});
+
+it("does not write over an h5ad whose graph it would lose", async () => {
+  const path = at("graph.h5ad");
+  const write = `import sys, anndata, numpy as np
+anndata.AnnData(np.arange(12, dtype="f4").reshape(4, 3), obsp={"distances": np.eye(4)}).write_h5ad(sys.argv[1])`;
+  execFileSync("/usr/bin/python3", ["-W", "ignore", "-c", write, path]);
+  const before = readFileSync(path);
+  const { status, stderr } = await cellweave("integrate", path, "--method", "uncorrected", "--out", path);
+  expect([status, readFileSync(path).equals(before)]).toEqual([2, true]);
+  expect(stderr).toContain('lose "obsp/distances"');
 });
 
 describe.each(readdirSync(sharedPath("data")).filter((file) => file.endsWith(".h5ad")))(

@@ -1,6 +1,6 @@
 // An output must not destroy an input.
 import { existsSync, statSync } from "node:fs";
-import { InputError } from "#compute/errors.ts";
+import { InputError, quoteList } from "#compute/errors.ts";
 import { checkWritable } from "#io/node/write-file.ts";
 import type { Project } from "#workbench/project.ts";
 
@@ -19,12 +19,17 @@ export function checkOutput(path: string, inputs: readonly string[]): void {
   throw new InputError({ code: "unwritable", message, hint: "Write it to another place." });
 }
 
-/** As {@link checkOutput}, but a project may replace the h5ad that it was read from, if that has no other matrix. */
+/** As {@link checkOutput}, but a project may replace the h5ad that it was read from, if it holds all of that. */
 export function checkProjectOutput({ source }: Project, path: string, inputs: readonly string[]): void {
   const isUpdate = source.samples.length === 1 && /\.h5ad$/i.test(path) && isSameFile(inputs[0], path);
-  if (!isUpdate) checkOutput(path, inputs);
-  else if (source.choices.some(({ option, available }) => option === "layer" && available.length > 1)) {
-    const message = `The output would replace the input ${inputs[0]}, and keep only one of its matrices.`;
-    throw new InputError({ code: "unwritable", message, hint: "Write it to another place." });
+  if (!isUpdate) {
+    checkOutput(path, inputs);
+    return;
   }
+  const { choices, skipped = [] } = source;
+  const hasLayers = choices.some(({ option, available }) => option === "layer" && available.length > 1);
+  if (!hasLayers && skipped.length === 0) return;
+  const loss = hasLayers ? "keep only one of its matrices" : `lose ${quoteList(skipped)}`;
+  const message = `The output would replace the input ${inputs[0]}, and ${loss}.`;
+  throw new InputError({ code: "unwritable", message, hint: "Write it to another place." });
 }

@@ -70,6 +70,8 @@ export interface Dataset {
   readonly valueKind: ValueKind;
   /** Where the matrix lay in a file that may hold several: "X", "layers/counts", "RNA/counts". */
   readonly matrixName?: string;
+  /** @internal The parts of a single AnnData file that were not read, by path. */
+  readonly skipped?: readonly string[];
   /** Unique. */
   readonly cellNames: readonly string[];
   /** Unique; symbols where the file has both symbols and ids. */

@@ -7,7 +7,17 @@ export interface Sample
   extends Partial<
     Pick<
       Dataset,
-      "geneIds" | "obs" | "var" | "obsm" | "streamedObsm" | "varm" | "uns" | "choices" | "notices" | "close"
+      | "geneIds"
+      | "skipped"
+      | "obs"
+      | "var"
+      | "obsm"
+      | "streamedObsm"
+      | "varm"
+      | "uns"
+      | "choices"
+      | "notices"
+      | "close"
     >
   > {
   /** Usually `sampleNameOf(path)`, or the name of a list element. */

@@ -148,6 +148,7 @@ export async function readAnnData(
     valueKind: saved === "counts" || saved === "log" || saved === "scaled" ? saved : undefined,
     look,
     matrixName: chosen.path,
+    skipped,
     cellNames,
     ...named,
     obs: obs.columns,

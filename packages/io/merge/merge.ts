@@ -104,7 +104,7 @@ type Annotations = Omit<
 >;
 
 function annotationsOfOne(sample: Sample): Annotations {
-  const { cellNames, geneNames, geneIds, streamedObsm, matrixName } = sample;
+  const { cellNames, geneNames, geneIds, streamedObsm, matrixName, skipped } = sample;
   const { obs = new Map(), obsm = new Map(), varm = new Map(), uns = new Map() } = sample;
   return {
     cellNames,
@@ -117,6 +117,7 @@ function annotationsOfOne(sample: Sample): Annotations {
     varm,
     uns,
     matrixName,
+    skipped,
   };
 }
 

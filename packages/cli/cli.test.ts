@@ -39,7 +39,7 @@ it("inspects a file, and makes a batch of each of several", async () => {
   });
   const both = JSON.parse((await cellweave("inspect", data, at("single.h5ad"), "--json")).stdout);
   expect(both.cellsPerSample).toEqual([300, 300]);
-  expect(both.roles.batch).not.toBe("batch");
+  expect(both.roles.batch).toBe("sample");
 });
 
 it("integrates, with results on standard output and progress on standard error", async () => {
@@ -97,6 +97,7 @@ it("writes over no input that the output would not hold", async () => {
   for (const [input, ...words] of [
     [at("cells.csv"), ...integrate],
     [at("layered.h5ad"), ...integrate],
+    [data, ...integrate, "--param", "filterCells=true", "--param", "nMads=2"],
     [data, "compare", at("single.h5ad")],
     [data, "markers", "--group-by", "batch"],
   ]) {

@@ -20,7 +20,11 @@ export function checkOutput(path: string, inputs: readonly string[]): void {
 }
 
 /** As {@link checkOutput}, but a project may replace the h5ad that it was read from, if it holds all of that. */
-export function checkProjectOutput({ source }: Project, path: string, inputs: readonly string[]): void {
+export function checkProjectOutput(
+  { source, dataset }: Project,
+  path: string,
+  inputs: readonly string[],
+): void {
   const isUpdate = source.samples.length === 1 && /\.h5ad$/i.test(path) && isSameFile(inputs[0], path);
   if (!isUpdate) {
     checkOutput(path, inputs);
@@ -28,8 +32,13 @@ export function checkProjectOutput({ source }: Project, path: string, inputs: re
   }
   const { choices, skipped = [] } = source;
   const hasLayers = choices.some(({ option, available }) => option === "layer" && available.length > 1);
-  if (!hasLayers && skipped.length === 0) return;
-  const loss = hasLayers ? "keep only one of its matrices" : `lose ${quoteList(skipped)}`;
+  const losses = [
+    hasLayers && "keep only one of its matrices",
+    skipped.length > 0 && `lose ${quoteList(skipped)}`,
+    dataset.cellNames.length < source.cellNames.length && "lose the cells that the filter drops",
+  ];
+  const loss = losses.find(Boolean);
+  if (!loss) return;
   const message = `The output would replace the input ${inputs[0]}, and ${loss}.`;
   throw new InputError({ code: "unwritable", message, hint: "Write it to another place." });
 }

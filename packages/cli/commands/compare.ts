@@ -158,7 +158,6 @@ async function run(paths: string[], flags: CompareFlags, terminal: Terminal): Pr
   const results = await openResults(paths, flags, terminal);
   try {
     await withProject(results.length > 0 ? [paths[0]] : paths, flags, terminal, async (project) => {
-      checkProjectOutput(project, flags.out, inputsOf(paths, flags));
       for (const other of results) mergeRuns(project, other, terminal.monitor);
       const onlyMerges = results.length > 0 && !listed && !sweep;
       if (onlyMerges)
@@ -166,6 +165,7 @@ async function run(paths: string[], flags: CompareFlags, terminal: Terminal): Pr
           "The files' runs are merged and scored; --methods all would add the other methods.",
         );
       await prepare(project, steps, terminal);
+      checkProjectOutput(project, flags.out, inputsOf(paths, flags));
       const planned = {
         methods: onlyMerges ? [] : listed,
         parameters: byMethod,

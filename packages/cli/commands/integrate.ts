@@ -32,8 +32,8 @@ async function run(paths: string[], flags: IntegrateFlags, terminal: Terminal): 
   checkWritable(flags.out);
 
   await withProject(paths, flags, terminal, async (project) => {
-    checkProjectOutput(project, flags.out, inputsOf(paths, flags));
     await prepare(project, parameters, terminal);
+    checkProjectOutput(project, flags.out, inputsOf(paths, flags));
     const { name, embedding, clusters, corrected, layouts, supervised } = await integrate(
       project,
       method.id,

@@ -75,7 +75,7 @@ cpm <- t(t(m) / colSums(m)) * 1e6
 a <- cpm[, cells$cell_type == type & cells$condition == side]; b <- cpm[, cells$cell_type == type & cells$condition != side]
 p <- sapply(seq_len(nrow(m)), function(g) wilcox.test(signif(a[g, ], 10), signif(b[g, ], 10), exact = FALSE)$p.value)
 scores <- read.csv("scores.csv")
-cat(sep = "\\n", dim(m), genes$V2[1:2], ours$gene[1:2], cells$mine[c(1, 21)], scores$run, scores$total,
+cat(sep = "\\n", dim(m), genes$V2[1:2], ours$gene[1:2], cells$mine[c(1, 21)], scores$run, scores$rating_total,
   identical(readLines("r/barcodes.tsv.gz"), rownames(cells)), identical(rownames(read.csv("r/embedding.csv", row.names = 1)), rownames(cells)),
   identical(colnames(counts), rownames(samples)), all(sums == counts),
   isTRUE(all.equal(ours$padj, p.adjust(p, "BH"), tolerance = 1e-4)),

@@ -49,8 +49,8 @@ export function scoreRows(project: Project): CsvValue[][] {
   const totals = ["bio", "batch", "total"] as const;
   return [
     [
-      ...["run", "method", "supervised", "seconds", "estimated", ...totals],
-      ...totals.map((name) => `scib_${name}`),
+      ...["run", "method", "supervised", "seconds", "estimated"],
+      ...["rating", "scib"].flatMap((kind) => totals.map((name) => `${kind}_${name}`)),
       ...METRICS.map(({ id }) => id),
     ],
     ...rows.map(({ name, method, supervised, seconds, rating, scib, scores }) => [

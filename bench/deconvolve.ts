@@ -9,7 +9,6 @@ import { checkShuffledGroups, deconvolve } from "#workbench/deconvolve/deconvolv
 import { cpuSeconds, peakMegabytes } from "./tools/measure.ts";
 import { printTable } from "./tools/table.ts";
 
-const ORIGINAL_STEP_SECONDS = 8;
 const TIMED_STEPS = 10;
 
 async function timed<Value>(action: () => Value | Promise<Value>) {
@@ -53,9 +52,5 @@ printTable([
   [`Files to test, with ${replicates} jackknife replicates`, whole.cpu, whole.wall],
   [`${shuffles.value.shuffledHits?.length} shuffles, each with its jackknife`, shuffles.cpu, shuffles.wall],
 ]);
-const speedUp = Math.round(ORIGINAL_STEP_SECONDS / step.cpu);
-console.log(
-  `A penalised step takes ${speedUp} times less CPU than the original's ${ORIGINAL_STEP_SECONDS} s.`,
-);
 console.log(`Hits per cell type: ${hits}. Shuffled: ${shuffles.value.shuffledHits?.join("; ")}.`);
 console.log(`Peak memory: ${Math.round(peakMegabytes())} MB.`);

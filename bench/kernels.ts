@@ -5,6 +5,7 @@ import { sparseFromDense } from "#compute/sparse.ts";
 import { multiplyInto } from "#compute/wasm/dense-product.ts";
 import { createWasmBackend } from "#compute/wasm/wasm-backend.ts";
 import { randomMatrix } from "#testing/plain-primitives.ts";
+import { blasEnvironment } from "./tools/blas.ts";
 import { bestSeconds } from "./tools/measure.ts";
 import { printTable } from "./tools/table.ts";
 
@@ -14,11 +15,9 @@ const [ROWS, INNER, COLS] = [2048, 128, 2048];
 function blasSeconds(): number | undefined {
   const script = `options(matprod = "blas"); a <- matrix(rnorm(${ROWS * INNER}), ${ROWS}); b <- matrix(rnorm(${INNER * COLS}), ${INNER})
     cat(min(replicate(${REPEATS}, { started <- Sys.time(); a %*% b; as.numeric(Sys.time() - started, units = "secs") })))`;
-  // OpenBLAS should pick its own best kernel.
-  const { OPENBLAS_CORETYPE: _, OPENBLAS_L2_SIZE: __, ...env } = process.env;
   const { status, stdout } = spawnSync("Rscript", ["-e", script], {
     encoding: "utf8",
-    env: { ...env, OPENBLAS_NUM_THREADS: "1" },
+    env: blasEnvironment(1),
   });
   return status === 0 ? Number(stdout) : undefined;
 }

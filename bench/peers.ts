@@ -12,6 +12,7 @@ import { Exchange, type Outcome } from "./peers/exchange.ts";
 import { prepareInputs } from "./peers/inputs.ts";
 import { installPeers, NPM_FOLDER, R_LIBRARY } from "./peers/install.ts";
 import { describeQuality } from "./peers/quality.ts";
+import { blasEnvironment } from "./tools/blas.ts";
 import { simulatedFile } from "./tools/simulated-file.ts";
 import { printTable } from "./tools/table.ts";
 
@@ -40,9 +41,8 @@ function commandOf(entrant: string, folder: string): string[] {
 function enter(entrant: string, exchange: Exchange): Outcome | undefined {
   const [command, ...args] = commandOf(entrant, exchange.folder);
   const env = {
-    ...process.env,
+    ...blasEnvironment(OWN_THREADS.includes(entrant) ? 1 : threads),
     R_LIBS: R_LIBRARY,
-    OPENBLAS_NUM_THREADS: `${OWN_THREADS.includes(entrant) ? 1 : threads}`,
     OMP_NUM_THREADS: `${threads}`,
   };
   const { stderr, error } = spawnSync(command, args, { env, encoding: "utf8", maxBuffer: 2 ** 28 });

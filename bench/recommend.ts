@@ -106,7 +106,7 @@ async function onReferenceData(wanted: readonly string[]): Promise<void> {
     );
   }
   console.log(
-    `\nThe recommended run is on average ${rounded(mean(shortfalls))} short of the best original (target: 0.02).`,
+    `\nThe recommended run is on average ${rounded(mean(shortfalls))} short of the best original, and ${rounded(Math.max(...shortfalls))} at worst.`,
   );
 }
 

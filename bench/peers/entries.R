@@ -97,6 +97,9 @@ entries <- list(
   Seurat = function() {
     object <- CreateSeuratObject(given_matrix())
     dims <- seq_len(settings$nPcs)
+    # Its steps take their threads from here.
+    options(future.globals.maxSize = Inf)
+    future::plan("multicore", workers = task$threads)
     object <- timed(
       NormalizeData(object) |>
         FindVariableFeatures(nfeatures = settings$nFeatures) |>
@@ -104,7 +107,7 @@ entries <- list(
         RunPCA(npcs = settings$nPcs) |>
         FindNeighbors(dims = dims, k.param = settings$k) |>
         FindClusters(resolution = settings$resolution) |>
-        RunUMAP(dims = dims, n.neighbors = settings$umapNeighbors, min.dist = settings$minDist)
+        RunUMAP(dims = dims, n.neighbors = settings$umapNeighbors, min.dist = settings$minDist, uwot.sgd = TRUE)
     )
     write_rows("corrected.f32", Embeddings(object, "pca"))
     write_rows("layout.f32", Embeddings(object, "umap"))

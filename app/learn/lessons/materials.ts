@@ -12,8 +12,8 @@ export const TWO_BATCHES = simulated("two-batches", {});
 export const CLOSE_BATCHES = simulated("close-batches", { batchStrength: 0.8 });
 /** The two unshared types, type3 and type4, are related. */
 export const UNSHARED_TYPES = simulated("unshared-types", { batchStrength: 0.8, specificTypes: 2 });
-/** Shallow enough that fastMNN plainly blends the extra type, and deep enough that Harmony does not. */
-export const EXTRA_TYPE = simulated("extra-type", { batchStrength: 0.8, specificTypes: 1, depth: 1000 });
+/** Chosen so that fastMNN plainly blends the extra type, and Harmony plainly does not. */
+export const EXTRA_TYPE = simulated("extra-type", { batchStrength: 0.85, specificTypes: 1, depth: 1400 });
 export const CONFOUNDED = simulated("confounded", { conditions: 2, conditionStrength: 3, confounding: 1 });
 export const BALANCED = simulated("balanced", { conditions: 2, conditionStrength: 3 });
 

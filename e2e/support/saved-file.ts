@@ -1,5 +1,6 @@
 // Saved files are read with the HDF5 library alone, so that no reader of ours vouches for our writer.
 import h5wasm, { type Dataset } from "h5wasm/node";
+import { relativeError as errorOfValues } from "#testing/measures.ts";
 
 export interface SavedArray {
   shape: number[];
@@ -48,8 +49,5 @@ export function batchMixing(
 
 /** The length of the difference, as a share of the length of `expected`. */
 export function relativeError(actual: SavedArray, expected: SavedArray): number {
-  const squares = (values: number[]) => values.reduce((sum, value) => sum + value * value, 0);
-  return Math.sqrt(
-    squares(actual.values.map((value, at) => value - expected.values[at])) / squares(expected.values),
-  );
+  return errorOfValues(actual.values, expected.values);
 }

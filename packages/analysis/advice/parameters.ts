@@ -41,7 +41,7 @@ export const rulerParameters = z
     }),
     title: z.string().optional().meta({
       title: "Plot title",
-      description: "By default, the score.",
+      description: "The plot's title. By default, the score.",
       advanced: true,
     }),
     legendTitle: z.string().optional().meta({

@@ -64,8 +64,9 @@ test("score takes a key of obsm, and adds the uncorrected row", async () => {
 });
 
 test("advise prints the score, its range and the warning of confounding", async () => {
-  const { score, range, design } = await json("advise", data);
-  expect(range[0] <= score && score <= range[1]).toBe(true);
+  const { score, range, repeats, design } = await json("advise", data);
+  expect(score).toBeCloseTo(repeats.reduce((sum, one) => sum + one) / repeats.length, 10);
+  expect(range).toEqual([Math.min(...repeats), Math.max(...repeats)]);
   expect(design.condition.severity).toBe("complete");
   expect((await cellweave("advise", data, "--param", "repeats=2")).stdout).toMatch(
     /over 2 repeats[\s\S]*Warning: Each batch/,

@@ -34,6 +34,8 @@ it("writes every gene of every group, within each split level", async () => {
   const groups = [...new Set(rows.map((row) => row.split(",")[1]))];
   expect([status, existsSync(scratch("a.zip"))]).toEqual([0, true]);
   expect(heading).toBe("gene,group,avgExpr,logFC,log2FC,statistic,auc,pval,padj,pctIn,pctOut");
+  expect(groups.length).toBeGreaterThan(3);
+  for (const group of groups) expect(group).toMatch(/^type\d+\.batch\d$/);
   expect(rows).toHaveLength(150 * groups.length);
   for (const group of groups) expect(stdout).toContain(group);
 });

@@ -49,7 +49,7 @@ test.each([
 });
 
 test("a method that fails or is cancelled does not stop the others", async () => {
-  const failing = vi.spyOn(methodById("corralm"), "run").mockRejectedValue(new Error("Out of memory"));
+  using _failing = vi.spyOn(methodById("corralm"), "run").mockRejectedValue(new Error("Out of memory"));
   const cancel = new AbortController();
   const boardSizes = new Set();
   const project = await projectOf();
@@ -62,7 +62,6 @@ test("a method that fails or is cancelled does not stop the others", async () =>
       if (tasks.some(({ id, status }) => id === "harmony" && status === "running")) cancel.abort();
     },
   });
-  failing.mockRestore();
   expect(Object.fromEntries(tasks.map(({ id, status, error }) => [id, error ?? status]))).toEqual({
     uncorrected: "done",
     corralm: "Out of memory",

@@ -124,7 +124,8 @@ async function timePointer(page: Page): Promise<(string | number)[][]> {
   await mouse.up();
 
   await page.getByRole("radio", { name: "Lasso" }).click();
-  await mouse.move(x + DRAG_STEPS, y - 40);
+  // Any other place may lie outside the view.
+  await mouse.move(x + DRAG_STEPS, y);
   await mouse.down();
   for (const side of [40, -40]) await mouse.move(x + DRAG_STEPS + side, y + 20, { steps: 4 });
   const lasso = await timeResponse(page, { selector: "canvas" }, async () => {

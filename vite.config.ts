@@ -1,7 +1,7 @@
 import react from "@vitejs/plugin-react";
 import { defineConfig } from "vite";
 import { offlinePlugins } from "./app/offline/build-plugins.ts";
-import { ISOLATION_HEADERS as headers } from "./packages/workbench/app-headers.ts";
+import { ISOLATION_HEADERS as headers } from "./packages/workbench/platform/app-headers.ts";
 import { noteBundledPackages, writeLicences } from "./scripts/licence-plugins.ts";
 
 const port = process.env.CELLWEAVE_PORT ? Number(process.env.CELLWEAVE_PORT) : undefined;

@@ -3,7 +3,7 @@
 import { sourcesOfPaths } from "#io/node/files.ts";
 import { sharedPath } from "#testing/shared.ts";
 import { type Comparison, compare } from "#workbench/compare/compare.ts";
-import { openProject } from "#workbench/open.ts";
+import { openProject } from "#workbench/open/open.ts";
 import { cpuSeconds, peakMegabytes } from "./tools/measure.ts";
 
 const file = process.argv[2] ?? sharedPath("data", "pbmc-ifnb.h5ad");

@@ -4,8 +4,8 @@ import { parseArgs } from "node:util";
 import { fitWave } from "#methods/scadie/fit.ts";
 import { Wave } from "#methods/scadie/wave.ts";
 import { alzheimerTables } from "#testing/alzheimer-bulk.ts";
-import { selectBackend } from "#workbench/backends.ts";
 import { checkShuffledGroups, deconvolve } from "#workbench/deconvolve/deconvolve.ts";
+import { selectBackend } from "#workbench/platform/backends.ts";
 import { cpuSeconds, peakMegabytes } from "./tools/measure.ts";
 import { printTable } from "./tools/table.ts";
 

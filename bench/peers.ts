@@ -6,7 +6,7 @@ import { availableParallelism, tmpdir } from "node:os";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
 import { sourcesOfPaths } from "#io/node/files.ts";
-import { openProject } from "#workbench/open.ts";
+import { openProject } from "#workbench/open/open.ts";
 import { type Contest, contests } from "./peers/contests.ts";
 import { Exchange, type Outcome } from "./peers/exchange.ts";
 import { prepareInputs } from "./peers/inputs.ts";

@@ -11,11 +11,11 @@ import { materialize } from "#compute/sparse.ts";
 import { mean } from "#compute/statistics.ts";
 import { sourcesOfPaths } from "#io/node/files.ts";
 import { sharedPath } from "#testing/shared.ts";
-import { selectBackend } from "#workbench/backends.ts";
 import { compare } from "#workbench/compare/compare.ts";
-import { openProject } from "#workbench/open.ts";
-import { Project } from "#workbench/project.ts";
-import type { Run } from "#workbench/run.ts";
+import { openProject } from "#workbench/open/open.ts";
+import { selectBackend } from "#workbench/platform/backends.ts";
+import { Project } from "#workbench/project/project.ts";
+import type { Run } from "#workbench/runs/run.ts";
 import { simulate } from "#workbench/simulate/simulate.ts";
 
 /** Loads the judge once for all embeddings of a dataset. */

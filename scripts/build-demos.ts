@@ -9,7 +9,7 @@ import { writeH5ad } from "#io/h5ad/write.ts";
 import { sourcesOfPaths } from "#io/node/files.ts";
 import { openDataset } from "#io/open.ts";
 import { MemorySink } from "#io/sink.ts";
-import { factorOfColumn, requireColumn } from "#workbench/columns.ts";
+import { factorOfColumn, requireColumn } from "#workbench/project/columns.ts";
 import { simulate } from "#workbench/simulate/simulate.ts";
 
 const target = resolve(import.meta.dirname, "../public/demos");

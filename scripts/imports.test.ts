@@ -47,7 +47,7 @@ const offenders = (isWrong) => imports.filter(isWrong).map(({ file, target }) =>
 
 it("finds the imports", () => {
   expect(imports).toContainEqual({
-    file: "packages/workbench/open.ts",
+    file: "packages/workbench/open/open.ts",
     target: "#io/open.ts",
     isType: false,
     isOurs: true,

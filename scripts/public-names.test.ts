@@ -36,7 +36,7 @@ function expectPromised(kind, found) {
 it("has the promised exports", () => {
   const types = namesIn("library.ts", /^export type \{([^}]+)\}/gm).flatMap((list) => list.match(/\w+/g));
   const members = namesIn(
-    "project.ts",
+    "project/project.ts",
     /(?<!@internal.*\n)^ {2}(?:get |readonly )?(?!private|if|return)(\w+)(?=\(| = )/gm,
   );
   expectPromised("library", [

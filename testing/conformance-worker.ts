@@ -7,7 +7,7 @@ import { TensorBackend } from "#compute/gpu/tensor-backend.ts";
 import { Random } from "#compute/random.ts";
 import { createWasmBackend } from "#compute/wasm/wasm-backend.ts";
 import { liger } from "#methods/liger/liger.ts";
-import { type BackendChoice, selectBackend } from "#workbench/backends.ts";
+import { type BackendChoice, selectBackend } from "#workbench/platform/backends.ts";
 import { conformanceCases, measureConformance } from "./conformance.ts";
 import { testJob } from "./job.ts";
 import { relativeError } from "./measures.ts";

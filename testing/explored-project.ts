@@ -1,6 +1,6 @@
 import type { Dataset } from "#io/dataset.ts";
-import { integrate } from "#workbench/integrate.ts";
-import { Project } from "#workbench/project.ts";
+import { Project } from "#workbench/project/project.ts";
+import { integrate } from "#workbench/runs/integrate.ts";
 import { testJob } from "./job.ts";
 import { smallDataset } from "./method-input.ts";
 

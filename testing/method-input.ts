@@ -2,8 +2,8 @@ import { Preprocessor } from "#analysis/preprocess/preprocessor.ts";
 import { materialize } from "#compute/sparse.ts";
 import type { Dataset } from "#io/dataset.ts";
 import type { MethodInput } from "#methods/method.ts";
-import { createMethodInput } from "#workbench/method-input.ts";
-import { batchFactor, type Roles } from "#workbench/roles.ts";
+import { batchFactor, type Roles } from "#workbench/project/roles.ts";
+import { createMethodInput } from "#workbench/runs/method-input.ts";
 import { type SimulationOptions, simulate } from "#workbench/simulate/simulate.ts";
 
 export function methodInput(dataset: Dataset, roles: Roles = { batch: "batch" }): MethodInput {

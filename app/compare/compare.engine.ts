@@ -5,7 +5,7 @@ import { describeParameters } from "#analysis/parameters.ts";
 import { COMPARISON_KEY, type CompareOptions, type Comparison, compare } from "#workbench/compare/compare.ts";
 import { planComparison } from "#workbench/compare/plan.ts";
 import { sketchOf } from "#workbench/compare/sketch.ts";
-import type { Project } from "#workbench/project.ts";
+import type { Project } from "#workbench/project/project.ts";
 import { scorableEmbeddings } from "#workbench/score/score.ts";
 import { type Scoreboard, scoreboard } from "#workbench/score/scoreboard.ts";
 import type { CellValues } from "../embedding/coloring.ts";

@@ -1,5 +1,5 @@
 import { FilePlus, FolderPlus, Table } from "lucide-react";
-import type { Roles } from "#workbench/roles.ts";
+import type { Roles } from "#workbench/project/roles.ts";
 import { engine } from "../engine/client.ts";
 import { FileButton } from "../files/file-button.tsx";
 import { changeProject, useProject } from "../project/project-store.ts";

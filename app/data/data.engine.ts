@@ -1,12 +1,12 @@
 import { sourceOfBlob } from "#io/blob-source.ts";
 import { textAt } from "#io/columns.ts";
 import type { ReadOptions } from "#io/dataset.ts";
-import { conditionsByBatch, setBatchCondition, typedConditions } from "#workbench/conditions.ts";
 import { deconvolutionsOf, keepDeconvolution } from "#workbench/deconvolve/kept.ts";
-import { addMetadata } from "#workbench/metadata.ts";
-import { openProject } from "#workbench/open.ts";
-import type { Project } from "#workbench/project.ts";
-import type { Roles } from "#workbench/roles.ts";
+import { addMetadata } from "#workbench/open/metadata.ts";
+import { openProject } from "#workbench/open/open.ts";
+import { conditionsByBatch, setBatchCondition, typedConditions } from "#workbench/project/conditions.ts";
+import type { Project } from "#workbench/project/project.ts";
+import type { Roles } from "#workbench/project/roles.ts";
 import { removeOldDownloads } from "../engine/file-writer.engine.ts";
 import type { EngineJob } from "../engine/protocol.ts";
 import { currentBackend, currentProject, openedProject, replaceProject } from "../engine/session.engine.ts";

@@ -2,8 +2,8 @@
 import type { Backend } from "#compute/backend.ts";
 import { InputError } from "#compute/errors.ts";
 import type { Monitor } from "#compute/job.ts";
-import { type BackendChoice, selectBackend } from "#workbench/backends.ts";
-import type { Project } from "#workbench/project.ts";
+import { type BackendChoice, selectBackend } from "#workbench/platform/backends.ts";
+import type { Project } from "#workbench/project/project.ts";
 import { type JobEvent, NO_JOB } from "./protocol.ts";
 
 let project: Project | undefined;

@@ -5,7 +5,6 @@ import {
   type TopMarkerOptions,
   topMarkers,
 } from "#analysis/markers/table.ts";
-import { requireColumn } from "#workbench/columns.ts";
 import { writeCsv } from "#workbench/export/text.ts";
 import { expressionFigures } from "#workbench/genes/expression-figures.ts";
 import { readGeneList } from "#workbench/genes/gene-set.ts";
@@ -20,7 +19,8 @@ import {
   markerCsvRows,
 } from "#workbench/markers/rows.ts";
 import { volcanoFigure } from "#workbench/markers/volcano.ts";
-import type { Project } from "#workbench/project.ts";
+import { requireColumn } from "#workbench/project/columns.ts";
+import type { Project } from "#workbench/project/project.ts";
 import { writeFile } from "../engine/file-writer.engine.ts";
 import type { EngineJob } from "../engine/protocol.ts";
 import { currentProject, idOf } from "../engine/session.engine.ts";

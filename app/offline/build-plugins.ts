@@ -1,7 +1,7 @@
 // For vite.config.ts.
 import type { PluginOption } from "vite";
 import { VitePWA } from "vite-plugin-pwa";
-import { PAGE_POLICY } from "../../packages/workbench/app-headers.ts";
+import { PAGE_POLICY } from "../../packages/workbench/platform/app-headers.ts";
 
 /** For hosts that send no policy. The development server is spared, as it needs inline scripts. */
 const contentPolicy: PluginOption = {

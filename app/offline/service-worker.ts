@@ -1,6 +1,6 @@
 // Serves the whole app from a cache, with the headers that a static host may not send.
 import { addPlugins, type PrecacheEntry, precacheAndRoute } from "workbox-precaching";
-import { APP_HEADERS } from "#workbench/app-headers.ts";
+import { APP_HEADERS } from "#workbench/platform/app-headers.ts";
 
 interface LastingEvent extends MessageEvent {
   waitUntil(work: Promise<unknown>): void;

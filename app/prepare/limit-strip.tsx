@@ -1,5 +1,5 @@
 import { type KeyboardEvent, type PointerEvent, useId } from "react";
-import type { QualityProfile } from "#workbench/prepare-figures.ts";
+import type { QualityProfile } from "#workbench/prepare/figures.ts";
 import { formatNumber } from "../ui/format.ts";
 import styles from "./prepare.module.css";
 import { scaleOf } from "./profile-scale.ts";

@@ -3,9 +3,9 @@ import { preprocessParameters, qualityParameters } from "#analysis/preprocess/pa
 import type { QualityThresholds } from "#analysis/preprocess/quality.ts";
 import { levelSizes, takeFactor } from "#compute/factor.ts";
 import type { Figure } from "#methods/figure.ts";
-import { preprocessingFigures, qualityProfile } from "#workbench/prepare-figures.ts";
-import { measureQuality, passingCells, type Quality } from "#workbench/quality.ts";
-import type { Given } from "#workbench/run-steps.ts";
+import { preprocessingFigures, qualityProfile } from "#workbench/prepare/figures.ts";
+import { measureQuality, passingCells, type Quality } from "#workbench/prepare/quality.ts";
+import type { Given } from "#workbench/runs/run-steps.ts";
 import type { EngineJob } from "../engine/protocol.ts";
 import { currentProject } from "../engine/session.engine.ts";
 

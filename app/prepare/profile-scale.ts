@@ -1,5 +1,5 @@
 import { scaleLinear, scaleLog } from "d3-scale";
-import type { QualityProfile } from "#workbench/prepare-figures.ts";
+import type { QualityProfile } from "#workbench/prepare/figures.ts";
 
 const MAX_TICKS = 5;
 

@@ -1,10 +1,10 @@
 import { InputError } from "#compute/errors.ts";
 import { columnOf } from "#compute/matrix.ts";
 import { textAt } from "#io/columns.ts";
-import { requireColumn } from "#workbench/columns.ts";
-import { findGene } from "#workbench/expression.ts";
-import type { Project } from "#workbench/project.ts";
-import { keysOfRun, type Run } from "#workbench/run.ts";
+import { findGene } from "#workbench/genes/expression.ts";
+import { requireColumn } from "#workbench/project/columns.ts";
+import type { Project } from "#workbench/project/project.ts";
+import { keysOfRun, type Run } from "#workbench/runs/run.ts";
 import { resetColors, setColor } from "#workbench/views/colors.ts";
 import type { CellValues } from "../embedding/coloring.ts";
 import { currentProject } from "../engine/session.engine.ts";

@@ -1,6 +1,6 @@
 // A gene is a pass over the whole matrix, which for a large file means reading it again.
-import { geneExpression } from "#workbench/expression.ts";
-import type { Project } from "#workbench/project.ts";
+import { geneExpression } from "#workbench/genes/expression.ts";
+import type { Project } from "#workbench/project/project.ts";
 
 interface Read {
   controller: AbortController;

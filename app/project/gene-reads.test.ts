@@ -1,7 +1,7 @@
 import { expect, it } from "vitest";
 import { fromBlocks } from "#compute/sparse.ts";
-import { selectBackend } from "#workbench/backends.ts";
-import { Project } from "#workbench/project.ts";
+import { selectBackend } from "#workbench/platform/backends.ts";
+import { Project } from "#workbench/project/project.ts";
 import { simulate } from "#workbench/simulate/simulate.ts";
 import { abandonRead, readGene, readSoFar } from "./gene-reads.engine.ts";
 

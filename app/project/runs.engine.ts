@@ -1,8 +1,8 @@
 import type { Figure } from "#methods/figure.ts";
 import type { CellLinks } from "#methods/method.ts";
-import { importEmbedding } from "#workbench/integrate.ts";
-import type { LayoutKind } from "#workbench/run.ts";
-import { clusterRun, type Given, layOutRun } from "#workbench/run-steps.ts";
+import { importEmbedding } from "#workbench/runs/integrate.ts";
+import type { LayoutKind } from "#workbench/runs/run.ts";
+import { clusterRun, type Given, layOutRun } from "#workbench/runs/run-steps.ts";
 import type { EngineJob } from "../engine/protocol.ts";
 import { currentProject } from "../engine/session.engine.ts";
 

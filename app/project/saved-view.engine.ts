@@ -1,6 +1,6 @@
 import { z } from "zod";
-import type { Project } from "#workbench/project.ts";
-import { toJsonRecord } from "#workbench/run-steps.ts";
+import type { Project } from "#workbench/project/project.ts";
+import { toJsonRecord } from "#workbench/runs/run-steps.ts";
 
 export const VIEW_ATTACHMENT = "view";
 

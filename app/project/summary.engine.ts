@@ -1,9 +1,9 @@
 import { levelSizes } from "#compute/factor.ts";
 import type { Column } from "#io/dataset.ts";
 import { methods } from "#methods/registry.ts";
-import { factorOfColumn } from "#workbench/columns.ts";
-import type { Project } from "#workbench/project.ts";
-import { IMPORTED, keysOfRun, type Run } from "#workbench/run.ts";
+import { factorOfColumn } from "#workbench/project/columns.ts";
+import type { Project } from "#workbench/project/project.ts";
+import { IMPORTED, keysOfRun, type Run } from "#workbench/runs/run.ts";
 import { colorsOf } from "#workbench/views/colors.ts";
 import { idOf, openedProject } from "../engine/session.engine.ts";
 import { withoutFlags } from "../engine/wording.ts";

@@ -1,5 +1,5 @@
 import { useRef } from "react";
-import type { LayoutKind } from "#workbench/run.ts";
+import type { LayoutKind } from "#workbench/runs/run.ts";
 import { engine } from "../engine/client.ts";
 import { EngineError } from "../engine/fault.ts";
 import type { JobOptions } from "../engine/jobs.ts";

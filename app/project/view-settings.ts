@@ -1,4 +1,4 @@
-import type { LayoutKind } from "#workbench/run.ts";
+import type { LayoutKind } from "#workbench/runs/run.ts";
 import type { ParameterValues } from "../parameters/parameter-form.tsx";
 import { createProjectState, useProject } from "./project-store.ts";
 import type { ProjectSummary, RunSummary } from "./summary.engine.ts";

@@ -1,6 +1,6 @@
 import { create } from "zustand";
 import type { BackendName } from "#compute/backend.ts";
-import type { BackendChoice } from "#workbench/backends.ts";
+import type { BackendChoice } from "#workbench/platform/backends.ts";
 import { engine } from "../engine/client.ts";
 import { changeProject, useProjectStore } from "../project/project-store.ts";
 import type { Option } from "../ui/select.tsx";

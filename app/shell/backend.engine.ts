@@ -1,5 +1,5 @@
 import type { BackendName } from "#compute/backend.ts";
-import type { BackendChoice } from "#workbench/backends.ts";
+import type { BackendChoice } from "#workbench/platform/backends.ts";
 import type { EngineJob } from "../engine/protocol.ts";
 import { chooseBackend } from "../engine/session.engine.ts";
 

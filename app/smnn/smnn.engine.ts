@@ -3,8 +3,8 @@ import { byAppearance, byReadingOrder, compareAsRead, type Factor } from "#compu
 import { labelCountsFigure } from "#methods/smnn/figures.ts";
 import { findClusters, labelClusters } from "#methods/smnn/labelling.ts";
 import { smnn } from "#methods/smnn/smnn.ts";
-import { createMethodInput } from "#workbench/method-input.ts";
-import type { Given } from "#workbench/run-steps.ts";
+import { createMethodInput } from "#workbench/runs/method-input.ts";
+import type { Given } from "#workbench/runs/run-steps.ts";
 import type { EngineJob } from "../engine/protocol.ts";
 import { currentProject, idOf } from "../engine/session.engine.ts";
 

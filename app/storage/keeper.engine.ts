@@ -1,5 +1,5 @@
 import type { ReadOptions } from "#io/dataset.ts";
-import type { Project } from "#workbench/project.ts";
+import type { Project } from "#workbench/project/project.ts";
 import { type Snapshot, Snapshots } from "#workbench/saved/snapshot.ts";
 import { uniqueName } from "../engine/protocol.ts";
 import type { DroppedFile } from "../files/dropped-files.ts";

@@ -1,5 +1,5 @@
 import { sourceOfBlob } from "#io/blob-source.ts";
-import { openProject } from "#workbench/open.ts";
+import { openProject } from "#workbench/open/open.ts";
 import type { EngineJob } from "../engine/protocol.ts";
 import { currentBackend, idOf, openedProject, replaceProject } from "../engine/session.engine.ts";
 import type { DroppedFile } from "../files/dropped-files.ts";

@@ -2,8 +2,8 @@ import { join } from "node:path";
 import type { Matrix } from "#compute/matrix.ts";
 import { writeH5ad } from "#io/h5ad/write.ts";
 import { writeFileAtomically } from "#io/node/write-file.ts";
-import { integrate } from "#workbench/integrate.ts";
-import type { Project } from "#workbench/project.ts";
+import type { Project } from "#workbench/project/project.ts";
+import { integrate } from "#workbench/runs/integrate.ts";
 import type { Contest } from "./contests.ts";
 
 /** What every entrant of a contest starts from. */

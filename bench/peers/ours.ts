@@ -14,11 +14,11 @@ import { measureCounts, scaleCounts } from "#methods/liger/genes.ts";
 import { factorize, randomLoadings } from "#methods/liger/inmf.ts";
 import { ligerParameters } from "#methods/liger/parameters.ts";
 import { chooseGenes } from "#methods/liger/settings.ts";
-import { selectBackend } from "#workbench/backends.ts";
-import { integrate } from "#workbench/integrate.ts";
-import { openProject } from "#workbench/open.ts";
-import { createJob, Project } from "#workbench/project.ts";
-import type { Run } from "#workbench/run.ts";
+import { openProject } from "#workbench/open/open.ts";
+import { selectBackend } from "#workbench/platform/backends.ts";
+import { createJob, Project } from "#workbench/project/project.ts";
+import { integrate } from "#workbench/runs/integrate.ts";
+import type { Run } from "#workbench/runs/run.ts";
 import { peakMegabytes, StageTimer } from "../tools/measure.ts";
 import { Exchange, type Task } from "./exchange.ts";
 

@@ -5,7 +5,7 @@ import { indicesWhere } from "#compute/indices.ts";
 import { type Matrix, takeRows } from "#compute/matrix.ts";
 import { layoutQuality } from "#testing/layout-quality.ts";
 import { adjustedRand } from "#testing/measures.ts";
-import type { Project } from "#workbench/project.ts";
+import type { Project } from "#workbench/project/project.ts";
 import type { Exchange, Outcome } from "./exchange.ts";
 
 const NEIGHBORS = 30;

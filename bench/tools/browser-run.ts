@@ -2,7 +2,7 @@
 import type { Page } from "@playwright/test";
 import { describeParameters } from "#analysis/parameters.ts";
 import type { Method } from "#methods/method.ts";
-import type { Given } from "#workbench/run-steps.ts";
+import type { Given } from "#workbench/runs/run-steps.ts";
 import { chooseFile, goToPage, press, settled } from "./browser.ts";
 import type { MemoryWatch } from "./browser-memory.ts";
 import { StageTimer } from "./measure.ts";

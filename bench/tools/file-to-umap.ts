@@ -1,9 +1,9 @@
 // One method from an h5ad to a UMAP. It prints a `PipelineResult`. Arguments: FILE METHOD [PARAMETERS-JSON] [THREADS]
 import { sourcesOfPaths } from "#io/node/files.ts";
 import { adjustedRand } from "#testing/measures.ts";
-import { selectBackend } from "#workbench/backends.ts";
-import { integrate } from "#workbench/integrate.ts";
-import { openProject } from "#workbench/open.ts";
+import { openProject } from "#workbench/open/open.ts";
+import { selectBackend } from "#workbench/platform/backends.ts";
+import { integrate } from "#workbench/runs/integrate.ts";
 import { cpuSeconds, peakMegabytes, StageTimer } from "./measure.ts";
 
 export interface PipelineResult {

@@ -3,7 +3,7 @@ import { createServer, type IncomingMessage, type Server, type ServerResponse } 
 import { extname, join } from "node:path";
 import { pipeline } from "node:stream";
 import { InputError } from "#compute/errors.ts";
-import { APP_HEADERS } from "#workbench/app-headers.ts";
+import { APP_HEADERS } from "#workbench/platform/app-headers.ts";
 
 export const LOOPBACK = "127.0.0.1";
 

@@ -1,6 +1,6 @@
 // How `score` and `compare` print a scoreboard.
 import { METRICS } from "#analysis/metrics/catalog.ts";
-import { IMPORTED, keysOfRun } from "#workbench/run.ts";
+import { IMPORTED, keysOfRun } from "#workbench/runs/run.ts";
 import type { BoardRow, Scoreboard } from "#workbench/score/scoreboard.ts";
 import type { Terminal } from "./terminal.ts";
 

@@ -6,7 +6,7 @@ import { sourcesOfPaths } from "#io/node/files.ts";
 import { writeFileAtomically } from "#io/node/write-file.ts";
 import { cellweave } from "#testing/cli.ts";
 import { scratchFolder } from "#testing/scratch.ts";
-import { openProject } from "#workbench/open.ts";
+import { openProject } from "#workbench/open/open.ts";
 
 const at = scratchFolder();
 const data = at("data.h5ad");

@@ -7,8 +7,8 @@ import { cellweave } from "#testing/cli.ts";
 import { testJob } from "#testing/job.ts";
 import { scratchFolder } from "#testing/scratch.ts";
 import { sharedPath } from "#testing/shared.ts";
-import { integrate } from "#workbench/integrate.ts";
-import { openProject } from "#workbench/open.ts";
+import { openProject } from "#workbench/open/open.ts";
+import { integrate } from "#workbench/runs/integrate.ts";
 
 const at = scratchFolder();
 

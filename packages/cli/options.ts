@@ -2,7 +2,7 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { InputError } from "#compute/errors.ts";
 import type { ReadOptions } from "#io/dataset.ts";
-import { MAX_THREADS } from "#workbench/backends.ts";
+import { MAX_THREADS } from "#workbench/platform/backends.ts";
 
 export interface DataFlags extends ReadOptions {
   batch?: string;

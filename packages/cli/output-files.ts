@@ -2,7 +2,7 @@
 import { existsSync, statSync } from "node:fs";
 import { InputError, quoteList } from "#compute/errors.ts";
 import { checkWritable } from "#io/node/write-file.ts";
-import type { Project } from "#workbench/project.ts";
+import type { Project } from "#workbench/project/project.ts";
 
 function isSameFile(a: string, b: string): boolean {
   if (!existsSync(a) || !existsSync(b)) return false;

@@ -1,8 +1,8 @@
 import { sourcesOfPaths } from "#io/node/files.ts";
-import { selectBackend } from "#workbench/backends.ts";
-import { addMetadata } from "#workbench/metadata.ts";
 import { openFiles } from "#workbench/node/files.ts";
-import type { Project } from "#workbench/project.ts";
+import { addMetadata } from "#workbench/open/metadata.ts";
+import { selectBackend } from "#workbench/platform/backends.ts";
+import type { Project } from "#workbench/project/project.ts";
 import type { DataFlags } from "./options.ts";
 import type { Terminal } from "./terminal.ts";
 

@@ -3,9 +3,9 @@ import { clusterParameters } from "#analysis/cluster/parameters.ts";
 import { layoutParameters } from "#analysis/layout/parameters.ts";
 import { parseParameters } from "#analysis/parameters.ts";
 import { preprocessParameters, qualityParameters } from "#analysis/preprocess/parameters.ts";
-import type { Project } from "#workbench/project.ts";
-import { measureQuality, passingCells } from "#workbench/quality.ts";
-import type { Given } from "#workbench/run-steps.ts";
+import { measureQuality, passingCells } from "#workbench/prepare/quality.ts";
+import type { Project } from "#workbench/project/project.ts";
+import type { Given } from "#workbench/runs/run-steps.ts";
 import type { Terminal } from "./terminal.ts";
 
 /** The steps around every method, by the prefix that their parameters may take on the command line. */

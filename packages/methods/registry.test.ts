@@ -2,7 +2,7 @@ import { describe, expect, it } from "vitest";
 import { describeParameters } from "#analysis/parameters.ts";
 import { smallDataset } from "#testing/method-input.ts";
 import { withColumn } from "#testing/method-runs.ts";
-import { checkNeeds } from "#workbench/method-input.ts";
+import { checkNeeds } from "#workbench/runs/method-input.ts";
 import { methodById, methods } from "./registry.ts";
 
 describe.each(methods)("$id", ({ parameters, estimateSeconds, summary, citation }) => {

@@ -15,7 +15,6 @@ export { type Source, sourceOfBytes } from "#io/source.ts";
 export type { Figure } from "#methods/figure.ts";
 export { type Advice, advise } from "./advise/advise.ts";
 export { type TransferOptions, transferLabels } from "./annotate/transfer.ts";
-export { type BackendChoice, type BackendOptions, selectBackend } from "./backends.ts";
 export { type CompareOptions, type Comparison, compare } from "./compare/compare.ts";
 export {
   checkShuffledGroups,
@@ -24,18 +23,19 @@ export {
   type DeconvolveOptions,
   deconvolve,
 } from "./deconvolve/deconvolve.ts";
-export { describeMethods, type MethodDescription } from "./describe-methods.ts";
-export { findGene, geneExpression } from "./expression.ts";
-export { type Inspection, inspect } from "./inspect.ts";
-export { type IntegrateOptions, importEmbedding, integrate } from "./integrate.ts";
+export { findGene, geneExpression } from "./genes/expression.ts";
 export { type MarkerTest, testMarkers } from "./markers/markers.ts";
-export { addMetadata } from "./metadata.ts";
-export { type OpenOptions, openProject } from "./open.ts";
-export { type JobOptions, Project } from "./project.ts";
-export { measureQuality, passingCells, type Quality } from "./quality.ts";
-export type { Roles } from "./roles.ts";
-export type { Run } from "./run.ts";
-export { clusterRun, layOutRun, type StepOptions } from "./run-steps.ts";
+export { type Inspection, inspect } from "./open/inspect.ts";
+export { addMetadata } from "./open/metadata.ts";
+export { type OpenOptions, openProject } from "./open/open.ts";
+export { type BackendChoice, type BackendOptions, selectBackend } from "./platform/backends.ts";
+export { measureQuality, passingCells, type Quality } from "./prepare/quality.ts";
+export { type JobOptions, Project } from "./project/project.ts";
+export type { Roles } from "./project/roles.ts";
+export { describeMethods, type MethodDescription } from "./runs/describe-methods.ts";
+export { type IntegrateOptions, importEmbedding, integrate } from "./runs/integrate.ts";
+export type { Run } from "./runs/run.ts";
+export { clusterRun, layOutRun, type StepOptions } from "./runs/run-steps.ts";
 export { type SaveOptions, saveProject } from "./saved/save.ts";
 export { type RunScores, scoreRun } from "./score/score.ts";
 export { type Scoreboard, scoreboard } from "./score/scoreboard.ts";

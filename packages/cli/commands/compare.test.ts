@@ -3,7 +3,7 @@ import { beforeAll, expect, test } from "vitest";
 import { sourcesOfPaths } from "#io/node/files.ts";
 import { cellweave } from "#testing/cli.ts";
 import { scratchFolder } from "#testing/scratch.ts";
-import { openProject } from "#workbench/open.ts";
+import { openProject } from "#workbench/open/open.ts";
 import { scoreboard } from "#workbench/score/scoreboard.ts";
 
 const path = scratchFolder();

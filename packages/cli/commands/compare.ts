@@ -2,13 +2,13 @@ import type { Command } from "commander";
 import { InputError } from "#compute/errors.ts";
 import { checkWritable } from "#io/node/write-file.ts";
 import { methodById, methods } from "#methods/registry.ts";
-import { selectBackend } from "#workbench/backends.ts";
 import { ALL_CELLS, type Comparison, compare } from "#workbench/compare/compare.ts";
 import { haveSameCells, mergeRuns } from "#workbench/compare/merge.ts";
 import { type ComparisonPlan, planComparison } from "#workbench/compare/plan.ts";
 import { openFiles, saveFile } from "#workbench/node/files.ts";
-import type { Project } from "#workbench/project.ts";
-import { keysOfRun } from "#workbench/run.ts";
+import { selectBackend } from "#workbench/platform/backends.ts";
+import type { Project } from "#workbench/project/project.ts";
+import { keysOfRun } from "#workbench/runs/run.ts";
 import { duration, printRanking, rowAsJson } from "../board-output.ts";
 import { parseSweep, sortComparisonParameters } from "../compare-parameters.ts";
 import {

@@ -6,7 +6,7 @@ import { testJob } from "#testing/job.ts";
 import { scratchFolder } from "#testing/scratch.ts";
 import { mixBulk } from "#workbench/deconvolve/mixture.ts";
 import { saveFile } from "#workbench/node/files.ts";
-import { Project } from "#workbench/project.ts";
+import { Project } from "#workbench/project/project.ts";
 import { simulate } from "#workbench/simulate/simulate.ts";
 import { writeFolder } from "../output-folder.ts";
 

@@ -5,7 +5,6 @@ import type { ReadOptions } from "#io/dataset.ts";
 import { sourcesOfPaths } from "#io/node/files.ts";
 import type { Source } from "#io/source.ts";
 import { scadieParameters } from "#methods/scadie/parameters.ts";
-import { selectBackend } from "#workbench/backends.ts";
 import {
   checkCanShuffle,
   checkShuffledGroups,
@@ -14,7 +13,8 @@ import {
 } from "#workbench/deconvolve/deconvolve.ts";
 import { DECONVOLUTION_FILES, deconvolutionFiles, summaryOf } from "#workbench/deconvolve/files.ts";
 import { cellTypeSummaries } from "#workbench/deconvolve/summaries.ts";
-import { guessRoles } from "#workbench/roles.ts";
+import { selectBackend } from "#workbench/platform/backends.ts";
+import { guessRoles } from "#workbench/project/roles.ts";
 import {
   collect,
   type ParameterFlags,

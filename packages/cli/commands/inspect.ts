@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { type Inspection, inspect } from "#workbench/inspect.ts";
+import { type Inspection, inspect } from "#workbench/open/inspect.ts";
 import { type DataFlags, withDataOptions } from "../options.ts";
 import { withProject } from "../project-files.ts";
 import type { Terminal } from "../terminal.ts";

@@ -2,9 +2,9 @@ import type { Command } from "commander";
 import { parseParameters } from "#analysis/parameters.ts";
 import { checkWritable } from "#io/node/write-file.ts";
 import { methodById, methods } from "#methods/registry.ts";
-import { integrate } from "#workbench/integrate.ts";
 import { saveFile } from "#workbench/node/files.ts";
-import { keysOfRun } from "#workbench/run.ts";
+import { integrate } from "#workbench/runs/integrate.ts";
+import { keysOfRun } from "#workbench/runs/run.ts";
 import {
   type DataFlags,
   type ParameterFlags,

@@ -5,11 +5,11 @@ import { toCsv } from "#io/table/write.ts";
 import { cellweave } from "#testing/cli.ts";
 import { scratchFolder } from "#testing/scratch.ts";
 import { reproducingCommands } from "#workbench/export/commands.ts";
-import { integrate } from "#workbench/integrate.ts";
 import { testMarkers } from "#workbench/markers/markers.ts";
 import { markerCsvRows } from "#workbench/markers/rows.ts";
-import { openProject } from "#workbench/open.ts";
-import { clusterRun } from "#workbench/run-steps.ts";
+import { openProject } from "#workbench/open/open.ts";
+import { integrate } from "#workbench/runs/integrate.ts";
+import { clusterRun } from "#workbench/runs/run-steps.ts";
 
 const scratch = scratchFolder();
 const input = scratch("cells.h5ad");

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { describeParameters, type ParameterDescription } from "#analysis/parameters.ts";
 import { methodById } from "#methods/registry.ts";
-import { describeMethod, describeMethods, type MethodDescription } from "#workbench/describe-methods.ts";
+import { describeMethod, describeMethods, type MethodDescription } from "#workbench/runs/describe-methods.ts";
 import { STEPS } from "../step-parameters.ts";
 import type { Terminal } from "../terminal.ts";
 

@@ -8,7 +8,7 @@ import { sparseFromDense } from "#compute/sparse.ts";
 import { testJob } from "#testing/job.ts";
 import { adjustedRand, pairwiseDistances, relativeError } from "#testing/measures.ts";
 import { methodInput, smallDataset } from "#testing/method-input.ts";
-import { subsetDataset } from "#workbench/subset.ts";
+import { subsetDataset } from "#workbench/project/subset.ts";
 import { listedControls } from "./controls.ts";
 import { readExpression } from "./expression.ts";
 import { holdCells } from "./held-cells.ts";

@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
 import { factorOfCodes } from "#compute/factor.ts";
 import { testJob } from "#testing/job.ts";
-import { columnOfFactor } from "../columns.ts";
-import { Project } from "../project.ts";
+import { columnOfFactor } from "../project/columns.ts";
+import { Project } from "../project/project.ts";
 import { simulate } from "../simulate/simulate.ts";
 import { advise } from "./advise.ts";
 

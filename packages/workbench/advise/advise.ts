@@ -5,9 +5,9 @@ import { sharedCells } from "#analysis/advice/separation.ts";
 import { parseParameters } from "#analysis/parameters.ts";
 import { mean } from "#compute/statistics.ts";
 import type { ScatterFigure } from "#methods/figure.ts";
-import type { Project } from "../project.ts";
-import { requireBatches } from "../roles.ts";
-import type { StepOptions } from "../run-steps.ts";
+import type { Project } from "../project/project.ts";
+import { requireBatches } from "../project/roles.ts";
+import type { StepOptions } from "../runs/run-steps.ts";
 import { type Design, describeDesign } from "./design.ts";
 
 /** One fine cluster. `broad` and `fine` count from 0 within the batch. */

@@ -1,5 +1,5 @@
 import { conditionTable, type DesignTable, labelTable } from "#analysis/advice/design.ts";
-import type { Project } from "../project.ts";
+import type { Project } from "../project/project.ts";
 
 export interface Design {
   /** Batch by condition, if a condition column is chosen. */

@@ -2,8 +2,8 @@
 import { z } from "zod";
 import { InputError } from "#compute/errors.ts";
 import type { Column } from "#io/dataset.ts";
-import type { Project } from "../project.ts";
-import type { Roles } from "../roles.ts";
+import type { Project } from "../project/project.ts";
+import type { Roles } from "../project/roles.ts";
 
 const ATTACHMENT = "columnOrigins";
 const MAX_STEPS = 100;

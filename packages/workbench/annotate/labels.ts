@@ -1,6 +1,6 @@
 import { type Factor, levelSizes, takeFactor } from "#compute/factor.ts";
-import { columnOfFactor } from "../columns.ts";
-import type { Project } from "../project.ts";
+import { columnOfFactor } from "../project/columns.ts";
+import type { Project } from "../project/project.ts";
 import { type CellGroup, groupsOfColumn, listGroups } from "../views/groups.ts";
 import { columnOrigins, editColumns } from "./history.ts";
 

@@ -2,11 +2,11 @@
 import { factorOfCodes } from "#compute/factor.ts";
 import { columnOf } from "#compute/matrix.ts";
 import { methodById } from "#methods/registry.ts";
-import { columnOfFactor, requireNumbers } from "../columns.ts";
-import { integrate } from "../integrate.ts";
-import type { JobOptions, Project } from "../project.ts";
-import { freeName, type Run } from "../run.ts";
-import { clusterRun, collectNotices, layOutRun } from "../run-steps.ts";
+import { columnOfFactor, requireNumbers } from "../project/columns.ts";
+import type { JobOptions, Project } from "../project/project.ts";
+import { integrate } from "../runs/integrate.ts";
+import { freeName, type Run } from "../runs/run.ts";
+import { clusterRun, collectNotices, layOutRun } from "../runs/run-steps.ts";
 import { editColumns } from "./history.ts";
 
 export interface SubsetOptions extends JobOptions {

@@ -1,6 +1,6 @@
 import { expect, it, vi } from "vitest";
 import { createMonitor } from "#compute/job.ts";
-import { selectBackend } from "../backends.ts";
+import { selectBackend } from "../platform/backends.ts";
 import { benchmarkBackends } from "./benchmark.ts";
 import { measureTask } from "./measure.ts";
 import { TASKS } from "./tasks.ts";

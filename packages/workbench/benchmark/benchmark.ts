@@ -3,7 +3,7 @@ import type { Backend, BackendName } from "#compute/backend.ts";
 import { type Adapter, describeAdapter, GPU_TITLES, type GpuName } from "#compute/gpu/adapters.ts";
 import { startChecked } from "#compute/gpu/select.ts";
 import { checkpoint, type Monitor } from "#compute/job.ts";
-import { selectBackend } from "../backends.ts";
+import { selectBackend } from "../platform/backends.ts";
 import { measureTask, type Timing } from "./measure.ts";
 import { TASKS, type Task } from "./tasks.ts";
 

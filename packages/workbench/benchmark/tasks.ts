@@ -7,8 +7,8 @@ import { range } from "#compute/indices.ts";
 import { rowRange, toMatrix64 } from "#compute/matrix.ts";
 import { Random } from "#compute/random.ts";
 import { fromBlocks, materialize, type SparseMatrix } from "#compute/sparse.ts";
-import { integrate } from "../integrate.ts";
-import { Project } from "../project.ts";
+import { Project } from "../project/project.ts";
+import { integrate } from "../runs/integrate.ts";
 import { simulate } from "../simulate/simulate.ts";
 
 /** A task of one size, ready on one back end. The same step always has the same input. */

@@ -1,8 +1,8 @@
 import { InputError } from "#compute/errors.ts";
 import type { Monitor } from "#compute/job.ts";
-import type { Project } from "../project.ts";
-import type { Run } from "../run.ts";
-import { subsetRun } from "../subset.ts";
+import type { Project } from "../project/project.ts";
+import { subsetRun } from "../project/subset.ts";
+import type { Run } from "../runs/run.ts";
 
 /** For each cell of the project, its row in the other, by name; −1 if it has none. */
 function rowsIn(other: Project, project: Project): Int32Array {

@@ -2,11 +2,11 @@ import { parseParameters } from "#analysis/parameters.ts";
 import { InputError, quoteList } from "#compute/errors.ts";
 import type { Json, Method } from "#methods/method.ts";
 import { methodById, methods } from "#methods/registry.ts";
-import { checkNeeds, unmetNeed } from "../method-input.ts";
-import type { Project } from "../project.ts";
-import { requireBatches } from "../roles.ts";
-import { freeName, type JsonRecord } from "../run.ts";
-import { type Given, toJsonRecord } from "../run-steps.ts";
+import type { Project } from "../project/project.ts";
+import { requireBatches } from "../project/roles.ts";
+import { checkNeeds, unmetNeed } from "../runs/method-input.ts";
+import { freeName, type JsonRecord } from "../runs/run.ts";
+import { type Given, toJsonRecord } from "../runs/run-steps.ts";
 import { MIN_SKETCH_CELLS } from "./sketch.ts";
 
 const SKETCH_ABOVE = 20_000;

@@ -2,9 +2,9 @@ import { sampleEachGroup } from "#analysis/metrics/sampling.ts";
 import { cellsByLevel, type Factor, takeFactor } from "#compute/factor.ts";
 import type { Random } from "#compute/random.ts";
 import { materialize } from "#compute/sparse.ts";
-import { Project } from "../project.ts";
-import { IMPORTED } from "../run.ts";
-import { subsetDataset, subsetRun } from "../subset.ts";
+import { Project } from "../project/project.ts";
+import { subsetDataset, subsetRun } from "../project/subset.ts";
+import { IMPORTED } from "../runs/run.ts";
 
 export const MIN_SKETCH_CELLS = 200;
 const MIN_PER_BATCH = 100;

@@ -1,6 +1,6 @@
 import { InputError } from "#compute/errors.ts";
 import type { Job } from "#compute/job.ts";
-import type { JobOptions } from "../project.ts";
+import type { JobOptions } from "../project/project.ts";
 
 /** Making one run, if the project lacks it, and scoring it. */
 export interface ComparisonTask {

@@ -14,7 +14,7 @@ import { alzheimerTables } from "#testing/alzheimer-bulk.ts";
 import { testJob } from "#testing/job.ts";
 import { largestAbsoluteError, relativeError, shareEqual } from "#testing/measures.ts";
 import { expectChecks, openShared, readExpected, referenceCases } from "#testing/reference.ts";
-import { Project } from "../project.ts";
+import { Project } from "../project/project.ts";
 import { mixBulk, sourceOfText } from "./mixture.ts";
 import { bulkOf, readBulkTables, readProportions } from "./tables.ts";
 

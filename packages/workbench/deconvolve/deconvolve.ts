@@ -20,10 +20,10 @@ import {
   signatureRows,
   studyOf,
 } from "#methods/scadie/study.ts";
-import { selectBackend } from "../backends.ts";
-import { createJob, DEFAULT_SEED, type JobOptions, type Project } from "../project.ts";
-import { isGrouping } from "../roles.ts";
-import { collectNotices, type Given } from "../run-steps.ts";
+import { selectBackend } from "../platform/backends.ts";
+import { createJob, DEFAULT_SEED, type JobOptions, type Project } from "../project/project.ts";
+import { isGrouping } from "../project/roles.ts";
+import { collectNotices, type Given } from "../runs/run-steps.ts";
 import { bulkOf, readBulkTables, readProportions, type TableOptions } from "./tables.ts";
 
 /** Tables may lie in either orientation. Give `proportions` or `reference`. */

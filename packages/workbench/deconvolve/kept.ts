@@ -2,8 +2,8 @@
 import { z } from "zod";
 import { countHits, testDifferences } from "#methods/scadie/differences.ts";
 import { scadieParameters } from "#methods/scadie/parameters.ts";
-import type { Project } from "../project.ts";
-import { toJsonRecord } from "../run-steps.ts";
+import type { Project } from "../project/project.ts";
+import { toJsonRecord } from "../runs/run-steps.ts";
 import type { Deconvolution } from "./deconvolve.ts";
 
 const ATTACHMENT = "deconvolutions";

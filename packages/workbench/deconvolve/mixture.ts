@@ -8,7 +8,7 @@ import { toCsr } from "#compute/sparse.ts";
 import { type Source, sourceOfBytes } from "#io/source.ts";
 import { toCsv } from "#io/table/write.ts";
 import { scaleToOne } from "#methods/scadie/faults.ts";
-import type { Project } from "../project.ts";
+import type { Project } from "../project/project.ts";
 import { type Deconvolution, type DeconvolveOptions, deconvolve, type Planted } from "./deconvolve.ts";
 import { matrixRows } from "./files.ts";
 

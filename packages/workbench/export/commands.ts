@@ -6,10 +6,10 @@ import { preprocessParameters } from "#analysis/preprocess/parameters.ts";
 import type { ReadOptions } from "#io/dataset.ts";
 import { methods } from "#methods/registry.ts";
 import { columnOrigins } from "../annotate/history.ts";
-import { typedConditions } from "../conditions.ts";
 import type { MarkerTest } from "../markers/markers.ts";
-import type { Project } from "../project.ts";
-import { type JsonRecord, keysOfRun, type Run } from "../run.ts";
+import { typedConditions } from "../project/conditions.ts";
+import type { Project } from "../project/project.ts";
+import { type JsonRecord, keysOfRun, type Run } from "../runs/run.ts";
 
 export interface Provenance {
   /** What the project was read from, and with which choices. */

@@ -7,10 +7,10 @@ import { FORMULA_NAME, integratedProjects, MARKUP_NAME } from "#testing/explored
 import { scratchFolder } from "#testing/scratch.ts";
 import { nameCells } from "../annotate/labels.ts";
 import { transferLabels } from "../annotate/transfer.ts";
-import { integrate } from "../integrate.ts";
 import { testMarkers } from "../markers/markers.ts";
 import { writePseudobulk } from "../markers/pseudobulk.ts";
 import { markerCsvRows } from "../markers/rows.ts";
+import { integrate } from "../runs/integrate.ts";
 import { saveProject } from "../saved/save.ts";
 import { scoreRun } from "../score/score.ts";
 import { embeddingRows, labelRows, scoreRows } from "./tables.ts";

@@ -3,8 +3,8 @@ import { methods } from "#methods/registry.ts";
 import manifest from "../../../package.json" with { type: "json" };
 import { columnOrigins } from "../annotate/history.ts";
 import type { MarkerTest } from "../markers/markers.ts";
-import type { Project } from "../project.ts";
-import type { JsonRecord, Run } from "../run.ts";
+import type { Project } from "../project/project.ts";
+import type { JsonRecord, Run } from "../runs/run.ts";
 import { currentScores } from "../score/score.ts";
 
 export interface Citation {

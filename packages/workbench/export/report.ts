@@ -1,7 +1,7 @@
 import { METRICS } from "#analysis/metrics/catalog.ts";
 import type { TableFigure } from "#methods/figure.ts";
 import type { MarkerTest } from "../markers/markers.ts";
-import type { Project } from "../project.ts";
+import type { Project } from "../project/project.ts";
 import { scoreboard } from "../score/scoreboard.ts";
 import { commandLine, type Provenance, reproducingCommands } from "./commands.ts";
 import { type Citation, methodsText } from "./methods-text.ts";

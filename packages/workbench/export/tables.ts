@@ -4,7 +4,7 @@ import { InputError } from "#compute/errors.ts";
 import { rowOf } from "#compute/matrix.ts";
 import type { Column } from "#io/dataset.ts";
 import type { CsvValue } from "#io/table/write.ts";
-import type { Project } from "../project.ts";
+import type { Project } from "../project/project.ts";
 import { scoreboard } from "../score/scoreboard.ts";
 import { float32Value } from "./text.ts";
 

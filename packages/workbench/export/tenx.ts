@@ -3,7 +3,7 @@ import type { SparseMatrix } from "#compute/sparse.ts";
 import { lentBlocks } from "#compute/wasm/blocks.ts";
 import type { Sink } from "#io/sink.ts";
 import { csvLines } from "#io/table/write.ts";
-import type { JobOptions, Project } from "../project.ts";
+import type { JobOptions, Project } from "../project/project.ts";
 import { embeddingRows, labelRows } from "./tables.ts";
 import { float32Value } from "./text.ts";
 import { writeZip } from "./zip.ts";

@@ -4,7 +4,7 @@ import { checkpoint } from "#compute/job.ts";
 import { mean } from "#compute/statistics.ts";
 import { lentBlocks } from "#compute/wasm/blocks.ts";
 import type { DotsFigure, HeatmapFigure } from "#methods/figure.ts";
-import type { JobOptions, Project } from "../project.ts";
+import type { JobOptions, Project } from "../project/project.ts";
 import { checkDrawable } from "../views/group-figures.ts";
 
 /** Each gene's means as standard scores across the groups. */

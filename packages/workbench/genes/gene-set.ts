@@ -8,9 +8,9 @@ import type { Random } from "#compute/random.ts";
 import { lentBlocks } from "#compute/wasm/blocks.ts";
 import type { Dataset } from "#io/dataset.ts";
 import { checkColumnName, editColumns } from "../annotate/history.ts";
-import { findGene } from "../expression.ts";
-import type { JobOptions, Project } from "../project.ts";
-import { freeName } from "../run.ts";
+import type { JobOptions, Project } from "../project/project.ts";
+import { freeName } from "../runs/run.ts";
+import { findGene } from "./expression.ts";
 
 const BINS = 25;
 const CONTROLS_PER_GENE = 50;

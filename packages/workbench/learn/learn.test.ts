@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { factorOfCodes } from "#compute/factor.ts";
-import { selectBackend } from "../backends.ts";
-import { createJob } from "../project.ts";
+import { selectBackend } from "../platform/backends.ts";
+import { createJob } from "../project/project.ts";
 import { Sandbox } from "./sandbox.ts";
 import { clearestFactor, scoreAgainstTruth, shareOfTruePairs } from "./truth.ts";
 

@@ -1,8 +1,8 @@
 import { alignLayout } from "#analysis/layout/align.ts";
 import type { Backend } from "#compute/backend.ts";
 import type { Matrix } from "#compute/matrix.ts";
-import { integrate } from "../integrate.ts";
-import { type JobOptions, Project } from "../project.ts";
+import { type JobOptions, Project } from "../project/project.ts";
+import { integrate } from "../runs/integrate.ts";
 import { type SimulationOptions, simulate } from "../simulate/simulate.ts";
 import { scoreAgainstTruth, type Truth, type TruthScores, truthOf } from "./truth.ts";
 

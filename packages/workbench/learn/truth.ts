@@ -4,7 +4,7 @@ import type { Job } from "#compute/job.ts";
 import type { Matrix } from "#compute/matrix.ts";
 import { mean } from "#compute/statistics.ts";
 import type { CellLinks } from "#methods/method.ts";
-import type { Project } from "../project.ts";
+import type { Project } from "../project/project.ts";
 
 /** What a simulation knows of each cell. */
 export type Truth = Readonly<Record<"batch" | "type" | "condition", Factor>>;

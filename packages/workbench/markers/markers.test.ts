@@ -3,7 +3,7 @@ import { range } from "#compute/indices.ts";
 import { toDense } from "#compute/sparse.ts";
 import { mean } from "#compute/statistics.ts";
 import { FORMULA_NAME, integratedProjects } from "#testing/explored-project.ts";
-import { geneExpression } from "../expression.ts";
+import { geneExpression } from "../genes/expression.ts";
 import { expressionFigures } from "../genes/expression-figures.ts";
 import { scoreGeneSet } from "../genes/gene-set.ts";
 import { setColor } from "../views/colors.ts";

@@ -5,8 +5,8 @@ import { InputError, quoteList } from "#compute/errors.ts";
 import type { Factor } from "#compute/factor.ts";
 import { indicesWhere } from "#compute/indices.ts";
 import { editColumns } from "../annotate/history.ts";
-import { columnOfFactor } from "../columns.ts";
-import type { JobOptions, Project } from "../project.ts";
+import { columnOfFactor } from "../project/columns.ts";
+import type { JobOptions, Project } from "../project/project.ts";
 import { groupsOfColumn } from "../views/groups.ts";
 
 /** What is tested, by the names of cell columns. */

@@ -4,8 +4,8 @@ import { type Factor, factorOf, levelSizes, takeFactor } from "#compute/factor.t
 import type { Sink } from "#io/sink.ts";
 import { type CsvValue, csvLines } from "#io/table/write.ts";
 import { writeZip } from "../export/zip.ts";
-import type { JobOptions, Project } from "../project.ts";
-import { freeName } from "../run.ts";
+import type { JobOptions, Project } from "../project/project.ts";
+import { freeName } from "../runs/run.ts";
 import { groupsOfColumn, listGroups } from "../views/groups.ts";
 import { cellsOfBatches } from "./markers.ts";
 

@@ -1,7 +1,7 @@
 import { sourcesOfPaths } from "#io/node/files.ts";
 import { writeFileAtomically } from "#io/node/write-file.ts";
-import { type OpenOptions, openProject } from "../open.ts";
-import type { Project } from "../project.ts";
+import { type OpenOptions, openProject } from "../open/open.ts";
+import type { Project } from "../project/project.ts";
 import { type SaveOptions, saveProject } from "../saved/save.ts";
 
 /** Opens files, folders or archives as one project. Large files stay on disk. */

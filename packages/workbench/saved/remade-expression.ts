@@ -2,10 +2,10 @@ import { InputError } from "#compute/errors.ts";
 import type { Monitor } from "#compute/job.ts";
 import type { Matrix } from "#compute/matrix.ts";
 import type { CorrectedExpression } from "#methods/method.ts";
-import { integrate } from "../integrate.ts";
-import { Project } from "../project.ts";
-import type { Run } from "../run.ts";
-import { subsetDataset } from "../subset.ts";
+import { Project } from "../project/project.ts";
+import { subsetDataset } from "../project/subset.ts";
+import { integrate } from "../runs/integrate.ts";
+import type { Run } from "../runs/run.ts";
 
 /** Allows for another back end's rounding, relative to the largest coordinate. */
 const TOLERANCE = 1e-3;

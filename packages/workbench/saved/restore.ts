@@ -6,9 +6,9 @@ import { takeColumns, takeRows } from "#compute/matrix.ts";
 import type { Column, Dataset, StreamedMatrix } from "#io/dataset.ts";
 import type { Figure } from "#methods/figure.ts";
 import type { CorrectedExpression, Factors } from "#methods/method.ts";
-import { factorOfColumn } from "../columns.ts";
-import { Project } from "../project.ts";
-import { keysOfRun, type Run } from "../run.ts";
+import { factorOfColumn } from "../project/columns.ts";
+import { Project } from "../project/project.ts";
+import { keysOfRun, type Run } from "../runs/run.ts";
 import {
   FORMAT_KEY,
   FORMAT_VERSION,

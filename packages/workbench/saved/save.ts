@@ -4,9 +4,9 @@ import { putRows, zeros } from "#compute/matrix.ts";
 import type { Dataset, StreamedMatrix, UnsGroup, UnsValue } from "#io/dataset.ts";
 import { writeH5ad } from "#io/h5ad/write.ts";
 import type { Sink } from "#io/sink.ts";
-import { columnOfFactor } from "../columns.ts";
-import type { Project } from "../project.ts";
-import { freeName, keysOfRun, type Run } from "../run.ts";
+import { columnOfFactor } from "../project/columns.ts";
+import type { Project } from "../project/project.ts";
+import { freeName, keysOfRun, type Run } from "../runs/run.ts";
 import { FORMAT_KEY, FORMAT_VERSION, fingerprint, isMatrix } from "./format.ts";
 import { wasSaved } from "./restore.ts";
 

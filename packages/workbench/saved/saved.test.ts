@@ -6,10 +6,10 @@ import { sourceOfBytes } from "#io/source.ts";
 import { testJob } from "#testing/job.ts";
 import { smallDataset } from "#testing/method-input.ts";
 import { randomMatrix } from "#testing/plain-primitives.ts";
-import { importEmbedding, integrate } from "../integrate.ts";
-import { openProject } from "../open.ts";
-import { Project } from "../project.ts";
-import { subsetDataset } from "../subset.ts";
+import { openProject } from "../open/open.ts";
+import { Project } from "../project/project.ts";
+import { subsetDataset } from "../project/subset.ts";
+import { importEmbedding, integrate } from "../runs/integrate.ts";
 import { projectOfDataset } from "./restore.ts";
 import { datasetOfProject, saveProject } from "./save.ts";
 

@@ -4,11 +4,11 @@ import { sourcesOfPaths } from "#io/node/files.ts";
 import { MemorySink } from "#io/sink.ts";
 import { smallDataset } from "#testing/method-input.ts";
 import { nameCells } from "../annotate/labels.ts";
-import { selectBackend } from "../backends.ts";
-import { integrate } from "../integrate.ts";
-import { openProject } from "../open.ts";
-import { Project } from "../project.ts";
-import { clusterRun } from "../run-steps.ts";
+import { openProject } from "../open/open.ts";
+import { selectBackend } from "../platform/backends.ts";
+import { Project } from "../project/project.ts";
+import { integrate } from "../runs/integrate.ts";
+import { clusterRun } from "../runs/run-steps.ts";
 import { saveProject } from "./save.ts";
 import { Snapshots } from "./snapshot.ts";
 

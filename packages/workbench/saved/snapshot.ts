@@ -3,11 +3,11 @@ import { InputError } from "#compute/errors.ts";
 import { range } from "#compute/indices.ts";
 import type { Column } from "#io/dataset.ts";
 import type { Json } from "#methods/method.ts";
-import type { Project } from "../project.ts";
-import type { Roles } from "../roles.ts";
-import type { JsonRecord, Run } from "../run.ts";
-import { toJsonRecord } from "../run-steps.ts";
-import { mapRecord, subsetRun } from "../subset.ts";
+import type { Project } from "../project/project.ts";
+import type { Roles } from "../project/roles.ts";
+import { mapRecord, subsetRun } from "../project/subset.ts";
+import type { JsonRecord, Run } from "../runs/run.ts";
+import { toJsonRecord } from "../runs/run-steps.ts";
 import { fingerprint } from "./format.ts";
 import { remadeExpression } from "./remade-expression.ts";
 

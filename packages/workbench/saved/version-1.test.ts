@@ -3,7 +3,7 @@ import { expect, it } from "vitest";
 import { toDense } from "#compute/sparse.ts";
 import { sourcesOfPaths } from "#io/node/files.ts";
 import { deconvolutionsOf } from "../deconvolve/kept.ts";
-import { openProject } from "../open.ts";
+import { openProject } from "../open/open.ts";
 import { scoreboard } from "../score/scoreboard.ts";
 import { colorsOf } from "../views/colors.ts";
 import { Snapshots } from "./snapshot.ts";

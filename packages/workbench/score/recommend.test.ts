@@ -4,7 +4,7 @@ import { centerColumns, copyMatrix, putRows, takeRows } from "#compute/matrix.ts
 import { materialize } from "#compute/sparse.ts";
 import { testJob } from "#testing/job.ts";
 import { compare } from "../compare/compare.ts";
-import { Project } from "../project.ts";
+import { Project } from "../project/project.ts";
 import { simulate } from "../simulate/simulate.ts";
 import { scoreRun } from "./score.ts";
 import { scoreboard } from "./scoreboard.ts";

@@ -6,10 +6,10 @@ import { parseParameters } from "#analysis/parameters.ts";
 import { factorOfCodes, takeFactor } from "#compute/factor.ts";
 import type { Job } from "#compute/job.ts";
 import { takeRows } from "#compute/matrix.ts";
-import { importEmbedding } from "../integrate.ts";
-import type { Project } from "../project.ts";
-import { keysOfRun, type Run } from "../run.ts";
-import { type StepOptions, toJsonRecord } from "../run-steps.ts";
+import type { Project } from "../project/project.ts";
+import { importEmbedding } from "../runs/integrate.ts";
+import { keysOfRun, type Run } from "../runs/run.ts";
+import { type StepOptions, toJsonRecord } from "../runs/run-steps.ts";
 import { fingerprint } from "../saved/format.ts";
 import { baselineOf, provisionalLabelsOf } from "./yardsticks.ts";
 

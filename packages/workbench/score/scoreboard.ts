@@ -2,8 +2,8 @@ import { sumZScores } from "#analysis/metrics/scpop.ts";
 import { rescaleAcrossRuns, type Totals, totalsOf } from "#analysis/metrics/totals.ts";
 import type { ScatterFigure } from "#methods/figure.ts";
 import { describeDesign } from "../advise/design.ts";
-import type { Project } from "../project.ts";
-import type { JsonRecord } from "../run.ts";
+import type { Project } from "../project/project.ts";
+import type { JsonRecord } from "../runs/run.ts";
 import { baselineRow, overCorrection, type Recommendation, recommend } from "./recommend.ts";
 import { currentScores, type RunScores, scoringBasis } from "./score.ts";
 

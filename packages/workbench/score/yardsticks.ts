@@ -8,8 +8,8 @@ import type { Job } from "#compute/job.ts";
 import { toDense } from "#compute/sparse.ts";
 import { selectRows } from "#compute/sparse-views.ts";
 import { sketchCells } from "../compare/sketch.ts";
-import type { Project } from "../project.ts";
-import type { Run } from "../run.ts";
+import type { Project } from "../project/project.ts";
+import type { Run } from "../runs/run.ts";
 
 const BASELINE_COMPONENTS = 50;
 const PROVISIONAL_CELLS = 6000;

@@ -2,7 +2,7 @@ import { parseParameters } from "#analysis/parameters.ts";
 import type { Random } from "#compute/random.ts";
 import type { SparseMatrix } from "#compute/sparse.ts";
 import type { Column, Dataset } from "#io/dataset.ts";
-import { randomOfSeed } from "../project.ts";
+import { randomOfSeed } from "../project/project.ts";
 import { drawCounts } from "./counts.ts";
 import { type BurstTable, ExpressionModel } from "./expression-model.ts";
 import { type SimulationParameters, simulationParameters } from "./parameters.ts";

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import type { Project } from "../project.ts";
+import type { Project } from "../project/project.ts";
 
 const ATTACHMENT = "colors";
 const chosenColors = z.array(

@@ -5,7 +5,7 @@ import { levelSizes, takeFactor } from "#compute/factor.ts";
 import { range } from "#compute/indices.ts";
 import { mean, quantile } from "#compute/statistics.ts";
 import type { BarsFigure, ViolinsFigure } from "#methods/figure.ts";
-import type { Project } from "../project.ts";
+import type { Project } from "../project/project.ts";
 import { seriesOfLevels } from "./colors.ts";
 import { type CellGroup, groupsOfColumn, listGroups } from "./groups.ts";
 

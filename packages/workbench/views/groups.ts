@@ -2,8 +2,8 @@ import { InputError, quoteList } from "#compute/errors.ts";
 import { cellsByLevel, type Factor } from "#compute/factor.ts";
 import { quantile } from "#compute/statistics.ts";
 import type { Column } from "#io/dataset.ts";
-import { requireColumn } from "../columns.ts";
-import type { Project } from "../project.ts";
+import { requireColumn } from "../project/columns.ts";
+import type { Project } from "../project/project.ts";
 
 /** Whole numbers with more different values than this are a measure, such as a cell's total count. */
 const MAX_NUMBERED_GROUPS = 100;

@@ -3,10 +3,10 @@ import { createMonitor, type Monitor } from "#compute/job.ts";
 import type { ReadOptions } from "#io/dataset.ts";
 import { openDataset } from "#io/open.ts";
 import type { Source } from "#io/source.ts";
-import { selectBackend } from "./backends.ts";
-import type { Project } from "./project.ts";
-import type { Roles } from "./roles.ts";
-import { projectOfDataset } from "./saved/restore.ts";
+import { selectBackend } from "../platform/backends.ts";
+import type { Project } from "../project/project.ts";
+import type { Roles } from "../project/roles.ts";
+import { projectOfDataset } from "../saved/restore.ts";
 
 export interface OpenOptions extends Partial<Monitor> {
   /** Choices that are otherwise guessed from the files. */

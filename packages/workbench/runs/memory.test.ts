@@ -3,8 +3,8 @@ import { indicesWhere } from "#compute/indices.ts";
 import { methods } from "#methods/registry.ts";
 import { testJob } from "#testing/job.ts";
 import { smallDataset } from "#testing/method-input.ts";
+import { Project } from "../project/project.ts";
 import { estimateMemory, keepSketch, memoryShortfall } from "./memory.ts";
-import { Project } from "./project.ts";
 
 const droplets = (cells) => ({ cells, genes: 20_000, density: 0.08, chosenGenes: 2000 });
 

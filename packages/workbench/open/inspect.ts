@@ -3,8 +3,8 @@ import type { ValueKind } from "#compute/sparse.ts";
 import { lentBlocks } from "#compute/wasm/blocks.ts";
 import { textAt, textsOfColumn } from "#io/columns.ts";
 import type { Column, ReadChoice, SampleSummary } from "#io/dataset.ts";
-import type { Project } from "./project.ts";
-import type { Roles } from "./roles.ts";
+import type { Project } from "../project/project.ts";
+import type { Roles } from "../project/roles.ts";
 
 /** The matrix that would be analysed. Its sums and first names expose a transposed or misaligned read. */
 export interface Inspection {

@@ -1,7 +1,7 @@
 import type { SparseMatrix } from "#compute/sparse.ts";
 import { methodById } from "#methods/registry.ts";
-import { MIN_SKETCH_CELLS, sketchCells } from "./compare/sketch.ts";
-import type { Project } from "./project.ts";
+import { MIN_SKETCH_CELLS, sketchCells } from "../compare/sketch.ts";
+import type { Project } from "../project/project.ts";
 import type { Given } from "./run-steps.ts";
 
 export interface MemorySize {

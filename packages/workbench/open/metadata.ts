@@ -4,8 +4,8 @@ import type { ReadOptions } from "#io/dataset.ts";
 import { joinMetadata } from "#io/metadata/join.ts";
 import type { Source } from "#io/source.ts";
 import { readTable } from "#io/table/read.ts";
-import type { Project } from "./project.ts";
-import { guessRoles } from "./roles.ts";
+import type { Project } from "../project/project.ts";
+import { guessRoles } from "../project/roles.ts";
 
 /**
  * Joins tables with a row per cell or per sample, and guesses any role that is still empty from their columns.

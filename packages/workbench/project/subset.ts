@@ -5,7 +5,7 @@ import { selectRows } from "#compute/sparse-views.ts";
 import { takeColumn } from "#io/columns.ts";
 import type { Dataset } from "#io/dataset.ts";
 import type { CellLinks } from "#methods/method.ts";
-import type { Run } from "./run.ts";
+import type { Run } from "../runs/run.ts";
 
 const ROWS_PER_READ = 4096;
 

@@ -10,10 +10,10 @@ import { Random } from "#compute/random.ts";
 import { columnLength, stackColumns, takeColumn } from "#io/columns.ts";
 import type { Column, Dataset } from "#io/dataset.ts";
 import type { Json } from "#methods/method.ts";
+import { checkRunName, freeName, keysOfRun, type Run } from "../runs/run.ts";
+import { type RunEntry, RunStore } from "../runs/run-store.ts";
 import { type Columns, columnOfClusters, factorOfColumn, requireColumn } from "./columns.ts";
 import { batchFactor, guessRoles, type Roles } from "./roles.ts";
-import { checkRunName, freeName, keysOfRun, type Run } from "./run.ts";
-import { type RunEntry, RunStore } from "./run-store.ts";
 import { subsetDataset, subsetRun } from "./subset.ts";
 
 export const DEFAULT_SEED = 1;

@@ -2,10 +2,10 @@
 import { z } from "zod";
 import { crossTabulate, factorOf } from "#compute/factor.ts";
 import { textAt } from "#io/columns.ts";
+import { freeName } from "../runs/run.ts";
 import { columnOfFactor } from "./columns.ts";
 import type { Project } from "./project.ts";
 import { batchFactor } from "./roles.ts";
-import { freeName } from "./run.ts";
 
 const ATTACHMENT = "conditions";
 const typedSchema = z.object({ column: z.string(), byBatch: z.array(z.tuple([z.string(), z.string()])) });

@@ -3,7 +3,7 @@ import { checkpoint } from "#compute/job.ts";
 import type { Csr } from "#compute/sparse.ts";
 import { lentBlocks } from "#compute/wasm/blocks.ts";
 import type { Dataset } from "#io/dataset.ts";
-import type { JobOptions, Project } from "./project.ts";
+import type { JobOptions, Project } from "../project/project.ts";
 
 /** The index of a gene, by name or id; an exact match first, then in any letter case. */
 export function findGene({ geneNames, geneIds = [] }: Dataset, query: string): number {

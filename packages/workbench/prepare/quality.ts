@@ -12,9 +12,9 @@ import { InputError } from "#compute/errors.ts";
 import type { Factor } from "#compute/factor.ts";
 import { indicesWhere } from "#compute/indices.ts";
 import type { SparseMatrix } from "#compute/sparse.ts";
-import type { Project } from "./project.ts";
-import { batchFactor } from "./roles.ts";
-import type { StepOptions } from "./run-steps.ts";
+import type { Project } from "../project/project.ts";
+import { batchFactor } from "../project/roles.ts";
+import type { StepOptions } from "../runs/run-steps.ts";
 
 /** Quality control of every cell that was read, whatever the filter now keeps. */
 export interface Quality {

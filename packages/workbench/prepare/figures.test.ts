@@ -1,8 +1,8 @@
 import { expect, it } from "vitest";
-import { selectBackend } from "./backends.ts";
-import { preprocessingFigures, qualityProfile } from "./prepare-figures.ts";
-import { Project } from "./project.ts";
-import { simulate } from "./simulate/simulate.ts";
+import { selectBackend } from "../platform/backends.ts";
+import { Project } from "../project/project.ts";
+import { simulate } from "../simulate/simulate.ts";
+import { preprocessingFigures, qualityProfile } from "./figures.ts";
 
 it("puts each batch's peak where its cells are, empty cells included", () => {
   const batch = { levels: ["a", "b"], codes: Int32Array.of(0, 0, 0, 1) };

@@ -8,7 +8,7 @@ import { parseParameters } from "#analysis/parameters.ts";
 import { InputError } from "#compute/errors.ts";
 import type { Job } from "#compute/job.ts";
 import type { Matrix } from "#compute/matrix.ts";
-import type { JobOptions, Project } from "./project.ts";
+import type { JobOptions, Project } from "../project/project.ts";
 import type { JsonRecord, LayoutKind, Run } from "./run.ts";
 
 /** Parameters as a caller gives them, before they are checked. */

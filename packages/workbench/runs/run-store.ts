@@ -1,6 +1,6 @@
 import { positionsOf } from "#compute/indices.ts";
+import { subsetRun } from "../project/subset.ts";
 import type { Run } from "./run.ts";
-import { subsetRun } from "./subset.ts";
 
 export interface RunEntry {
   run: Run;

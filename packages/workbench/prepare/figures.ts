@@ -2,7 +2,7 @@
 import type { QualityFigures } from "#analysis/preprocess/quality.ts";
 import { indicesWhere, order, positionsOf } from "#compute/indices.ts";
 import type { Figure } from "#methods/figure.ts";
-import type { JobOptions, Project } from "./project.ts";
+import type { JobOptions, Project } from "../project/project.ts";
 import type { Quality } from "./quality.ts";
 
 export interface QualityProfile {

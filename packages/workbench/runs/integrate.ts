@@ -5,8 +5,8 @@ import { InputError, quoteList } from "#compute/errors.ts";
 import { checkpoint } from "#compute/job.ts";
 import type { Matrix } from "#compute/matrix.ts";
 import { methodById } from "#methods/registry.ts";
+import { DEFAULT_SEED, type JobOptions, type Project } from "../project/project.ts";
 import { checkNeeds, createMethodInput } from "./method-input.ts";
-import { DEFAULT_SEED, type JobOptions, type Project } from "./project.ts";
 import { checkRunName, freeName, IMPORTED, keysOfRun, type Run } from "./run.ts";
 import { collectNotices, type Given, toJsonRecord, withClusters, withLayout } from "./run-steps.ts";
 

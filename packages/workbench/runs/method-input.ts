@@ -2,9 +2,9 @@ import type { Preprocessor } from "#analysis/preprocess/preprocessor.ts";
 import { InputError } from "#compute/errors.ts";
 import type { Dataset } from "#io/dataset.ts";
 import type { Method, MethodInput } from "#methods/method.ts";
-import { type Columns, factorOfColumn, requireColumn, requireNumbers } from "./columns.ts";
-import type { Project } from "./project.ts";
-import { batchFactor, type Roles, requireBatches } from "./roles.ts";
+import { type Columns, factorOfColumn, requireColumn, requireNumbers } from "../project/columns.ts";
+import type { Project } from "../project/project.ts";
+import { batchFactor, type Roles, requireBatches } from "../project/roles.ts";
 
 export function createMethodInput(
   dataset: Dataset,

@@ -1,9 +1,9 @@
 import { expect, it } from "vitest";
 import { textsOfColumn } from "#io/columns.ts";
-import { selectBackend } from "./backends.ts";
+import { selectBackend } from "../platform/backends.ts";
+import { simulate } from "../simulate/simulate.ts";
 import { conditionsByBatch, setBatchCondition, typedConditions } from "./conditions.ts";
 import { Project } from "./project.ts";
-import { simulate } from "./simulate/simulate.ts";
 
 const backend = await selectBackend("wasm", { threads: 1 });
 const projectOf = () => new Project(simulate({ cells: 20, genes: 50, batches: 2 }), backend);

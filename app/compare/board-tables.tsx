@@ -1,6 +1,7 @@
 import { useMemo } from "react";
 import type { ScpopRow } from "#analysis/metrics/scpop.ts";
-import type { BoardRow, Scoreboard } from "#workbench/score/scoreboard.ts";
+import type { BoardRow } from "#workbench/score/board-row.ts";
+import type { Scoreboard } from "#workbench/score/scoreboard.ts";
 import { useProject } from "../project/project-store.ts";
 import { Button } from "../ui/button.tsx";
 import { Card } from "../ui/containers.tsx";

@@ -1,7 +1,8 @@
 // How `score` and `compare` print a scoreboard.
 import { METRICS } from "#analysis/metrics/catalog.ts";
 import { IMPORTED, keysOfRun } from "#workbench/runs/run.ts";
-import type { BoardRow, Scoreboard } from "#workbench/score/scoreboard.ts";
+import type { BoardRow } from "#workbench/score/board-row.ts";
+import type { Scoreboard } from "#workbench/score/scoreboard.ts";
 import type { Terminal } from "./terminal.ts";
 
 const figure = (value?: number) => value?.toFixed(3) ?? "-";

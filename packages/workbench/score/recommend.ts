@@ -1,7 +1,7 @@
 import type { Rating } from "#analysis/metrics/rating.ts";
 import { quoteList } from "#compute/errors.ts";
 import type { Design } from "../advise/design.ts";
-import type { BoardRow } from "./scoreboard.ts";
+import type { BoardRow } from "./board-row.ts";
 
 export interface Recommendation {
   /** The run's name. */

@@ -1,4 +1,5 @@
 // The built app in Chromium, as a user has it: a profile on disk, and animations on.
+
 import { execFileSync } from "node:child_process";
 import { mkdirSync, mkdtempSync, rmSync } from "node:fs";
 import type { AddressInfo } from "node:net";
@@ -6,6 +7,7 @@ import { join } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
 import { chromium, type Page } from "@playwright/test";
 import { findChromium } from "#testing/chromium.ts";
+import { isSettled } from "../../e2e/support/settled.ts";
 import { LOOPBACK, serveApp } from "../../packages/cli/app-server.ts";
 import { BENCH_FOLDER } from "./simulated-file.ts";
 
@@ -128,13 +130,7 @@ export function goToPage(page: Page, title: string): Promise<void> {
 
 /** Waits until no job runs and nothing is loading. */
 export async function settled(page: Page): Promise<void> {
-  await page.waitForFunction(
-    () =>
-      document.querySelector("footer [role=status]")?.textContent === "Ready" &&
-      !document.querySelector("[aria-busy=true]"),
-    undefined,
-    { polling: 100 },
-  );
+  await page.waitForFunction(isSettled, undefined, { polling: 100 });
 }
 
 export function adapterOf(page: Page): Promise<string> {

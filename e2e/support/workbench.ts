@@ -2,6 +2,7 @@ import { existsSync } from "node:fs";
 import { resolve } from "node:path";
 import AxeBuilder from "@axe-core/playwright";
 import { test as base, expect, type Locator, type Page } from "@playwright/test";
+import { isSettled } from "./settled.ts";
 
 export const repositoryPath = (path: string) => resolve(import.meta.dirname, "../..", path);
 export const demoPath = (id: string) => repositoryPath(`public/demos/${id}.h5ad.gz`);
@@ -81,13 +82,7 @@ export class Workbench {
 
   /** Waits until no job runs and nothing is loading. */
   async settled(): Promise<void> {
-    await this.page.waitForFunction(
-      () =>
-        document.querySelector("footer [role=status]")?.textContent === "Ready" &&
-        !document.querySelector("[aria-busy=true]"),
-      undefined,
-      { polling: 100, timeout: 0 },
-    );
+    await this.page.waitForFunction(isSettled, undefined, { polling: 100, timeout: 0 });
   }
 
   /** Presses a button that saves a file, and returns where the file is. */

@@ -1,5 +1,5 @@
-import type { Monitor } from "./job.ts";
 import type { Matrix, Matrix64 } from "./matrix.ts";
+import type { Monitor } from "./monitor.ts";
 import type { SparseMatrix } from "./sparse.ts";
 import type { Cpu } from "./wasm/cpu.ts";
 

@@ -10,7 +10,7 @@ import {
   renameColumns,
   scaleBlock,
 } from "./wasm/blocks.ts";
-import type { Scope } from "./wasm/scope.ts";
+import type { Scope } from "./wasm/cpu.ts";
 
 /** Multiplies entry (i, j) by `rowScale[i] · columnScale[j]`. */
 export function scaleSparse(

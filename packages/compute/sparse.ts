@@ -1,5 +1,5 @@
 import type { Matrix } from "./matrix.ts";
-import type { Scope } from "./wasm/scope.ts";
+import type { Scope } from "./wasm/cpu.ts";
 
 /** Compressed sparse rows. Columns ascend within a row. Treat the arrays as read-only: views share them. */
 export interface Csr {

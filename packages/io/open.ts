@@ -1,5 +1,6 @@
 import { InputError, quoteList } from "#compute/errors.ts";
 import { checkpoint, createMonitor, type Monitor } from "#compute/job.ts";
+import type { Contents } from "./contents.ts";
 import type { Dataset, ReadOptions } from "./dataset.ts";
 import { type Input, sortDrop } from "./drop/sort.ts";
 import { keepGeneExpression, keepGenome } from "./features.ts";
@@ -7,11 +8,10 @@ import { mergeSamples } from "./merge/merge.ts";
 import { layerOpener } from "./other-layers.ts";
 import type { Sample } from "./sample.ts";
 import type { Source } from "./source.ts";
-import type { TableInput } from "./table/read.ts";
 import type { Table } from "./table/table.ts";
 
-async function readInput(input: Input, options: ReadOptions, monitor: Monitor): Promise<TableInput> {
-  const one = (sample: Sample): TableInput => ({ kind: "expression", samples: [sample] });
+async function readInput(input: Input, options: ReadOptions, monitor: Monitor): Promise<Contents> {
+  const one = (sample: Sample): Contents => ({ kind: "expression", samples: [sample] });
   switch (input.kind) {
     case "hdf5":
       return one(await (await import("./hdf5/read.ts")).readHdf5Sample(input.source, options, monitor));

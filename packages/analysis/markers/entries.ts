@@ -1,7 +1,6 @@
 import { InputError } from "#compute/errors.ts";
 import type { Csr } from "#compute/sparse.ts";
-import type { Cpu } from "#compute/wasm/cpu.ts";
-import type { Scope } from "#compute/wasm/scope.ts";
+import type { Cpu, Scope } from "#compute/wasm/cpu.ts";
 import { countEntries, placeEntries } from "./entries.gen.ts";
 
 const BANDS = 8;

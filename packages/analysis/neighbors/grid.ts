@@ -1,7 +1,6 @@
 import type { Metric } from "#compute/backend.ts";
 import { columnMeans, type Matrix, takeRows } from "#compute/matrix.ts";
-import type { Cpu } from "#compute/wasm/cpu.ts";
-import type { Scope } from "#compute/wasm/scope.ts";
+import type { Cpu, Scope } from "#compute/wasm/cpu.ts";
 import { checkFinite, LARGEST_VALUE } from "./embedding.ts";
 import { measureExtent } from "./partition.gen.ts";
 import { ROW_BLOCK } from "./waves.ts";

@@ -2,6 +2,7 @@ import type { Metric, Neighbors } from "#compute/backend.ts";
 import { range } from "#compute/indices.ts";
 import type { Job } from "#compute/job.ts";
 import { type Matrix, takeRows } from "#compute/matrix.ts";
+import { squaredDistance } from "./distance.ts";
 import { fitGrid } from "./grid.ts";
 import { invertedFile, type ListSearch } from "./inverted-file.ts";
 import { homesOf, INDEXING, type Partition, partitionPoints } from "./partition.ts";
@@ -11,15 +12,6 @@ export const TARGET_RECALL = 0.975;
 const SAMPLED_QUERIES = 400;
 /** Smaller lists cost more to visit than they save. */
 const LEAST_LIST_SIZE = 16;
-
-function squaredDistance(a: Matrix, rowA: number, b: Matrix, rowB: number, metric: Metric): number {
-  let sum = 0;
-  for (let col = 0; col < a.cols; col++) {
-    const gap = a.data[rowA * a.cols + col] - b.data[rowB * a.cols + col];
-    sum += metric === "manhattan" ? Math.abs(gap) : gap * gap;
-  }
-  return metric === "manhattan" ? sum * sum : sum;
-}
 
 /** The least reach at which the sample's queries find the target share of their true neighbours. */
 async function calibrateReach(

@@ -1,8 +1,7 @@
 import type { Neighbors } from "#compute/backend.ts";
 import { checkpoint, type Job } from "#compute/job.ts";
 import type { Matrix } from "#compute/matrix.ts";
-import type { Cpu } from "#compute/wasm/cpu.ts";
-import type { Scope } from "#compute/wasm/scope.ts";
+import type { Cpu, Scope } from "#compute/wasm/cpu.ts";
 import { codeWords, type Grid } from "./grid.ts";
 import { packList, searchLists } from "./lists.gen.ts";
 import { codeCenters, type Partition } from "./partition.ts";

@@ -1,8 +1,10 @@
 // The index rounds all points to one grid. A few that lie very far out would make it too coarse for the rest.
+
 import type { Metric, Neighbors } from "#compute/backend.ts";
 import { indicesWhere, range } from "#compute/indices.ts";
 import { columnOf, type Matrix, takeRows } from "#compute/matrix.ts";
 import { median, quantile } from "#compute/statistics.ts";
+import { squaredDistance } from "./distance.ts";
 import { checkFinite } from "./embedding.ts";
 
 export type Search = (points: Matrix, queries: Matrix) => Promise<Neighbors>;
@@ -13,22 +15,10 @@ const CORE_REACH = 16;
 /** The grid is fine enough until a point lies this many times as far out as the core ends. */
 const FAR = 8;
 
-function distancesFrom(
-  origin: readonly number[],
-  { rows, cols, data }: Matrix,
-  metric: Metric,
-): Float64Array {
-  const distances = new Float64Array(rows);
-  const manhattan = metric === "manhattan";
-  for (let row = 0, at = 0; row < rows; row++) {
-    let sum = 0;
-    for (let col = 0; col < cols; col++) {
-      const gap = data[at++] - origin[col];
-      sum += manhattan ? Math.abs(gap) : gap * gap;
-    }
-    distances[row] = manhattan ? sum : Math.sqrt(sum);
-  }
-  return distances;
+function distancesFrom(origin: Matrix, points: Matrix, metric: Metric): Float64Array {
+  return new Float64Array(points.rows).map((_, row) =>
+    Math.sqrt(squaredDistance(points, row, origin, 0, metric)),
+  );
 }
 
 /** Searches the core with `indexed`, and with `exact` for each query whose neighbours may lie outside it. */
@@ -41,7 +31,8 @@ export async function searchAroundOutliers(
 ): Promise<Neighbors> {
   const spaced = Array.from(range(SAMPLED_POINTS), (at) => Math.floor((at * points.rows) / SAMPLED_POINTS));
   const sample = takeRows(points, spaced);
-  const origin = Array.from(range(points.cols), (col) => median(columnOf(sample, col)));
+  const medians = Float32Array.from(range(points.cols), (col) => median(columnOf(sample, col)));
+  const origin = { rows: 1, cols: points.cols, data: medians };
   const edge = CORE_REACH * quantile(distancesFrom(origin, sample, metric), 0.9);
   const ofPoints = distancesFrom(origin, points, metric);
   const ofQueries = queries === points ? ofPoints : distancesFrom(origin, queries, metric);

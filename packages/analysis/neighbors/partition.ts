@@ -1,8 +1,7 @@
 import { indicesWhere, positionsOf, range } from "#compute/indices.ts";
 import type { Job } from "#compute/job.ts";
 import { type Matrix, takeRows } from "#compute/matrix.ts";
-import type { Cpu } from "#compute/wasm/cpu.ts";
-import type { Scope } from "#compute/wasm/scope.ts";
+import type { Cpu, Scope } from "#compute/wasm/cpu.ts";
 import { codeWords, type Grid } from "./grid.ts";
 import { chainCenters, findHomes, moveCenter, packCenters } from "./partition.gen.ts";
 import { reverseLists } from "./reverse.ts";

@@ -1,5 +1,4 @@
-import type { Cpu } from "#compute/wasm/cpu.ts";
-import type { Scope } from "#compute/wasm/scope.ts";
+import type { Cpu, Scope } from "#compute/wasm/cpu.ts";
 import { countListings, placeListings } from "./reverse.gen.ts";
 
 /** For each target, the rows that list it: `rows[offsets[target]]` up to `rows[offsets[target + 1]]`, ascending. */

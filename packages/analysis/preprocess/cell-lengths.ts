@@ -2,7 +2,7 @@ import type { Factor } from "#compute/factor.ts";
 import type { Job, Monitor } from "#compute/job.ts";
 import type { Csr, SparseMatrix } from "#compute/sparse.ts";
 import { changeValues, rowSums, scaleBlock } from "#compute/wasm/blocks.ts";
-import type { Scope } from "#compute/wasm/scope.ts";
+import type { Scope } from "#compute/wasm/cpu.ts";
 import { visitBlocks } from "./passes.ts";
 
 const SHORTEST = 1e-8;

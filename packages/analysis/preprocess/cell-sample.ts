@@ -2,8 +2,7 @@ import { indicesWhere, range } from "#compute/indices.ts";
 import type { Random } from "#compute/random.ts";
 import { blockStartsOf, type Csr, type SparseMatrix } from "#compute/sparse.ts";
 import { buildBlock, copyRows, intoScope } from "#compute/wasm/blocks.ts";
-import type { Cpu } from "#compute/wasm/cpu.ts";
-import type { Scope } from "#compute/wasm/scope.ts";
+import type { Cpu, Scope } from "#compute/wasm/cpu.ts";
 
 /** Thinning copies the sample, so it is done in large steps. */
 const THINNING = 0.6;

@@ -4,7 +4,7 @@ import { type Matrix, zeros } from "#compute/matrix.ts";
 import type { Csr, SparseMatrix } from "#compute/sparse.ts";
 import { blockAsMatrix } from "#compute/sparse-views.ts";
 import { intoScope } from "#compute/wasm/blocks.ts";
-import type { Scope } from "#compute/wasm/scope.ts";
+import type { Scope } from "#compute/wasm/cpu.ts";
 
 /** One pass over the matrix. Each block lies in a scope of its own, and is the visitor's to change. */
 export async function visitBlocks(

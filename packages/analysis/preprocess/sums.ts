@@ -2,8 +2,7 @@ import { type Factor, levelSizes } from "#compute/factor.ts";
 import type { Job } from "#compute/job.ts";
 import type { Csr, SparseMatrix } from "#compute/sparse.ts";
 import { buildBlock, changeValues, rowSums } from "#compute/wasm/blocks.ts";
-import type { Cpu } from "#compute/wasm/cpu.ts";
-import type { Scope } from "#compute/wasm/scope.ts";
+import type { Cpu, Scope } from "#compute/wasm/cpu.ts";
 import { addSums } from "./passes.gen.ts";
 import { overGenes, visitBlocks } from "./passes.ts";
 

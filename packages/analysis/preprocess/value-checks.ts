@@ -2,7 +2,7 @@ import { InputError } from "#compute/errors.ts";
 import type { Monitor } from "#compute/job.ts";
 import type { Csr, SparseMatrix, ValueKind } from "#compute/sparse.ts";
 import { firstRefused } from "#compute/wasm/blocks.ts";
-import type { Scope } from "#compute/wasm/scope.ts";
+import type { Scope } from "#compute/wasm/cpu.ts";
 
 interface Values {
   readonly matrix: SparseMatrix;

@@ -10,8 +10,8 @@ import {
   screenRows,
   screenValues,
 } from "./blocks.gen.ts";
+import type { Scope } from "./cpu.ts";
 import { Cpu } from "./cpu.ts";
-import type { Scope } from "./scope.ts";
 
 /** The arguments with which a kernel over a block's rows begins. */
 type RowArguments = [

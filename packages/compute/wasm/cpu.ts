@@ -1,6 +1,6 @@
 import { Heap } from "./heap.ts";
+import { type HeapArray, HeapArrays } from "./heap-arrays.ts";
 import { CONTROL, PAGE_BYTES } from "./layout.ts";
-import { type HeapArray, Scope } from "./scope.ts";
 import { availableThreads, type KernelFunction, readFile, startThreads, type Thread } from "./threads.ts";
 
 type KernelArgument = number | boolean | HeapArray;
@@ -28,6 +28,16 @@ const MAX_DEFAULT_THREADS = 16;
 const SPINS_BEFORE_SLEEP = 10_000;
 /** A page's main thread may not block. */
 const maySleep = !("document" in globalThis);
+
+/** The arrays of one block of work, and the CPU whose kernels can see them. */
+export class Scope extends HeapArrays {
+  constructor(
+    readonly cpu: Cpu,
+    heap: Heap,
+  ) {
+    super(heap);
+  }
+}
 
 /** Runs kernels on a pool of threads that share one WebAssembly memory. */
 export class Cpu implements Disposable {

@@ -3,9 +3,8 @@ import { type Matrix, zeros } from "../matrix.ts";
 import { productShape, type Shape } from "../shapes.ts";
 import type { Csr, SparseMatrix } from "../sparse.ts";
 import { intoScope, overRows } from "./blocks.ts";
-import type { Cpu } from "./cpu.ts";
+import type { Cpu, Scope } from "./cpu.ts";
 import { sumPartsInto } from "./dense-product.ts";
-import type { Scope } from "./scope.ts";
 import {
   multiplyBand,
   multiplyBandsTransposed,

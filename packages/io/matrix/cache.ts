@@ -1,5 +1,5 @@
 import type { Csr, SparseMatrix } from "#compute/sparse.ts";
-import type { Scope } from "#compute/wasm/scope.ts";
+import type { Scope } from "#compute/wasm/cpu.ts";
 
 /** Decoded blocks that one dataset keeps: about 130 million non-zero values. */
 export const CACHE_BYTES = 2 ** 30;

@@ -1,7 +1,6 @@
 import { BLOCK_NON_ZEROS, type Csr, type SparseMatrix } from "#compute/sparse.ts";
 import { buildBlock, isCanonical } from "#compute/wasm/blocks.ts";
-import type { Cpu } from "#compute/wasm/cpu.ts";
-import type { Scope } from "#compute/wasm/scope.ts";
+import type { Cpu, Scope } from "#compute/wasm/cpu.ts";
 import { damaged } from "../faults.ts";
 import { checkLimit } from "../limits.ts";
 import { checkShape, splitIntoBlocks } from "./build.ts";

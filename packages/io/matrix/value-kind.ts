@@ -1,6 +1,6 @@
 import type { Csr, SparseMatrix, ValueKind } from "#compute/sparse.ts";
 import { firstRefused } from "#compute/wasm/blocks.ts";
-import type { Scope } from "#compute/wasm/scope.ts";
+import type { Scope } from "#compute/wasm/cpu.ts";
 import { negativeValue, type Place } from "./place.ts";
 
 /** What a sample of a matrix's values looks like. "linear" is not whole, but too large to be a logarithm. */

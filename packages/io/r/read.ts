@@ -2,11 +2,11 @@ import { InputError, quoteList } from "#compute/errors.ts";
 import { factorOf } from "#compute/factor.ts";
 import type { Monitor } from "#compute/job.ts";
 import { textsOfColumn } from "../columns.ts";
+import type { Contents } from "../contents.ts";
 import type { Column, ReadOptions } from "../dataset.ts";
 import { checkLimit } from "../limits.ts";
 import { type Sample, sampleNameOf } from "../sample.ts";
 import type { Source } from "../source.ts";
-import type { TableInput } from "../table/read.ts";
 import type { Table } from "../table/table.ts";
 import { isExperiment, readExperiment } from "./experiment.ts";
 import { columnsOfFrame, type Frame, frameOf } from "./frame.ts";
@@ -98,11 +98,7 @@ export function readRTable(source: Source): Table {
 }
 
 /** The samples in an .rds or .rda file or, if all that it holds is one data frame of annotations, that table. */
-export async function readRInput(
-  source: Source,
-  options: ReadOptions,
-  monitor: Monitor,
-): Promise<TableInput> {
+export async function readRInput(source: Source, options: ReadOptions, monitor: Monitor): Promise<Contents> {
   const file = source.path;
   const { root, isWorkspace } = parseRData(source);
   const members = membersOf(root).filter(

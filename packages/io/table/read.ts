@@ -2,6 +2,7 @@ import { InputError, quoteList } from "#compute/errors.ts";
 import { createMonitor, type Monitor } from "#compute/job.ts";
 import type { Matrix64 } from "#compute/matrix.ts";
 import { packingOf } from "../archive/expand.ts";
+import type { Contents } from "../contents.ts";
 import type { ReadOptions } from "../dataset.ts";
 import { isRData } from "../r/parse.ts";
 import { type Sample, sampleNameOf } from "../sample.ts";
@@ -14,10 +15,6 @@ import { isProse } from "./prose.ts";
 import { openSheets, type Sheet } from "./sheet.ts";
 import { type Table, tableOf } from "./table.ts";
 import { readWide, scanWide } from "./wide.ts";
-
-export type TableInput =
-  | { readonly kind: "expression"; readonly samples: Sample[] }
-  | { readonly kind: "metadata"; readonly table: Table };
 
 export interface LabelledMatrix {
   readonly rowNames: readonly string[];
@@ -59,7 +56,7 @@ export async function readTableInput(
   source: Source,
   options: ReadOptions,
   monitor: Monitor,
-): Promise<TableInput> {
+): Promise<Contents> {
   const sheets = await openSheets(source, monitor);
   const candidates = sheets.flatMap((sheet) => {
     const layout = expressionLayoutOf(sheet);

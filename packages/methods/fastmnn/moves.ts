@@ -4,8 +4,7 @@ import { ROW_BLOCK } from "#analysis/neighbors/waves.ts";
 import type { Neighbors } from "#compute/backend.ts";
 import type { Matrix } from "#compute/matrix.ts";
 import { sumOf } from "#compute/statistics.ts";
-import type { Cpu } from "#compute/wasm/cpu.ts";
-import type { Scope } from "#compute/wasm/scope.ts";
+import type { Cpu, Scope } from "#compute/wasm/cpu.ts";
 import type { Group } from "../matching/groups.ts";
 import { addLocalMeans, moveToPosition, sumMoments, sumPositions } from "./moves.gen.ts";
 

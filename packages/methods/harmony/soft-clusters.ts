@@ -1,9 +1,8 @@
 import { range } from "#compute/indices.ts";
 import { checkpoint, type Monitor } from "#compute/job.ts";
 import { type Matrix, zeros } from "#compute/matrix.ts";
-import type { Cpu } from "#compute/wasm/cpu.ts";
+import type { Cpu, Scope } from "#compute/wasm/cpu.ts";
 import { multiplyInto } from "#compute/wasm/dense-product.ts";
-import type { Scope } from "#compute/wasm/scope.ts";
 import { blockBounds, type Schedule, SEGMENT_WORDS, scheduleOf } from "./blocks.ts";
 import type { Design } from "./design.ts";
 import type { Settings } from "./settings.ts";

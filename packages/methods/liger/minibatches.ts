@@ -2,8 +2,8 @@ import { type Factor, levelSizes } from "#compute/factor.ts";
 import type { Random } from "#compute/random.ts";
 import type { Csr, SparseMatrix } from "#compute/sparse.ts";
 import { copyRows, intoScope, joinRows } from "#compute/wasm/blocks.ts";
+import type { Scope } from "#compute/wasm/cpu.ts";
 import { Cpu } from "#compute/wasm/cpu.ts";
-import type { Scope } from "#compute/wasm/scope.ts";
 import { rowsByGroup } from "../common/group-rows.ts";
 
 /** Cells are shuffled among this many minibatches, which mixes blocks of a file that is sorted by cell type. */

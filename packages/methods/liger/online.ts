@@ -7,7 +7,7 @@ import { type Matrix, putRows, zeros, zeros64 } from "#compute/matrix.ts";
 import type { Random } from "#compute/random.ts";
 import { type Csr, fromBlocks } from "#compute/sparse.ts";
 import { copyRows } from "#compute/wasm/blocks.ts";
-import type { Scope } from "#compute/wasm/scope.ts";
+import type { Scope } from "#compute/wasm/cpu.ts";
 import { rowsByGroup } from "../common/group-rows.ts";
 import type { ScaledCounts } from "./genes.ts";
 import { minibatches } from "./minibatches.ts";

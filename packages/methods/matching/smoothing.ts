@@ -1,12 +1,14 @@
 // Spreading the vectors of matched cells over all the cells that move.
+
 import type { Neighbors } from "#compute/backend.ts";
+import { formatCount } from "#compute/errors.ts";
 import { checkpoint, type Job } from "#compute/job.ts";
 import { type Matrix, rowRange, zeros } from "#compute/matrix.ts";
 import { fromBlocks, type SparseMatrix, transposeCsr } from "#compute/sparse.ts";
 
 /** A kernel over more matched cells than this averages over a sample of them, which keeps its cost linear. */
 const MAX_KERNEL_SOURCES = 6000;
-const SAMPLED_KERNEL_NOTICE = `To save time, each correction was smoothed from a random ${MAX_KERNEL_SOURCES.toLocaleString("en")} of the matched cells.`;
+const SAMPLED_KERNEL_NOTICE = `To save time, each correction was smoothed from a random ${formatCount(MAX_KERNEL_SOURCES)} of the matched cells.`;
 
 /** Multiply-adds between two chances to cancel. */
 const WORK_PER_STEP = 4e9;

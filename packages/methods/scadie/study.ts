@@ -1,4 +1,4 @@
-import { InputError, quoteList } from "#compute/errors.ts";
+import { formatCount, InputError, quoteList } from "#compute/errors.ts";
 import { indicesWhere } from "#compute/indices.ts";
 import type { Monitor } from "#compute/job.ts";
 import { type Matrix64, toMatrix64, zeros64 } from "#compute/matrix.ts";
@@ -68,7 +68,7 @@ export function prepareBulk(bulk: Bulk, { notice }: Monitor): Bulk {
   });
   if (kept.length === genes.length) return bulk;
   notice(
-    `${(genes.length - kept.length).toLocaleString("en")} of ${genes.length.toLocaleString("en")} genes are constant within a group and were left out.`,
+    `${formatCount(genes.length - kept.length)} of ${formatCount(genes.length)} genes are constant within a group and were left out.`,
   );
   const narrowed = zeros64(kept.length, values.cols);
   for (const [row, gene] of kept.entries()) narrowed.data.set(rowOf(gene), row * values.cols);

@@ -1,7 +1,6 @@
 import type { InputError } from "#compute/errors.ts";
 import { range } from "#compute/indices.ts";
-import type { Cpu } from "#compute/wasm/cpu.ts";
-import type { Scope } from "#compute/wasm/scope.ts";
+import type { Cpu, Scope } from "#compute/wasm/cpu.ts";
 import { scaleToOne, singularFault, unexplainedSample } from "./faults.ts";
 import { fitProfiles, fitShares, sumProducts } from "./fit.gen.ts";
 import { type Pair, type Study, samplesByGroup } from "./study.ts";

@@ -2,7 +2,7 @@
 import { checkpoint, type Job } from "#compute/job.ts";
 import { type Matrix, rowOf, rowRange, stackRows, zeros } from "#compute/matrix.ts";
 import { blockStartsOf } from "#compute/sparse.ts";
-import type { Scope } from "#compute/wasm/scope.ts";
+import type { Scope } from "#compute/wasm/cpu.ts";
 import type { Fit, Model } from "./model.ts";
 import type { HeldSamples } from "./samples.ts";
 import { collectTargets, finishIteration, gatherModules, updateCells, updateCommon } from "./updates.gen.ts";

@@ -8,7 +8,7 @@ import { type Factor, levelSizes } from "#compute/factor.ts";
 import type { Job } from "#compute/job.ts";
 import type { SparseMatrix } from "#compute/sparse.ts";
 import { selectColumns } from "#compute/sparse-views.ts";
-import type { Scope } from "#compute/wasm/scope.ts";
+import type { Scope } from "#compute/wasm/cpu.ts";
 import type { MethodInput } from "../method.ts";
 import type { ScmergeParameters } from "./parameters.ts";
 

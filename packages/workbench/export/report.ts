@@ -1,4 +1,5 @@
 import { METRICS } from "#analysis/metrics/catalog.ts";
+import { formatCount } from "#compute/errors.ts";
 import type { TableFigure } from "#methods/figure.ts";
 import type { MarkerTest } from "../markers/markers.ts";
 import type { Project } from "../project/project.ts";
@@ -115,7 +116,7 @@ export function reportHtml(project: Project, { sections, ...options }: ReportOpt
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
 <title>${name}: Cellweave report</title>${STYLE}</head>
 <body><main><h1>${name}</h1>
-<p class="note">Cellweave report on ${cellNames.length.toLocaleString("en")} cells, ${new Date().toISOString().slice(0, 10)}</p>
+<p class="note">Cellweave report on ${formatCount(cellNames.length)} cells, ${new Date().toISOString().slice(0, 10)}</p>
 ${drawn.map(({ title, figures }) => html`<h2>${title}</h2>\n${figures.map(figureMarkup)}`)}
 <h2>Scoreboard</h2>${scoreMarkup(project)}
 <h2>Methods</h2><p>${paragraph}</p><ol>${citations.map(citationMarkup)}</ol>

@@ -1,5 +1,7 @@
 // Pictures of quality control and preprocessing, as plain data of a size that does not grow with the cells.
+
 import type { QualityFigures } from "#analysis/preprocess/quality.ts";
+import { formatCount } from "#compute/errors.ts";
 import { indicesWhere, order, positionsOf } from "#compute/indices.ts";
 import type { Figure } from "#methods/figure.ts";
 import type { JobOptions, Project } from "../project/project.ts";
@@ -79,7 +81,7 @@ export async function preprocessingFigures(project: Project, options: JobOptions
     {
       kind: "scatter",
       title: "Variable genes",
-      caption: `The ${genes.length.toLocaleString("en")} genes that vary most describe the cells from here on.`,
+      caption: `The ${formatCount(genes.length)} genes that vary most describe the cells from here on.`,
       xLabel: isLog ? "Mean expression (log₁₀)" : "Mean expression",
       yLabel: SCORE_LABELS[method],
       series: [seriesOf("Variable", genes, NAMED_GENES), { ...seriesOf("Other", others, 0), muted: true }],

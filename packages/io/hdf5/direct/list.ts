@@ -3,7 +3,7 @@
 // But it would read a missing chunk as zeros, and fill a short one from its own memory, so those are refused here.
 
 import type { Filter, Metadata } from "h5wasm";
-import type { Scope } from "#compute/wasm/scope.ts";
+import type { Scope } from "#compute/wasm/cpu.ts";
 import { damaged } from "../../faults.ts";
 import type { DirectList } from "../../matrix/compressed.ts";
 import type { Source } from "../../source.ts";

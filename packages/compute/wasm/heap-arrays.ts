@@ -1,4 +1,3 @@
-import type { Cpu } from "./cpu.ts";
 import type { Heap } from "./heap.ts";
 
 // Not every browser has it yet. Compiled `using` declarations look for this registered symbol.
@@ -14,14 +13,11 @@ interface ArrayType<T> {
 /** A length, for zeros, or values to copy. */
 type Contents = number | ArrayLike<number>;
 
-/** Arrays that kernels can see. They die with the scope, so `slice()` whatever must outlive it. */
-export class Scope implements Disposable {
+/** Arrays that kernels can see. They are freed together, so `slice()` whatever must outlive them. */
+export class HeapArrays implements Disposable {
   private addresses: number[] = [];
 
-  constructor(
-    readonly cpu: Cpu,
-    private readonly heap: Heap,
-  ) {}
+  constructor(private readonly heap: Heap) {}
 
   floats(contents: Contents): Float32Array {
     return this.create(Float32Array, contents);
@@ -56,7 +52,7 @@ export class Scope implements Disposable {
     return this.allocate(Uint8Array, length, true);
   }
 
-  /** Whether the array is one of this scope's, or the start of one. */
+  /** Whether the array is one of these, or the start of one. */
   owns(array: HeapArray): boolean {
     return this.heap.holds(array) && this.addresses.includes(array.byteOffset);
   }

@@ -1,6 +1,7 @@
 // Rebuilds public/demos/ from data that two CRAN packages ship, and from the simulator. R only fetches the packages.
+// Given ids, it rebuilds those demos alone.
 import { execFileSync } from "node:child_process";
-import { mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { gzipSync } from "node:zlib";
@@ -11,6 +12,7 @@ import { openDataset } from "#io/open.ts";
 import { MemorySink } from "#io/sink.ts";
 import { factorOfColumn, requireColumn } from "#workbench/project/columns.ts";
 import { simulate } from "#workbench/simulate/simulate.ts";
+import { STUDY_DEMO } from "#workbench/simulate/study-demo.ts";
 
 const target = resolve(import.meta.dirname, "../public/demos");
 
@@ -84,11 +86,25 @@ const demos = [
     load: async () =>
       simulate({ cells: 2400, genes: 1200, batches: 4, types: 6, depth: 1200, conditionStrength: 0.6 }),
   },
+  {
+    id: "study",
+    title: "A raw study",
+    description:
+      "Unfiltered droplets of four donors, untreated and treated. Genes respond in one cell type, and another type expands.",
+    credit: "Made by Cellweave's simulator.",
+    load: async () => simulate(STUDY_DEMO),
+  },
 ];
 
 mkdirSync(target, { recursive: true });
+const ids = process.argv.slice(2);
 const listing = [];
 for (const { load, ...demo } of demos) {
+  if (ids.length > 0 && !ids.includes(demo.id)) {
+    const built: { id: string }[] = JSON.parse(readFileSync(join(target, "demos.json"), "utf8"));
+    listing.push(...built.filter(({ id }) => id === demo.id));
+    continue;
+  }
   const dataset = await load();
   const sink = new MemorySink();
   await writeH5ad(dataset, sink);

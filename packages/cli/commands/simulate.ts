@@ -18,7 +18,7 @@ const SIZES = ["cells", "genes", "batches"];
 export function addSimulateCommand(program: Command, terminal: Terminal): void {
   const command = program
     .command("simulate")
-    .description("write counts with known cell types, batches and conditions")
+    .description("write counts with known cell types, batches, donors, conditions and droplets")
     .requiredOption("--out <file>", "the h5ad file to write");
   const others: string[] = [];
   for (const { name, description, default: value } of describeParameters(simulationParameters)) {

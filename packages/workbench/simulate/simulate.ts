@@ -1,111 +1,89 @@
 import { parseParameters } from "#analysis/parameters.ts";
-import type { Random } from "#compute/random.ts";
-import type { SparseMatrix } from "#compute/sparse.ts";
-import type { Column, Dataset } from "#io/dataset.ts";
+import type { Column, Dataset, UnsGroup, UnsValue } from "#io/dataset.ts";
+import { checkLimit } from "#io/limits.ts";
 import { randomOfSeed } from "../project/project.ts";
-import { drawCounts } from "./counts.ts";
-import { type BurstTable, ExpressionModel } from "./expression-model.ts";
+import { lazyCounts } from "./counts.ts";
+import { CONTENTS, capturesOf, type Design, drawDesign } from "./design.ts";
+import { ExpressionModel } from "./expression-model.ts";
 import { type SimulationParameters, simulationParameters } from "./parameters.ts";
 
 export type SimulationOptions = Partial<SimulationParameters> & { seed?: number };
 
-/** Cells × genes in one block. */
-const BLOCK_ENTRIES = 1 << 23;
+const numbered = (stem: string, count: number) =>
+  Array.from({ length: count }, (_, index) => `${stem}${index + 1}`);
 
-type CellTraits = Record<"batch" | "type" | "condition", Int32Array>;
-
-/** Cells are in batch order. The last types are the batch-specific ones, dealt to the batches from the last. */
-function drawTraits(parameters: SimulationParameters, random: Random): CellTraits {
-  const { cells, batches, types, specificTypes, conditions, confounding, imbalance } = parameters;
-  const abundance = Array.from({ length: types }, () => Math.exp(0.4 * random.normal()));
-  const compositions = Array.from({ length: batches }, (_, batch) =>
-    abundance.map((weight, type) => {
-      const shifted = weight * Math.exp(imbalance * random.normal());
-      if (type < types - specificTypes) return shifted;
-      return (types - 1 - type) % batches === batches - 1 - batch ? weight : 0;
-    }),
-  );
-  const batch = new Int32Array(cells).map((_, cell) => Math.floor((cell * batches) / cells));
-  return {
-    batch,
-    type: batch.map((own) => random.weighted(compositions[own])),
-    condition: batch.map((own) => {
-      const [chance, other] = [random.uniform(), random.integer(conditions)];
-      return chance < confounding ? own % conditions : other;
-    }),
-  };
+function conditionNames({ conditions }: SimulationParameters): string[] {
+  return ["control", ...(conditions === 2 ? ["treated"] : numbered("treated", conditions - 1))];
 }
 
-function lazyCounts(
-  { cells, genes }: SimulationParameters,
-  traits: CellTraits,
-  model: ExpressionModel,
-  random: Random,
-): SparseMatrix {
-  const blockRows = Math.ceil(BLOCK_ENTRIES / genes);
-  const blockStarts = Array.from({ length: Math.ceil(cells / blockRows) + 1 }, (_, index) =>
-    Math.min(cells, index * blockRows),
-  );
-  // Tables are kept for one batch at a time.
-  const tables = new Map<string, BurstTable[]>();
-  let tablesBatch = -1;
-  const tablesOf = (cell: number): BurstTable[] => {
-    if (traits.batch[cell] !== tablesBatch) tables.clear();
-    tablesBatch = traits.batch[cell];
-    const key = `${traits.type[cell]} ${traits.condition[cell]}`;
-    const found = tables.get(key) ?? model.tables(traits.type[cell], tablesBatch, traits.condition[cell]);
-    tables.set(key, found);
-    return found;
-  };
-  const block = (index: number) => {
-    const rows = Array.from({ length: blockStarts[index + 1] - blockStarts[index] }, (_, row) =>
-      tablesOf(blockStarts[index] + row),
+function truthOfDroplets(parameters: SimulationParameters, design: Design): Map<string, Column> {
+  const { types, donors, doublets, damaged, emptyDroplets } = parameters;
+  const { captures, capture } = design;
+  const conditions = conditionNames(parameters);
+  const obs = new Map<string, Column>();
+  const add = (name: string, codes: Int32Array, levels: readonly string[]) =>
+    obs.set(name, { type: "category", codes, levels });
+  const batches = new Set(captures.map(({ batch }) => batch)).size;
+  const batch = capture.map((own) => captures[own].batch);
+  add("batch", batch, numbered("batch", batches));
+  add("cell_type", design.type, numbered("type", types));
+  add("condition", design.condition, conditions);
+  if (donors > 0) {
+    const donor = capture.map((own) => captures[own].donor ?? -1);
+    add("donor", donor, numbered("donor", donors));
+    const samples = captures.map(
+      ({ donor = 0, condition = 0 }) => `donor${donor + 1}_${conditions[condition]}`,
     );
-    return drawCounts(rows, genes, random.fork(`block ${index}`));
-  };
-  return { rows: cells, cols: genes, blockStarts, block };
+    add("sample", capture, samples);
+  }
+  if (doublets + damaged + emptyDroplets > 0) add("droplet", design.content, CONTENTS);
+  if (doublets > 0) add("second_type", design.secondType, numbered("type", types));
+  return obs;
 }
 
-function category(codes: Int32Array, count: number, nameOf: (code: number) => string): Column {
-  return { type: "category", codes, levels: Array.from({ length: count }, (_, code) => nameOf(code)) };
+/** Empty unless a change was planted in some of the types. */
+function truthOfTypes(parameters: SimulationParameters): UnsGroup {
+  const { types, respondingTypes, abundanceFold, abundanceType } = parameters;
+  if (respondingTypes >= types && abundanceFold === 1) return new Map();
+  const truth = new Map<string, UnsValue>([
+    ["responding_types", numbered("type", Math.min(types, respondingTypes))],
+    ["abundance_type", `type${abundanceType}`],
+    ["abundance_fold", abundanceFold],
+  ]);
+  return new Map([["truth", truth]]);
 }
 
 /**
- * Counts with known cell types, batches and conditions (`obs` columns `cell_type`, `batch` and `condition`).
- * `var` has each gene's true log fold change under each condition.
+ * Counts with known truth. `obs` has `cell_type`, `batch` and `condition`; with donors also `donor` and `sample`;
+ * and with empty droplets, doublets or damaged cells also `droplet`, which says what each barcode holds.
+ * `var` has each gene's true natural-log fold change under each condition, and `uns.truth` names the types in which
+ * genes respond and the type whose abundance changes.
  * The matrix is drawn again, identically, whenever a block is read, so any size streams to a file.
  */
 export function simulate({ seed, ...given }: SimulationOptions = {}): Dataset {
   const parameters = parseParameters("The simulation", simulationParameters, given);
-  const { cells, genes, batches, types, conditions } = parameters;
+  const { cells, genes, emptyDroplets } = parameters;
+  checkLimit("The simulation", "cells", cells + emptyDroplets * capturesOf(parameters).length);
   const random = randomOfSeed(seed);
-  const traits = drawTraits(parameters, random.fork("cells"));
+  const design = drawDesign(parameters, random.fork("cells"));
   const model = new ExpressionModel(parameters, random.fork("genes"));
-  const conditionName = (code: number) =>
-    code === 0 ? "control" : conditions === 2 ? "treated" : `treated${code}`;
+  const matrix = lazyCounts(parameters, design, model, random.fork("counts"));
+  const effects = conditionNames(parameters).map((name, condition): [string, Column] => [
+    `effect_${name}`,
+    { type: "number", values: model.conditionEffects[condition] },
+  ]);
   return {
     name: "simulated",
-    matrix: lazyCounts(parameters, traits, model, random.fork("counts")),
+    matrix,
     valueKind: "counts",
-    cellNames: Array.from({ length: cells }, (_, cell) => `cell${cell + 1}`),
+    cellNames: numbered(emptyDroplets > 0 ? "barcode" : "cell", matrix.rows),
     geneNames: model.geneNames,
-    obs: new Map([
-      ["batch", category(traits.batch, batches, (code) => `batch${code + 1}`)],
-      ["cell_type", category(traits.type, types, (code) => `type${code + 1}`)],
-      ["condition", category(traits.condition, conditions, conditionName)],
-    ]),
-    var: new Map(
-      model.conditionEffects
-        .slice(1)
-        .map((values, index): [string, Column] => [
-          `effect_${conditionName(index + 1)}`,
-          { type: "number", values },
-        ]),
-    ),
+    obs: truthOfDroplets(parameters, design),
+    var: new Map(effects.slice(1)),
     obsm: new Map(),
     varm: new Map(),
-    uns: new Map(),
-    samples: [{ name: "simulated", files: [], format: "Simulation", cells, genes }],
+    uns: truthOfTypes(parameters),
+    samples: [{ name: "simulated", files: [], format: "Simulation", cells: matrix.rows, genes }],
     choices: [],
     notices: [],
     close: () => {},

@@ -58,7 +58,7 @@ test("bad input names its cause and fix, and the data and runs stay", async ({ a
     await app.choose("Batch", "None");
     await expect(page.getByRole("note")).toContainText(["All cells are in one batch"]);
     await app.button("Integrate now").click();
-    await expect(alert).toContainText(/needs two or more batches.*Choose the batch column from "batch"/);
+    await expect(alert).toContainText(/needs two or more batches.*choose the batch column from "batch"/);
     await expectWorkKept();
   });
 });

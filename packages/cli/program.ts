@@ -11,6 +11,7 @@ import { addMethodsCommand } from "./commands/methods.ts";
 import { addScoreCommand } from "./commands/score.ts";
 import { addServeCommand } from "./commands/serve.ts";
 import { addSimulateCommand } from "./commands/simulate.ts";
+import { hintWithFlags } from "./remedy-flags.ts";
 import { type Streams, Terminal } from "./terminal.ts";
 
 const BAD_INPUT = 2;
@@ -56,7 +57,7 @@ export async function runCli(argv: readonly string[], streams: Streams): Promise
       return INTERRUPTED;
     }
     if (!(error instanceof InputError)) throw error;
-    terminal.tell(`error: ${error.message} ${error.hint}`);
+    terminal.tell(`error: ${error.message} ${hintWithFlags(error)}`);
     return BAD_INPUT;
   } finally {
     terminal.clearStatus();

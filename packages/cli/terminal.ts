@@ -1,4 +1,5 @@
 import type { Monitor, Progress } from "#compute/job.ts";
+import { noticeWithFlags } from "./remedy-flags.ts";
 
 export interface OutputStream {
   write(text: string): unknown;
@@ -30,7 +31,7 @@ export class Terminal {
     this.monitor = {
       signal: streams.signal ?? new AbortController().signal,
       progress: (update) => this.showProgress(update),
-      notice: (message) => this.tellOnce(`Note: ${message}`),
+      notice: (message) => this.tellOnce(`Note: ${noticeWithFlags(message)}`),
     };
   }
 

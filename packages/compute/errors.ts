@@ -1,11 +1,15 @@
+import { type Remedy, withRemedies } from "./remedies.ts";
+
 /** An {@link InputError} as plain data, which survives a worker boundary. */
 export interface InputErrorData {
   /** Stable, kebab-case name of the kind of fault. */
   code: string;
   /** What was found, and where. */
   message: string;
-  /** What the user can do about it. */
+  /** What the user can do about it, in words that hold in the app, on the command line and in the library. */
   hint: string;
+  /** The options that the hint ends on, for each front end to name. By default that of the `choice`. */
+  remedies?: readonly Remedy[];
   /** Set when the input is ambiguous: trying again with one of these values of the option settles it. */
   choice?: { readonly option: string; readonly available: readonly string[] };
 }
@@ -14,20 +18,26 @@ export interface InputErrorData {
 export class InputError extends Error {
   override readonly name = "InputError";
   readonly code: string;
+  /** What the user can do about it. It names the `remedies` as the library's options. */
   readonly hint: string;
+  readonly remedies: readonly Remedy[];
   readonly choice?: InputErrorData["choice"];
+  /** @internal */
+  private readonly plainHint: string;
 
-  constructor({ code, message, hint, choice }: InputErrorData, options?: ErrorOptions) {
+  constructor({ code, message, hint, remedies, choice }: InputErrorData, options?: ErrorOptions) {
     super(message, options);
     this.code = code;
-    this.hint = hint;
+    this.remedies = remedies ?? (choice ? [{ option: choice.option }] : []);
+    this.hint = withRemedies(hint, this.remedies);
     this.choice = choice;
+    this.plainHint = hint;
   }
 
   /** @internal */
   toData(): InputErrorData {
-    const { code, message, hint, choice } = this;
-    return { code, message, hint, ...(choice && { choice }) };
+    const { code, message, remedies, choice } = this;
+    return { code, message, hint: this.plainHint, remedies, ...(choice && { choice }) };
   }
 }
 

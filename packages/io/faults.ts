@@ -28,7 +28,7 @@ export function unknownLayer(file: string, layer: string, available: readonly st
   return new InputError({
     code: "unknown-layer",
     message: `${file} has no matrix "${layer}".`,
-    hint: `Choose one of ${quoteList(available)} with --layer.`,
+    hint: `Choose one of ${quoteList(available)}.`,
     choice: { option: "layer", available },
   });
 }

@@ -1,8 +1,10 @@
 // What the readers share about the gene axis: ids and symbols, feature types, genomes.
+
 import { formatCount, InputError, quoteList } from "#compute/errors.ts";
 import { levelSizes } from "#compute/factor.ts";
 import { indicesWhere } from "#compute/indices.ts";
 import { takeRows } from "#compute/matrix.ts";
+import { withRemedies } from "#compute/remedies.ts";
 import { materialize } from "#compute/sparse.ts";
 import { selectColumns } from "#compute/sparse-views.ts";
 import { columnLength, takeRowsOf, textAt, textsOfColumn } from "./columns.ts";
@@ -87,7 +89,7 @@ function unknownGenome(file: string, genome: string, available: readonly string[
   return new InputError({
     code: "unknown-genome",
     message: `${file} has no genome "${genome}".`,
-    hint: `Choose one of ${quoteList(available)} with --genome.`,
+    hint: `Choose one of ${quoteList(available)}.`,
     choice: { option: "genome", available },
   });
 }
@@ -98,7 +100,7 @@ export function chooseGenome(file: string, available: readonly string[], genome:
     throw new InputError({
       code: "choose-genome",
       message: `${file} holds a matrix for each of the genomes ${quoteList(available)}.`,
-      hint: `Choose one with --genome, for example --genome ${available[0]}.`,
+      hint: "Choose one of them.",
       choice: { option: "genome", available },
     });
   }
@@ -120,6 +122,9 @@ export function keepGenome(sample: Sample, chosen = EVERY_GENOME): Sample {
   if (genomes.length === 1) return sample;
   const choices = [...(sample.choices ?? []), { option: "genome", chosen, available } as const];
   if (chosen !== EVERY_GENOME) return { ...keepGenes(sample, rowsWith(column, chosen)), choices };
-  const notice = `${sample.files[0]} has genes of the genomes ${quoteList(genomes)}. All are kept; choose one with --genome.`;
+  const notice = withRemedies(
+    `${sample.files[0]} has genes of the genomes ${quoteList(genomes)}. All are kept, unless you choose one.`,
+    [{ option: "genome" }],
+  );
   return { ...sample, choices, notices: [...(sample.notices ?? []), notice] };
 }

@@ -94,7 +94,8 @@ describe("AnnData and loom", () => {
     expect((await open("layers.h5ad", { layer: "layers/log" })).valueKind).toBe("log");
     expect((await open("layers.h5ad", { layer: "X" })).valueKind).toBe("scaled");
     await expect(open("layers.h5ad", { layer: "raw" })).rejects.toMatchObject({
-      hint: expect.stringMatching(/"log".*--layer/),
+      hint: expect.stringContaining('"log"'),
+      remedies: [{ option: "layer" }],
     });
   });
 

@@ -20,7 +20,8 @@ export function layerOpener(
     throw new InputError({
       code: "layer-shape",
       message: `The matrix "${layer}" of ${name} has other cells or genes than the one being analysed.`,
-      hint: "Use a layer with the same cells and genes, or analyse that matrix itself (--layer).",
+      hint: "Use a layer with the same cells and genes, or analyse that matrix itself.",
+      remedies: [{ option: "layer" }],
     });
   };
 }

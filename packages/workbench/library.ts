@@ -8,6 +8,7 @@ export { InputError } from "#compute/errors.ts";
 export type { Factor } from "#compute/factor.ts";
 export type { Progress } from "#compute/job.ts";
 export type { Matrix, Matrix64 } from "#compute/matrix.ts";
+export type { Remedy } from "#compute/remedies.ts";
 export { sourceOfBlob } from "#io/blob-source.ts";
 export type { Column, Dataset, ReadOptions } from "#io/dataset.ts";
 export { MemorySink, type Sink } from "#io/sink.ts";

@@ -44,7 +44,8 @@ function usableBatches({ batch, valueKind }: PreprocessInput, job: Job): Factor 
     throw new InputError({
       code: "needs-counts",
       message: `SCIntRuler needs counts, but these are ${valueKind === "log" ? "log-normalised" : "scaled"} values.`,
-      hint: "Choose the matrix that holds the counts (--layer). Without one, compare the methods: that also tells whether to correct at all.",
+      hint: "Compare the methods, which also tells whether to correct at all, or choose the matrix that holds the counts.",
+      remedies: [{ option: "layer" }],
     });
   }
   const sizes = levelSizes(batch);

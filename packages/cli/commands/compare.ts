@@ -21,6 +21,7 @@ import {
 } from "../options.ts";
 import { checkProjectOutput } from "../output-files.ts";
 import { inputsOf, withProject } from "../project-files.ts";
+import { noticeWithFlags } from "../remedy-flags.ts";
 import { prepare } from "../step-parameters.ts";
 import type { Terminal } from "../terminal.ts";
 
@@ -94,7 +95,7 @@ function tellPlan({ cells, sketchCells, runs, unsuited }: ComparisonPlan, termin
 function resultTeller(terminal: Terminal): (comparison: Comparison) => void {
   const told = new Set<string>();
   return ({ tasks, board }) => {
-    for (const { id, title, status, run, error } of tasks) {
+    for (const { id, title, status, run, error = "" } of tasks) {
       if (status === "waiting" || status === "running" || told.has(id)) continue;
       told.add(id);
       const total = board.rows.find(({ name }) => name === run)?.rating?.total;
@@ -103,7 +104,7 @@ function resultTeller(terminal: Terminal): (comparison: Comparison) => void {
       terminal.tell(
         status === "done"
           ? `Finished ${id.startsWith(ALL_CELLS) ? title : `${run}${score}`}.`
-          : `${title} failed: ${error}`,
+          : `${title} failed: ${noticeWithFlags(error)}`,
       );
     }
   };
@@ -117,7 +118,7 @@ function printComparison(
   const { recommendation } = board;
   const failed = tasks
     .filter(({ status }) => status === "failed")
-    .map(({ id, error }) => ({ name: id, error }));
+    .map(({ id, error = "" }) => ({ name: id, error: noticeWithFlags(error) }));
   if (flags.json) {
     terminal.printJson({
       recommended: recommended ?? null,
@@ -185,7 +186,8 @@ async function run(paths: string[], flags: CompareFlags, terminal: Terminal): Pr
       });
       if (comparison.board.rows.length === 0) {
         const message = `Nothing in ${paths.join(", ")} could be compared.`;
-        throw new InputError({ code: "nothing-compared", message, hint: comparison.tasks[0].error ?? "" });
+        const hint = noticeWithFlags(comparison.tasks[0].error ?? "");
+        throw new InputError({ code: "nothing-compared", message, hint });
       }
       await saveFile(project, flags.out, { ...terminal.monitor, corrected: flags.corrected });
       printComparison(comparison, flags, terminal);

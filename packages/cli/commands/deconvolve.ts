@@ -25,6 +25,7 @@ import {
 } from "../options.ts";
 import { checkFolder, writeFolder } from "../output-folder.ts";
 import { openWithFlags } from "../project-files.ts";
+import { noticeWithFlags } from "../remedy-flags.ts";
 import type { Terminal } from "../terminal.ts";
 
 interface DeconvolveFlags extends ParameterFlags, Pick<ReadOptions, "layer" | "values" | "decimal"> {
@@ -112,7 +113,8 @@ async function run(flags: DeconvolveFlags, terminal: Terminal): Promise<void> {
     );
     if (shuffles) result = await checkShuffledGroups(result, { ...options, shuffles });
     await writeFolder(out, deconvolutionFiles(result), terminal.monitor);
-    if (flags.json) terminal.printJson(summaryOf(result));
+    if (flags.json)
+      terminal.printJson({ ...summaryOf(result), notices: result.notices.map(noticeWithFlags) });
     else printResult(result, terminal);
     terminal.tell(`Wrote ${DECONVOLUTION_FILES.join(", ")} in ${out}.`);
   } finally {

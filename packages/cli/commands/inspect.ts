@@ -2,6 +2,7 @@ import type { Command } from "commander";
 import { type Inspection, inspect } from "#workbench/open/inspect.ts";
 import { type DataFlags, withDataOptions } from "../options.ts";
 import { withProject } from "../project-files.ts";
+import { noticeWithFlags } from "../remedy-flags.ts";
 import type { Terminal } from "../terminal.ts";
 
 const count = (value: number) => value.toLocaleString("en-US", { maximumFractionDigits: 2 });
@@ -39,7 +40,7 @@ export function addInspectCommand(program: Command, terminal: Terminal): void {
   withDataOptions(command).action((paths: string[], flags: DataFlags & { json?: boolean }) =>
     withProject(paths, flags, terminal, async (project) => {
       const found = await inspect(project, terminal.monitor);
-      if (flags.json) terminal.printJson(found);
+      if (flags.json) terminal.printJson({ ...found, notices: found.notices.map(noticeWithFlags) });
       else terminal.printTable(rowsOf(found));
     }),
   );

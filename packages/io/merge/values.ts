@@ -1,4 +1,5 @@
 import { InputError } from "#compute/errors.ts";
+import { withRemedies } from "#compute/remedies.ts";
 import type { ValueKind } from "#compute/sparse.ts";
 import { kindOfLook, lookOfMatrix, type ValueLook } from "../matrix/value-kind.ts";
 import type { Sample } from "../sample.ts";
@@ -33,13 +34,16 @@ export function settleValueKind(
     throw new InputError({
       code: "mixed-values",
       message: `${first.file} holds ${WORDS[first.kind]}, but ${other.file} holds ${WORDS[other.kind]}.`,
-      hint: "Use counts for every sample, or choose the same matrix in each with --layer. If the guess is wrong, say what the values are with --values.",
+      hint: "Use counts for every sample. Choose the same matrix in each or, if the guess is wrong, say what the values are.",
+      remedies: [{ option: "layer" }, { option: "values" }],
       choice: { option: "values", available: VALUE_KINDS },
     });
   }
   const remarks = new Set(judged.flatMap(({ look }) => (look && REMARKS[look]) ?? []));
   return {
     valueKind: first.kind,
-    notices: [...remarks].map((remark) => `${remark} If that is wrong, pass --values.`),
+    notices: [...remarks].map((remark) =>
+      withRemedies(`${remark} If that is wrong, say what the values are.`, [{ option: "values" }]),
+    ),
   };
 }

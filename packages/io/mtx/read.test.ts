@@ -44,7 +44,7 @@ describe("the matrix file", () => {
       [0, 5],
       [0, 0],
     ]);
-    expect(guessed.notices.join()).toContain("--orientation");
+    expect(guessed.notices.join()).toContain("(option `orientation`)");
     const turned = await open(square("integer general", "2 1 5"), { orientation: "cells-by-genes" });
     expect(rowsOf(turned.matrix)).toEqual([
       [0, 0],

@@ -1,5 +1,6 @@
 import { formatCount, InputError, quoteList } from "#compute/errors.ts";
 import type { Monitor } from "#compute/job.ts";
+import { withRemedies } from "#compute/remedies.ts";
 import type { ReadChoice, ReadOptions } from "../dataset.ts";
 import { unknownLayer } from "../faults.ts";
 import { checkShape } from "../matrix/build.ts";
@@ -63,13 +64,14 @@ function orient(
     cellCount === cells.length
       ? [genes, "genes", geneCount, "genes"]
       : [cells, "barcodes", cellCount, "cells"];
+  const fitsTurned = matches(usual) === 2 || matches(other) === 2;
   throw new InputError({
     code: what === "genes" ? "gene-count" : "barcode-count",
     message: `${list.file} lists ${formatCount(list.length)} ${what}, but ${file} has ${formatCount(count)} ${axis}.`,
-    hint:
-      matches(usual) === 2 || matches(other) === 2
-        ? "The lists fit the other way round: leave out --orientation."
-        : `Choose the ${what} file from the same sample and folder as the matrix, and check that it is complete.`,
+    hint: fitsTurned
+      ? "The lists fit the other way round: leave the orientation out, or change it."
+      : `Choose the ${what} file from the same sample and folder as the matrix, and check that it is complete.`,
+    remedies: fitsTurned ? [{ option: "orientation" }] : [],
   });
 }
 
@@ -96,7 +98,10 @@ export async function readMtxSample(
       throw unknownLayer(file, options.layer, layers);
     choices.push({ option: "layer", chosen: layer, available: layers });
     notices.push(
-      `Using ${file}. Its folder has the matrices ${quoteList(layers)}; choose another with --layer.`,
+      withRemedies(
+        `Using ${file}. Its folder has the matrices ${quoteList(layers)}; you can choose another.`,
+        [{ option: "layer" }],
+      ),
     );
   }
   const header = readMtxHeader(matrix);
@@ -108,7 +113,10 @@ export async function readMtxSample(
     choices.push(orientationChoice(orientation));
     if (!options.orientation)
       notices.push(
-        `${file} is square, and was read as ${orientation}. If that is wrong, pass --orientation.`,
+        withRemedies(
+          `${file} is square, and was read as ${orientation}. If that is wrong, say where the genes are.`,
+          [{ option: "orientation" }],
+        ),
       );
   }
 

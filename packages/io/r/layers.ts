@@ -1,5 +1,6 @@
 import { InputError, quoteList } from "#compute/errors.ts";
 import { type Matrix, takeRows } from "#compute/matrix.ts";
+import { withRemedies } from "#compute/remedies.ts";
 import { unknownLayer } from "../faults.ts";
 import type { ValueLook } from "../matrix/value-kind.ts";
 import { positionsByName } from "../names.ts";
@@ -60,12 +61,15 @@ export function chooseLayer<T extends Layer>(
     throw new InputError({
       code: "unreadable-matrix",
       message: `${file} keeps "${layer.name}" as ${(layer.value && classesOf(layer.value)[0]) ?? "an unknown class"}, which cannot be read. Its values may lie in another file.`,
-      hint: `In R, convert it with as(x, "dgCMatrix") and save again${readable.length > 0 ? `, or choose one of ${quoteList(readable)} with --layer` : ""}.`,
+      hint: `In R, convert it with as(x, "dgCMatrix") and save again${readable.length > 0 ? `, or choose one of ${quoteList(readable)}` : ""}.`,
       choice: readable.length > 0 ? { option: "layer", available: readable } : undefined,
     });
   }
   const others = available.filter((name) => name !== layer.name);
-  const notice = `${file}: using ${layer.name}. It also has ${quoteList(others)}; choose another with --layer.`;
+  const notice = withRemedies(
+    `${file}: using ${layer.name}. It also has ${quoteList(others)}; you can choose another.`,
+    [{ option: "layer" }],
+  );
   const about = {
     matrixName: layer.name,
     choices: others.length > 0 ? [{ option: "layer", chosen: layer.name, available } as const] : [],

@@ -71,7 +71,11 @@ export class NumberReader {
     throw new InputError({
       code: "ambiguous-number",
       message: `${this.file} has "${text}" on line ${line}, which may mean ${parseWith("point", text)} or ${parseWith("comma", text)}.`,
-      hint: "Say which mark comes before decimals: --decimal point or --decimal comma.",
+      hint: "Say which mark comes before decimals.",
+      remedies: [
+        { option: "decimal", value: "point" },
+        { option: "decimal", value: "comma" },
+      ],
       choice: { option: "decimal", available: ["point", "comma"] },
     });
   }

@@ -37,7 +37,11 @@ export function guessOrientation(
   throw new InputError({
     code: "ambiguous-orientation",
     message: `${file} does not show whether its rows (${rows}) or its columns (${columns}) are the genes.`,
-    hint: "Pass --orientation genes-by-cells if the rows are genes, or --orientation cells-by-genes if they are cells.",
+    hint: "Say whether the rows are genes or cells.",
+    remedies: [
+      { option: "orientation", value: "genes-by-cells" },
+      { option: "orientation", value: "cells-by-genes" },
+    ],
     choice: { option: "orientation", available: ORIENTATIONS },
   });
 }

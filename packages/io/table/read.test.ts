@@ -126,7 +126,7 @@ describe("expression tables", () => {
     const names = ",p,q\nr,1,2\ns,3,4\n";
     await expect(input(names)).rejects.toMatchObject({
       choice: { option: "orientation" },
-      hint: expect.stringContaining("--orientation"),
+      hint: expect.stringContaining("option `orientation"),
     });
     expect((await sampleOf(names, { orientation: "cells-by-genes" })).geneNames).toEqual(["p", "q"]);
   });

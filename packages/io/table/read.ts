@@ -70,7 +70,7 @@ export async function readTableInput(
     throw new InputError({
       code: "unknown-layer",
       message: `${source.path} has no sheet of expression values called "${options.layer}".`,
-      hint: `Pass --layer with one of ${quoteList(available)}.`,
+      hint: `Choose one of ${quoteList(available)}.`,
       choice: { option: "layer", available },
     });
   }

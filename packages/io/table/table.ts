@@ -1,5 +1,6 @@
 import { quoteList } from "#compute/errors.ts";
 import { checkpoint, type Monitor } from "#compute/job.ts";
+import { withRemedies } from "#compute/remedies.ts";
 import type { Column, ReadOptions } from "../dataset.ts";
 import { checkLimit } from "../limits.ts";
 import { fileNameOf } from "../sample.ts";
@@ -60,7 +61,11 @@ export async function tableOf(sheet: Sheet, options: ReadOptions, monitor: Monit
   );
   if (unclear.length > 0) {
     const names = quoteList(unclear.map(({ name }) => name));
-    notices.push(`${file}: ${names} stayed text, as the decimal mark is unclear. Set it with --decimal.`);
+    notices.push(
+      withRemedies(`${file}: ${names} stayed text, as the decimal mark is unclear. Say which it is.`, [
+        { option: "decimal" },
+      ]),
+    );
   }
   for (const { name, column } of columns) {
     const words = column.type === "category" ? column.levels.filter((text) => !isNumeric(text)) : [];

@@ -1,11 +1,12 @@
 import { quoteList } from "#compute/errors.ts";
+import { withRemedies } from "#compute/remedies.ts";
 import type { ReadChoice } from "../dataset.ts";
 import { unknownLayer } from "../faults.ts";
 import type { ValueLook } from "../matrix/value-kind.ts";
 import { checkStored, lookOfStored, type StoredMatrix } from "./matrix.ts";
 
 export interface Candidate {
-  /** What `--layer` calls it: "X", "counts", "raw". */
+  /** What the option `layer` calls it: "X", "counts", "raw". */
   readonly name: string;
   /** Where it lies: "X", "layers/counts", "raw/X". */
   readonly path: string;
@@ -50,6 +51,9 @@ export async function chooseMatrix<T extends Candidate>(
   const { chosen, look } = judged.reduce((best, next) => (next.rank < best.rank ? next : best));
   const others = available.filter((name) => name !== chosen.name);
   if (others.length === 0) return { chosen, look, choices: [], notices: [] };
-  const notice = `${file}: using ${chosen.path}. It also has ${quoteList(others)}, not carried over; choose another with --layer.`;
+  const notice = withRemedies(
+    `${file}: using ${chosen.path}. It also has ${quoteList(others)}, not carried over; you can choose another.`,
+    [{ option: "layer" }],
+  );
   return { chosen, look, choices: [{ option: "layer", chosen: chosen.name, available }], notices: [notice] };
 }

@@ -25,7 +25,8 @@ async function commonGenes(input: MethodInput, union: boolean, job: Job): Promis
     throw new InputError({
       code: "genes-not-kept",
       message: "union is set, but only the genes that all samples list were kept when the files were opened.",
-      hint: "Open the files with the union of their genes (--genes union).",
+      hint: "Open the files with the union of their genes.",
+      remedies: [{ option: "genes", value: "union" }],
     });
   }
   if (input.mergedGenes !== "union") return all;

@@ -111,7 +111,8 @@ async function startOfProject(
     throw new InputError({
       code: "needs-counts",
       message: `${dataset.name} holds ${dataset.valueKind} values, but a signature needs raw counts.`,
-      hint: "Pass --layer to choose the counts if the file has them, or give measured proportions.",
+      hint: "Give measured proportions, or choose the counts if the file has them.",
+      remedies: [{ option: "layer" }],
     });
   }
   const column = label ?? project.roles.label;
@@ -122,8 +123,9 @@ async function startOfProject(
       message: `It is not clear which column of ${dataset.name} holds the cell types.`,
       hint:
         candidates.length > 0
-          ? `Choose the cell type column (--label) from ${quoteList(candidates)}.`
+          ? `Choose the cell type column from ${quoteList(candidates)}.`
           : "Annotate the cells first, or add a metadata table with their types.",
+      remedies: candidates.length > 0 ? [{ option: "label" }] : [],
     });
   }
   const start = await startFromCells(bulk, { ...dataset, labels: project.factor(column) }, perType, job);
@@ -146,7 +148,8 @@ export async function deconvolve(
     throw new InputError({
       code: "start",
       message: `The starting proportions have ${origin ? "two sources" : "no source"}.`,
-      hint: "Give either measured proportions (--proportions) or annotated single cells (--reference).",
+      hint: "Give either measured proportions or annotated single cells.",
+      remedies: [{ option: "proportions" }, { option: "reference" }],
     });
   }
   const tables = await readBulkTables(input, options, job);

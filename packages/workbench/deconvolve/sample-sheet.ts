@@ -98,8 +98,9 @@ function groupColumn(sheet: SampleSheet, groupBy: string | undefined): SheetColu
         : `${file} has no column "${groupBy}".`,
     hint:
       names.length > 0
-        ? `Choose the group column (--group-by) from ${quoteList(names)}.`
+        ? `Choose the group column from ${quoteList(names)}.`
         : 'Add a column "group" beside the sample names.',
+    remedies: names.length > 0 ? [{ option: "groupBy" }] : [],
   });
 }
 

@@ -41,7 +41,8 @@ function checkInput({ dataset }: Project, replicateBy: string | undefined): asse
     throw new InputError({
       code: "needs-counts",
       message: `Pseudobulk sums need counts, but ${dataset.name} holds ${dataset.valueKind} values.`,
-      hint: "Choose the matrix that holds the raw counts (--layer).",
+      hint: "Choose the matrix that holds the raw counts.",
+      remedies: [{ option: "layer" }],
     });
   }
   if (replicateBy === undefined) {

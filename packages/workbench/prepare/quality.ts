@@ -40,7 +40,8 @@ export async function measureQuality(project: Project, options: StepOptions = {}
     throw new InputError({
       code: "needs-counts",
       message: `Quality control needs counts, but ${name} holds ${valueKind} values.`,
-      hint: "Such data has usually been filtered already. Otherwise choose the matrix that holds the counts (--layer).",
+      hint: "Such data has usually been filtered already. Otherwise choose the matrix that holds the counts.",
+      remedies: [{ option: "layer" }],
     });
   }
   const job = project.job(options);

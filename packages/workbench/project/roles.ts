@@ -122,11 +122,12 @@ export function requireBatches(
       : `the column "${name}" has only one batch, "${batch.levels[0]}"`;
   const choose =
     candidates.length > 0
-      ? `Choose the batch column (--batch) from ${quoteList(candidates)}`
-      : "Add a metadata table with a batch column";
+      ? `choose the batch column from ${quoteList(candidates)}`
+      : "add a metadata table with a batch column";
   throw new InputError({
     code: "one-batch",
     message: `${task} needs two or more batches, but ${found}.`,
-    hint: `${choose}, or open several files together: each becomes a batch.`,
+    hint: `Open several files together, so that each becomes a batch, or ${choose}.`,
+    remedies: candidates.length > 0 ? [{ option: "batch" }] : [],
   });
 }

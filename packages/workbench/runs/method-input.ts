@@ -53,7 +53,8 @@ export function checkNeeds({ title, needs }: Method, { dataset, columns, roles }
   throw new InputError({
     code: "needs-counts",
     message: `${title} needs ${wanted}, but ${name} holds ${found}.`,
-    hint: "Choose the matrix that holds the counts (--layer), or a method that takes these values, such as Harmony.",
+    hint: "Choose a method that takes these values, such as Harmony, or the matrix that holds the counts.",
+    remedies: [{ option: "layer" }],
   });
 }
 

@@ -3,12 +3,19 @@ import "./styles/tokens.css";
 import "./styles/base.css";
 import { StrictMode } from "react";
 import { createRoot } from "react-dom/client";
+import { provideWorker } from "./engine/client.ts";
+import { startResuming } from "./features/opening/resuming.ts";
+import { pickListeners } from "./files/file-button.tsx";
 import { startInstallation } from "./offline/installation.ts";
 import { takeLaunchedFiles } from "./offline/launch.ts";
 import { Shell } from "./shell/shell.tsx";
+import { warmUp } from "./shell/warm-up.ts";
 import { startKeeping } from "./storage/keeping.ts";
-import { startResuming } from "./storage/resuming.ts";
 
+provideWorker(
+  () => new Worker(new URL("./shell/worker.ts", import.meta.url), { type: "module", name: "engine" }),
+);
+pickListeners.add(warmUp);
 startKeeping();
 startResuming();
 takeLaunchedFiles();

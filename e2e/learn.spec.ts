@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
-import { CATEGORY_COLORS } from "../app/embedding/palette.ts";
-import { LESSONS } from "../app/learn/lessons.ts";
+import { LESSONS } from "../app/pages/learn/lessons.ts";
+import { CATEGORY_COLORS } from "../app/views/embedding/palette.ts";
 import { inkOf } from "./support/pixels.ts";
 import { demoPath, expect, test, type Workbench } from "./support/workbench.ts";
 

@@ -1,5 +1,5 @@
 import { gzipSync } from "node:zlib";
-import { CATEGORY_COLORS } from "../app/embedding/palette.ts";
+import { CATEGORY_COLORS } from "../app/views/embedding/palette.ts";
 import { inkOf } from "./support/pixels.ts";
 import { batchMixing, readSaved } from "./support/saved-file.ts";
 import { testFile } from "./support/test-data.ts";

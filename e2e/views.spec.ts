@@ -1,4 +1,4 @@
-import { CATEGORY_COLORS } from "../app/embedding/palette.ts";
+import { CATEGORY_COLORS } from "../app/views/embedding/palette.ts";
 import { inkOf } from "./support/pixels.ts";
 import { simulatedFile } from "./support/test-data.ts";
 import { expect, test } from "./support/workbench.ts";

@@ -17,33 +17,90 @@ const MAY_IMPORT = {
 
 const layerOf = (path) => path.replace(/^(#|packages\/)/, "").split("/")[0];
 
-const imports = ["app", "packages"]
+/** The app's layers, from the bottom. Each may import those before it. */
+const APP_LAYERS = [
+  "styles",
+  "ui",
+  "engine",
+  "files",
+  "views",
+  "project",
+  "storage",
+  "features",
+  "offline",
+  "pages",
+  "shell",
+  "main.tsx",
+];
+
+/** The folders of `views/`, `features/` and `pages/` count one by one. */
+const folderOf = (path) => /^app\/((views|features|pages)\/)?[^/]+/.exec(path)?.[0];
+
+const read = (file) => readFileSync(resolve(root, file), "utf8");
+
+const files = ["app", "packages"]
   .flatMap((folder) =>
     readdirSync(resolve(root, folder), { recursive: true }).map(
       (name) => `${folder}/${name.replaceAll("\\", "/")}`,
     ),
   )
-  .filter((file) => /\.tsx?$/.test(file) && !/\.(test|gen)\.tsx?$/.test(file))
+  .filter((file) => /\.tsx?$/.test(file) && !/\.(test|gen)\.tsx?$/.test(file));
+
+const imports = files.flatMap((file) =>
+  [...read(file).matchAll(/^(?:import|export)( type)?[^;"]*(?:from )?"([^"]+)";|import\("([^"]+)"\)/gm)]
+    .filter(([statement]) => /^import|from "/.test(statement))
+    .map(([, isType, name, dynamic]) => {
+      const specifier = name ?? dynamic;
+      const target = specifier.startsWith(".") ? posix.join(posix.dirname(file), specifier) : specifier;
+      return {
+        file,
+        target,
+        isType: Boolean(isType),
+        isOurs: /^[.#]/.test(specifier) && target.includes("/"),
+      };
+    }),
+);
+
+const engineModules = new Map(
+  Array.from(read("app/shell/modules.ts").matchAll(/(\w+): \(\) => import\("(.+)"\)/g), ([, name, path]) => [
+    name,
+    posix.join("app/shell", path),
+  ]),
+);
+
+/** A call of `engine.name.…` depends on that module as an import would. */
+const engineCalls = files
+  .filter((file) => file.startsWith("app/"))
   .flatMap((file) =>
-    [
-      ...readFileSync(resolve(root, file), "utf8").matchAll(
-        /^(?:import|export)( type)?[^;"]*(?:from )?"([^"]+)";|import\("([^"]+)"\)/gm,
-      ),
-    ]
-      .filter(([statement]) => /^import|from "/.test(statement))
-      .map(([, isType, name, dynamic]) => {
-        const specifier = name ?? dynamic;
-        const target = specifier.startsWith(".") ? posix.join(posix.dirname(file), specifier) : specifier;
-        return {
-          file,
-          target,
-          isType: Boolean(isType),
-          isOurs: /^[.#]/.test(specifier) && target.includes("/"),
-        };
-      }),
+    Array.from(
+      read(file)
+        .replace(/\/\*.*?\*\//gs, "")
+        .matchAll(/(?<![.\w])engine\.(\w+)/g),
+      ([, name]) => ({ file, target: engineModules.get(name) }),
+    ),
   );
 
-const offenders = (isWrong) => imports.filter(isWrong).map(({ file, target }) => `${file} imports ${target}`);
+const withinApp = [...imports, ...engineCalls].filter(
+  ({ file, target }) => folderOf(file) && folderOf(target),
+);
+
+/** One circle for each import that closes one. */
+function circlesIn(links) {
+  const targets = new Map();
+  for (const { file, target } of links)
+    if (file !== target) targets.set(file, (targets.get(file) ?? new Set()).add(target));
+  const visited = new Set();
+  function visit(node, path) {
+    if (path.includes(node)) return [[...path.slice(path.indexOf(node)), node].join(" > ")];
+    if (visited.has(node)) return [];
+    visited.add(node);
+    return [...(targets.get(node) ?? [])].flatMap((next) => visit(next, [...path, node]));
+  }
+  return [...targets.keys()].flatMap((node) => visit(node, []));
+}
+
+const offenders = (isWrong, links = imports) =>
+  links.filter(isWrong).map(({ file, target }) => `${file} imports ${target}`);
 
 it("finds the imports", () => {
   expect(imports).toContainEqual({
@@ -59,6 +116,45 @@ it("has imports between layers that run one way", () => {
     offenders(
       ({ file, target, isOurs }) =>
         isOurs && ![layerOf(file), ...MAY_IMPORT[layerOf(file)]].includes(layerOf(target)),
+    ),
+  ).toEqual([]);
+});
+
+it("finds the calls of the engine, and a circle", () => {
+  expect(withinApp).toContainEqual({
+    file: "app/project/project-store.ts",
+    target: "app/project/summary.engine.ts",
+  });
+  const links = ["ab", "bc", "cb"].map(([file, target]) => ({ file, target }));
+  expect(circlesIn(links)).toEqual(["b > c > b"]);
+});
+
+it("has the app's layers in order, and every folder in one", () => {
+  const heightOf = (path) => APP_LAYERS.indexOf(path.split("/")[1]);
+  expect(files.filter((file) => folderOf(file) && heightOf(file) < 0)).toEqual([]);
+  expect(offenders(({ file, target }) => heightOf(target) > heightOf(file), withinApp)).toEqual([]);
+});
+
+it("has no page that imports another", () => {
+  const isPage = (path) => path.startsWith("app/pages/");
+  expect(
+    offenders(
+      ({ file, target }) => isPage(file) && isPage(target) && folderOf(file) !== folderOf(target),
+      withinApp,
+    ),
+  ).toEqual([]);
+});
+
+it("has no circle of the app's folders, nor of any files, even through types", () => {
+  expect(
+    circlesIn(withinApp.map(({ file, target }) => ({ file: folderOf(file), target: folderOf(target) }))),
+  ).toEqual([]);
+  expect(
+    circlesIn(
+      [...imports, ...engineCalls].map(({ file, target }) => ({
+        file,
+        target: target.replace(/^#/, "packages/"),
+      })),
     ),
   ).toEqual([]);
 });

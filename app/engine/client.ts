@@ -1,8 +1,8 @@
 import { type Remote, wrap } from "comlink";
 import type { InputErrorData } from "#compute/errors.ts";
 import { EngineError } from "./fault.ts";
+import type { Gateway } from "./gateway.engine.ts";
 import { showNotice } from "./messages.ts";
-import type { MODULES } from "./modules.ts";
 import {
   CANCELLED,
   type EngineJob,
@@ -12,9 +12,12 @@ import {
   NO_JOB,
   uniqueName,
 } from "./protocol.ts";
-import type { Gateway } from "./worker.ts";
 
-type Feature = keyof typeof MODULES;
+/** The loader of each engine module, by name. The shell, which knows them all, merges its table into this. */
+// biome-ignore lint/suspicious/noEmptyInterface: it is filled by declaration merging
+export interface EngineModules {}
+
+type Feature = keyof EngineModules;
 type Sent<Args> = {
   [At in keyof Args]: Args[At] extends EngineJob<infer Update> ? JobTicket<Update> : Args[At];
 };
@@ -23,7 +26,7 @@ type Client<Module> = {
     ? (...args: Sent<Args>) => Promise<Awaited<Result>>
     : never;
 };
-type Engine = { [Name in Feature]: Client<Awaited<ReturnType<(typeof MODULES)[Name]>>> };
+type Engine = { [Name in Feature]: Client<Awaited<ReturnType<EngineModules[Name]>>> };
 
 /** Who hears each running job's events. */
 export const jobListeners = new Map<number, (event: JobEvent) => void>();
@@ -55,9 +58,15 @@ async function watch(remote: Remote<Gateway>): Promise<void> {
   for (const listener of stopListeners) listener();
 }
 
+let startWorker: () => Worker;
+
 /** The worker starts with the first call, which keeps the engine out of the first screen. */
+export function provideWorker(start: () => Worker): void {
+  startWorker = start;
+}
+
 function connect(): Remote<Gateway> {
-  const worker = new Worker(new URL("./worker.ts", import.meta.url), { type: "module", name: "engine" });
+  const worker = startWorker();
   worker.addEventListener("message", ({ data }) => {
     if (hasJobId<JobEvent>(data)) jobListeners.get(data.jobId)?.(data);
   });
@@ -97,7 +106,7 @@ function byName(lookUp: (name: string) => unknown): object {
   return new Proxy({}, { get: (_, name) => lookUp(String(name)) });
 }
 
-/** The functions of the modules in `modules.ts`, called in the worker. They reject with an `EngineError`. */
+/** The functions of the modules in `shell/modules.ts`, called in the worker. They reject with an `EngineError`. */
 export const engine = byName((feature) =>
   byName(
     (name) =>

@@ -1,6 +1,6 @@
 // The engine's messages serve the command line too, and name its flags. The app has settings instead.
 import type { InputErrorData } from "#compute/errors.ts";
-import { describeChoice } from "../data/read-choices.ts";
+import { describeChoice } from "./read-choices.ts";
 
 const FLAG =
   /([Pp]ass )?--(layer|orientation|decimal|genome|genes|values)\b(?: (?:scaled|union|point|comma|\w+-by-\w+)\b)?/g;

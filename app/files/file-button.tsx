@@ -1,11 +1,17 @@
 import { FileTrigger } from "react-aria-components";
-import { warmUp } from "../data/warm-up.ts";
 import { Button, type ButtonProps } from "../ui/button.tsx";
 import { type DroppedFile, pickedFiles } from "./dropped-files.ts";
 
 interface FileButtonProps extends ButtonProps {
   picks?: "files" | "file" | "folder";
   onFiles(files: DroppedFile[]): void;
+}
+
+/** They hear that the user has begun to choose files. */
+export const pickListeners = new Set<() => void>();
+
+function announcePick(): void {
+  for (const listener of pickListeners) listener();
 }
 
 /** A button that opens the system's file picker. */
@@ -16,7 +22,7 @@ export function FileButton({ picks = "files", onFiles, ...button }: FileButtonPr
       acceptDirectory={picks === "folder"}
       onSelect={(files) => files?.length && onFiles(pickedFiles(files))}
     >
-      <Button {...button} onPressEnd={warmUp} />
+      <Button {...button} onPressEnd={announcePick} />
     </FileTrigger>
   );
 }

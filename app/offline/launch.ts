@@ -1,4 +1,4 @@
-import { takeFiles } from "../data/opening.ts";
+import { takeFiles } from "../features/opening/opening.ts";
 import { pickedFiles } from "../files/dropped-files.ts";
 
 /** Only Chromium has it, so the DOM's types leave it out. */

@@ -7,8 +7,8 @@ import { IMPORTED, keysOfRun, type Run } from "#workbench/runs/run.ts";
 import { colorsOf } from "#workbench/views/colors.ts";
 import { idOf, openedProject } from "../engine/session.engine.ts";
 import { withoutFlags } from "../engine/wording.ts";
-import { keeperOf } from "../storage/keeper.engine.ts";
 import { viewOf } from "./saved-view.engine.ts";
+import { storedAs } from "./stored-as.engine.ts";
 
 export type RunSummary = ReturnType<typeof summarizeRun>;
 export type ColumnSummary = ReturnType<typeof summarizeColumn>;
@@ -59,13 +59,13 @@ function summarizeColumn(name: string, column: Column) {
 function summarizeProject(project: Project) {
   const { dataset, source, batch } = project;
   const { valueKind, matrixName, samples, choices, notices } = dataset;
-  const keeper = keeperOf(project);
+  const stored = storedAs.get(project);
   const sizes = levelSizes(batch);
   return {
     ...{ valueKind, matrixName, samples, choices },
-    name: keeper?.name ?? dataset.name,
+    name: stored?.name ?? dataset.name,
     /** Its key in the browser's storage, if it is kept there. */
-    storedId: keeper?.id,
+    storedId: stored?.id,
     view: viewOf(project),
     notices: notices.map(withoutFlags),
     id: idOf(project),

@@ -1,5 +1,5 @@
 import type { LayoutKind } from "#workbench/runs/run.ts";
-import type { ParameterValues } from "../parameters/parameter-form.tsx";
+import type { ParameterValues } from "../views/parameters/parameter-form.tsx";
 import { createProjectState, useProject } from "./project-store.ts";
 import type { ProjectSummary, RunSummary } from "./summary.engine.ts";
 

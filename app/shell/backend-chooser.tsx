@@ -1,8 +1,13 @@
 import { Cpu } from "lucide-react";
+import {
+  BACKEND_OPTIONS,
+  BACKEND_TITLES,
+  chooseBackend,
+  useBackend,
+} from "../features/backend/backend-choice.ts";
+import { goTo } from "../project/navigation.ts";
 import { Button } from "../ui/button.tsx";
 import { Menu } from "../ui/menu.tsx";
-import { BACKEND_OPTIONS, BACKEND_TITLES, chooseBackend, useBackend } from "./backend-choice.ts";
-import { goTo } from "./navigation.ts";
 
 const BENCHMARK = {
   label: "Benchmark…",

@@ -11,10 +11,10 @@ import {
   Share,
   SlidersHorizontal,
 } from "lucide-react";
+import type { PageId } from "../project/navigation.ts";
 import { lazyPage } from "./lazy-page.tsx";
 
 export interface PageEntry {
-  title: string;
   icon: LucideIcon;
   /** The default export of the page's module, which renders a `PageLayout`. */
   view: ReturnType<typeof lazyPage>;
@@ -24,46 +24,29 @@ export interface PageEntry {
   unlisted?: boolean;
 }
 
-/** The rail, in order. A feature adds one line. */
+/** The rail, in order. */
 export const PAGES = {
-  data: { title: "Data", icon: Database, view: lazyPage(() => import("../data/data-page.tsx")) },
-  prepare: {
-    title: "Prepare",
-    icon: SlidersHorizontal,
-    view: lazyPage(() => import("../prepare/prepare-page.tsx")),
-  },
-  advise: { title: "Advise", icon: Compass, view: lazyPage(() => import("../advise/advise-page.tsx")) },
-  integrate: {
-    title: "Integrate",
-    icon: Combine,
-    view: lazyPage(() => import("../integrate/integrate-page.tsx")),
-  },
-  compare: { title: "Compare", icon: Scale, view: lazyPage(() => import("../compare/compare-page.tsx")) },
-  explore: {
-    title: "Explore",
-    icon: Microscope,
-    view: lazyPage(() => import("../explore/explore-page.tsx")),
-  },
-  export: { title: "Export", icon: Share, view: lazyPage(() => import("../export/export-page.tsx")) },
+  data: { icon: Database, view: lazyPage(() => import("../pages/data/data-page.tsx")) },
+  prepare: { icon: SlidersHorizontal, view: lazyPage(() => import("../pages/prepare/prepare-page.tsx")) },
+  advise: { icon: Compass, view: lazyPage(() => import("../pages/advise/advise-page.tsx")) },
+  integrate: { icon: Combine, view: lazyPage(() => import("../pages/integrate/integrate-page.tsx")) },
+  compare: { icon: Scale, view: lazyPage(() => import("../pages/compare/compare-page.tsx")) },
+  explore: { icon: Microscope, view: lazyPage(() => import("../pages/explore/explore-page.tsx")) },
+  export: { icon: Share, view: lazyPage(() => import("../pages/export/export-page.tsx")) },
   benchmark: {
-    title: "Benchmark",
     icon: Gauge,
-    view: lazyPage(() => import("../benchmark/benchmark-page.tsx")),
+    view: lazyPage(() => import("../pages/benchmark/benchmark-page.tsx")),
     standalone: true,
     unlisted: true,
   },
   deconvolve: {
-    title: "Deconvolve",
     icon: ChartPie,
-    view: lazyPage(() => import("../deconvolve/deconvolve-page.tsx")),
+    view: lazyPage(() => import("../pages/deconvolve/deconvolve-page.tsx")),
     standalone: true,
   },
   learn: {
-    title: "Learn",
     icon: GraduationCap,
-    view: lazyPage(() => import("../learn/learn-page.tsx")),
+    view: lazyPage(() => import("../pages/learn/learn-page.tsx")),
     standalone: true,
   },
-} satisfies Record<string, PageEntry>;
-
-export type PageId = keyof typeof PAGES;
+} satisfies Record<PageId, PageEntry>;

@@ -1,13 +1,13 @@
 import { Button } from "react-aria-components";
-import { goTo, usePage } from "./navigation.ts";
-import { PAGES, type PageEntry, type PageId } from "./pages.ts";
+import { goTo, PAGE_TITLES, type PageId, usePage } from "../project/navigation.ts";
+import { PAGES, type PageEntry } from "./pages.ts";
 import styles from "./shell.module.css";
 
 const ENTRIES = Object.entries(PAGES) as [PageId, PageEntry][];
 
 export function Rail({ hasData }: { hasData: boolean }) {
   const current = usePage();
-  const buttonOf = ([id, { title, icon: Icon, view, standalone }]: (typeof ENTRIES)[number]) => (
+  const buttonOf = ([id, { icon: Icon, view, standalone }]: (typeof ENTRIES)[number]) => (
     <Button
       key={id}
       aria-current={id === current ? "page" : undefined}
@@ -17,7 +17,7 @@ export function Rail({ hasData }: { hasData: boolean }) {
       onPress={() => goTo(id)}
     >
       <Icon aria-hidden />
-      {title}
+      {PAGE_TITLES[id]}
     </Button>
   );
   return (

@@ -1,22 +1,23 @@
 import { FileUp } from "lucide-react";
 import { Suspense, useEffect } from "react";
-import { StartScreen } from "../data/start-screen.tsx";
-import { warmUp } from "../data/warm-up.ts";
+import { FileRequestDialog } from "../features/opening/file-request-dialog.tsx";
+import { takeDrop } from "../features/opening/resuming.ts";
 import { useWindowDrop } from "../files/use-window-drop.ts";
-import { LearnHost } from "../learn/learn-host.tsx";
+import { LearnHost } from "../pages/learn/learn-host.tsx";
+import { LearnOffer } from "../pages/learn/learn-offer.tsx";
+import { StartScreen } from "../pages/start/start-screen.tsx";
+import { PAGE_TITLES, usePage } from "../project/navigation.ts";
 import { useProjectStore } from "../project/project-store.ts";
-import { FileRequestDialog } from "../storage/file-request-dialog.tsx";
-import { takeDrop } from "../storage/resuming.ts";
 import { EmptyState, Loading } from "../ui/feedback.tsx";
 import { QuestionDialog } from "../ui/question.tsx";
 import { MessageStack } from "./message-stack.tsx";
-import { usePage } from "./navigation.ts";
 import { PageBoundary } from "./page-boundary.tsx";
 import { PAGES, type PageEntry } from "./pages.ts";
 import { Rail } from "./rail.tsx";
 import styles from "./shell.module.css";
 import { StatusBar } from "./status-bar.tsx";
 import { TopBar } from "./top-bar.tsx";
+import { warmUp } from "./warm-up.ts";
 
 export function Shell() {
   const pageId = usePage();
@@ -30,13 +31,21 @@ export function Shell() {
 
   return (
     <div className={styles.shell}>
-      <TopBar title={isStart ? "Cellweave" : page.title} />
+      <TopBar title={isStart ? "Cellweave" : PAGE_TITLES[pageId]} />
       <Rail hasData={projectId !== undefined} />
       <main>
         <LearnHost />
         {/* A page that shows a project starts afresh with the next one. */}
         <PageBoundary key={page.standalone ? pageId : `${pageId}/${projectId}`}>
-          <Suspense fallback={<Loading />}>{isStart ? <StartScreen /> : <page.view />}</Suspense>
+          <Suspense fallback={<Loading />}>
+            {isStart ? (
+              <StartScreen>
+                <LearnOffer />
+              </StartScreen>
+            ) : (
+              <page.view />
+            )}
+          </Suspense>
         </PageBoundary>
         {isDragging && (
           <div className={styles.dropHint}>

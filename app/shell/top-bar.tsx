@@ -1,8 +1,8 @@
 import { FolderOpen, Moon, Sun, X } from "lucide-react";
-import { closeProject, takeFiles } from "../data/opening.ts";
+import { closeProject, takeFiles } from "../features/opening/opening.ts";
+import { SaveButton } from "../features/saving/save-button.tsx";
 import { FileButton } from "../files/file-button.tsx";
 import { useProjectStore } from "../project/project-store.ts";
-import { SaveButton } from "../project/save-button.tsx";
 import { IconButton } from "../ui/button.tsx";
 import { formatCount } from "../ui/format.ts";
 import { setTheme, useTheme } from "../ui/theme.ts";

@@ -1,8 +1,7 @@
 import type { QualityThresholds } from "#analysis/preprocess/quality.ts";
-import type { ParameterValues } from "../parameters/parameter-form.tsx";
-import { usePrepareState } from "../prepare/prepare-state.ts";
-import { goTo, usePage } from "../shell/navigation.ts";
-import { PAGES, type PageId } from "../shell/pages.ts";
+import { goTo, PAGE_TITLES, type PageId, usePage } from "../project/navigation.ts";
+import { usePrepareState } from "../project/prepare-state.ts";
+import type { ParameterValues } from "../views/parameters/parameter-form.tsx";
 
 /** Where the user was. The browser keeps it with a project; a saved file does not. */
 export interface Desk {
@@ -18,7 +17,7 @@ export function currentDesk(): Desk {
 
 export function restoreDesk({ page, qualityParameters, limits }: Desk): void {
   usePrepareState.setState({ qualityParameters, limits: new Map(limits) });
-  goTo(page in PAGES ? (page as PageId) : "data");
+  goTo(page in PAGE_TITLES ? (page as PageId) : "data");
 }
 
 export function onDeskChange(listener: () => void): void {

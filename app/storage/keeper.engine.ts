@@ -4,6 +4,7 @@ import { type Snapshot, Snapshots } from "#workbench/saved/snapshot.ts";
 import { uniqueName } from "../engine/protocol.ts";
 import type { DroppedFile } from "../files/dropped-files.ts";
 import { VIEW_ATTACHMENT } from "../project/saved-view.engine.ts";
+import { storedAs } from "../project/stored-as.engine.ts";
 import { STORED_VERSION, type StoredFile, type StoredProject, writeProject } from "./database.ts";
 import type { Desk } from "./desk.ts";
 
@@ -45,6 +46,7 @@ export class Keeper {
     this.snapshots = new Snapshots(project, uniqueName);
     this.untouched = workIn(this.snapshots.take().snapshot);
     keepers.set(project, this);
+    storedAs.set(project, this);
   }
 
   resume(record: StoredProject, parts: ReadonlyMap<string, unknown>, asCopy: boolean): void {

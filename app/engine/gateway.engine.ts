@@ -1,0 +1,69 @@
+import { expose } from "comlink";
+import { faultOf } from "./fault.ts";
+import { type EngineJob, hasJobId, type JobEvent, type Outcome } from "./protocol.ts";
+import { withoutFlags } from "./wording.ts";
+
+const PROGRESS_INTERVAL_MS = 200;
+
+/** Jobs run one at a time, but each may make several calls, and be cancelled between two of them. */
+let current = { jobId: 0, controller: new AbortController() };
+
+function controllerOf(jobId: number): AbortController {
+  if (current.jobId !== jobId) current = { jobId, controller: new AbortController() };
+  return current.controller;
+}
+
+// Events share Comlink's channel, so none arrives after the answer of the call that sent it.
+function send(event: JobEvent): void {
+  postMessage(event);
+}
+
+function startJob(jobId: number): EngineJob<unknown> {
+  let last = { stage: "", time: 0 };
+  return {
+    signal: controllerOf(jobId).signal,
+    progress(progress) {
+      const time = performance.now();
+      if (progress.stage === last.stage && time - last.time < PROGRESS_INTERVAL_MS) return;
+      last = { stage: progress.stage, time };
+      send({ jobId, kind: "progress", progress });
+    },
+    notice: (message) => send({ jobId, kind: "notice", message: withoutFlags(message) }),
+    update: (value) => send({ jobId, kind: "update", value }),
+  };
+}
+
+type Modules = Readonly<Record<string, () => Promise<object>>>;
+
+let modules: Modules;
+
+const gateway = {
+  async call(feature: string, name: string, args: unknown[]): Promise<Outcome<unknown>> {
+    if (hasJobId(args[0])) args[0] = startJob(args[0].jobId);
+    try {
+      const functions = await modules[feature]();
+      return { ok: true, value: await Reflect.get(functions, name)(...args) };
+    } catch (error) {
+      return { ok: false, fault: faultOf(error) };
+    }
+  },
+
+  /** Resolves once the lock is held. */
+  holdForLife(lock: string): Promise<void> {
+    return new Promise((resolve, reject) => {
+      navigator.locks.request(lock, () => new Promise(() => resolve())).catch(reject);
+    });
+  },
+
+  cancel(jobId: number): void {
+    controllerOf(jobId).abort();
+  },
+};
+
+export type Gateway = typeof gateway;
+
+/** Answers the page's calls with the functions that these modules export. */
+export function serve(served: Modules): void {
+  modules = served;
+  expose(gateway);
+}

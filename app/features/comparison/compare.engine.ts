@@ -1,0 +1,100 @@
+import { alignLayout } from "#analysis/layout/align.ts";
+import { METRICS } from "#analysis/metrics/catalog.ts";
+import { metricParameters } from "#analysis/metrics/parameters.ts";
+import { describeParameters } from "#analysis/parameters.ts";
+import { COMPARISON_KEY, type CompareOptions, type Comparison, compare } from "#workbench/compare/compare.ts";
+import { planComparison } from "#workbench/compare/plan.ts";
+import { sketchOf } from "#workbench/compare/sketch.ts";
+import type { Project } from "#workbench/project/project.ts";
+import { scorableEmbeddings } from "#workbench/score/score.ts";
+import { type Scoreboard, scoreboard } from "#workbench/score/scoreboard.ts";
+import type { EngineJob } from "../../engine/protocol.ts";
+import { currentProject } from "../../engine/session.engine.ts";
+import { summarizeRun } from "../../project/summary.engine.ts";
+import type { ColorBy } from "../../project/view-settings.ts";
+import type { CellValues } from "../../views/embedding/coloring.ts";
+import { valuesOf } from "../cells/cells.engine.ts";
+
+export type ComparisonRequest = Pick<
+  CompareOptions,
+  "methods" | "sweep" | "sketch" | "scoring" | "embeddings" | "umap"
+>;
+export type Offer = ReturnType<typeof offer>;
+export type Standings = ReturnType<typeof standings>;
+
+/** What could be compared, and at what cost. */
+export function offer(sketch: ComparisonRequest["sketch"]) {
+  const project = currentProject();
+  return {
+    ...planComparison(project, { sketch }),
+    /** The size of the sketch, whether or not it is switched on. */
+    suggestedSketch: planComparison(project).sketchCells,
+    embeddings: scorableEmbeddings(project),
+    scoringParameters: describeParameters(metricParameters),
+  };
+}
+
+const taskControls = new Map<string, AbortController>();
+
+function controlOf(task: string): AbortController {
+  const control = taskControls.get(task) ?? new AbortController();
+  taskControls.set(task, control);
+  return control;
+}
+
+export async function run(job: EngineJob<Comparison["tasks"]>, request: ComparisonRequest): Promise<void> {
+  taskControls.clear();
+  await compare(currentProject(), {
+    ...job,
+    ...request,
+    signalFor: (task) => controlOf(task).signal,
+    onUpdate: ({ tasks }) => job.update(tasks),
+  });
+}
+
+/** Cancels one method of the comparison that is running. */
+export function skip(task: string): void {
+  controlOf(task).abort();
+}
+
+/** The project whose runs are on the board: the sketch, while its batches and labels are the current ones. */
+function arena(): Project {
+  const project = currentProject();
+  const sketch = sketchOf(project)?.project;
+  return sketch && sketch.roles.batch === project.roles.batch && sketch.roles.label === project.roles.label
+    ? sketch
+    : project;
+}
+
+/** A file keeps the board of a sketch, though not the sketch's runs. */
+function savedSketchBoard({ attachments, dataset, roles }: Project): Scoreboard | undefined {
+  const saved = attachments.get(COMPARISON_KEY) as unknown as Comparison | undefined;
+  if (saved?.plan.sketchCells === undefined || saved.plan.cells !== dataset.cellNames.length)
+    return undefined;
+  const isCurrent = saved.board.rows.every(
+    ({ scores }) => scores.batchColumn === roles.batch && scores.labelColumn === roles.label,
+  );
+  return isCurrent ? saved.board : undefined;
+}
+
+export function standings() {
+  const compared = arena();
+  const board =
+    (compared === currentProject() ? savedSketchBoard(compared) : undefined) ?? scoreboard(compared);
+  const drawable = board.rows.flatMap(({ name }) =>
+    compared.runs.filter((run) => run.name === name && run.layouts.umap),
+  );
+  return { board, metrics: METRICS, runs: drawable.map(summarizeRun) };
+}
+
+/** A run's UMAP, turned to face the same way as another's. */
+export function layout(run: string, facing: string): Float32Array | undefined {
+  const [own, other] = [run, facing].map((name) => arena().run(name).layouts.umap);
+  return own && other && alignLayout(own, other).data;
+}
+
+/** One entry for each run, or a single one where the runs do not differ. */
+export function colorValues(colorBy: ColorBy, runs: readonly string[]): Promise<(CellValues | undefined)[]> {
+  const isShared = colorBy.kind === "column" || (colorBy.kind === "gene" && !colorBy.corrected);
+  return Promise.all((isShared ? [undefined] : runs).map((run) => valuesOf(arena(), colorBy, run)));
+}

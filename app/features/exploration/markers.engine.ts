@@ -1,0 +1,130 @@
+import {
+  MARKER_COLUMNS,
+  type MarkerColumns,
+  type MarkerTable,
+  type TopMarkerOptions,
+  topMarkers,
+} from "#analysis/markers/table.ts";
+import { writeCsv } from "#workbench/export/text.ts";
+import { expressionFigures } from "#workbench/genes/expression-figures.ts";
+import { readGeneList } from "#workbench/genes/gene-set.ts";
+import { type MarkerTest, testedGroups, testMarkers } from "#workbench/markers/markers.ts";
+import { writePseudobulk } from "#workbench/markers/pseudobulk.ts";
+import {
+  filterMarkers,
+  geneOfRow,
+  groupOfRow,
+  leadingGenes,
+  type MarkerFilter,
+  markerCsvRows,
+} from "#workbench/markers/rows.ts";
+import { volcanoFigure } from "#workbench/markers/volcano.ts";
+import { requireColumn } from "#workbench/project/columns.ts";
+import type { Project } from "#workbench/project/project.ts";
+import { writeFile } from "../../engine/file-writer.engine.ts";
+import type { EngineJob } from "../../engine/protocol.ts";
+import { currentProject, idOf } from "../../engine/session.engine.ts";
+
+/** The page gets this many rows of a table; sorting, filtering and saving use all. */
+const SENT_ROWS = 1000;
+const DRAWN_MARKERS = 40;
+const DRAWN_LISTED = 100;
+const HINTS_PER_GROUP = 5;
+const KEPT_TABLES = 2;
+
+export type MarkerRow = { gene: string; group: string } & Record<keyof MarkerColumns, number>;
+export type MarkerSummary = Awaited<ReturnType<typeof summary>>;
+
+const tables = new WeakMap<Project, Map<string, MarkerTable>>();
+
+/** The test's table: a recent one if its cells and columns are unchanged. */
+async function tableOf(test: MarkerTest, job?: EngineJob): Promise<MarkerTable> {
+  const project = currentProject();
+  const columns = [...test.groupBy, ...(test.splitBy ?? [])].map((name) =>
+    requireColumn(project.columns, name),
+  );
+  const ids = columns.map((column) => idOf(column.type === "category" ? column.codes : column.values));
+  const key = JSON.stringify([test.groupBy, test.splitBy, ids, idOf(project.keptCells)]);
+  const table =
+    tables.get(project)?.get(key) ?? (await testMarkers(project, test, { ...job, notice: undefined }));
+  const others = [...(tables.get(project) ?? [])].filter(([other]) => other !== key);
+  tables.set(project, new Map([...others, [key, table] as const].slice(-KEPT_TABLES)));
+  return table;
+}
+
+export async function summary(job: EngineJob, test: MarkerTest) {
+  const table = await tableOf(test, job);
+  return { test, id: idOf(table), groups: table.groups, notes: table.notes };
+}
+
+/** A group that the table no longer has, after it was renamed, means all groups. */
+function fitted(filter: MarkerFilter, { groups }: MarkerTable): MarkerFilter {
+  return { ...filter, group: groups.find(({ name }) => name === filter.group)?.name };
+}
+
+export async function rows(
+  test: MarkerTest,
+  filter: MarkerFilter,
+): Promise<{ total: number; rows: MarkerRow[] }> {
+  const { dataset } = currentProject();
+  const table = await tableOf(test);
+  const passing = filterMarkers(table, dataset, fitted(filter, table));
+  const rowAt = (row: number) =>
+    Object.fromEntries([
+      ["gene", dataset.geneNames[geneOfRow(table, row)]],
+      ["group", table.groups[groupOfRow(table, row)].name],
+      ...MARKER_COLUMNS.map((name) => [name, table[name][row]]),
+    ]);
+  return { total: passing.length, rows: Array.from(passing.subarray(0, SENT_ROWS), rowAt) };
+}
+
+/** Without a filter, every gene in every group. */
+export async function csv(job: EngineJob, test: MarkerTest, filter?: MarkerFilter): Promise<Blob> {
+  const { dataset } = currentProject();
+  const table = await tableOf(test, job);
+  const chosen = filter && filterMarkers(table, dataset, fitted(filter, table));
+  return writeFile((sink) => writeCsv(sink, markerCsvRows(table, dataset, chosen), job));
+}
+
+/** Of the filter's group, or else the first. */
+export async function volcano(test: MarkerTest, filter: MarkerFilter) {
+  const table = await tableOf(test);
+  const group = Math.max(
+    0,
+    table.groups.findIndex(({ name }) => name === filter.group),
+  );
+  return volcanoFigure(table, currentProject().dataset.geneNames, group, filter.maxPadj);
+}
+
+export async function markerFigures(job: EngineJob, test: MarkerTest, filter: MarkerFilter) {
+  const project = currentProject();
+  const table = await tableOf(test, job);
+  const genes = leadingGenes(table, fitted(filter, table), DRAWN_MARKERS);
+  return expressionFigures(project, genes, testedGroups(project, test), job);
+}
+
+export function listFigures(job: EngineJob, test: MarkerTest, list: string) {
+  const project = currentProject();
+  const { genes } = readGeneList(project.dataset, list);
+  if (genes.length > DRAWN_LISTED)
+    job.notice(`Only the first ${DRAWN_LISTED} of the ${genes.length} genes are drawn.`);
+  return expressionFigures(project, genes.slice(0, DRAWN_LISTED), testedGroups(project, test), job);
+}
+
+/** A few top markers of each group, by its name. */
+export async function hints(
+  job: EngineJob,
+  test: MarkerTest,
+  limits: TopMarkerOptions = { count: HINTS_PER_GROUP },
+) {
+  const { geneNames } = currentProject().dataset;
+  const table = await tableOf(test, job);
+  const names = topMarkers(table, limits).map((top) =>
+    Array.from(top, (row) => geneNames[geneOfRow(table, row)]),
+  );
+  return new Map(table.groups.map(({ name }, group) => [name, names[group].join(", ")]));
+}
+
+export function pseudobulk(job: EngineJob, groupBy: readonly string[], replicateBy?: string): Promise<Blob> {
+  return writeFile((sink) => writePseudobulk(currentProject(), sink, { ...job, groupBy, replicateBy }));
+}

@@ -1,3 +1,0 @@
-import { createProjectState } from "../project/project-store.ts";
-
-export const useRunDrawer = createProjectState<{ tab?: string; height: number }>({ height: 1 });

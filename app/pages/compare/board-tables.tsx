@@ -1,0 +1,221 @@
+import { useMemo } from "react";
+import type { ScpopRow } from "#analysis/metrics/scpop.ts";
+import type { BoardRow } from "#workbench/score/board-row.ts";
+import type { Scoreboard } from "#workbench/score/scoreboard.ts";
+import type { Standings } from "../../features/comparison/compare.engine.ts";
+import { exploreRun, useComparison } from "../../features/comparison/comparison.ts";
+import { useProject } from "../../project/project-store.ts";
+import { Button } from "../../ui/button.tsx";
+import { Card } from "../../ui/containers.tsx";
+import { DataTable, type TableColumn } from "../../ui/data-table.tsx";
+import { Badge, Callout } from "../../ui/feedback.tsx";
+import { formatNumber, formatSeconds, shorten } from "../../ui/format.ts";
+import { LongName } from "../../ui/long-name.tsx";
+import styles from "./compare.module.css";
+
+type Column = TableColumn<BoardRow>;
+
+const RUN_COLUMN: Column = {
+  title: "Run",
+  value: ({ name }) => name,
+  render: ({ name }) => <LongName name={name} />,
+  width: 150,
+};
+
+/** The letters in the longer line of a heading, which may take two. */
+function longerLine(title: string): number {
+  const breaks = Array.from(title.matchAll(/ /g), ({ index }) => Math.max(index, title.length - index - 1));
+  return Math.min(title.length, ...breaks);
+}
+
+function figureColumn(title: string, help: string, figureOf: (row: BoardRow) => number | undefined): Column {
+  return {
+    title,
+    help,
+    value: figureOf,
+    render: (row) => figureOf(row)?.toFixed(2) ?? "–",
+    width: 34 + 6.3 * Math.max(4, longerLine(title)),
+  };
+}
+
+function barColumn(title: string, help: string, side: "bio" | "batch" | "total"): Column {
+  const render = ({ rating }: BoardRow) =>
+    rating && (
+      <span className={styles.score} data-side={side}>
+        <span>
+          <span style={{ width: `${100 * Math.max(0, rating[side])}%` }} />
+        </span>
+        {rating[side].toFixed(2)}
+      </span>
+    );
+  return { title, help, value: ({ rating }) => rating?.[side], render };
+}
+
+function RunTable({
+  label,
+  columns,
+  rows,
+}: {
+  label: string;
+  columns: readonly Column[];
+  rows: readonly BoardRow[];
+}) {
+  const selected = useComparison((state) => state.selected);
+  return (
+    <DataTable
+      label={label}
+      columns={columns}
+      rows={useMemo(() => [...rows], [rows])}
+      maxHeight={560}
+      onRowPress={({ name }) => useComparison.setState({ selected: name })}
+      isCurrent={({ name }) => name === selected}
+    />
+  );
+}
+
+export function ScoreboardCard({
+  board: { rows, cells, estimated, unscored, recommendation },
+}: {
+  board: Scoreboard;
+}) {
+  const project = useProject();
+  const selectedName = useComparison((state) => state.selected);
+  const selected = rows.find(({ name }) => name === selectedName);
+  const recommended = recommendation?.run;
+  const columns = useMemo(
+    (): Column[] => [
+      RUN_COLUMN,
+      barColumn("Biology", "How well cell types stay whole and apart.", "bio"),
+      barColumn("Mixing", "How well the batches mix within each cell type.", "batch"),
+      barColumn("Total", "0.6 × biology + 0.4 × mixing.", "total"),
+      {
+        title: "Time",
+        value: ({ seconds }) => seconds,
+        render: ({ seconds }) => (seconds ? formatSeconds(seconds) : "–"),
+        width: 70,
+      },
+      {
+        title: "Notes",
+        width: 240,
+        value: ({ name, supervised, overCorrection }) =>
+          [name === recommended, supervised, Boolean(overCorrection)].join(),
+        render: ({ name, supervised, overCorrection }) => (
+          <span className="row">
+            {name === recommended && <Badge tone="info">recommended</Badge>}
+            {supervised && (
+              <span title="It was given the labels that it is scored on, which flatters it.">
+                <Badge>supervised</Badge>
+              </span>
+            )}
+            {overCorrection && (
+              <span title={overCorrection}>
+                <Badge tone="warning">may over-correct</Badge>
+              </span>
+            )}
+          </span>
+        ),
+      },
+    ],
+    [recommended],
+  );
+  const scope =
+    cells < project.cells ? `a sketch of ${formatNumber(cells)} cells` : `all ${formatNumber(cells)} cells`;
+  const caption = [
+    "Biology is how well cell types stay apart, mixing how well batches blend: from 0 to 1, higher is better.",
+    estimated
+      ? `Estimates on ${scope}, from cell types found in each batch alone.`
+      : `Scored on ${scope}, against your labels.`,
+    unscored.length > 0 && `Not scored yet: ${unscored.join(", ")}.`,
+  ];
+  const action = selected ? (
+    project.runs.some(({ name }) => name === selected.name) && (
+      <Button size="small" onPress={() => exploreRun(selected.name)}>
+        Explore {shorten(selected.name, 30)}
+      </Button>
+    )
+  ) : (
+    <span className="muted small">Click a run for more</span>
+  );
+  return (
+    <Card title="Scoreboard" caption={caption.filter(Boolean).join(" ")} actions={action}>
+      <RunTable label="Scoreboard" columns={columns} rows={rows} />
+      {selected?.overCorrection && (
+        <Callout tone="warning" title={`${selected.name} may over-correct.`}>
+          {selected.overCorrection}
+        </Callout>
+      )}
+    </Card>
+  );
+}
+
+const SCPOP_COLUMNS: readonly [key: keyof ScpopRow, title: string, help: string][] = [
+  ["lisiBatch", "Batch LISI", "Batches around a typical cell. Higher is better."],
+  ["silhouetteBatch", "Batch silhouette", "How far apart the batches lie. Lower is better."],
+  ["lisiLabel", "Label LISI", "Labels around a typical cell. Lower is better."],
+  ["silhouetteLabel", "Label silhouette", "How far apart the labels lie. Higher is better."],
+  ["lisiSecondLabel", "Cluster LISI", "Clusters around a typical cell. Lower is better."],
+  ["silhouetteSecondLabel", "Cluster silhouette", "How far apart the clusters lie. Higher is better."],
+  ["ariLabel", "ARI", "Agreement of the clusters with the labels. Higher is better."],
+  ["nmiLabel", "NMI", "Information that the clusters share with the labels. Higher is better."],
+];
+
+/** Every metric that could be measured, and why the others could not. */
+export function MetricCards({ standings: { board, metrics } }: { standings: Standings }) {
+  const { rows } = board;
+  const cards = useMemo(() => {
+    const ofSide = (side: "bio" | "batch") => [
+      ...metrics
+        .filter((metric) => metric.side === side)
+        .map(({ id, title, description }) =>
+          figureColumn(title, description, ({ scores }) => scores.metrics[id]),
+        ),
+      figureColumn(
+        "scIB mean",
+        "The mean of the metrics that scIB counts on this side.",
+        ({ scib }) => scib?.[side],
+      ),
+    ];
+    const missingOn = (side: "bio" | "batch") => {
+      const reasons = metrics.flatMap(
+        ({ id, side: own }) => (own === side && rows[0].scores.unavailable[id]) || [],
+      );
+      return reasons.length > 0 ? ` Some are left out. ${[...new Set(reasons)].join(" ")}` : "";
+    };
+    const scpop = [
+      ...SCPOP_COLUMNS.map(([key, title, help]) =>
+        figureColumn(title, help, ({ scores }) => scores.scpop[key]),
+      ),
+      figureColumn(
+        "Summed z",
+        "All columns as z-scores across the runs, signed so that higher is better.",
+        ({ sumZscore }) => sumZscore,
+      ),
+    ];
+    const measured = (columns: Column[]) => [
+      RUN_COLUMN,
+      ...columns.filter(({ value }) => rows.some((row) => value(row) !== undefined)),
+    ];
+    return [
+      {
+        title: "Biology conserved",
+        caption: `From 0 to 1, higher is better.${missingOn("bio")}`,
+        columns: measured(ofSide("bio")),
+      },
+      {
+        title: "Batch mixing",
+        caption: `From 0 to 1, higher is better. Random noise mixes perfectly, so never read these alone.${missingOn("batch")}`,
+        columns: measured(ofSide("batch")),
+      },
+      {
+        title: "scPOP",
+        caption: "Unscaled. Point at a heading to see which way is better.",
+        columns: measured(scpop),
+      },
+    ];
+  }, [rows, metrics]);
+  return cards.map(({ title, caption, columns }) => (
+    <Card key={title} title={title} caption={caption}>
+      <RunTable label={title} columns={columns} rows={rows} />
+    </Card>
+  ));
+}

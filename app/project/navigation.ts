@@ -1,0 +1,22 @@
+import { create } from "zustand";
+
+export const PAGE_TITLES = {
+  data: "Data",
+  prepare: "Prepare",
+  advise: "Advise",
+  integrate: "Integrate",
+  compare: "Compare",
+  explore: "Explore",
+  export: "Export",
+  benchmark: "Benchmark",
+  deconvolve: "Deconvolve",
+  learn: "Learn",
+};
+
+export type PageId = keyof typeof PAGE_TITLES;
+
+export const usePage = create<PageId>(() => "data");
+
+export function goTo(page: PageId): void {
+  usePage.setState(page, true);
+}

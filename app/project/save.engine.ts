@@ -1,8 +1,0 @@
-import { saveProject } from "#workbench/saved/save.ts";
-import { writeFile } from "../engine/file-writer.engine.ts";
-import type { EngineJob } from "../engine/protocol.ts";
-import { currentProject } from "../engine/session.engine.ts";
-
-export function h5ad(job: EngineJob, options: { corrected: boolean }): Promise<Blob> {
-  return writeFile((sink) => saveProject(currentProject(), sink, { ...job, ...options }));
-}

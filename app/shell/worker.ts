@@ -1,0 +1,4 @@
+import { serve } from "../engine/gateway.engine.ts";
+import { MODULES } from "./modules.ts";
+
+serve(MODULES);

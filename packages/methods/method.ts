@@ -5,6 +5,7 @@ import type { Job, Monitor } from "#compute/job.ts";
 import type { Matrix } from "#compute/matrix.ts";
 import type { SparseMatrix, ValueKind } from "#compute/sparse.ts";
 import type { Figure } from "./figure.ts";
+import type { MemorySize } from "./memory-size.ts";
 
 export type Json = null | boolean | number | string | Json[] | { [key: string]: Json };
 
@@ -87,6 +88,14 @@ export interface DataSize {
   readonly batches: number;
 }
 
+/** Controls above the app's form, for parameters that plain fields do not suit. */
+export interface MethodPanel {
+  /** "cell-types" takes the labels from a column, or from clusters that markers name and the user corrects. */
+  readonly kind: "cell-types";
+  /** The parameters that it sets, which the form leaves out. */
+  readonly parameters: readonly string[];
+}
+
 /** All that the app, the command line, the docs and the comparison know about a method. */
 export interface Method<Schema extends z.ZodObject = z.ZodObject> {
   readonly id: string;
@@ -104,6 +113,9 @@ export interface Method<Schema extends z.ZodObject = z.ZodObject> {
   };
   /** Rough seconds on two cores at the defaults: it orders a comparison and warns of long runs. */
   estimateSeconds(size: DataSize): number;
+  /** Rough bytes of its own largest tables. Leave it out if they are smaller than those of the shared steps. */
+  estimateBytes?(size: MemorySize, parameters: z.output<Schema>): number;
+  readonly panel?: MethodPanel;
   run(input: MethodInput, parameters: z.output<Schema>, job: Job): Promise<MethodResult>;
 }
 

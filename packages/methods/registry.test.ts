@@ -5,7 +5,7 @@ import { withColumn } from "#testing/method-runs.ts";
 import { checkNeeds } from "#workbench/runs/method-input.ts";
 import { methodById, methods } from "./registry.ts";
 
-describe.each(methods)("$id", ({ parameters, estimateSeconds, summary, citation }) => {
+describe.each(methods)("$id", ({ parameters, estimateSeconds, summary, citation, panel }) => {
   it("needs no parameter, and explains each", () => {
     expect(parameters.safeParse({}).success).toBe(true);
     expect(parameters.safeParse({ unheardOf: 1 }).success).toBe(false);
@@ -13,6 +13,10 @@ describe.each(methods)("$id", ({ parameters, estimateSeconds, summary, citation 
       describeParameters(parameters).filter(({ name, title, description }) => !description || title === name),
     ).toEqual([]);
     expect([summary, citation.text]).not.toContain("");
+  });
+
+  it("gives its panel only parameters that it has", () => {
+    expect(Object.keys(parameters.shape)).toEqual(expect.arrayContaining(panel?.parameters ?? []));
   });
 
   it("expects more cells to take longer", () => {

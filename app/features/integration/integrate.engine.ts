@@ -25,6 +25,7 @@ export function listMethods() {
   const size = { cells, genes, batches: project.batch.levels.length };
   return methods.map((method) => ({
     ...describeMethod(method),
+    panel: method.panel,
     seconds: method.estimateSeconds(size),
     obstacle: obstacleTo(method, project),
   }));

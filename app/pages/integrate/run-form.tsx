@@ -1,4 +1,5 @@
 import { Play } from "lucide-react";
+import type { MethodPanel } from "#methods/method.ts";
 import { useNameChoices } from "../../features/cells/use-name-choices.ts";
 import type { MethodSummary } from "../../features/integration/integrate.engine.ts";
 import { startRun, useChosenMethod, useIntegration } from "../../features/integration/integration.ts";
@@ -9,13 +10,15 @@ import { NumberField } from "../../ui/number-field.tsx";
 import { PanelForm } from "../../ui/page-layout.tsx";
 import { ParameterFault } from "../../views/parameters/parameter-fault.tsx";
 import { ParameterForm, type ParameterValues } from "../../views/parameters/parameter-form.tsx";
-import { METHOD_PANELS } from "./method-panels.ts";
+import { LabelsPanel } from "./smnn/labels-panel.tsx";
+
+const PANELS = { "cell-types": LabelsPanel } satisfies Record<MethodPanel["kind"], unknown>;
 
 export function RunForm({ methods }: { methods: readonly MethodSummary[] }) {
   const method = useChosenMethod(methods);
   const { parameters, seed, fault } = useIntegration();
   const choices = useNameChoices();
-  const own = METHOD_PANELS[method.id];
+  const Panel = method.panel && PANELS[method.panel.kind];
   const values = parameters[method.id] ?? {};
   const setValues = (next: ParameterValues) =>
     useIntegration.setState({ parameters: { ...parameters, [method.id]: next }, fault: undefined });
@@ -54,10 +57,10 @@ export function RunForm({ methods }: { methods: readonly MethodSummary[] }) {
     <PanelForm footer={footer}>
       <Section title="New run" actions={reset}>
         <MethodPicker methods={methods} />
-        {own && <own.Panel values={values} onChange={setValues} />}
+        {Panel && <Panel values={values} onChange={setValues} />}
         <ParameterForm
           key={method.id}
-          parameters={method.parameters.filter(({ name }) => !own?.parameters.includes(name))}
+          parameters={method.parameters.filter(({ name }) => !method.panel?.parameters.includes(name))}
           values={values}
           onChange={setValues}
           choices={choices}

@@ -10,6 +10,7 @@ import { columnOf, type Matrix } from "#compute/matrix.ts";
 import { selectColumns } from "#compute/sparse-views.ts";
 import { sumOf } from "#compute/statistics.ts";
 import { screeFigure } from "../common/scree.ts";
+import { sparseBytes } from "../memory-size.ts";
 import { defineMethod, type MethodInput } from "../method.ts";
 import { biplot } from "./biplot.ts";
 import { marginsOf, shareGeneMargins } from "./margins.ts";
@@ -57,6 +58,7 @@ export const corralm = defineMethod({
   parameters: corralmParameters,
   needs: { values: "non-negative", minBatches: 1 },
   estimateSeconds: ({ cells, genes }) => 0.3 + cells * genes * 1e-8,
+  estimateBytes: (size, { nGenes }) => sparseBytes(size, nGenes ?? size.genes),
 
   async run(input, { nComponents, residual: asked, vst, rowWeightContrib, svdMethod, nGenes }, job) {
     const { batch } = input;

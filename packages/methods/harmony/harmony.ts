@@ -41,6 +41,8 @@ export const harmony = defineMethod({
   parameters: harmonyParameters,
   needs: { values: "any", minBatches: 2 },
   estimateSeconds: ({ cells }) => 0.3 + cells * 6e-5,
+  // Three float32 tables of cells × clusters.
+  estimateBytes: ({ cells }, { nClusters = 100 }) => 3 * 4 * cells * nClusters,
 
   async run(input, parameters, job) {
     const names = [...new Set([parameters.covariates ?? input.roles.batch].flat())];

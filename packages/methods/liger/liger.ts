@@ -3,6 +3,7 @@ import type { Job } from "#compute/job.ts";
 import { takeRows } from "#compute/matrix.ts";
 import { sumOf } from "#compute/statistics.ts";
 import { referenceBatch } from "../common/batches.ts";
+import { sparseBytes } from "../memory-size.ts";
 import { defineMethod, type MethodInput, type MethodResult } from "../method.ts";
 import { alignQuantiles, labelCells } from "./align.ts";
 import { clusterAligned } from "./clusters.ts";
@@ -125,5 +126,7 @@ export const liger = defineMethod({
   parameters: ligerParameters,
   needs: { values: "counts", minBatches: 2 },
   estimateSeconds: ({ cells, batches }) => 0.2 * batches + cells * 1e-4,
+  estimateBytes: (size, { method }) =>
+    method === "onlineINMF" ? 0 : 2 * sparseBytes(size, size.chosenGenes),
   run,
 });

@@ -2,6 +2,7 @@ import { InputError } from "#compute/errors.ts";
 import { cellsByLevel } from "#compute/factor.ts";
 import { type Job, partOfStage } from "#compute/job.ts";
 import { putRows, takeRows, transpose, zeros } from "#compute/matrix.ts";
+import { sparseBytes } from "../memory-size.ts";
 import { defineMethod, type Factors, type MethodInput, type MethodResult } from "../method.ts";
 import { adoptLoneCells, alignUsage, clusterUsage } from "./clusters.ts";
 import { moduleFigures, selectionFigures } from "./figures.ts";
@@ -122,5 +123,6 @@ export const scinsight = defineMethod({
   parameters: scinsightParameters,
   needs: { values: "non-negative", minBatches: 2 },
   estimateSeconds: ({ cells, batches }) => 0.5 * batches + 2.5e-3 * Math.min(cells, 10_000) + 5e-5 * cells,
+  estimateBytes: (size, { nGenes }) => 2 * sparseBytes(size, nGenes),
   run,
 });

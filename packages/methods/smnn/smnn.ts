@@ -114,5 +114,6 @@ export const smnn = defineMethod({
   parameters: smnnParameters,
   needs: { values: "any", minBatches: 2 },
   estimateSeconds: (size) => estimateGeneSpaceSeconds(size) + 6e-5 * size.cells,
+  panel: { kind: "cell-types", parameters: ["labels", "markers", "markerLabels", "clusterLabels"] },
   run,
 });

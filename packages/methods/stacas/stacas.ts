@@ -141,5 +141,8 @@ export const stacas = defineMethod({
   parameters: stacasParameters,
   needs: { values: "non-negative", minBatches: 2 },
   estimateSeconds: ({ cells, batches }) => 0.3 + cells * (1.6e-4 + 5e-5 * batches),
+  // Four dense float32 copies of the genes that it uses.
+  estimateBytes: ({ cells, genes }, { anchorFeatures: used }) =>
+    4 * 4 * cells * Math.min(genes, Array.isArray(used) ? used.length : used),
   run,
 });

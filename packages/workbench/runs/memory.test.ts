@@ -16,6 +16,14 @@ it("lets every method try 100,000 cells, and warns of the hungry ones at a milli
   expect(estimateMemory("corralm", droplets(1_000_000), { nGenes: 2000 })).toBeLessThan(2 ** 32);
 });
 
+it("follows the parameters that size a method's tables", () => {
+  const growth = (id, parameters) =>
+    estimateMemory(id, droplets(1e6), parameters) / estimateMemory(id, droplets(1e6));
+  expect(growth("stacas", { anchorFeatures: 3000 })).toBe(3);
+  expect(growth("scinsight", { nGenes: 4000 })).toBe(2);
+  expect(growth("harmony", { nClusters: 1000 })).toBeGreaterThan(4);
+});
+
 it("proposes a sketch that fits, within the filter and with every batch", async () => {
   const project = new Project(smallDataset({ cells: 3000, genes: 50 }), (await testJob()).backend);
   project.keepCells(indicesWhere(3000, (cell) => cell % 2 === 0));

@@ -1,19 +1,11 @@
+import { parseParameters } from "#analysis/parameters.ts";
 import type { SparseMatrix } from "#compute/sparse.ts";
+import { type MemorySize, sparseBytes } from "#methods/memory-size.ts";
 import { methodById } from "#methods/registry.ts";
 import { MIN_SKETCH_CELLS, sketchCells } from "../compare/sketch.ts";
 import type { Project } from "../project/project.ts";
 import type { Given } from "./run-steps.ts";
 
-export interface MemorySize {
-  readonly cells: number;
-  readonly genes: number;
-  /** The share of the matrix that is not zero. */
-  readonly density: number;
-  /** How many variable genes are chosen. */
-  readonly chosenGenes: number;
-}
-
-const SPARSE_VALUE_BYTES = 8;
 /** Beyond this, the shared PCA is fitted on a sample of the cells. */
 const PCA_BYTES = 2 ** 30;
 /** An allowance for the embedding, its neighbours, the cluster graph and the layout. */
@@ -21,26 +13,12 @@ const GRAPH_BYTES_PER_CELL = 2500;
 /** Leaves room for what the estimate misses. */
 const SKETCH_SHARE = 0.5;
 
-function sparseBytes({ cells, genes, density }: MemorySize, held: number): number {
-  return SPARSE_VALUE_BYTES * cells * density * Math.min(genes, held);
-}
-
-/** The largest tables of the methods that hold more than the shared steps do. Their pages describe them. */
-const TABLE_BYTES: Record<string, (size: MemorySize, parameters: Given) => number> = {
-  corralm: (size, { nGenes }) => sparseBytes(size, typeof nGenes === "number" ? nGenes : size.genes),
-  // Three float32 tables of 100 clusters.
-  harmony: ({ cells }) => cells * 3 * 4 * 100,
-  liger: (size, { method }) => (method === "onlineINMF" ? 0 : 2 * sparseBytes(size, size.chosenGenes)),
-  scinsight: (size) => 2 * sparseBytes(size, size.chosenGenes),
-  // Four dense float32 copies of 1,000 genes.
-  stacas: ({ cells, genes }) => cells * 4 * 4 * Math.min(genes, 1000),
-};
-
 /** Rough bytes of working memory at a run's peak. The matrix itself is left out: it is open already. */
 export function estimateMemory(methodId: string, size: MemorySize, parameters: Given = {}): number {
+  const method = methodById(methodId);
   return Math.max(
     Math.min(PCA_BYTES, sparseBytes(size, size.chosenGenes)),
-    TABLE_BYTES[methodById(methodId).id]?.(size, parameters) ?? 0,
+    method.estimateBytes?.(size, parseParameters(method.title, method.parameters, parameters)) ?? 0,
     GRAPH_BYTES_PER_CELL * size.cells,
   );
 }

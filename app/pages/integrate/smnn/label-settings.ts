@@ -7,9 +7,6 @@ export type Corrections = Readonly<Record<string, Readonly<Record<string, string
 /** The label that stands for none. */
 export const UNLABELLED = "0";
 
-/** SMNN's parameters that its panel sets, and that the form therefore hides. */
-export const LABEL_PARAMETERS = ["labels", "markers", "markerLabels", "clusterLabels"];
-
 export interface LabelSettings extends Markers {
   column?: string;
   corrections: Corrections;
@@ -27,9 +24,13 @@ export function labelSettingsOf(values: ParameterValues): LabelSettings {
 
 export function withLabelSettings(values: ParameterValues, settings: LabelSettings): ParameterValues {
   const { column, markers, markerLabels, corrections } = settings;
-  const rest = Object.fromEntries(
-    Object.entries(values).filter(([name]) => !LABEL_PARAMETERS.includes(name)),
-  );
+  const {
+    labels: _column,
+    markers: _markers,
+    markerLabels: _labels,
+    clusterLabels: _corrections,
+    ...rest
+  } = values;
   if (column !== undefined) return { ...rest, labels: column };
   return {
     ...rest,

@@ -62,3 +62,15 @@ test("bad input names its cause and fix, and the data and runs stay", async ({ a
     await expectWorkKept();
   });
 });
+
+test("a remedy is offered as a choice, and a notice names the setting", async ({ app, page }) => {
+  const table = (name, text) => testFile(name, new TextEncoder().encode(text));
+  await app.drop(
+    table("centred.csv", "gene,c1,c2\nCD3E,1,-4\nMS4A1,2,5\nLYZ,0,3\n"),
+    table("fewer.csv", "gene,d1,d2\nCD3E,1,0\nMS4A1,2,5\n"),
+  );
+  await expect(page.getByRole("dialog")).toContainText("centred.csv has a negative count");
+  await app.button("Scaled").click();
+  await expect(page.getByRole("banner")).toContainText("4 cells");
+  await expect(page.getByRole("main")).toContainText("unless you ask for all (Genes setting).");
+});

@@ -1,6 +1,7 @@
-import type { InputErrorData } from "#compute/errors.ts";
+import { InputError, type InputErrorData } from "#compute/errors.ts";
+import { type Remedy, withRemedies } from "#compute/remedies.ts";
+import { isReadOption, settingOf } from "../ui/read-choices.ts";
 import { CANCELLED } from "./protocol.ts";
-import { remedyOf, withoutFlags } from "./wording.ts";
 
 /** How browsers word a failed allocation. */
 const NO_MEMORY =
@@ -13,14 +14,21 @@ export class EngineError extends Error {
   }
 }
 
+/** A file that did not open has no settings to change, so the values that would open it are offered as a choice. */
+function choiceAmong(remedies: readonly Remedy[]): InputErrorData["choice"] {
+  const option = remedies.find(({ option, value }) => value && isReadOption(option))?.option;
+  const available = remedies.flatMap((remedy) => (remedy.option === option && remedy.value) || []);
+  return option ? { option, available } : undefined;
+}
+
 /** Whatever was thrown, as a cause and a fix. */
 export function faultOf(error: unknown): InputErrorData {
   if (error instanceof EngineError) return error.fault;
-  const { name, message } = error instanceof Error ? error : new Error(String(error));
-  if (name === "InputError") {
-    const { code, hint, choice } = error as InputErrorData;
-    return { code, message, hint: withoutFlags(hint), choice: choice ?? remedyOf(hint) };
+  if (error instanceof InputError) {
+    const { code, message, hint, remedies = [], choice = choiceAmong(remedies) } = error.toData();
+    return { code, message, hint: withRemedies(hint, remedies, settingOf), choice };
   }
+  const { name, message } = error instanceof Error ? error : new Error(String(error));
   if (name === "AbortError") return CANCELLED;
   if (NO_MEMORY.test(message)) {
     return {

@@ -1,7 +1,6 @@
 import { expose } from "comlink";
 import { faultOf } from "./fault.ts";
 import { type EngineJob, hasJobId, type JobEvent, type Outcome } from "./protocol.ts";
-import { withoutFlags } from "./wording.ts";
 
 const PROGRESS_INTERVAL_MS = 200;
 
@@ -28,7 +27,7 @@ function startJob(jobId: number): EngineJob<unknown> {
       last = { stage: progress.stage, time };
       send({ jobId, kind: "progress", progress });
     },
-    notice: (message) => send({ jobId, kind: "notice", message: withoutFlags(message) }),
+    notice: (message) => send({ jobId, kind: "notice", message }),
     update: (value) => send({ jobId, kind: "update", value }),
   };
 }

@@ -1,6 +1,7 @@
 import { create } from "zustand";
 import type { InputErrorData } from "#compute/errors.ts";
 import type { Tone } from "../ui/feedback.tsx";
+import { noticeWithSettings } from "../ui/read-choices.ts";
 
 export interface Message {
   readonly tone: Tone;
@@ -28,7 +29,7 @@ export function showFault({ message, hint }: InputErrorData): void {
 }
 
 export function showNotice(text: string): void {
-  show({ tone: "warning", text });
+  show({ tone: "warning", text: noticeWithSettings(text) });
 }
 
 /** Good news, which leaves by itself. */

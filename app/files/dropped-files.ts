@@ -1,3 +1,5 @@
+import { compareAsRead } from "#compute/factor.ts";
+
 /** A file with its folders, separated by "/". */
 export interface DroppedFile {
   readonly path: string;
@@ -25,7 +27,7 @@ async function filesUnder(entry: FileSystemEntry): Promise<DroppedFile[]> {
     if (batch.length === 0) break;
     entries.push(...batch);
   }
-  entries.sort((a, b) => a.name.localeCompare(b.name, "en", { numeric: true }));
+  entries.sort((a, b) => compareAsRead(a.name, b.name));
   return (await Promise.all(entries.map(filesUnder))).flat();
 }
 

@@ -6,7 +6,6 @@ import type { Project } from "#workbench/project/project.ts";
 import { IMPORTED, keysOfRun, type Run } from "#workbench/runs/run.ts";
 import { colorsOf } from "#workbench/views/colors.ts";
 import { idOf, openedProject } from "../engine/session.engine.ts";
-import { withoutFlags } from "../engine/wording.ts";
 import { viewOf } from "./saved-view.engine.ts";
 import { storedAs } from "./stored-as.engine.ts";
 
@@ -67,7 +66,7 @@ function summarizeProject(project: Project) {
     /** Its key in the browser's storage, if it is kept there. */
     storedId: stored?.id,
     view: viewOf(project),
-    notices: notices.map(withoutFlags),
+    notices,
     id: idOf(project),
     /** Stands for the set of cells that pass the filter. */
     cellsId: idOf(project.keptCells),

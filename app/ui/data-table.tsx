@@ -2,6 +2,7 @@ import { type ColumnDef, getCoreRowModel, getSortedRowModel, useReactTable } fro
 import { useVirtualizer } from "@tanstack/react-virtual";
 import { ArrowDown, ArrowUp } from "lucide-react";
 import { type KeyboardEvent, type ReactNode, useMemo, useRef, useState } from "react";
+import { compareAsRead } from "#compute/factor.ts";
 import styles from "./data-table.module.css";
 import { formatValue } from "./format.ts";
 
@@ -37,10 +38,9 @@ interface DataTableProps<Row> {
 }
 
 const MIN_COLUMN_WIDTH = 90;
-const collator = new Intl.Collator("en", { numeric: true });
 
 function compareValues(a: unknown, b: unknown): number {
-  return typeof a === "number" && typeof b === "number" ? a - b : collator.compare(String(a), String(b));
+  return typeof a === "number" && typeof b === "number" ? a - b : compareAsRead(String(a), String(b));
 }
 
 function definitionOf<Row>(column: TableColumn<Row>, index: number): ColumnDef<Row> {

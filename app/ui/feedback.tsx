@@ -4,6 +4,7 @@ import { ProgressBar as AriaProgressBar } from "react-aria-components";
 import type { InputErrorData } from "#compute/errors.ts";
 import { Button, IconButton } from "./button.tsx";
 import styles from "./feedback.module.css";
+import { noticeWithSettings } from "./read-choices.ts";
 
 const TONE_ICONS = { info: Info, warning: TriangleAlert, danger: CircleAlert };
 export type Tone = keyof typeof TONE_ICONS;
@@ -63,7 +64,7 @@ function Notice({ text }: { text: string }) {
 /** Warnings that did not stop the work, compact enough for a side panel. */
 export function Notices({ notices }: { notices: readonly string[] }) {
   const [showsAll, setShowsAll] = useState(false);
-  const distinct = [...new Set(notices)];
+  const distinct = [...new Set(notices.map(noticeWithSettings))];
   const shown =
     showsAll || distinct.length <= NOTICES_AT_FIRST + 1 ? distinct : distinct.slice(0, NOTICES_AT_FIRST);
   return (

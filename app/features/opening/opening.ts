@@ -5,13 +5,13 @@ import { engine } from "../../engine/client.ts";
 import { cancelAllJobs, jobsFinished } from "../../engine/jobs.ts";
 import { dismissMessages, showFault, showInfo } from "../../engine/messages.ts";
 import { CANCELLED } from "../../engine/protocol.ts";
-import { describeChoice } from "../../engine/read-choices.ts";
 import { type DroppedFile, describeFiles } from "../../files/dropped-files.ts";
 import { goTo } from "../../project/navigation.ts";
 import { changeProject, useProjectStore } from "../../project/project-store.ts";
 import { isKept, keepNow } from "../../storage/keeping.ts";
 import { formatCount } from "../../ui/format.ts";
 import { ask } from "../../ui/question.tsx";
+import { describeChoice, noticeWithSettings } from "../../ui/read-choices.ts";
 
 export const OPEN_JOB = "open";
 
@@ -118,7 +118,7 @@ export async function joinMetadata(tables: readonly DroppedFile[]): Promise<void
   );
   if (!outcome.ok) return;
   useOpening.setState(({ files }) => ({ files: joinFiles(files, tables) }));
-  showInfo(outcome.value.join(" "));
+  showInfo(outcome.value.map(noticeWithSettings).join(" "));
 }
 
 function addSamples(added: readonly DroppedFile[]): Promise<boolean> {

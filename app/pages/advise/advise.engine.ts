@@ -6,7 +6,6 @@ import { integrate } from "#workbench/runs/integrate.ts";
 import type { Given } from "#workbench/runs/run-steps.ts";
 import type { EngineJob } from "../../engine/protocol.ts";
 import { currentProject } from "../../engine/session.engine.ts";
-import { withoutFlags } from "../../engine/wording.ts";
 
 export type NotedAdvice = Advice & { notices: string[] };
 
@@ -24,7 +23,7 @@ export async function measure(job: EngineJob, parameters: Given): Promise<NotedA
   const known = latest.get(project.preprocessor);
   if (known?.key === key) return known.advice;
   const notices: string[] = [];
-  const notice = (text: string) => notices.push(withoutFlags(text));
+  const notice = (text: string) => notices.push(text);
   const advice = { ...(await advise(project, { ...job, parameters, notice })), notices };
   latest.set(project.preprocessor, { key, advice });
   return advice;

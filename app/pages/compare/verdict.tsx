@@ -11,6 +11,7 @@ import { useProject } from "../../project/project-store.ts";
 import { Button } from "../../ui/button.tsx";
 import { Card } from "../../ui/containers.tsx";
 import { Callout } from "../../ui/feedback.tsx";
+import { noticeWithSettings } from "../../ui/read-choices.ts";
 
 /** The recommendation with its reason, and the methods that could not take part. */
 export function Verdict({ board: { recommendation, rows } }: { board: Scoreboard }) {
@@ -21,7 +22,7 @@ export function Verdict({ board: { recommendation, rows } }: { board: Scoreboard
     .filter(({ status }) => status === "failed")
     .map(({ id, title, error }) => (
       <Callout key={id} tone="warning" title={`${title} could not run.`}>
-        {error}
+        {error && noticeWithSettings(error)}
       </Callout>
     ));
   if (!recommendation) {

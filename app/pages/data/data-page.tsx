@@ -1,6 +1,5 @@
 import { ArrowRight } from "lucide-react";
 import { engine } from "../../engine/client.ts";
-import { describeChoice } from "../../engine/read-choices.ts";
 import { openComparison } from "../../features/comparison/comparison.ts";
 import type { MethodSummary } from "../../features/integration/integrate.engine.ts";
 import { startRun, useChosenMethod, useMethods } from "../../features/integration/integration.ts";
@@ -13,6 +12,7 @@ import { Card, CardGrid, Stats } from "../../ui/containers.tsx";
 import { Callout } from "../../ui/feedback.tsx";
 import { formatNumber } from "../../ui/format.ts";
 import { PageLayout } from "../../ui/page-layout.tsx";
+import { describeChoice, noticeWithSettings } from "../../ui/read-choices.ts";
 import { BatchTable } from "./batch-table.tsx";
 import { ColumnTable, EmbeddingTable, SampleTable } from "./content-tables.tsx";
 import styles from "./data.module.css";
@@ -83,7 +83,7 @@ export default function DataPage() {
         {notices.length > 0 && (
           <Callout>
             {[...new Set(notices)].map((notice) => (
-              <p key={notice}>{notice}</p>
+              <p key={notice}>{noticeWithSettings(notice)}</p>
             ))}
           </Callout>
         )}

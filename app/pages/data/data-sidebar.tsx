@@ -1,12 +1,12 @@
 import { FilePlus, FolderPlus, Table } from "lucide-react";
 import type { Roles } from "#workbench/project/roles.ts";
 import { engine } from "../../engine/client.ts";
-import { describeChoice } from "../../engine/read-choices.ts";
 import { optionOfColumn } from "../../features/cells/use-name-choices.ts";
 import { changeReading, confirmAndAddSamples, joinMetadata } from "../../features/opening/opening.ts";
 import { FileButton } from "../../files/file-button.tsx";
 import { changeProject, useProject } from "../../project/project-store.ts";
 import { Section } from "../../ui/containers.tsx";
+import { describeChoice } from "../../ui/read-choices.ts";
 import { OptionalSelect, Select } from "../../ui/select.tsx";
 
 const ROLES: { role: keyof Roles; label: string; help: string }[] = [

@@ -22,7 +22,6 @@ import type { Project } from "#workbench/project/project.ts";
 import { writeFile } from "../../engine/file-writer.engine.ts";
 import type { EngineJob } from "../../engine/protocol.ts";
 import { currentBackend, currentProject, openedProject } from "../../engine/session.engine.ts";
-import { withoutFlags } from "../../engine/wording.ts";
 import type { DroppedFile } from "../../files/dropped-files.ts";
 import { withTitles } from "../../views/parameters/parameter-titles.ts";
 
@@ -153,9 +152,7 @@ export function view(id: string) {
   return {
     ...{ id, name, groups, startedFrom, replicates, parameters, seed },
     citation: SCADIE_CITATION,
-    notices: result.notices.map((notice) =>
-      withTitles(withoutFlags(notice), describeParameters(scadieParameters)),
-    ),
+    notices: result.notices.map((notice) => withTitles(notice, describeParameters(scadieParameters))),
     genes: result.genes.length,
     markers: result.markers?.length,
     groupSizes: groups.map((_, group) => groupOf.filter((own) => own === group).length),

@@ -32,6 +32,7 @@ export function negativeValue(place: Place, cell: number, gene: number, value: n
   return new InputError({
     code: "negative-count",
     message: `${place.file} has a negative count, ${value}, for ${describeEntry(place, cell, gene)}.`,
-    hint: "Counts and log values cannot be negative. Mend the file, or pass --values scaled if the values are centred.",
+    hint: "Counts and log values cannot be negative. Fix the file or, if the values are centred, say so.",
+    remedies: [{ option: "values", value: "scaled" }],
   });
 }

@@ -1,4 +1,5 @@
 import { formatCount, InputError, quoteList } from "#compute/errors.ts";
+import { withRemedies } from "#compute/remedies.ts";
 import { stackColumns, takeColumn, textAt } from "../columns.ts";
 import type { Column, ReadOptions } from "../dataset.ts";
 import { makeUnique } from "../names.ts";
@@ -35,7 +36,8 @@ function noSharedGenes(samples: readonly Sample[]): InputError {
   return new InputError({
     code: "no-shared-genes",
     message: `No gene is in every sample: ${examples.join(", and ")}.`,
-    hint: "Use files of one species that name genes the same way (all symbols or all ids), or keep every gene with --genes union.",
+    hint: "Use files of one species that name genes the same way (all symbols or all ids), or keep every gene.",
+    remedies: [{ option: "genes", value: "union" }],
   });
 }
 
@@ -98,7 +100,9 @@ export function mergeGenes(samples: readonly Sample[], keep: NonNullable<ReadOpt
   const outcome =
     keep === "union"
       ? "All are kept, with zeros where a sample lacks a gene."
-      : "Only the shared ones are kept; --genes union keeps all.";
+      : withRemedies("Only the shared ones are kept, unless you ask for all.", [
+          { option: "genes", value: "union" },
+        ]);
   const fewest = Math.min(...keys.map((list) => list.length));
   const warning = shared < fewest / 2 ? " That is few: check that species and gene naming agree." : "";
   return {

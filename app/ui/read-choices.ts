@@ -1,5 +1,6 @@
+import { type Remedy, renameRemedies } from "#compute/remedies.ts";
 import type { ReadOptions } from "#io/dataset.ts";
-import type { Option } from "../ui/select.tsx";
+import type { Option } from "./select.tsx";
 
 interface ChoiceWords {
   /** As a field's label, and as a question. */
@@ -33,15 +34,25 @@ const WORDS: Record<keyof ReadOptions, ChoiceWords> = {
   },
 };
 
+export function isReadOption(option: string): option is keyof ReadOptions {
+  return Object.hasOwn(WORDS, option);
+}
+
+/** Only a reader's options are named: the hints for the others say which field they mean. */
+export function settingOf({ option }: Remedy): string | undefined {
+  return isReadOption(option) ? `${WORDS[option].label} setting` : undefined;
+}
+
+export function noticeWithSettings(notice: string): string {
+  return renameRemedies(notice, settingOf);
+}
+
 /** A reader's option and its values, in the user's words. */
 export function describeChoice(
   option: string,
   available: readonly string[],
 ): ChoiceWords & { options: Option[] } {
-  const words = Object.entries(WORDS).find(([name]) => name === option)?.[1] ?? {
-    label: option,
-    title: `Which ${option}?`,
-  };
+  const words = isReadOption(option) ? WORDS[option] : { label: option, title: `Which ${option}?` };
   const labels = new Map(Object.entries(words.values ?? {}));
   return { ...words, options: available.map((id) => ({ id, label: labels.get(id) ?? id })) };
 }

@@ -19,7 +19,9 @@ export interface MethodInput {
   readonly mergedGenes?: "intersection" | "union";
   /** Complete, with no unused level, numbered by first appearance. */
   readonly batch: Factor;
-  /** The names of the cell columns that play each role. */
+  /** Further columns to correct, each like `batch`. Empty unless the method declares `usesCovariates`. */
+  readonly covariates: readonly (Factor & { readonly name: string })[];
+  /** The names of the cell columns that play each role. A run goes out of date with each one that it looks at. */
   readonly roles: { readonly batch: string; readonly label?: string; readonly condition?: string };
   /** Any cell column as a factor. Throws an `InputError` that lists the columns if there is none of that name. */
   factor(column: string): Factor;
@@ -111,6 +113,10 @@ export interface Method<Schema extends z.ZodObject = z.ZodObject> {
     readonly values: "counts" | "non-negative" | "any";
     readonly minBatches: 1 | 2;
   };
+  /** Whether it corrects `input.covariates` beside the batch. If not, a run that leaves some says so. */
+  readonly usesCovariates?: boolean;
+  /** What to tell the user about the design. A column that only this looks at does not put the run out of date. */
+  cautions?(input: MethodInput, parameters: z.output<Schema>): string[];
   /** Rough seconds on two cores at the defaults: it orders a comparison and warns of long runs. */
   estimateSeconds(size: DataSize): number;
   /** Rough bytes of its own largest tables. Leave it out if they are smaller than those of the shared steps. */

@@ -4,6 +4,7 @@ import { textAt } from "#io/columns.ts";
 import { findGene } from "#workbench/genes/expression.ts";
 import { requireColumn } from "#workbench/project/columns.ts";
 import type { Project } from "#workbench/project/project.ts";
+import { playedRoles } from "#workbench/project/roles.ts";
 import { keysOfRun, type Run } from "#workbench/runs/run.ts";
 import { resetColors, setColor } from "#workbench/views/colors.ts";
 import { currentProject } from "../../engine/session.engine.ts";
@@ -105,9 +106,11 @@ export function genes(): { names: readonly string[]; ids?: readonly string[] } {
 /** A cell's name, and its value in each column that has a role. */
 export function describe(cell: number): { name: string; roles: [column: string, text: string][] } {
   const { dataset, roles } = currentProject();
-  const played = Object.values(roles).flatMap((name): [string, string][] => {
-    const column = dataset.obs.get(name);
-    return column ? [[name, textAt(column, cell) ?? "missing"]] : [];
-  });
+  const played = [...new Set(playedRoles(roles).map(([, name]) => name))].flatMap(
+    (name): [string, string][] => {
+      const column = dataset.obs.get(name);
+      return column ? [[name, textAt(column, cell) ?? "missing"]] : [];
+    },
+  );
   return { name: dataset.cellNames[cell], roles: played };
 }

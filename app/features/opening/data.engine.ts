@@ -6,7 +6,7 @@ import { addMetadata } from "#workbench/open/metadata.ts";
 import { openProject } from "#workbench/open/open.ts";
 import { conditionsByBatch, setBatchCondition, typedConditions } from "#workbench/project/conditions.ts";
 import type { Project } from "#workbench/project/project.ts";
-import type { Roles } from "#workbench/project/roles.ts";
+import { mapRoles, type Roles } from "#workbench/project/roles.ts";
 import { removeOldDownloads } from "../../engine/file-writer.engine.ts";
 import type { EngineJob } from "../../engine/protocol.ts";
 import {
@@ -27,10 +27,7 @@ function sourcesOf(files: readonly DroppedFile[]) {
 
 function carryOver(earlier: Project, project: Project): void {
   if (earlier.source.cellNames.length === project.source.cellNames.length) {
-    const kept = Object.entries(earlier.roles).filter(
-      ([, name]) => name === undefined || project.columns.has(name),
-    );
-    project.setRoles(Object.fromEntries(kept));
+    project.setRoles(mapRoles(earlier.roles, (name) => (project.columns.has(name) ? name : undefined)));
   }
   for (const [batch, condition] of typedConditions(earlier)) {
     if (project.batch.levels.includes(batch)) setBatchCondition(project, batch, condition);

@@ -44,7 +44,9 @@ function Advice() {
   const { cellsId, cells, roles, columns, valueKind } = useProject();
   const parameters = useApplied();
   const idOf = (name?: string) => columns.find((column) => column.name === name)?.id;
-  const overview = useQuery([cellsId, roles, Object.values(roles).map(idOf)], () => engine.advise.overview());
+  const overview = useQuery([cellsId, roles, Object.values(roles).flat().map(idOf)], () =>
+    engine.advise.overview(),
+  );
   const hasCounts = valueKind === "counts";
   const advice = useJobQuery(
     "Measuring the overlap",

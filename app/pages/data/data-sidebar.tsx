@@ -1,5 +1,5 @@
 import { FilePlus, FolderPlus, Table } from "lucide-react";
-import type { Roles } from "#workbench/project/roles.ts";
+import type { SingleRole } from "#workbench/project/roles.ts";
 import { engine } from "../../engine/client.ts";
 import { optionOfColumn } from "../../features/cells/use-name-choices.ts";
 import { changeReading, confirmAndAddSamples, joinMetadata } from "../../features/opening/opening.ts";
@@ -9,7 +9,7 @@ import { Section } from "../../ui/containers.tsx";
 import { describeChoice } from "../../ui/read-choices.ts";
 import { OptionalSelect, Select } from "../../ui/select.tsx";
 
-const ROLES: { role: keyof Roles; label: string; help: string }[] = [
+const ROLES: { role: SingleRole; label: string; help: string }[] = [
   { role: "batch", label: "Batch", help: "The samples or experiments whose differences should go." },
   { role: "condition", label: "Condition", help: "The biological difference under study." },
   { role: "label", label: "Cell labels", help: "Known cell types, to colour and score by." },

@@ -122,10 +122,9 @@ test("runs from counts, with its figures and the values that it chose", async ()
 test.each([
   ["condition", 1],
   ["cell_type", 0],
-])("warns only if the batches are nested in the condition (%s)", async (condition, warnings) => {
-  const job = await testJob();
-  await harmony.run({ ...input, roles: { batch: "batch", condition } }, harmony.parameters.parse({}), job);
-  expect(job.notices.filter((notice) => notice.includes("confounded"))).toHaveLength(warnings);
+])("warns only if the batches are nested in the condition (%s)", (condition, warnings) => {
+  const cautions = harmony.cautions({ ...input, roles: { batch: "batch", condition } }, {});
+  expect(cautions.filter((notice) => notice.includes("confounded"))).toHaveLength(warnings);
 });
 
 test.each([

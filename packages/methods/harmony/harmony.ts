@@ -1,5 +1,4 @@
 import { crossTabulate, type Factor } from "#compute/factor.ts";
-import type { Job } from "#compute/job.ts";
 import { sumOf } from "#compute/statistics.ts";
 import { defineMethod, type MethodInput } from "../method.ts";
 import { type Covariate, designOf } from "./design.ts";
@@ -21,15 +20,10 @@ function predictability(predictor: Factor, outcome: Factor): number {
   return blind > 0 ? 1 - table.reduce((sum, row) => sum + errorsOf(row), 0) / blind : 0;
 }
 
-function warnOfConfounding(covariates: readonly Covariate[], input: MethodInput, job: Job): void {
-  const { condition } = input.roles;
-  if (condition === undefined) return;
-  for (const covariate of covariates) {
-    if (predictability(covariate, input.factor(condition)) < CONFOUNDED) continue;
-    job.notice(
-      `"${covariate.name}" is confounded with the condition "${condition}", so Harmony removes the condition's effect from the embedding too. Compare conditions on the original expression.`,
-    );
-  }
+function covariatesOf(input: MethodInput, named: string | string[] | undefined): Covariate[] {
+  const batch = { ...input.batch, name: input.roles.batch };
+  if (named === undefined) return [batch, ...input.covariates];
+  return [...new Set([named].flat())].map((name) => ({ ...input.factor(name), name }));
 }
 
 export const harmony = defineMethod({
@@ -44,15 +38,24 @@ export const harmony = defineMethod({
   // Three float32 tables of cells × clusters.
   estimateBytes: ({ cells }, { nClusters = 100 }) => 3 * 4 * cells * nClusters,
 
+  usesCovariates: true,
+
+  cautions(input, parameters) {
+    const { condition } = input.roles;
+    if (condition === undefined) return [];
+    return covariatesOf(input, parameters.covariates)
+      .filter((covariate) => predictability(covariate, input.factor(condition)) >= CONFOUNDED)
+      .map(
+        ({ name }) =>
+          `"${name}" is confounded with the condition "${condition}", so Harmony removes the condition's effect from the embedding too. Compare conditions on the original expression.`,
+      );
+  },
+
   async run(input, parameters, job) {
-    const names = [...new Set([parameters.covariates ?? input.roles.batch].flat())];
-    const covariates = names.map((name) => ({
-      ...(name === input.roles.batch ? input.batch : input.factor(name)),
-      name,
-    }));
+    const covariates = covariatesOf(input, parameters.covariates);
+    const names = covariates.map(({ name }) => name);
     const design = designOf(covariates);
     const settings = settingsOf(parameters, design);
-    warnOfConfounding(covariates, input, job);
 
     const { nPcs, normalize } = parameters;
     const scaleMin = -input.preprocessor.parameters.scaleMax;

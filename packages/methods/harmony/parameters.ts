@@ -7,8 +7,9 @@ export const harmonyParameters = z.strictObject({
     .union([z.array(z.string()).min(1), z.string()])
     .optional()
     .meta({
-      title: "Columns to remove",
-      description: "The cell columns whose effects are removed together. By default, the batch column.",
+      title: "Covariates",
+      description:
+        "The cell columns whose effects are removed together. By default, the batch and its covariates.",
       names: "column",
     }),
   nPcs: z.int().min(2).optional().meta({

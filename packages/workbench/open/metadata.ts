@@ -26,7 +26,7 @@ export async function addMetadata(
   const added = [...joined.obs].filter(([name, column]) => source.obs.get(name) !== column);
   for (const [name, column] of added) project.setSourceColumn(name, column);
   const guessed = Object.entries(guessRoles({ ...source, obs: new Map(added), sampleColumn: undefined }));
-  const current: Record<string, string | undefined> = project.roles;
+  const current: Record<string, unknown> = project.roles;
   project.setRoles(Object.fromEntries(guessed.filter(([role]) => current[role] === undefined)));
   for (const notice of joined.notices) monitor.notice(notice);
   return added.map(([name]) => name);

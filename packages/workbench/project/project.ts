@@ -13,7 +13,7 @@ import type { Json } from "#methods/method.ts";
 import { checkRunName, freeName, keysOfRun, type Run } from "../runs/run.ts";
 import { type RunEntry, RunStore } from "../runs/run-store.ts";
 import { type Columns, columnOfClusters, factorOfColumn, requireColumn } from "./columns.ts";
-import { batchFactor, guessRoles, type Roles } from "./roles.ts";
+import { batchFactor, guessRoles, mapRoles, playedRoles, type Roles } from "./roles.ts";
 import { subsetDataset, subsetRun } from "./subset.ts";
 
 export const DEFAULT_SEED = 1;
@@ -109,12 +109,25 @@ export class Project {
   /** Changes the roles that are named; `undefined` clears one. */
   setRoles(changes: Roles): void {
     const { columns } = this;
-    for (const name of Object.values(changes)) if (name !== undefined) requireColumn(columns, name);
-    if ("batch" in changes && changes.batch !== this.currentRoles.batch) {
-      batchFactor(columns, changes.batch, this.kept.cellNames);
-      this.currentPreprocessor = undefined;
+    const { cellNames } = this.kept;
+    for (const [role, name] of playedRoles(changes)) {
+      requireColumn(columns, name);
+      const isNew = !playedRoles(this.currentRoles).some((old) => old[0] === role && old[1] === name);
+      if (isNew && (role === "batch" || role === "sample" || role === "covariate"))
+        batchFactor(columns, name, cellNames, role);
     }
-    this.currentRoles = { ...this.currentRoles, ...changes };
+    if ("batch" in changes && changes.batch !== this.currentRoles.batch) this.currentPreprocessor = undefined;
+    const { covariates, ...single } = { ...this.currentRoles, ...changes };
+    const further = [...new Set(covariates)].filter((name) => name !== single.batch);
+    this.currentRoles = further.length > 0 ? { ...single, covariates: further } : single;
+  }
+
+  /** Each cell's sample, numbered by first appearance. With no sample column, its batch. */
+  get sample(): Factor {
+    const { sample } = this.currentRoles;
+    return sample === undefined
+      ? this.batch
+      : batchFactor(this.columns, sample, this.kept.cellNames, "sample");
   }
 
   /** Each cell's batch, numbered by first appearance. With no batch column, all cells are one batch. */
@@ -258,10 +271,8 @@ export class Project {
       });
     }
     this.store.rename(name, newName);
-    const follow = (column?: string) =>
-      column === keysOfRun(name).clusters ? keysOfRun(newName).clusters : column;
-    const { batch, condition, label } = this.currentRoles;
-    this.currentRoles = { batch: follow(batch), condition: follow(condition), label: follow(label) };
+    const [from, to] = [name, newName].map((run) => keysOfRun(run).clusters);
+    this.currentRoles = mapRoles(this.currentRoles, (column) => (column === from ? to : column));
   }
 
   removeRun(name: string): void {
@@ -281,10 +292,7 @@ export class Project {
 
   private clearLostRoles(): void {
     const { columns } = this;
-    const lost = Object.entries(this.currentRoles).filter(
-      ([, name]) => name !== undefined && !columns.has(name),
-    );
-    this.setRoles(Object.fromEntries(lost.map(([role]) => [role, undefined])));
+    this.setRoles(mapRoles(this.currentRoles, (name) => (columns.has(name) ? name : undefined)));
   }
 }
 

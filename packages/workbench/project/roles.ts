@@ -5,16 +5,41 @@ import { type Columns, factorOfColumn, requireColumn } from "./columns.ts";
 
 /** Which cell column plays which part. */
 export interface Roles {
+  /** One library or replicate. Without it, each batch is a sample. */
+  sample?: string;
   /** The technical groups to integrate. */
   batch?: string;
+  /** Further technical columns, whose effects go with the batch's. */
+  covariates?: readonly string[];
   /** The biological difference under study, which should survive integration. */
   condition?: string;
   /** Known cell types, for scoring and colouring. */
   label?: string;
 }
 
+/** The roles that one column plays. */
+export const SINGLE_ROLES = ["sample", "batch", "condition", "label"] as const;
+export type SingleRole = (typeof SINGLE_ROLES)[number];
+
+/** Each column that has a role, as [role, column]. */
+export function playedRoles({ covariates = [], ...single }: Roles): [role: string, column: string][] {
+  return [...Object.entries(single), ...covariates.map((name) => ["covariate", name])].filter(
+    (entry): entry is [string, string] => entry[1] !== undefined,
+  );
+}
+
+/** Every role, with its columns changed. A column that becomes `undefined` loses its role. */
+export function mapRoles(roles: Roles, change: (column: string) => string | undefined): Roles {
+  const covariates = roles.covariates?.flatMap((name) => change(name) ?? []);
+  return {
+    ...Object.fromEntries(SINGLE_ROLES.map((role) => [role, roles[role] && change(roles[role])])),
+    covariates: covariates?.length ? covariates : undefined,
+  };
+}
+
 // Matched against names in lower case without punctuation; the likeliest first.
-const NAME_PATTERNS: Record<keyof Roles, RegExp[]> = {
+const NAME_PATTERNS: Record<SingleRole, RegExp[]> = {
+  sample: [/^(sample|library|channel)s?(id|name)?$/, /^origident$/],
   batch: [
     /^batch(es|id|name|key)?$/,
     /batch/,
@@ -54,11 +79,12 @@ export function isGrouping(column: Column): boolean {
   return groups > 1 && groups * MIN_CELLS_PER_GROUP <= factor.codes.length;
 }
 
-function guessColumn(columns: Columns, role: keyof Roles): string | undefined {
+function guessColumn(columns: Columns, role: SingleRole): string | undefined {
   for (const pattern of NAME_PATTERNS[role]) {
     for (const [name, column] of columns) {
       if (!pattern.test(name.toLowerCase().replace(/[^a-z0-9]/g, "")) || !isGrouping(column)) continue;
-      if (role !== "batch" || !factorOfColumn(column).codes.includes(-1)) return name;
+      const mayHaveGaps = role === "condition" || role === "label";
+      if (mayHaveGaps || !factorOfColumn(column).codes.includes(-1)) return name;
     }
   }
   return undefined;
@@ -68,6 +94,7 @@ function guessColumn(columns: Columns, role: keyof Roles): string | undefined {
 export function guessRoles(dataset: Dataset): Roles {
   const { obs, sampleColumn } = dataset;
   return {
+    sample: sampleColumn ?? guessColumn(obs, "sample"),
     batch: sampleColumn ?? guessColumn(obs, "batch"),
     condition: guessColumn(obs, "condition"),
     label: guessColumn(obs, "label"),
@@ -77,11 +104,15 @@ export function guessRoles(dataset: Dataset): Roles {
 /** Making one reads every cell, and the batches are asked for at every turn. */
 const batches = new WeakMap<object, Factor>();
 
-/** Every cell's batch, numbered by first appearance. With no batch column, all cells are one batch. */
+/**
+ * Every cell's batch (or sample, or level of a covariate), numbered by first appearance. With no column, all cells
+ * are one group.
+ */
 export function batchFactor(
   columns: Columns,
   name: string | undefined,
   cellNames: readonly string[],
+  role: "batch" | "sample" | "covariate" = "batch",
 ): Factor {
   if (name === undefined) return { levels: ["all"], codes: new Int32Array(cellNames.length) };
   const column = requireColumn(columns, name);
@@ -91,15 +122,15 @@ export function batchFactor(
   const missing = batch.codes.filter((code) => code < 0).length;
   if (missing > 0) {
     throw new InputError({
-      code: "missing-batch",
-      message: `The batch column "${name}" has no value for ${missing} of the cells, the first being "${cellNames[batch.codes.indexOf(-1)]}".`,
-      hint: "Fill in those values, or choose another batch column.",
+      code: `missing-${role}`,
+      message: `The ${role} column "${name}" has no value for ${missing} of the cells, the first being "${cellNames[batch.codes.indexOf(-1)]}".`,
+      hint: `Fill in those values, or choose another ${role} column.`,
     });
   }
   if (batch.levels.length > Math.max(20, cellNames.length / 2)) {
     throw new InputError({
       code: "too-many-batches",
-      message: `The batch column "${name}" has ${batch.levels.length} different values for ${cellNames.length} cells.`,
+      message: `The ${role} column "${name}" has ${batch.levels.length} different values for ${cellNames.length} cells.`,
       hint: "Choose a column that names each cell's sample, donor or experiment.",
     });
   }

@@ -55,11 +55,9 @@ export async function integrate(
   const [methodJob, notices] = collectNotices(job);
   await checkpoint(job, method.title);
   const started = performance.now();
-  const result = await method.run(
-    createMethodInput(dataset, columns, roles, project.preprocessor),
-    parameters,
-    methodJob,
-  );
+  const input = createMethodInput(dataset, columns, roles, project.preprocessor);
+  for (const caution of method.cautions?.(input, parameters) ?? []) methodJob.notice(caution);
+  const result = await method.run(input, parameters, methodJob);
   checkFinite(
     method.title,
     result.embedding,

@@ -23,6 +23,10 @@ export function createMethodInput(
     geneIds,
     mergedGenes: kept === "intersection" || kept === "union" ? kept : undefined,
     batch,
+    covariates: (roles.covariates ?? []).map((name) => ({
+      ...batchFactor(columns, name, cellNames, "covariate"),
+      name,
+    })),
     roles: { ...roles, batch: roles.batch ?? "" },
     factor: (name) => (name === (roles.batch ?? "") ? batch : factorOfColumn(requireColumn(columns, name))),
     numbers: (name) => requireNumbers(columns, name),

@@ -99,7 +99,9 @@ test("exhausted memory is told, and a run that cannot fit offers a sketch", { ta
   await expect(page.getByRole("alert")).toContainText(/ran out of memory.*runs are unchanged/);
   await expectWork(app);
 
-  await page.evaluate(() => Object.defineProperty(navigator, "deviceMemory", { value: 0.001 }));
+  await engineOf(page).evaluate(
+    () => void Object.defineProperty(navigator, "deviceMemory", { value: 0.001 }),
+  );
   await app.button("Run Harmony").click();
   await expect(page.getByRole("dialog")).toContainText(/unlikely to fit.*needs about 1 MB/);
   await app.button(/^Use the command line/).click();

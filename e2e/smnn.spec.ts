@@ -1,4 +1,5 @@
 import { readSaved } from "./support/saved-file.ts";
+import { simulatedFile } from "./support/test-data.ts";
 import { demoPath, expect, test } from "./support/workbench.ts";
 
 const MARKERS = "pDC: gzmb, IGJ\nCD1C\tCD1C\tCLEC10A\nCD16: FCGR3A, NOSUCHGENE";
@@ -50,4 +51,19 @@ test("SMNN takes its cell types from corrected marker labels, or from a column",
   };
   expect(countsOf("smnn").pDC).toEqual([keptCells, 0]);
   expect(countsOf("smnn_2").pDC).toEqual([96, 96]);
+});
+
+test("corrections are dropped as soon as another page changes the clusters", async ({ app, page }) => {
+  await app.open(await simulatedFile());
+  await app.goTo("Integrate");
+  await app.chooseMethod("SMNN");
+  await app.button("Choose cell types…").click();
+  await page.getByRole("dialog").getByRole("cell").getByRole("button").first().click();
+  await page.getByRole("option", { name: "Unlabelled" }).click();
+  await app.button("Use these labels").click();
+  await expect(app.region("New run")).toContainText("1 cluster corrected");
+
+  await app.goTo("Data");
+  await app.choose("Batch", "None");
+  await expect(app.region("Messages")).toContainText("corrections of their labels no longer apply");
 });

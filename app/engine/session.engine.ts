@@ -4,6 +4,7 @@ import { InputError } from "#compute/errors.ts";
 import type { Monitor } from "#compute/job.ts";
 import { type BackendChoice, selectBackend } from "#workbench/platform/backends.ts";
 import type { Project } from "#workbench/project/project.ts";
+import { usableBytes } from "#workbench/runs/memory.ts";
 import { type JobEvent, NO_JOB } from "./protocol.ts";
 
 let project: Project | undefined;
@@ -54,6 +55,12 @@ export async function currentBackend(monitor?: Monitor): Promise<Backend> {
     starting = undefined;
   });
   return starting;
+}
+
+/** What a run may take in this browser. Not all of them tell the computer's memory, in GiB. */
+export function availableBytes(): number {
+  const { deviceMemory } = navigator as { deviceMemory?: number };
+  return usableBytes(deviceMemory && deviceMemory * 2 ** 30);
 }
 
 const ids = new WeakMap<object, number>();

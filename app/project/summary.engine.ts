@@ -4,6 +4,7 @@ import { methods } from "#methods/registry.ts";
 import { factorOfColumn } from "#workbench/project/columns.ts";
 import type { Project } from "#workbench/project/project.ts";
 import { IMPORTED, keysOfRun, type Run } from "#workbench/runs/run.ts";
+import { uncorrectedFor } from "#workbench/runs/uncorrected.ts";
 import { colorsOf } from "#workbench/views/colors.ts";
 import { idOf, openedProject } from "../engine/session.engine.ts";
 import { viewOf } from "./saved-view.engine.ts";
@@ -81,6 +82,9 @@ function summarizeProject(project: Project) {
     embeddings: Array.from(dataset.obsm, ([key, { cols }]) => ({ key, dims: cols })),
     preprocessing: project.preprocessing,
     runs: project.runs.map(summarizeRun),
+    /** The uncorrected run to set beside a new run, and beside each run that there is. */
+    uncorrected: uncorrectedFor(project)?.name,
+    uncorrectedByRun: new Map(project.runs.map((run) => [run.name, uncorrectedFor(project, run)?.name])),
     runsSetAside: project.runsSetAside,
     backend: project.backend.name,
   };

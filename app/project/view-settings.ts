@@ -1,7 +1,7 @@
 import type { LayoutKind } from "#workbench/runs/run.ts";
 import type { ParameterValues } from "../views/parameters/parameter-form.tsx";
 import { createProjectState, useProject } from "./project-store.ts";
-import type { ProjectSummary, RunSummary } from "./summary.engine.ts";
+import type { RunSummary } from "./summary.engine.ts";
 
 /** What the cells are coloured by. The last three, and corrected genes, belong to whichever run is shown. */
 export type ColorBy =
@@ -60,14 +60,3 @@ export function useSelectedRun(): RunSummary | undefined {
 }
 
 export const UNCORRECTED = "uncorrected";
-
-/** The newest uncorrected run that was prepared in the same way: by default, as a new run would be. */
-export function baselineOf(project: ProjectSummary, run?: RunSummary): RunSummary | undefined {
-  const recipe = JSON.stringify(
-    run ? [run.batch, run.steps.preprocess] : [project.roles.batch, project.preprocessing],
-  );
-  return project.runs.findLast(
-    ({ method, batch, steps }) =>
-      method === UNCORRECTED && JSON.stringify([batch, steps.preprocess]) === recipe,
-  );
-}

@@ -2,23 +2,20 @@ import { alignLayout } from "#analysis/layout/align.ts";
 import { METRICS } from "#analysis/metrics/catalog.ts";
 import { metricParameters } from "#analysis/metrics/parameters.ts";
 import { describeParameters } from "#analysis/parameters.ts";
-import { COMPARISON_KEY, type CompareOptions, type Comparison, compare } from "#workbench/compare/compare.ts";
+import { COMPARISON_KEY, type Comparison } from "#workbench/compare/compare.ts";
 import { planComparison } from "#workbench/compare/plan.ts";
+import { type ComparisonRequest, requestComparison } from "#workbench/compare/request-comparison.ts";
 import { sketchOf } from "#workbench/compare/sketch.ts";
 import type { Project } from "#workbench/project/project.ts";
 import { scorableEmbeddings } from "#workbench/score/score.ts";
 import { type Scoreboard, scoreboard } from "#workbench/score/scoreboard.ts";
 import type { EngineJob } from "../../engine/protocol.ts";
-import { currentProject } from "../../engine/session.engine.ts";
+import { availableBytes, currentProject } from "../../engine/session.engine.ts";
 import { summarizeRun } from "../../project/summary.engine.ts";
 import type { ColorBy } from "../../project/view-settings.ts";
 import type { CellValues } from "../../views/embedding/coloring.ts";
 import { valuesOf } from "../cells/cells.engine.ts";
 
-export type ComparisonRequest = Pick<
-  CompareOptions,
-  "methods" | "sweep" | "sketch" | "scoring" | "embeddings" | "umap"
->;
 export type Offer = ReturnType<typeof offer>;
 export type Standings = ReturnType<typeof standings>;
 
@@ -42,11 +39,12 @@ function controlOf(task: string): AbortController {
   return control;
 }
 
-export async function run(job: EngineJob<Comparison["tasks"]>, request: ComparisonRequest): Promise<void> {
+export function run(job: EngineJob<Comparison["tasks"]>, request: Omit<ComparisonRequest, "availableBytes">) {
   taskControls.clear();
-  await compare(currentProject(), {
+  return requestComparison(currentProject(), {
     ...job,
     ...request,
+    availableBytes: availableBytes(),
     signalFor: (task) => controlOf(task).signal,
     onUpdate: ({ tasks }) => job.update(tasks),
   });

@@ -1,4 +1,5 @@
 import type { InputErrorData } from "#compute/errors.ts";
+import type { ComparisonRequest } from "#workbench/compare/request-comparison.ts";
 import type { ComparisonTask } from "#workbench/compare/tasks.ts";
 import { engine } from "../../engine/client.ts";
 import { showFault } from "../../engine/messages.ts";
@@ -7,8 +8,7 @@ import { goTo, usePage } from "../../project/navigation.ts";
 import { changeProject, createProjectState, refreshProject } from "../../project/project-store.ts";
 import { selectRun, useViewSettings } from "../../project/view-settings.ts";
 import type { ParameterValues } from "../../views/parameters/parameter-form.tsx";
-import { sketchIfTooLarge } from "../integration/memory-check.ts";
-import type { ComparisonRequest } from "./compare.engine.ts";
+import { askingIfTooLarge } from "../integration/memory-question.ts";
 
 export const COMPARISON_JOB = "comparison";
 
@@ -38,27 +38,10 @@ export const useComparison = createProjectState<ComparisonState>({
 
 /** Compares the ticked methods and embeddings, or only adds the given methods or sweep to the board. */
 export async function startComparison(only?: Pick<ComparisonRequest, "methods" | "sweep">): Promise<void> {
-  const sweep = only?.sweep;
   const { leftOut, usesAllCells, scoring } = useComparison.getState();
-  const sketch = usesAllCells ? false : undefined;
-  const isTicked = (id: string) => !leftOut.includes(id);
-  useComparison.setState({ fault: undefined, tasks: [], swept: sweep?.method });
-
-  async function work(job: JobTicket<readonly ComparisonTask[]>): Promise<void> {
-    const offer = await engine.compare.offer(sketch);
-    const methods = only ? (only.methods ?? []) : offer.runs.map(({ method }) => method).filter(isTicked);
-    const planned = offer.runs.filter(({ method }) => method === sweep?.method || methods.includes(method));
-    const smaller = offer.sketchCells === undefined ? await sketchIfTooLarge(planned) : undefined;
-    await engine.compare.run(job, {
-      sweep,
-      sketch: smaller ?? sketch,
-      scoring,
-      methods,
-      embeddings: offer.embeddings.filter(isTicked),
-      umap: useViewSettings.getState().layoutParameters,
-    });
-  }
-
+  const umap = useViewSettings.getState().layoutParameters;
+  const request = { ...only, leftOut, scoring, umap, sketch: usesAllCells ? (false as const) : undefined };
+  useComparison.setState({ fault: undefined, tasks: [], swept: only?.sweep?.method });
   const outcome = await changeProject(
     {
       title: "Comparing methods",
@@ -74,15 +57,15 @@ export async function startComparison(only?: Pick<ComparisonRequest, "methods" |
         if (usePage.getState() !== "compare") showFault(fault);
       },
     },
-    work,
+    (job: JobTicket<readonly ComparisonTask[]>) =>
+      askingIfTooLarge((ifTooLarge) => engine.compare.run(job, { ...request, ifTooLarge })),
   );
   useComparison.setState(({ tasks }) => ({
     tasks: tasks.map((task) =>
       task.status === "waiting" || task.status === "running" ? { ...task, status: "cancelled" } : task,
     ),
   }));
-  const recommended = outcome.ok && (await engine.compare.standings()).board.recommendation?.run;
-  if (recommended) selectRun(recommended);
+  if (outcome.ok && outcome.value.recommended !== undefined) selectRun(outcome.value.recommended);
 }
 
 /** From another page: goes to the board and fills it. */

@@ -1,14 +1,12 @@
-import { parseParameters } from "#analysis/parameters.ts";
 import type { Method } from "#methods/method.ts";
-import { methodById, methods } from "#methods/registry.ts";
+import { methods } from "#methods/registry.ts";
 import type { Project } from "#workbench/project/project.ts";
 import { describeMethod } from "#workbench/runs/describe-methods.ts";
-import { type IntegrateOptions, integrate } from "#workbench/runs/integrate.ts";
-import { keepSketch, memoryShortfall } from "#workbench/runs/memory.ts";
-import { checkNeeds, unmetNeed } from "#workbench/runs/method-input.ts";
-import type { Given } from "#workbench/runs/run-steps.ts";
+import { unmetNeed } from "#workbench/runs/method-input.ts";
+import { type ComingRun, type RunRequest, requestRun, suggestedMethod } from "#workbench/runs/request-run.ts";
 import type { EngineJob } from "../../engine/protocol.ts";
-import { currentProject } from "../../engine/session.engine.ts";
+import { availableBytes, currentProject } from "../../engine/session.engine.ts";
+import { type ProjectSummary, summarize } from "../../project/summary.engine.ts";
 import { frameSender } from "../runs/runs.engine.ts";
 
 export type MethodSummary = ReturnType<typeof listMethods>[number];
@@ -27,32 +25,35 @@ export function listMethods() {
     ...describeMethod(method),
     panel: method.panel,
     seconds: method.estimateSeconds(size),
+    isSuggested: method.id === suggestedMethod(project),
     obstacle: obstacleTo(method, project),
   }));
 }
 
-/** Throws what would refuse the run, before any work is done for it. Returns the name that it would get. */
-export function plan(methodId: string, parameters: Given): string {
-  const project = currentProject();
-  const method = methodById(methodId);
-  parseParameters(method.title, method.parameters, parameters);
-  checkNeeds(method, project);
-  return project.freeRunName(method.id);
-}
-
-export function shortfall(methodId: string, availableBytes: number, parameters: Given) {
-  return memoryShortfall(currentProject(), methodId, availableBytes, parameters);
-}
-
-export function sketch(cells: number): void {
-  keepSketch(currentProject(), cells);
-}
+/** Those that follow a change bring the project with them, as the engine is then too busy to be asked. */
+export type RunUpdate =
+  | { kind: "start"; coming: ComingRun; project?: ProjectSummary }
+  | { kind: "frame"; run: string; positions: Float32Array }
+  | { kind: "made"; run: string; project?: ProjectSummary };
 
 export async function run(
-  job: EngineJob<Float32Array>,
+  job: EngineJob<RunUpdate>,
   methodId: string,
-  options: Pick<IntegrateOptions, "parameters" | "seed" | "umap">,
-): Promise<string> {
-  return (await integrate(currentProject(), methodId, { ...job, ...options, onFrame: frameSender(job) }))
-    .name;
+  request: Pick<RunRequest, "parameters" | "seed" | "umap" | "ifTooLarge">,
+) {
+  const senders = new Map<string, ReturnType<typeof frameSender>>();
+  const shortfall = await requestRun(currentProject(), methodId, {
+    ...job,
+    ...request,
+    availableBytes: availableBytes(),
+    onStart: (coming) => job.update({ kind: "start", coming, project: summarize() }),
+    onFrame(run, frame) {
+      const send =
+        senders.get(run) ?? frameSender((positions) => job.update({ kind: "frame", run, positions }));
+      senders.set(run, send);
+      send(frame);
+    },
+    onRun: (run) => job.update({ kind: "made", run, project: summarize() }),
+  });
+  return { shortfall };
 }

@@ -1,28 +1,20 @@
 import type { InputErrorData } from "#compute/errors.ts";
+import type { ComingRun } from "#workbench/runs/request-run.ts";
 import { engine } from "../../engine/client.ts";
 import { showFault } from "../../engine/messages.ts";
-import type { JobTicket } from "../../engine/protocol.ts";
 import { type Query, useQuery } from "../../engine/use-query.ts";
 import { usePage } from "../../project/navigation.ts";
 import {
   changeProject,
   createProjectState,
-  refreshProject,
   useProject,
+  useProjectStore,
 } from "../../project/project-store.ts";
-import type { ProjectSummary } from "../../project/summary.engine.ts";
-import { baselineOf, selectRun, UNCORRECTED, useViewSettings } from "../../project/view-settings.ts";
+import { selectRun, useViewSettings } from "../../project/view-settings.ts";
 import type { ParameterValues } from "../../views/parameters/parameter-form.tsx";
 import { showFrame } from "../runs/use-layout.ts";
-import type { MethodSummary } from "./integrate.engine.ts";
-import { sketchIfTooLarge } from "./memory-check.ts";
-
-/** A run that is being made, and the uncorrected run that it is shown beside. */
-export interface PendingRun {
-  name: string;
-  title: string;
-  baseline?: string;
-}
+import type { MethodSummary, RunUpdate } from "./integrate.engine.ts";
+import { askingIfTooLarge } from "./memory-question.ts";
 
 interface Integration {
   /** The form's method; by default the suggested one. */
@@ -31,7 +23,8 @@ interface Integration {
   parameters: Readonly<Record<string, ParameterValues | undefined>>;
   seed?: number;
   fault?: InputErrorData;
-  pending?: PendingRun;
+  /** The run that is being made. */
+  pending?: ComingRun;
   /** Whether the views follow the pending run; selecting another run ends that. */
   isWatching: boolean;
 }
@@ -43,15 +36,11 @@ export function useMethods(): Query<MethodSummary[]> {
   return useQuery([cellsId, batches.length], () => engine.integrate.listMethods());
 }
 
-/** Harmony is quick, and takes every kind of values. */
-function suggestedMethod({ batches }: ProjectSummary): string {
-  return batches.length > 1 ? "harmony" : UNCORRECTED;
-}
-
 export function useChosenMethod(methods: readonly MethodSummary[]): MethodSummary {
-  const project = useProject();
-  const id = useIntegration(({ method }) => method) ?? suggestedMethod(project);
-  return methods.find((method) => method.id === id) ?? methods[0];
+  const chosen = useIntegration(({ method }) => method);
+  return (
+    methods.find(({ id, isSuggested }) => (chosen === undefined ? isSuggested : id === chosen)) ?? methods[0]
+  );
 }
 
 export function chooseMethod(method: string): void {
@@ -63,41 +52,31 @@ export function viewRun(name: string): void {
   selectRun(name);
 }
 
-/** Queues a run with the form's parameters, and then an uncorrected one to compare it with if there is none. */
-export async function startRun({ id, title }: Pick<MethodSummary, "id" | "title">): Promise<void> {
-  const { parameters: byMethod, seed } = useIntegration.getState();
-  const parameters = byMethod[id] ?? {};
-  const umap = useViewSettings.getState().layoutParameters;
-  const framed: string[] = [];
-  useIntegration.setState({ fault: undefined });
-
-  async function work(job: JobTicket<Float32Array>): Promise<void> {
-    // Each answer waits for the page to be drawn, so they are asked for together.
-    const [name, newBaseline, project] = await Promise.all([
-      engine.integrate.plan(id, parameters),
-      engine.integrate.plan(UNCORRECTED, {}),
-      refreshProject(),
-    ]);
-    const sketch = await sketchIfTooLarge([{ method: id, title, parameters }]);
-    if (sketch !== undefined) await engine.integrate.sketch(sketch).then(refreshProject);
-    const existing = project && baselineOf(project)?.name;
-    const baseline = id === UNCORRECTED ? undefined : (existing ?? newBaseline);
-    useIntegration.setState({ pending: { name, title, baseline }, isWatching: true });
-    framed.unshift(name);
-    const made = await engine.integrate.run(job, id, { parameters, seed, umap });
-    if (useIntegration.getState().isWatching) selectRun(made);
-    if (baseline === undefined || existing !== undefined) return;
-    // It comes second, because on a large dataset it takes minutes that the wanted run should not wait for.
-    await refreshProject();
-    showFrame(name, "umap", undefined);
-    framed.unshift(baseline);
-    await engine.integrate.run(job, UNCORRECTED, { umap });
+function follow(update: RunUpdate): void {
+  if (update.kind !== "frame") useProjectStore.setState({ project: update.project });
+  const { pending, isWatching } = useIntegration.getState();
+  switch (update.kind) {
+    case "start":
+      useIntegration.setState({ pending: update.coming, isWatching: true });
+      break;
+    case "frame":
+      showFrame(update.run, "umap", update.positions);
+      break;
+    case "made":
+      if (isWatching && update.run === pending?.name) selectRun(update.run);
+      showFrame(update.run, "umap", undefined);
   }
+}
 
+/** Queues a run with the form's parameters. */
+export async function startRun({ id, title }: Pick<MethodSummary, "id" | "title">): Promise<void> {
+  const { parameters, seed } = useIntegration.getState();
+  const request = { parameters: parameters[id], seed, umap: useViewSettings.getState().layoutParameters };
+  useIntegration.setState({ fault: undefined });
   await changeProject(
     {
       title: `Running ${title}`,
-      onUpdate: (positions) => showFrame(framed[0], "umap", positions),
+      onUpdate: follow,
       // The run keeps its notices, and its details show them.
       onNotice: () => {},
       onFault(fault) {
@@ -105,8 +84,10 @@ export async function startRun({ id, title }: Pick<MethodSummary, "id" | "title"
         if (usePage.getState() !== "integrate") showFault(fault);
       },
     },
-    work,
+    (job) => askingIfTooLarge((ifTooLarge) => engine.integrate.run(job, id, { ...request, ifTooLarge })),
   );
-  for (const name of framed) showFrame(name, "umap", undefined);
+  const { pending } = useIntegration.getState();
+  for (const name of [pending?.name, pending?.baseline])
+    if (name !== undefined) showFrame(name, "umap", undefined);
   useIntegration.setState({ pending: undefined });
 }

@@ -14,14 +14,14 @@ const FRAME_MS_PER_CELL = 0.002;
 
 /** An `onFrame` that sends a layout's positions to the page, no faster than it can draw them. */
 export function frameSender(
-  job: EngineJob<Float32Array>,
+  send: (positions: Float32Array) => void,
 ): (positions: { rows: number; data: Float32Array }) => void {
   let due = 0;
   return ({ rows, data }) => {
     if (performance.now() < due) return;
     due = performance.now() + FRAME_INTERVAL_MS + rows * FRAME_MS_PER_CELL;
     // A view would send, or share, the whole of the engine's memory.
-    job.update(data.slice());
+    send(data.slice());
   };
 }
 
@@ -42,7 +42,7 @@ export function figures(run: string): readonly Figure[] {
 }
 
 export async function layOut(job: EngineJob<Float32Array>, run: string, kind: LayoutKind, parameters: Given) {
-  await layOutRun(currentProject(), run, kind, { ...job, parameters, onFrame: frameSender(job) });
+  await layOutRun(currentProject(), run, kind, { ...job, parameters, onFrame: frameSender(job.update) });
 }
 
 export async function cluster(job: EngineJob, run: string, parameters: Given): Promise<void> {

@@ -6,7 +6,6 @@ import { useJobQuery } from "../../engine/use-query.ts";
 import { useCellValues } from "../../features/cells/use-coloring.ts";
 import { RunView } from "../../features/runs/run-view.tsx";
 import { refreshProject, useProject } from "../../project/project-store.ts";
-import { baselineOf } from "../../project/view-settings.ts";
 import { formatCount } from "../../ui/format.ts";
 import { useTheme } from "../../ui/theme.ts";
 import { colorCells } from "../../views/embedding/coloring.ts";
@@ -19,7 +18,7 @@ const TITLE = "Shared cells";
 /** The uncorrected cells, grey unless their cluster has a close counterpart in another batch. */
 export function SharedCells({ shared }: { shared: Advice["cells"]["shared"] }) {
   const project = useProject();
-  const baseline = baselineOf(project);
+  const baseline = project.uncorrected;
   const making = useJobQuery("Laying out the cells", baseline ? undefined : project.cellsId, (job) =>
     engine.advise.addUncorrected(job).finally(refreshProject),
   );
@@ -35,7 +34,7 @@ export function SharedCells({ shared }: { shared: Advice["cells"]["shared"] }) {
     <div className={styles.shared}>
       {baseline ? (
         <RunView
-          run={baseline.name}
+          run={baseline}
           title={TITLE}
           detail={`${formatCount(count, "cell")} with a match in another batch`}
           colors={{ ...batches, value: coloring, colorBy, highlight: shared }}

@@ -14,7 +14,7 @@ function Thumbnail({ picture, onPress }: { picture: Picture; onPress(): void }) 
   }, [picture]);
   return (
     <AriaButton onPress={onPress}>
-      {svg ? <SvgImage svg={svg} label="" /> : <span className={styles.preview} aria-busy />}
+      {svg ? <SvgImage svg={svg} label="" /> : <span className={styles.placeholder} aria-busy />}
       <span>{picture.title}</span>
     </AriaButton>
   );

@@ -7,7 +7,7 @@ import { suitsLabels } from "../../features/cells/use-coloring.ts";
 import { type ExploreColumns, testOf, useExplore } from "../../features/exploration/explore-state.ts";
 import { maskOfCells } from "../../features/exploration/selection.ts";
 import type { ProjectSummary, RunSummary } from "../../project/summary.engine.ts";
-import { baselineOf, type ColorBy, LAYOUT_TITLES, useViewSettings } from "../../project/view-settings.ts";
+import { type ColorBy, LAYOUT_TITLES, useViewSettings } from "../../project/view-settings.ts";
 import { colorCells } from "../../views/embedding/coloring.ts";
 import { panelPointScale } from "../../views/embedding/panels.ts";
 import { embeddingPicture } from "../../views/pictures/embedding-picture.ts";
@@ -66,7 +66,7 @@ async function views(
   const { batch, condition, label } = project.roles;
   const names = new Set([batch, condition, run.clusterColumn, label, columns.groups, columns.labelColumn]);
   const ofColumns = [...names].flatMap((name) => project.columns.filter((column) => column.name === name));
-  const baseline = baselineOf(project, run);
+  const baseline = project.runs.find(({ name }) => name === project.uncorrectedByRun.get(run.name));
   const isBefore = baseline && baseline.name !== run.name && batch !== undefined;
   const pictures = await Promise.all([
     isBefore ? viewOf(project, baseline, { kind: "column", name: batch }) : [],

@@ -9,7 +9,7 @@ import { MethodCards } from "../../features/integration/method-cards.tsx";
 import { ViewToolbar } from "../../features/runs/view-toolbar.tsx";
 import { goTo } from "../../project/navigation.ts";
 import { useProject } from "../../project/project-store.ts";
-import { baselineOf, UNCORRECTED, useSelectedRun } from "../../project/view-settings.ts";
+import { UNCORRECTED, useSelectedRun } from "../../project/view-settings.ts";
 import { Button } from "../../ui/button.tsx";
 import { Card } from "../../ui/containers.tsx";
 import { PageLayout } from "../../ui/page-layout.tsx";
@@ -51,8 +51,9 @@ function Workspace({ methods }: { methods: readonly MethodSummary[] }) {
     );
   }
 
-  const fitting = run?.method === UNCORRECTED ? undefined : (baselineOf(project, run) ?? baselineOf(project));
-  const baseline = watched ? watched.baseline : fitting?.name;
+  const fitting =
+    run?.method === UNCORRECTED ? undefined : (project.uncorrectedByRun.get(name) ?? project.uncorrected);
+  const baseline = watched ? watched.baseline : fitting;
   const method = methods.find(({ id }) => id === run?.method);
   const inspector = (
     <>

@@ -35,6 +35,18 @@ function checkFinite(
   throw new InputError({ code: "not-finite", message, hint });
 }
 
+/** Refuses, before any work, all that can be refused. Returns the method's parameters with their defaults. */
+export function checkRequest(project: Project, methodId: string, options: IntegrateOptions) {
+  const { name, cluster, umap } = options;
+  const method = methodById(methodId);
+  const parameters = parseParameters(method.title, method.parameters, options.parameters);
+  if (cluster) parseParameters("Clustering", clusterParameters, cluster);
+  if (umap) parseParameters("UMAP", layoutParameters, umap);
+  if (name !== undefined) checkRunName(name);
+  checkNeeds(method, project);
+  return parameters;
+}
+
 /** Runs a method, clusters its embedding, lays it out, and adds the run to the project. */
 export async function integrate(
   project: Project,
@@ -44,12 +56,7 @@ export async function integrate(
   const { name, cluster, umap, onFrame, seed = DEFAULT_SEED } = options;
   const { dataset, columns, roles } = project;
   const method = methodById(methodId);
-  // Everything that can be refused is refused before the work starts.
-  const parameters = parseParameters(method.title, method.parameters, options.parameters);
-  if (cluster) parseParameters("Clustering", clusterParameters, cluster);
-  if (umap) parseParameters("UMAP", layoutParameters, umap);
-  if (name !== undefined) checkRunName(name);
-  checkNeeds(method, project);
+  const parameters = checkRequest(project, methodId, options);
 
   const job = project.job(options);
   const [methodJob, notices] = collectNotices(job);

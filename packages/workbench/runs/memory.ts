@@ -12,6 +12,13 @@ const PCA_BYTES = 2 ** 30;
 const GRAPH_BYTES_PER_CELL = 2500;
 /** Leaves room for what the estimate misses. */
 const SKETCH_SHARE = 0.5;
+/** All that WebAssembly can address. */
+const ENGINE_BYTES = 2 ** 32;
+
+/** What a run may take of a computer's memory, if that is known: half. */
+export function usableBytes(deviceBytes = Number.POSITIVE_INFINITY): number {
+  return Math.min(ENGINE_BYTES, deviceBytes / 2);
+}
 
 /** Rough bytes of working memory at a run's peak. The matrix itself is left out: it is open already. */
 export function estimateMemory(methodId: string, size: MemorySize, parameters: Given = {}): number {
@@ -44,7 +51,16 @@ function sizeOf({ source, dataset, preprocessing }: Project): MemorySize {
   };
 }
 
+export interface MemoryLimit {
+  readonly availableBytes: number;
+  /** What to do about a run that is unlikely to fit. By default nothing is done, and the {@link Shortfall} is returned. */
+  readonly ifTooLarge?: "sketch" | "try";
+}
+
 export interface Shortfall {
+  readonly method: string;
+  readonly title: string;
+  readonly availableBytes: number;
   readonly neededBytes: number;
   /** A number of cells that should fit. */
   readonly sketchCells: number;
@@ -66,7 +82,11 @@ export function memoryShortfall(
     estimateMemory(methodId, { ...size, cells }, parameters) > SKETCH_SHARE * availableBytes
   )
     cells *= 0.9;
+  const { id, title } = methodById(methodId);
   return {
+    method: id,
+    title,
+    availableBytes,
     neededBytes,
     sketchCells: Math.min(size.cells, Math.max(MIN_SKETCH_CELLS, Number(cells.toPrecision(2)))),
   };

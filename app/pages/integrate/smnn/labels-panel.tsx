@@ -1,21 +1,14 @@
 import { Tags } from "lucide-react";
-import { useEffect, useEffectEvent, useState } from "react";
-import { showNotice } from "../../../engine/messages.ts";
-import { createProjectState, useProject } from "../../../project/project-store.ts";
+import { useState } from "react";
 import { Button } from "../../../ui/button.tsx";
 import { formatCount } from "../../../ui/format.ts";
 import type { ParameterValues } from "../../../views/parameters/parameter-form.tsx";
-import {
-  countCorrections,
-  type LabelSettings,
-  labelSettingsOf,
-  withLabelSettings,
-} from "./label-settings.ts";
+import { countCorrections, type LabelSettings, labelSettingsOf } from "./label-settings.ts";
 import { LabelsDialog } from "./labels-dialog.tsx";
 import styles from "./smnn.module.css";
+import { watchCorrections } from "./stale-corrections.ts";
 
-/** What the clusters depended on when their labels were last corrected. */
-const useCorrected = createProjectState<{ clustering?: string }>({});
+watchCorrections();
 
 function describe({ column, markers, markerLabels, corrections }: LabelSettings): string {
   if (column === "none") return "None: any cells may pair.";
@@ -36,21 +29,7 @@ interface LabelsPanelProps {
 /** Where SMNN's labels come from, in the form of a new run. */
 export function LabelsPanel({ values, onChange }: LabelsPanelProps) {
   const [isOpen, setOpen] = useState(false);
-  const { cellsId, roles, preprocessing } = useProject();
   const settings = labelSettingsOf(values);
-  const clustering = JSON.stringify([cellsId, roles.batch, preprocessing, values.clusters, values.dataType]);
-
-  // Corrections name clusters by number, so they would land on other cells once the clusters change.
-  const dropStaleCorrections = useEffectEvent((current: string) => {
-    const earlier = useCorrected.getState().clustering ?? current;
-    useCorrected.setState({ clustering: current });
-    if (earlier === current || countCorrections(settings.corrections) === 0) return;
-    onChange(withLabelSettings(values, { ...settings, corrections: {} }));
-    showNotice(
-      "The clusters have changed, so your corrections of their labels no longer apply. Review them again.",
-    );
-  });
-  useEffect(() => dropStaleCorrections(clustering), [clustering]);
 
   return (
     <div className={styles.summary}>

@@ -6,7 +6,7 @@ const SCREENS = [
   { width: 1024, height: 768 },
   { width: 820, height: 1180 },
 ];
-const MAX_TABS = 80;
+const MAX_PRESSES = 80;
 
 /** The shell's regions clip what overflows them, so the document's own width would not show it. */
 function overflowing(page: Page): Promise<string[]> {
@@ -65,20 +65,22 @@ test.describe("with touch", () => {
   });
 });
 
-/** Presses Tab until the control has the focus. */
-async function tabTo(page: Page, control: Locator): Promise<void> {
+/** Presses the key until the control has the focus. */
+async function moveTo(page: Page, control: Locator, key = "Tab"): Promise<void> {
   await expect(control).toBeVisible();
   const element = await control.elementHandle();
-  for (let presses = 0; presses < MAX_TABS; presses++) {
+  for (let presses = 0; presses < MAX_PRESSES; presses++) {
     if (await element?.evaluate((node) => node.contains(document.activeElement))) return;
-    await page.keyboard.press("Tab");
+    await page.keyboard.press(key);
   }
-  throw new Error(`Tab never reaches ${control}`);
+  throw new Error(`${key} never reaches ${control}`);
 }
 
 test("the main story needs only the keyboard", async ({ app, page }) => {
   async function press(control: Locator) {
-    await tabTo(page, control);
+    await expect(control).toBeVisible();
+    await app.settled();
+    await moveTo(page, control);
     await page.keyboard.press("Enter");
   }
   const pageButton = (name: string) => page.getByRole("navigation").getByRole("button", { name });
@@ -90,8 +92,10 @@ test("the main story needs only the keyboard", async ({ app, page }) => {
   await app.settled();
 
   await press(page.getByRole("button", { name: / Colour by$/ }));
-  await expect(page.getByRole("option", { name: "Clusters", exact: true })).toBeVisible();
-  await page.keyboard.type("Clu");
+  const clusters = page.getByRole("option", { name: "Clusters", exact: true });
+  await expect(page.locator("[role=option]:focus")).toBeVisible();
+  await page.keyboard.press("Home");
+  await moveTo(page, clusters, "ArrowDown");
   await page.keyboard.press("Enter");
   const legend = page.getByRole("listbox", { name: /^Groups of .*luster/ });
   await press(legend);
@@ -102,7 +106,7 @@ test("the main story needs only the keyboard", async ({ app, page }) => {
   const rows = page.getByRole("table").getByRole("row");
   await expect(rows.nth(2)).toBeVisible();
   await app.settled();
-  await tabTo(page, rows.nth(1));
+  await moveTo(page, rows.nth(1));
   await page.keyboard.press("ArrowDown");
   await expect(rows.nth(2)).toBeFocused();
 

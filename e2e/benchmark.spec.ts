@@ -1,4 +1,5 @@
 import { readFileSync } from "node:fs";
+import { holdJob } from "./support/hold.ts";
 import { engineOf, expect, test } from "./support/workbench.ts";
 
 test("the benchmark measures each back end with no project open", async ({ app, page }) => {
@@ -13,10 +14,9 @@ test("the benchmark measures each back end with no project open", async ({ app, 
   await engineOf(page).evaluate(() => {
     navigator.gpu.requestAdapter = async () => null;
   });
+  await holdJob(page, /"name":"webgl".*"timings":\{"/);
   await app.button("Measure").click();
-  await page.waitForFunction(() =>
-    /GFLOP\/s.*ms for.*Agrees/.test(document.querySelector("tbody tr")?.textContent ?? ""),
-  );
+  await expect(page.locator("tbody tr").first()).toContainText(/GFLOP\/s.*ms for.*Agrees/);
   await app.button("Stop").click();
   await app.settled();
   await expect(page.getByRole("table")).toContainText(

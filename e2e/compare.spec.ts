@@ -1,3 +1,4 @@
+import { holdJob } from "./support/hold.ts";
 import { demoPath, expect, test } from "./support/workbench.ts";
 
 const boardRows = (app) =>
@@ -11,10 +12,12 @@ const picture = (locator) => locator.locator("canvas").evaluate((canvas) => canv
 test("from a drop to the recommended run, without labels", async ({ app, page }) => {
   await app.open(demoPath("dendritic"));
   await app.choose("Cell labels", "None");
+  const { release } = await holdJob(page, /("status":"done".*){2}/);
   await app.button("Find the best method").click();
+  await expect(page.getByRole("heading", { name: /^Best so far/ })).toBeVisible();
   // A skipped method does not stop the others.
   await app.button("Skip scINSIGHT").click();
-  await expect(page.getByRole("heading", { name: /^Best so far/ })).toBeVisible();
+  await release();
   await app.settled();
 
   const names = (await boardRows(app).allInnerTexts()).map((text) => text.split(/\s/)[0]);
@@ -52,6 +55,7 @@ test("from a drop to the recommended run, without labels", async ({ app, page })
     await app.settled();
     await expect(app.region("Morph").locator("canvas")).toBeVisible();
     await page.getByRole("slider").press("Home");
+    await app.settled();
     const start = await picture(app.region("Morph"));
     await page.getByRole("slider").press("End");
     await expect.poll(() => picture(app.region("Morph"))).not.toBe(start);
@@ -60,6 +64,7 @@ test("from a drop to the recommended run, without labels", async ({ app, page })
   });
 
   await view(app, "Scoreboard");
+  await app.settled();
   const best = (await page.getByRole("heading", { name: /^Recommended/ }).innerText()).split(": ")[1];
   await app.button("Explore it").click();
   await expect(page.getByRole("application", { name: new RegExp(`UMAP of ${best},`) }).first()).toBeVisible();

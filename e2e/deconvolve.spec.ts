@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import type { Page } from "@playwright/test";
 import { strFromU8, unzipSync } from "fflate";
+import { holdJob } from "./support/hold.ts";
 import { simulatedFile, testFile } from "./support/test-data.ts";
 import { demoPath, expect, test, type Workbench } from "./support/workbench.ts";
 
@@ -61,6 +62,7 @@ test("tables alone: a fault names the sample, a job stops, and a result is not l
   await app.button(/^Proportions: /).press("Enter");
   await (await chooser).setFiles(testFile("measured.csv", tables["proportions.csv"]));
   await app.choose("Standard errors", "bootstrap");
+  await holdJob(page, /500 bootstrap replicates/);
   await app.button("Run SCADIE").click();
   await expect(app.region("Content")).toContainText("500 bootstrap replicates");
   await app.button("Stop").click();
@@ -98,6 +100,7 @@ test("the open cells give the start, and the result comes back with the saved pr
   await expect(page.getByText("Kept in the project")).toBeVisible();
   const hits = page.getByRole("table", { name: "Hits by cell type" });
   await expect(hits).toContainText("type6");
+  await app.settled();
   const before = await hits.innerText();
   const saved = await app.download("Save h5ad");
 

@@ -1,4 +1,5 @@
 import { inkOf } from "./support/pixels.ts";
+import { expectWork, startLongRun } from "./support/projects.ts";
 import { simulatedFile, testFile } from "./support/test-data.ts";
 import { expect, test } from "./support/workbench.ts";
 
@@ -7,8 +8,7 @@ test("bad input names its cause and fix, and the data and runs stay", async ({ a
   const picture = testFile("holiday.png", Uint8Array.of(0x89, 0x50, 0x4e, 0x47, 13, 10, 26, 10, 0, 0, 0, 13));
 
   async function expectWorkKept() {
-    await app.settled();
-    await expect(app.runs()).toHaveText([/^harmony/, /^uncorrected/]);
+    await expectWork(app);
     await expect(page.getByRole("banner")).toContainText("240 cells");
     await expect.poll(async () => (await inkOf(app.region("After"))).drawn).toBeGreaterThan(1000);
   }
@@ -43,11 +43,7 @@ test("bad input names its cause and fix, and the data and runs stay", async ({ a
   });
 
   await test.step("a cancelled run", async () => {
-    await app.chooseMethod("LIGER");
-    await app.button("Advanced").click();
-    await page.getByRole("textbox", { name: "Random starts" }).fill("100");
-    await app.button("Run LIGER").click();
-    await expect(app.runs()).toHaveCount(3);
+    await startLongRun(app);
     await app.button("Cancel").click();
     await expectWorkKept();
     await expect(alert).toHaveCount(0);

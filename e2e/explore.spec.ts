@@ -30,8 +30,10 @@ test("the interferon response is found, named and taken away", async ({ app, pag
   test.setTimeout(420_000);
   const genes = page.getByRole("table", { name: "Markers" }).locator("td:first-child");
   const legend = page.getByRole("listbox", { name: "Groups of annotation" }).getByRole("option");
-  const selected = async () =>
-    Number((await app.region("Selection").locator("strong").innerText()).replace(/\D/g, ""));
+  const selected = async () => {
+    await app.settled();
+    return Number((await app.region("Selection").locator("strong").innerText()).replace(/\D/g, ""));
+  };
   const saved = async (button: string) => readFileSync(await app.download(button));
   const nameSelection = async (name: string) => {
     await page.getByRole("textbox", { name: "Name for the selected cells" }).fill(name);
@@ -48,10 +50,10 @@ test("the interferon response is found, named and taken away", async ({ app, pag
   await test.step("interferon genes lead the stimulated cells of a cluster", async () => {
     await app.choose("Compare", "condition, within each group");
     await app.button("Find markers").click();
+    await app.settled();
     await app.choose("Group", "stimulated in 0");
-    await expect(async () => {
-      expect((await genes.allInnerTexts()).slice(0, 5)).toEqual(expect.arrayContaining(["ISG15", "IFIT3"]));
-    }).toPass();
+    await app.settled();
+    expect((await genes.allInnerTexts()).slice(0, 5)).toEqual(expect.arrayContaining(["ISG15", "IFIT3"]));
     await genes.getByText("ISG15").click();
     await expect(page.getByRole("img", { name: /^ISG15, from 0 to/ })).toBeVisible();
     await app.expectAccessible();
@@ -61,6 +63,7 @@ test("the interferon response is found, named and taken away", async ({ app, pag
     await app.choose("Split by", "condition");
     const high = async (panel: string) => (await inkOf(app.region(panel), ["#1d2e83"])).counts[0];
     await expect.poll(() => high("stimulated")).toBeGreaterThan(100);
+    await app.settled();
     expect(await high("control")).toBeLessThan(20);
   });
 
@@ -218,6 +221,7 @@ test("selections are tested and clustered again, genes scored and labels transfe
     await app.button("Keep to test against").click();
     await clusters.nth(1).click();
     await app.button("Test against the kept cells").click();
+    await app.settled();
     const [kept, tested] = await clusters.locator(".numeric").allInnerTexts();
     await expect(page.getByText(`${tested} cells against ${kept}`)).toBeVisible();
     await page.getByRole("textbox", { name: "Find a gene in the table" }).fill("<B>");
@@ -256,6 +260,7 @@ test("selections are tested and clustered again, genes scored and labels transfe
     await expect(legendOf("annotation_transferred")).toHaveText(["T240"]);
     await page.getByText("Use as the cell types").click();
     await expect(page.getByRole("switch", { name: "Use as the cell types" })).toBeChecked();
+    await app.settled();
     await page.keyboard.press("Control+z");
     await expect(legendOf("annotation_transferred")).toHaveCount(0);
   });

@@ -8,6 +8,7 @@ test("LIGER's loading plot ranks a factor's genes and names its markers", async 
   await app.run("LIGER", { Factors: "4" });
   await page.getByRole("tab", { name: "Factors" }).click();
   await page.getByRole("option", { name: /^Factor 1/ }).click();
+  await app.settled();
   const topShared = (await app.region("Shared").getByRole("button").first().innerText()).trim();
 
   await page.getByRole("radio", { name: "Loading plot" }).click();

@@ -63,7 +63,7 @@ test("a lost WebGL context or GPU device is told, and the work goes on", { tag }
     for (const canvas of document.querySelectorAll("canvas")) canvas.getContext("2d")?.reset();
     globalThis.lastContext.getExtension("WEBGL_lose_context").loseContext();
   });
-  await expect(app.region("Messages")).toContainText("graphics card was reset");
+  await app.expectTold("graphics card was reset");
   await expectWork(app);
 
   await engineOf(page).evaluate(() => {
@@ -135,8 +135,11 @@ test("full storage keeps the last whole state, and the work can still be saved",
   const saved = await readSaved(await app.download("Save h5ad"));
   expect(saved.array("obs/notes/codes").shape).toEqual([120]);
 
+  // Every job is followed by another attempt, which must have failed before there is room.
+  const tryAgain = app.button("Not saved · Try again");
+  await expect(tryAgain).toBeEnabled();
   await session.send("Storage.overrideQuotaForOrigin", { origin });
-  await app.button("Not saved · Try again").click();
+  await tryAgain.click();
   await expectSaved(app);
   await expect(page.getByRole("alert")).toHaveCount(0);
   expect(await storedKeys(page, "parts")).toHaveLength(parts.length + 1);

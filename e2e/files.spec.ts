@@ -56,7 +56,7 @@ test("drops in a row complete a sample, add another and join a sample sheet", as
 
   await app.drop(testFile("sheet.csv", "sample,donor\nday3,C\nday1,A\nday2,B\n"));
   await app.button(/^Join as metadata/).click();
-  await expect(app.region("Messages")).toContainText("sheet.csv");
+  await app.expectTold("sheet.csv");
   await expect(app.region("Cell columns").getByRole("cell", { name: "donor" })).toBeVisible();
 
   const saved = await readSaved(await app.download("Save h5ad"));

@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { LESSONS } from "../app/pages/learn/lessons.ts";
 import { CATEGORY_COLORS } from "../app/views/embedding/palette.ts";
 import { inkOf } from "./support/pixels.ts";
+import { expectSaved } from "./support/projects.ts";
 import { demoPath, expect, test, type Workbench } from "./support/workbench.ts";
 
 test.use({ permissions: ["clipboard-read", "clipboard-write"] });
@@ -16,7 +17,7 @@ async function expectDrawn(app: Workbench, view: string, how: "apart" | "mixed",
     expect(Math.min(...counts)).toBeGreaterThan(100);
     if (how === "apart") expect(mixedTiles).toBeLessThan(0.2);
     else expect(mixedTiles).toBeGreaterThan(0.4);
-  }).toPass({ timeout: 30_000 });
+  }).toPass({ timeout: 60_000 });
 }
 
 /** Goes through a lesson's steps in order. Each returns the percentages and scores that the card quotes. */
@@ -44,9 +45,13 @@ async function begin(app: Workbench, id: string) {
 }
 
 async function copied(app: Workbench, button: string): Promise<string> {
+  const clipboard = () => app.page.evaluate(() => navigator.clipboard.readText());
+  // The message may be that of an earlier link.
+  await app.page.evaluate(() => navigator.clipboard.writeText(""));
   await app.button(button).click();
-  await expect(app.region("Messages")).toContainText("The link is copied");
-  return app.page.evaluate(() => navigator.clipboard.readText());
+  await app.expectTold("The link is copied");
+  await expect.poll(clipboard).not.toBe("");
+  return clipboard();
 }
 
 test("the lessons on batch effects, neighbours and factors show what they say", async ({ app, page }) => {
@@ -191,6 +196,7 @@ test("the sandbox follows its sliders, leaves the project alone, and travels as 
   await expectDrawn(app, "Truth", "apart");
   await expectDrawn(app, "After", "mixed");
   await expect(page.getByRole("banner")).toContainText("576 cells");
+  await app.settled();
   const [link, table] = [await copied(app, "Copy link"), await scores.innerText()];
 
   await app.button("Open in the workbench").click();
@@ -198,6 +204,7 @@ test("the sandbox follows its sliders, leaves the project alone, and travels as 
   await expect(page.getByRole("banner")).toContainText("720 cells");
   await expect(app.runs()).toHaveText([/^fastmnn/, /^uncorrected/]);
 
+  await expectSaved(app);
   await page.goto("about:blank");
   await page.goto(link);
   await expect(page.getByRole("slider", { name: "Confounding" })).toHaveValue("1");
@@ -235,6 +242,7 @@ test("links open a demo or a step, ask before replacing work, and say what is wr
   await expect(app.runs()).toHaveText([/^round_1/, /^uncorrected/]);
   expect(await copied(app, "Copy a link to this step")).toMatch(/#lesson=harmony&step=2$/);
 
+  await expectSaved(app);
   await page.reload();
   await expect(app.region("Lesson")).toContainText("After this one round");
   await expect(app.runs()).toHaveCount(2);

@@ -16,15 +16,20 @@ const test = base.extend<{ host: Awaited<ReturnType<typeof startStaticHost>> }>(
 });
 test.use({ serviceWorkers: "allow" });
 
-/** Playwright's own calls count as the user's touch, so the page may offer its restart instead of making it. */
+/** The first visit restarts by itself only if nobody has touched the page, and Playwright's own calls may count. */
+async function setTouched(page: Page, isTouched: boolean): Promise<void> {
+  await page.addInitScript(
+    (hasBeenActive) => Object.defineProperty(navigator, "userActivation", { value: { hasBeenActive } }),
+    isTouched,
+  );
+}
+
 async function install(page: Page, url: string): Promise<Workbench> {
   const app = new Workbench(page);
+  await setTouched(page, true);
   await page.goto(url);
-  const restart = app.button("Restart to use all cores");
-  await expect(async () => {
-    if (await restart.isVisible()) await restart.click({ timeout: 5000 });
-    await expect(page.getByText("Works offline")).toBeVisible({ timeout: 500 });
-  }).toPass();
+  await app.button("Restart to use all cores").click();
+  await expect(page.getByText("Works offline")).toBeVisible();
   expect(await page.evaluate(() => crossOriginIsolated)).toBe(true);
   return app;
 }
@@ -104,9 +109,7 @@ test("after one visit to a plain host, a whole analysis needs no network and ask
 });
 
 test("a link is followed again after the reload of a first visit", { tag }, async ({ page, host }) => {
-  await page.addInitScript(() =>
-    Object.defineProperty(navigator, "userActivation", { value: { hasBeenActive: false } }),
-  );
+  await setTouched(page, false);
   // A wrong link starts no job, which would hold the reload back.
   await page.goto(`${host.url}#sandbox&confounding=7`);
   await expect(page.getByText("Works offline")).toBeVisible();

@@ -39,6 +39,7 @@ test("a reload or a crash comes back to the same filter, runs, names and view", 
   await app.button("Apply names").click();
   const legend = (tab: typeof page) => tab.getByRole("listbox", { name: "Groups of annotation" });
   await expect(legend(page)).toContainText("Marked cells");
+  await app.settled();
   const names = await legend(page).innerText();
   await expectSaved(app);
 
@@ -59,6 +60,8 @@ test("a reload or a crash comes back to the same filter, runs, names and view", 
   await page.waitForEvent("crash");
   const next = new Workbench(await page.context().newPage());
   await next.page.goto("./");
+  // The browser frees the dead tab's hold on the project in its own time.
+  await expect.poll(() => next.page.evaluate(async () => (await navigator.locks.query()).held)).toEqual([]);
   await next.button(/^simulated.* 2 runs/).click();
   await expectWork(next);
   await expect(next.page.getByRole("banner")).toHaveText(heading, { useInnerText: true });

@@ -22,6 +22,7 @@ test("SMNN takes its cell types from corrected marker labels, or from a column",
 
   const sizeOf = async (batch: string) =>
     Number(await plasmacytoid.filter({ hasText: batch }).getByRole("cell").nth(2).textContent());
+  await app.settled();
   const keptCells = await sizeOf("Batch1");
   await plasmacytoid.filter({ hasText: "Batch2" }).getByRole("button").click();
   await page.getByRole("option", { name: "Unlabelled" }).click();

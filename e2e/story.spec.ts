@@ -10,14 +10,16 @@ const BATCH_COLORS = CATEGORY_COLORS.slice(0, 2);
 test("the first screen is light, accessible and opens a demo", { tag: "@offline" }, async ({ page }) => {
   const scripts: Promise<Buffer>[] = [];
   page.on("response", (response) => response.url().endsWith(".js") && scripts.push(response.body()));
-  await page.goto("./", { waitUntil: "networkidle" });
+  const app = new Workbench(page);
+  await page.goto("./");
+  await expect(app.button(/^Dendritic cells/)).toBeVisible();
+  await app.settled();
   const compressed = (await Promise.all(scripts)).reduce((sum, script) => sum + gzipSync(script).length, 0);
   expect(compressed).toBeGreaterThan(50_000);
   expect(compressed).toBeLessThan(400_000);
   expect(page.workers()).toEqual([]);
   expect(await page.evaluate(() => crossOriginIsolated)).toBe(true);
 
-  const app = new Workbench(page);
   await app.expectAccessible();
   await app.button(/^Dendritic cells/).click();
   await expect(page.getByRole("banner")).toContainText("576 cells · 2 batches");

@@ -16,10 +16,11 @@ test("quality limits filter the cells, and can be undone", async ({ app, page })
   const limitValue = async () => Number(await limit.getAttribute("aria-valuenow"));
   const automatic = await limitValue();
   await limit.dragTo(limit, { sourcePosition: { x: 5, y: 10 } });
+  await expect.poll(limitValue).toBeGreaterThan(automatic);
+  await app.settled();
   const dragged = await limitValue();
-  expect(dragged).toBeGreaterThan(automatic);
   await limit.press("ArrowRight");
-  expect(await limitValue()).toBeGreaterThan(dragged);
+  await expect.poll(limitValue).toBeGreaterThan(dragged);
   await app.expectAccessible();
 
   const leaveOut = app.button(/^Leave out \d\d+ cells$/);
@@ -49,6 +50,7 @@ test("the views are linked, and follow the legend, the layout and the factors", 
 
   await test.step("hovering and panning one view moves the other", async () => {
     await app.choose("Colour by", "Clusters");
+    await app.settled();
     const label = await after.locator("svg text").first().boundingBox();
     if (!label) throw new Error("No cluster is labelled");
     await page.mouse.move(label.x + label.width / 2, label.y + label.height / 2);
@@ -68,12 +70,14 @@ test("the views are linked, and follow the legend, the layout and the factors", 
     await page.getByRole("option", { name: /^Factor 2/ }).click();
     await expect(page.getByRole("img", { name: /^Factor 2, from/ })).toBeVisible();
     await expect(page.getByRole("region", { name: /^Specific to/ })).toHaveCount(2);
+    await app.settled();
     const gene = app.region("Shared").getByRole("button").first();
     await gene.click();
     await expect(page.getByRole("img", { name: `${(await gene.innerText()).trim()}, from` })).toBeVisible();
   });
 
   await test.step("t-SNE and the other UMAP engine draw other pictures", async () => {
+    await app.settled();
     const seen = [(await inkOf(after)).drawn];
     const expectNewPicture = async () => {
       await expect.poll(async () => [0, ...seen].includes((await inkOf(after)).drawn)).toBe(false);

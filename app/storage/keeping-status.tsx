@@ -18,7 +18,7 @@ export function KeepingStatus() {
   if (fault) {
     return (
       <span className={styles.unsaved}>
-        <Button variant="quiet" size="small" icon={TriangleAlert} onPress={tryAgain}>
+        <Button variant="quiet" size="small" icon={TriangleAlert} isPending={isSaving} onPress={tryAgain}>
           Not saved · Try again
         </Button>
       </span>

@@ -7,8 +7,8 @@ import { join } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
 import { chromium, type Page } from "@playwright/test";
 import { findChromium } from "#testing/chromium.ts";
-import { isSettled } from "../../e2e/support/settled.ts";
 import { LOOPBACK, serveApp } from "../../packages/cli/app-server.ts";
+import { isIdle } from "./idle.ts";
 import { BENCH_FOLDER } from "./simulated-file.ts";
 
 const PICKING_MS = 2000;
@@ -130,7 +130,7 @@ export function goToPage(page: Page, title: string): Promise<void> {
 
 /** Waits until no job runs and nothing is loading. */
 export async function settled(page: Page): Promise<void> {
-  await page.waitForFunction(isSettled, undefined, { polling: 100 });
+  await page.waitForFunction(isIdle, undefined, { polling: 100 });
 }
 
 export function adapterOf(page: Page): Promise<string> {

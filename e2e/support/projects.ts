@@ -1,4 +1,5 @@
 import type { Page } from "@playwright/test";
+import { holdJob } from "./hold.ts";
 import { inkOf } from "./pixels.ts";
 import { simulatedFile } from "./test-data.ts";
 import { expect, type Workbench } from "./workbench.ts";
@@ -14,6 +15,7 @@ export async function expectSaved(app: Workbench): Promise<void> {
 
 export async function expectWork(app: Workbench, runs = FIRST_RUNS): Promise<void> {
   await expect(app.runs()).toHaveText(runs);
+  await app.settled();
   await expect.poll(async () => (await inkOf(app.region("After"))).drawn).toBeGreaterThan(500);
 }
 
@@ -29,8 +31,7 @@ export async function startWork(app: Workbench, path: string): Promise<void> {
 export async function startLongRun(app: Workbench): Promise<void> {
   const earlier = await app.runs().count();
   await app.chooseMethod("LIGER");
-  await app.button("Advanced").click();
-  await app.page.getByRole("textbox", { name: "Random starts" }).fill("100");
+  await holdJob(app.page, /"fraction":0\./);
   await app.button("Run LIGER").click();
   await expect(app.runs()).toHaveCount(earlier + 1);
 }

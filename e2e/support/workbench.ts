@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { resolve } from "node:path";
 import AxeBuilder from "@axe-core/playwright";
 import { test as base, expect, type Locator, type Page } from "@playwright/test";
-import { isSettled } from "./settled.ts";
+import { isSettled, watchPage } from "./watch.ts";
 
 export const repositoryPath = (path: string) => resolve(import.meta.dirname, "../..", path);
 export const demoPath = (id: string) => repositoryPath(`public/demos/${id}.h5ad.gz`);
@@ -41,12 +41,13 @@ export class Workbench {
   async open(...paths: string[]): Promise<void> {
     await this.drop(...paths);
     await expect(this.region("What was read").or(this.page.getByRole("alert"))).toBeVisible();
-    await expect(this.page.getByRole("alert")).toHaveCount(0, { timeout: 1 });
+    await this.expectNoFault();
   }
 
   async goTo(title: string): Promise<void> {
     await this.page.getByRole("navigation").getByRole("button", { name: title }).click();
     await expect(this.page.getByRole("heading", { level: 1 })).toHaveText(title);
+    await this.settled();
   }
 
   /** Picks an option of the select that has this label. */
@@ -58,6 +59,7 @@ export class Workbench {
   async chooseMethod(title: string): Promise<void> {
     await this.button(/^Method /).click();
     await this.page.getByRole("dialog").getByText(title, { exact: true }).click();
+    await expect(this.button(`Method ${title}`)).toBeVisible();
   }
 
   /** Runs a method from the Integrate page, with fields filled in by label, and waits for its picture. */
@@ -71,8 +73,7 @@ export class Workbench {
     const earlier = await this.runs().count();
     await this.button(`Run ${title}`).click();
     await expect(this.runs().nth(earlier).or(this.page.getByRole("alert")).first()).toBeAttached();
-    await this.settled();
-    await expect(this.page.getByRole("alert")).toHaveCount(0, { timeout: 1 });
+    await this.expectNoFault();
   }
 
   /** The list of runs, newest first. */
@@ -80,9 +81,21 @@ export class Workbench {
     return this.page.getByRole("listbox", { name: "Runs" }).getByRole("option");
   }
 
-  /** Waits until no job runs and nothing is loading. */
+  /** Waits until no job runs, nothing is loading and all is drawn. Only then may the page be read just once. */
   async settled(): Promise<void> {
-    await this.page.waitForFunction(isSettled, undefined, { polling: 100, timeout: 0 });
+    await this.page.waitForFunction(isSettled, {}, { polling: 50, timeout: 0 });
+  }
+
+  /** Good news leaves by itself, so this also finds a message that has gone. */
+  async expectTold(text: string): Promise<void> {
+    await expect
+      .poll(() => this.page.evaluate(() => [...globalThis.watched.messages].join("\n")))
+      .toContain(text);
+  }
+
+  private async expectNoFault(): Promise<void> {
+    await this.settled();
+    expect(await this.page.getByRole("alert").allInnerTexts()).toEqual([]);
   }
 
   /** Presses a button that saves a file, and returns where the file is. */
@@ -94,6 +107,7 @@ export class Workbench {
   }
 
   async expectAccessible(): Promise<void> {
+    await this.settled();
     // The page has no frames, which spares axe a second tab.
     const { violations } = await new AxeBuilder({ page: this.page }).setLegacyMode().analyze();
     const serious = violations.filter(({ impact }) => impact === "serious" || impact === "critical");
@@ -117,6 +131,10 @@ function poseAsGraphicsCard(): void {
  */
 export const test = base.extend<{ app: Workbench; drawsWithWebGl: boolean }>({
   drawsWithWebGl: [false, { option: true }],
+  async context({ context }, use) {
+    await context.addInitScript(watchPage);
+    await use(context);
+  },
   async app({ page, drawsWithWebGl }, use) {
     if (drawsWithWebGl) await page.addInitScript(poseAsGraphicsCard);
     const errors: string[] = [];

@@ -3,6 +3,7 @@ import { type Query, useJobQuery, useQuery } from "../../engine/use-query.ts";
 import { createProjectState, useProject } from "../../project/project-store.ts";
 import type { ProjectSummary, RunSummary } from "../../project/summary.engine.ts";
 import { setColorBy } from "../../project/view-settings.ts";
+import { keepNow } from "../../storage/keeping.ts";
 import type { Option } from "../../ui/select.tsx";
 import { optionOfColumn } from "../cells/use-name-choices.ts";
 import type { ExploreSettings, overview } from "./explore.engine.ts";
@@ -21,6 +22,8 @@ export const useExplore = createProjectState<ExploreSettings>({
 export function changeExplore(change: Partial<ExploreSettings>): void {
   useExplore.setState(change);
   void engine.explore.keepSettings(useExplore.getState());
+  // Or the status bar would call the change saved before it is.
+  void keepNow();
 }
 
 export function changeFilter(change: Partial<ExploreSettings["filter"]>): void {

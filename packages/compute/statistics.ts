@@ -16,6 +16,12 @@ export function mean(values: ArrayLike<number>): number {
   return sumOf(values) / values.length;
 }
 
+/** With n − 1. */
+export function variance(values: Float64Array): number {
+  const center = mean(values);
+  return sumOfSquares(values.map((value) => value - center)) / (values.length - 1);
+}
+
 export function dot(a: Float64Array, b: Float64Array): number {
   let sum = 0;
   for (let i = 0; i < a.length; i++) sum += a[i] * b[i];
@@ -30,7 +36,10 @@ export function median(values: ArrayLike<number>): number {
 
 /** The value below which the given share lies, interpolated linearly (R's type 7). */
 export function quantile(values: ArrayLike<number>, share: number): number {
-  const sorted = Float64Array.from(values).sort();
+  return quantileOfSorted(Float64Array.from(values).sort(), share);
+}
+
+export function quantileOfSorted(sorted: Float64Array, share: number): number {
   const position = (sorted.length - 1) * share;
   const low = sorted[Math.floor(position)];
   return low + (position % 1) * (sorted[Math.ceil(position)] - low);

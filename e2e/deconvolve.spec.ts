@@ -29,9 +29,9 @@ test("the demo recovers what was planted, with no data open and by keyboard", as
 
   await tab(page, "Recovery").press("ArrowRight");
   await expect(page.getByRole("img", { name: /^Volcano of type/ })).toHaveCount(6);
-  await app.button("Check with shuffled groups").press("Enter");
   await expect(page.getByText("The real groups give more hits than any shuffle.")).toBeVisible();
   await expect(page.getByRole("columnheader", { name: "Hits in each shuffle" })).toBeVisible();
+  await expect(page.getByRole("columnheader", { name: "With FDR < 0.05" })).toBeVisible();
   await app.button("Use the dark theme").click();
   await app.expectAccessible();
 
@@ -41,6 +41,7 @@ test("the demo recovers what was planted, with no data open and by keyboard", as
   ).toHaveCount(4);
   await tab(page, "Proportions").press("ArrowRight");
   await expect(page.getByText("7,200 rows.")).toBeVisible();
+  await expect(page.getByRole("columnheader", { name: "FDR" })).toBeVisible();
   await page.getByRole("textbox", { name: "Find a gene" }).fill("gene1001");
   await expect(page.getByText(/^6 rows\./)).toBeVisible();
   await app.expectAccessible();
@@ -70,6 +71,7 @@ test("tables alone: a fault names the sample, a job stops, and a result is not l
   await app.choose("Standard errors", "jackknife");
   await app.button("Run SCADIE").click();
   await expect(page.getByText("Not saved")).toBeVisible();
+  await app.settled();
   expect(await guardsTab(page)).toBe(true);
 
   await app.button("Export result").click();
@@ -99,8 +101,8 @@ test("the open cells give the start, and the result comes back with the saved pr
   await app.button("Run SCADIE").click();
   await expect(page.getByText("Kept in the project")).toBeVisible();
   const hits = page.getByRole("table", { name: "Hits by cell type" });
-  await expect(hits).toContainText("type6");
   await app.settled();
+  await expect(hits).toContainText("With FDR < 0.05");
   const before = await hits.innerText();
   const saved = await app.download("Save h5ad");
 

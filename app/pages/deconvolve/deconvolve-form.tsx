@@ -17,7 +17,7 @@ import { OptionalSelect, Select } from "../../ui/select.tsx";
 import { ParameterFault } from "../../views/parameters/parameter-fault.tsx";
 import { ParameterForm } from "../../views/parameters/parameter-form.tsx";
 import { changeForm, useForm } from "./form-state.ts";
-import { DECONVOLVE_JOB, makeResult } from "./results.ts";
+import { DECONVOLVE_JOB, makeCheckedResult } from "./results.ts";
 import { TableField } from "./table-field.tsx";
 
 const STARTS = [
@@ -158,7 +158,7 @@ export function DeconvolveForm() {
     const files = { bulk, samples, proportions: start === "table" ? proportions : undefined };
     const parameters = { ...form.parameters, groups: tables.groups };
     changeForm({});
-    void makeResult(
+    void makeCheckedResult(
       { title: `Deconvolving ${bulk.file.name}`, onFault: (fault) => changeForm({ fault }) },
       (job) =>
         engine.deconvolve.run(job, files, {

@@ -69,9 +69,10 @@ export function list() {
   const kept = new Map(inProject((notice) => notices.push(notice)).map((result) => [result.created, result]));
   const results = Array.from(
     new Map([...kept, ...made]),
-    ([id, { name, groups, planted, shuffledHits }]) => ({
+    ([id, { name, groups, planted, hits, shuffledHits }]) => ({
       ...{ id, name, groups },
       shuffles: shuffledHits?.length ?? 0,
+      isTested: hits !== undefined,
       isDemo: planted !== undefined,
       isInProject: kept.has(id),
       isMadeHere: made.has(id),
@@ -158,6 +159,7 @@ export function view(id: string) {
     groupSizes: groups.map((_, group) => groupOf.filter((own) => own === group).length),
     cellTypes: cellTypeSummaries(result),
     isTested: result.hits !== undefined,
+    hasRates: result.fdr !== undefined,
     canShuffle: result.study !== undefined,
     verdict: shuffleVerdict(result),
     proportions: proportionFigures(result),

@@ -20,7 +20,7 @@ function Verdict({ real, shuffled, asMany }: NonNullable<ResultView["verdict"]>)
   if (real === 0) return <Callout title="No difference was found.">{counts}</Callout>;
   return asMany === 0 ? (
     <Callout title="The real groups give more hits than any shuffle.">
-      {counts} Some may still be false, so compare each cell type above.
+      {counts} Some may still be false: the Table tab gives each its false discovery rate (FDR).
     </Callout>
   ) : (
     <Callout tone="warning" title={`${asMany} of ${shuffled.length} shuffles gave as many hits or more.`}>
@@ -40,14 +40,21 @@ function ShuffleCheck({ id, verdict, canShuffle }: ResultView) {
       </Button>
       <span className="muted small grow">
         {canShuffle
-          ? "Repeats the analysis ten times with the samples dealt to the groups at random, where any hit is false."
+          ? "Repeats the analysis ten times with the samples dealt to the groups at random, where any hit is false, to estimate false discovery rates."
           : "A saved project does not hold the bulk table. Run the tables again to check them."}
       </span>
     </div>
   );
 }
 
-function columnsOf({ groups, verdict }: ResultView): TableColumn<CellTypeSummary>[] {
+const SUPPORTED: TableColumn<CellTypeSummary> = {
+  title: "With FDR < 0.05",
+  help: "The hits whose false discovery rate, estimated from the shuffles, is below 0.05.",
+  width: 120,
+  value: ({ supported }) => supported,
+};
+
+function columnsOf({ groups, verdict, hasRates }: ResultView): TableColumn<CellTypeSummary>[] {
   const shuffled: TableColumn<CellTypeSummary> = {
     title: "Hits in each shuffle",
     width: 370,
@@ -81,6 +88,7 @@ function columnsOf({ groups, verdict }: ResultView): TableColumn<CellTypeSummary
       value: ({ hits }) => hits,
       render: ({ hits = 0 }) => <strong>{formatNumber(hits)}</strong>,
     },
+    ...(hasRates ? [SUPPORTED] : []),
     ...(verdict ? [shuffled] : []),
   ];
 }
@@ -99,7 +107,7 @@ export function DifferencesTab({ view }: { view: ResultView }) {
     <>
       <Card
         title="Genes that differ"
-        caption={`A hit is a gene that differs between ${view.groups[1]} and ${view.groups[0]} within one cell type, at q < 0.05. The test is exploratory and gives more false hits than q suggests: treat them as leads to confirm.`}
+        caption={`A hit is a gene that differs between ${view.groups[1]} and ${view.groups[0]} within one cell type, at q < 0.05. The test gives more false hits than q suggests, so judge each by the false discovery rate (FDR) from shuffled groups.`}
       >
         <DataTable label="Hits by cell type" columns={columns} rows={view.cellTypes} rowHeight={24} />
         <ShuffleCheck {...view} />

@@ -43,7 +43,7 @@ addEventListener("beforeunload", (event) => {
 });
 
 /** A job whose answer is the result to show. Its notices are shown with the result. */
-export function makeResult(options: JobOptions<never>, work: (job: JobTicket) => Promise<string>) {
+function makeResult(options: JobOptions<never>, work: (job: JobTicket) => Promise<string>) {
   return runJob({ tag: DECONVOLVE_JOB, onNotice() {}, ...options }, async (job) =>
     refreshResults(await work(job)),
   );
@@ -53,8 +53,20 @@ async function demoCells(): Promise<DroppedFile> {
   return { path: DEMO_CELLS, file: new File([await (await fetchDemoFile(DEMO_CELLS)).blob()], DEMO_CELLS) };
 }
 
+/** The result is shown at once, and its shuffles follow as a job of their own, which may be stopped. */
+export async function makeCheckedResult(
+  options: JobOptions<never>,
+  work: (job: JobTicket) => Promise<string>,
+) {
+  const outcome = await makeResult(options, work);
+  const { results, chosen } = useResults.getState();
+  const made = results?.find(({ id }) => id === chosen);
+  if (outcome.ok && made?.isTested) void checkShuffled(made.id);
+  return outcome;
+}
+
 export function runDemo() {
-  return makeResult({ title: "Running the demo" }, async (job) =>
+  return makeCheckedResult({ title: "Running the demo" }, async (job) =>
     engine.deconvolve.demo(job, await demoCells()),
   );
 }

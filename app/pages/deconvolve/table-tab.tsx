@@ -21,12 +21,18 @@ const SHOWN = [
   { id: "hits", label: "Hits only" },
 ] as const;
 
-function columnsOf({ groups: [first, second], isTested }: ResultView): Column[] {
+const FDR_HELP =
+  "The share of false hits among the cell type's genes that are at least this strong, estimated from shuffled groups. Trust it over q.";
+
+function columnsOf({ groups: [first, second], isTested, hasRates }: ResultView): Column[] {
   const column = (field: keyof DifferenceRow, title: string, help?: string): Column => ({
     ...{ field, title, help },
     value: (row) => row[field],
-    descendingFirst: !["gene", "cellType", "p", "q"].includes(field),
-    ...((field === "p" || field === "q") && { width: 84, render: (row) => formatPValue(row[field]) }),
+    descendingFirst: !["gene", "cellType", "p", "q", "fdr"].includes(field),
+    ...((field === "p" || field === "q" || field === "fdr") && {
+      width: 84,
+      render: (row) => formatPValue(row[field]),
+    }),
     ...((field === "gene" || field === "cellType") && {
       width: 140,
       render: (row) => <LongName name={row[field]} />,
@@ -47,6 +53,7 @@ function columnsOf({ groups: [first, second], isTested }: ResultView): Column[] 
     column("w2", `In ${second}`, level(second)),
     column("difference", "Difference", `${second} minus ${first}.`),
     ...(isTested ? test : []),
+    ...(hasRates ? [column("fdr", "FDR", FDR_HELP)] : []),
   ];
 }
 
@@ -54,7 +61,7 @@ export function TableTab({ view }: { view: ResultView }) {
   const [filter, setFilter] = useState<DifferenceFilter>({});
   const change = (next: DifferenceFilter) => setFilter({ ...filter, ...next });
   const columns = useMemo(() => columnsOf(view), [view]);
-  const query = useQuery([view.id, filter], () => engine.deconvolve.rows(view.id, filter));
+  const query = useQuery([view.id, view.hasRates, filter], () => engine.deconvolve.rows(view.id, filter));
   const { sort } = filter;
   const sorting = {
     value: sort && {

@@ -43,7 +43,7 @@ test("it writes the two tables, and counts the hits of shuffled groups", async (
   const { status, stdout } = await deconvolve(...measured(), "--shuffles", "2", "--out", path("new", "out"));
   expect(status).toBe(0);
   expect(stdout).toMatch(
-    /control +treated +Genes with q < 0.05 +With shuffled groups\ntype1 .*% +\d+ +\d+ \d+\n/,
+    /control +treated +Genes with q < 0.05 +With shuffled groups +Hits with fdr < 0.05\ntype1 .*% +\d+ +\d+ \d+ +\d+\n/,
   );
   const [proportions, differences] = [linesOf("new/out/proportions.csv"), linesOf("new/out/differences.csv")];
   const { genes, shuffledHits } = JSON.parse(linesOf("new/out/summary.json").join(""));

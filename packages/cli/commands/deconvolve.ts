@@ -73,17 +73,17 @@ function printResult(result: Deconvolution, terminal: Terminal): void {
       "Cell type",
       ...groups,
       ...(hits ? ["Genes with q < 0.05"] : []),
-      ...(shuffledHits ? ["With shuffled groups"] : []),
+      ...(shuffledHits ? ["With shuffled groups", "Hits with fdr < 0.05"] : []),
     ],
-    ...cellTypeSummaries(result).map(({ cellType, shares, hits, shuffled }) => [
+    ...cellTypeSummaries(result).map(({ cellType, shares, hits, shuffled, supported }) => [
       cellType,
       ...shares.map(percent),
       ...(hits === undefined ? [] : [String(hits)]),
-      ...(shuffled ? [shuffled.join(" ")] : []),
+      ...(shuffled ? [shuffled.join(" "), String(supported)] : []),
     ]),
   ]);
   if (hits && !shuffledHits)
-    terminal.print("\nThe test is exploratory. Add --shuffles 10 to see how many hits shuffled groups give.");
+    terminal.print("\nThe test is exploratory. Add --shuffles 10 to give each hit a false discovery rate.");
 }
 
 async function run(flags: DeconvolveFlags, terminal: Terminal): Promise<void> {
@@ -136,7 +136,11 @@ export function addDeconvolveCommand(program: Command, terminal: Terminal): void
     .option("--reference <file>", "annotated single-cell counts to start from instead (repeatable)", collect)
     .requiredOption("--out <folder>", `where to write ${DECONVOLUTION_FILES.join(", ")}`)
     .option("--group-by <column>", "the column of --samples that holds the groups (default: guessed)")
-    .option("--shuffles <n>", "also count the hits in this many shuffles of the groups", wholeNumber(0))
+    .option(
+      "--shuffles <n>",
+      "estimate false discovery rates from this many shuffles of the groups",
+      wholeNumber(0),
+    )
     .addOption(new Option("--decimal <mark>", "the decimal mark of the tables").choices(["point", "comma"]))
     .option("--json", "print JSON");
   const parameters = describeParameters(scadieParameters).map(

@@ -26,14 +26,15 @@ export async function scadie(
   return { fit, spread, differences: testDifferences(fit.profiles, spread?.se.data) };
 }
 
-/** The hits per cell type in each of `count` analyses whose samples were dealt to the groups at random. */
-export async function shuffledHits(
+/** The hits per cell type, and every z, in each of `count` analyses whose samples were dealt to the groups at random. */
+export async function shuffleGroups(
   study: Study,
   parameters: ScadieParameters,
   count: number,
   job: Job,
-): Promise<number[][]> {
+): Promise<{ hits: number[][]; z: Float64Array[] }> {
   const hits: number[][] = [];
+  const z: Float64Array[] = [];
   for (let attempt = 0; hits.length < count; attempt++) {
     const random = job.random.fork(`shuffle ${attempt}`);
     const shuffled = { ...study, groupOf: random.shuffle(study.groupOf.slice()) };
@@ -53,6 +54,7 @@ export async function shuffledHits(
         notice: () => {},
       });
       hits.push(countHits(differences, study.cellTypes.length));
+      z.push(differences.z);
     } catch (error) {
       // A rare cell type may land in one group alone; such a shuffle is dealt again.
       if (!(error instanceof InputError)) throw error;
@@ -65,5 +67,5 @@ export async function shuffledHits(
       });
     }
   }
-  return hits;
+  return { hits, z };
 }

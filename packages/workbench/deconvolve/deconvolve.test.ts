@@ -11,6 +11,7 @@ import { saveProject } from "../saved/save.ts";
 import { simulate } from "../simulate/simulate.ts";
 import { checkShuffledGroups, type Deconvolution, type DeconvolveOptions, deconvolve } from "./deconvolve.ts";
 import { volcanoFigures } from "./figures.ts";
+import { deconvolutionFiles } from "./files.ts";
 import { deconvolutionsOf, keepDeconvolution, removeDeconvolution } from "./kept.ts";
 import { deconvolveMixture, type Mixture, mixBulk, sourceOfText } from "./mixture.ts";
 import { differenceRow, filterDifferences } from "./rows.ts";
@@ -63,7 +64,16 @@ describe("mixtures of known make-up", () => {
   });
 
   test("shuffled groups give far fewer hits than the planted ones", async () => {
-    const verdict = shuffleVerdict(await checkShuffledGroups(result, { backend: cells.backend }));
+    const checked = await checkShuffledGroups(result, { backend: cells.backend });
+    const verdict = shuffleVerdict(checked);
+    const hits = Array.from(filterDifferences(checked, { onlyHits: true }), (row) =>
+      differenceRow(checked, row),
+    );
+    const isPlanted = (hit) =>
+      mixture.planted.changes.some(({ gene, cellType }) => gene === hit.gene && cellType === hit.cellType);
+    const rateOf = (chosen) => mean(chosen.map(({ fdr }) => fdr));
+    expect(rateOf(hits.filter(isPlanted))).toBeLessThan(rateOf(hits.filter((hit) => !isPlanted(hit))) / 2);
+    expect([...deconvolutionFiles(checked)["differences.csv"]].join("")).toMatch(/^gene,.*,p,q,fdr\r?\n/);
     expect(verdict?.shuffled).toHaveLength(10);
     expect(verdict?.asMany).toBe(0);
     expect(mean(verdict?.shuffled ?? [])).toBeLessThan((verdict?.real ?? 0) / 3);
@@ -148,7 +158,12 @@ describe("single cells as the start", () => {
 
 test("a result is saved with the project and comes back", async () => {
   const project = new Project(cells.dataset, cells.backend);
-  const checked = { ...result, shuffledHits: [[0, 1, 0, 2]], planted: mixture.planted };
+  const checked = {
+    ...result,
+    shuffledHits: [[0, 1, 0, 2]],
+    fdr: result.differences.q,
+    planted: mixture.planted,
+  };
   keepDeconvolution(project, result);
   keepDeconvolution(project, checked);
   const sink = new MemorySink();

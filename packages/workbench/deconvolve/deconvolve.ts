@@ -9,7 +9,8 @@ import { countHits, type Differences } from "#methods/scadie/differences.ts";
 import type { Penalty } from "#methods/scadie/fit.ts";
 import { type ScadieParameters, scadieParameters } from "#methods/scadie/parameters.ts";
 import type { ResampleOptions } from "#methods/scadie/resample.ts";
-import { scadie, shuffledHits } from "#methods/scadie/scadie.ts";
+import { scadie, shuffleGroups } from "#methods/scadie/scadie.ts";
+import { shuffledRates } from "#methods/scadie/shuffled-rates.ts";
 import { startFromCells } from "#methods/scadie/signature.ts";
 import {
   type Bulk,
@@ -79,6 +80,8 @@ export interface Deconvolution {
   readonly hits?: readonly number[];
   /** The same for each shuffle of {@link checkShuffledGroups}. */
   readonly shuffledHits?: readonly (readonly number[])[];
+  /** For each row of `differences`, the false discovery rate that those shuffles give it. Trust it over `q`. */
+  readonly fdr?: Float64Array;
   /** The signature genes that single cells supplied. */
   readonly markers?: readonly string[];
   readonly replicates: number;
@@ -209,7 +212,10 @@ export function checkCanShuffle({ standardError }: ScadieParameters): void {
   });
 }
 
-/** Repeats the analysis with the samples dealt to the groups at random, where every hit is a false one. */
+/**
+ * Repeats the analysis with the samples dealt to the groups at random, where every hit is a false one, and estimates
+ * from that each real hit's false discovery rate.
+ */
 export async function checkShuffledGroups(
   result: Deconvolution,
   options: ShuffleOptions = {},
@@ -229,5 +235,10 @@ export async function checkShuffledGroups(
     });
   }
   const job = await jobOf({ ...options, seed });
-  return { ...result, shuffledHits: await shuffledHits(study, parameters, shuffles, job) };
+  const { hits, z } = await shuffleGroups(study, parameters, shuffles, job);
+  return {
+    ...result,
+    shuffledHits: hits,
+    fdr: shuffledRates(result.differences.z, z, study.cellTypes.length),
+  };
 }

@@ -16,12 +16,13 @@ export function* matrixRows(
   for (const [row, name] of rowNames.entries()) yield [name, ...data.subarray(row * cols, (row + 1) * cols)];
 }
 
-function* differenceRows({ genes, cellTypes, differences }: Deconvolution): Generator<CsvValue[]> {
-  yield ["gene", "cellType", ...DIFFERENCE_COLUMNS];
+function* differenceRows({ genes, cellTypes, differences, fdr }: Deconvolution): Generator<CsvValue[]> {
+  yield ["gene", "cellType", ...DIFFERENCE_COLUMNS, ...(fdr ? ["fdr"] : [])];
+  const columns = [...DIFFERENCE_COLUMNS.map((column) => differences[column]), ...(fdr ? [fdr] : [])];
   let row = 0;
   for (const gene of genes) {
     for (const cellType of cellTypes) {
-      yield [gene, cellType, ...DIFFERENCE_COLUMNS.map((column) => differences[column][row])];
+      yield [gene, cellType, ...columns.map((values) => values[row])];
       row++;
     }
   }

@@ -28,6 +28,7 @@ const savedSchema = z
     w2: numbers,
     se: numbers.optional(),
     shuffledHits: z.array(numbers).optional(),
+    fdr: numbers.optional(),
     markers: names.optional(),
     replicates: z.number(),
     parameters: scadieParameters,
@@ -41,10 +42,10 @@ const savedSchema = z
       .optional(),
   })
   .refine(
-    ({ genes, samples, cellTypes: { length: k }, groupOf, start, proportions, w1, w2, se = w1 }) =>
+    ({ genes, samples, cellTypes: { length: k }, groupOf, start, proportions, w1, w2, se = w1, fdr = w1 }) =>
       groupOf.length === samples.length &&
       [start, proportions].every(({ length }) => length === samples.length * k) &&
-      [w1, w2, se].every(({ length }) => length === genes.length * k),
+      [w1, w2, se, fdr].every(({ length }) => length === genes.length * k),
   );
 
 function savedOf({ differences, hits, planted, stages: _stages, study: _study, ...result }: Deconvolution) {
@@ -56,6 +57,7 @@ function savedOf({ differences, hits, planted, stages: _stages, study: _study, .
     w1: [...differences.w1],
     w2: [...differences.w2],
     se: hits && [...differences.se],
+    fdr: result.fdr && [...result.fdr],
     planted: planted && { ...planted, proportions: [...planted.proportions.data] },
   });
 }
@@ -74,6 +76,7 @@ function resultOf({ w1, w2, se, planted, ...saved }: z.output<typeof savedSchema
     start: matrix(saved.start),
     proportions: matrix(saved.proportions),
     differences,
+    fdr: saved.fdr && Float64Array.from(saved.fdr),
     hits: se && countHits(differences, cols),
     planted: planted && { ...planted, proportions: matrix(planted.proportions) },
   };

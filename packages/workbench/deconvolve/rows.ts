@@ -4,7 +4,7 @@ import { indicesWhere } from "#compute/indices.ts";
 import { type Differences, HIT_Q } from "#methods/scadie/differences.ts";
 import type { Deconvolution } from "./deconvolve.ts";
 
-export type DifferenceRow = Record<"gene" | "cellType", string> & Record<keyof Differences, number>;
+export type DifferenceRow = Record<"gene" | "cellType", string> & Record<keyof Differences | "fdr", number>;
 
 export interface DifferenceFilter {
   cellType?: string;
@@ -15,7 +15,10 @@ export interface DifferenceFilter {
   sort?: { by: keyof DifferenceRow; descending: boolean };
 }
 
-export function differenceRow({ genes, cellTypes, differences }: Deconvolution, row: number): DifferenceRow {
+export function differenceRow(
+  { genes, cellTypes, differences, fdr }: Deconvolution,
+  row: number,
+): DifferenceRow {
   const { w1, w2, difference, se, z, p, q } = differences;
   return {
     gene: genes[Math.floor(row / cellTypes.length)],
@@ -28,12 +31,13 @@ export function differenceRow({ genes, cellTypes, differences }: Deconvolution, 
       z: z[row],
       p: p[row],
       q: q[row],
+      fdr: fdr?.[row] ?? Number.NaN,
     },
   };
 }
 
 export function filterDifferences(
-  { genes, cellTypes, differences }: Deconvolution,
+  { genes, cellTypes, differences, fdr }: Deconvolution,
   filter: DifferenceFilter,
 ): Int32Array {
   const { cellType, onlyHits, search = "", sort } = filter;
@@ -44,6 +48,7 @@ export function filterDifferences(
   const compare = (by: keyof DifferenceRow, a: number, b: number) => {
     if (by === "gene") return compareCodePoints(genes[Math.floor(a / k)], genes[Math.floor(b / k)]);
     if (by === "cellType") return compareCodePoints(cellTypes[a % k], cellTypes[b % k]);
+    if (by === "fdr") return fdr ? fdr[a] - fdr[b] : 0;
     return differences[by][a] - differences[by][b];
   };
   return indicesWhere(

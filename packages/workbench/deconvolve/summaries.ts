@@ -12,10 +12,12 @@ export interface CellTypeSummary {
   readonly hits?: number;
   /** Its hits in each shuffle. */
   readonly shuffled?: readonly number[];
+  /** How many of its hits have a false discovery rate below 0.05 by those shuffles. */
+  readonly supported?: number;
 }
 
 export function cellTypeSummaries(result: Deconvolution): CellTypeSummary[] {
-  const { cellTypes, proportions, hits, shuffledHits } = result;
+  const { cellTypes, proportions, hits, shuffledHits, differences, fdr } = result;
   const members = samplesByGroup(result);
   return cellTypes.map((cellType, type) => ({
     cellType,
@@ -24,6 +26,9 @@ export function cellTypeSummaries(result: Deconvolution): CellTypeSummary[] {
     ),
     hits: hits?.[type],
     shuffled: shuffledHits?.map((counts) => counts[type]),
+    supported: fdr?.filter(
+      (rate, row) => row % cellTypes.length === type && rate < HIT_Q && differences.q[row] < HIT_Q,
+    ).length,
   }));
 }
 

@@ -25,7 +25,8 @@ function notCounts(found: string): InputError {
   return new InputError({
     code: "needs-counts",
     message: `A test of genes between conditions needs raw counts, but ${found}.`,
-    hint: "Choose the matrix that holds the raw counts (--layer). Estimated counts must be rounded first.",
+    hint: "Round estimated counts first, or choose the matrix that holds the raw counts.",
+    remedies: [{ option: "layer" }],
   });
 }
 

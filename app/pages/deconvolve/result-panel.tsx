@@ -32,10 +32,11 @@ const EXPORTS = [
   {
     id: "all",
     label: "Everything, as a zip",
-    description: "Both tables, the starting proportions, hit counts and settings.",
+    description: "All tables, the starting proportions, hit counts and settings.",
   },
   { id: "proportions.csv", label: "Proportions, as CSV", description: "A row for each sample." },
   { id: "differences.csv", label: "Differences, as CSV", description: "A row for each gene and cell type." },
+  { id: "hits.csv", label: "Hits, as CSV", description: "With each one's false discovery rate." },
   { id: "example", label: "Example tables", description: "The demo's input, to show the layout." },
 ] as const;
 

@@ -73,7 +73,7 @@ describe("mixtures of known make-up", () => {
       mixture.planted.changes.some(({ gene, cellType }) => gene === hit.gene && cellType === hit.cellType);
     const rateOf = (chosen) => mean(chosen.map(({ fdr }) => fdr));
     expect(rateOf(hits.filter(isPlanted))).toBeLessThan(rateOf(hits.filter((hit) => !isPlanted(hit))) / 2);
-    expect([...deconvolutionFiles(checked)["differences.csv"]].join("")).toMatch(/^gene,.*,p,q,fdr\r?\n/);
+    expect([...deconvolutionFiles(checked)["hits.csv"]].join("")).toMatch(/^gene,.*,p,q,fdr\r?\n/);
     expect(verdict?.shuffled).toHaveLength(10);
     expect(verdict?.asMany).toBe(0);
     expect(mean(verdict?.shuffled ?? [])).toBeLessThan((verdict?.real ?? 0) / 3);

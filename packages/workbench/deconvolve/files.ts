@@ -4,6 +4,7 @@ import { type CsvValue, csvLines } from "#io/table/write.ts";
 import { DIFFERENCE_COLUMNS } from "#methods/scadie/differences.ts";
 import { SCADIE_CITATION } from "#methods/scadie/parameters.ts";
 import type { Deconvolution } from "./deconvolve.ts";
+import { type DifferenceRow, differenceRow, filterDifferences } from "./rows.ts";
 
 /** A table with `corner` above the row names. */
 export function* matrixRows(
@@ -16,15 +17,15 @@ export function* matrixRows(
   for (const [row, name] of rowNames.entries()) yield [name, ...data.subarray(row * cols, (row + 1) * cols)];
 }
 
-function* differenceRows({ genes, cellTypes, differences, fdr }: Deconvolution): Generator<CsvValue[]> {
-  yield ["gene", "cellType", ...DIFFERENCE_COLUMNS, ...(fdr ? ["fdr"] : [])];
-  const columns = [...DIFFERENCE_COLUMNS.map((column) => differences[column]), ...(fdr ? [fdr] : [])];
-  let row = 0;
-  for (const gene of genes) {
-    for (const cellType of cellTypes) {
-      yield [gene, cellType, ...columns.map((values) => values[row])];
-      row++;
-    }
+function* differenceRows(
+  result: Deconvolution,
+  rows: Iterable<number>,
+  columns: readonly (keyof DifferenceRow)[],
+): Generator<CsvValue[]> {
+  yield [...columns];
+  for (const row of rows) {
+    const values = differenceRow(result, row);
+    yield columns.map((column) => values[column]);
   }
 }
 
@@ -48,6 +49,7 @@ export function summaryOf(result: Deconvolution) {
 export const DECONVOLUTION_FILES = [
   "proportions.csv",
   "differences.csv",
+  "hits.csv",
   "start.csv",
   "summary.json",
 ] as const;
@@ -57,9 +59,12 @@ export type DeconvolutionFile = (typeof DECONVOLUTION_FILES)[number];
 export function deconvolutionFiles(result: Deconvolution): Record<DeconvolutionFile, Iterable<string>> {
   const shares = (matrix: Matrix64) =>
     csvLines(matrixRows("sample", result.samples, result.cellTypes, matrix));
+  const columns = ["gene", "cellType", ...DIFFERENCE_COLUMNS] as const;
+  const hits = filterDifferences(result, { onlyHits: true });
   return {
     "proportions.csv": shares(result.proportions),
-    "differences.csv": csvLines(differenceRows(result)),
+    "differences.csv": csvLines(differenceRows(result, result.differences.p.keys(), columns)),
+    "hits.csv": csvLines(differenceRows(result, hits, [...columns, "fdr"])),
     "start.csv": shares(result.start),
     "summary.json": [`${JSON.stringify(summaryOf(result), null, 2)}\n`],
   };

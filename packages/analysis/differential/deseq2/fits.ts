@@ -2,7 +2,7 @@
 import type { Factor } from "#compute/factor.ts";
 import { checkpoint, type Job } from "#compute/job.ts";
 import type { Matrix64 } from "#compute/matrix.ts";
-import type { Scope } from "#compute/wasm/scope.ts";
+import type { Scope } from "#compute/wasm/cpu.ts";
 import type { Design } from "../design.ts";
 import { fitEffects, fitOwnDispersions, fitShrunkDispersions } from "./fits.gen.ts";
 

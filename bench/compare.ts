@@ -2,7 +2,8 @@
 // Argument: [FILE] (default: pbmc-ifnb of the reference material)
 import { sourcesOfPaths } from "#io/node/files.ts";
 import { sharedPath } from "#testing/shared.ts";
-import { type Comparison, compare } from "#workbench/compare/compare.ts";
+import { compare } from "#workbench/compare/compare.ts";
+import type { Comparison } from "#workbench/compare/comparison.ts";
 import { openProject } from "#workbench/open/open.ts";
 import { cpuSeconds, peakMegabytes } from "./tools/measure.ts";
 

@@ -79,7 +79,7 @@ test("the README's example runs in Node, and has types", () => {
   const refused = [
     'integrate("a file", "harmony")',
     // What is marked as internal.
-    "project.attachments",
+    "project.results",
     "project.backend.cpu",
     "project.dataset.matrix.block(0)",
     "geneExpression(project, 0, { onPart() {} })",

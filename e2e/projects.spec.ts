@@ -98,7 +98,7 @@ test("a large file is asked for again; projects are renamed and deleted", { tag 
       await new Promise((resolve) => opening.addEventListener("success", resolve));
       const store = opening.result.transaction("projects", "readwrite").objectStore("projects");
       const all = store.getAll();
-      all.onsuccess = () => store.put({ ...all.result[0], version: 2, hasWork: undefined });
+      all.onsuccess = () => store.put({ ...all.result[0], version: 3, hasWork: undefined });
       await new Promise((resolve) => store.transaction.addEventListener("complete", resolve));
       opening.result.close();
     });

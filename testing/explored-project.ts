@@ -13,10 +13,11 @@ export async function integratedProjects(): Promise<() => Project> {
   const plain = smallDataset({ conditions: 2, batches: 4, genes: 200 });
   const dataset: Dataset = { ...plain, geneNames: [MARKUP_NAME, FORMULA_NAME, ...plain.geneNames.slice(2)] };
   const { backend } = await testJob();
-  const run = await integrate(new Project(dataset, backend), "harmony");
+  const first = new Project(dataset, backend);
+  await integrate(first, "harmony");
   return () => {
     const project = new Project(dataset, backend);
-    project.putRun(run);
+    project.results.put(...first.results.all);
     return project;
   };
 }

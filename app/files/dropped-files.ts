@@ -2,6 +2,8 @@ import { compareAsRead } from "#compute/factor.ts";
 
 /** A file with its folders, separated by "/". */
 export interface DroppedFile {
+  /** If it was added to a project that was open: with which addition, counted from 1. */
+  readonly round?: number;
   readonly path: string;
   readonly file: File;
 }

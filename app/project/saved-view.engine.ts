@@ -1,8 +1,5 @@
 import { z } from "zod";
-import type { Project } from "#workbench/project/project.ts";
-import { toJsonRecord } from "#workbench/runs/run-steps.ts";
-
-export const VIEW_ATTACHMENT = "view";
+import { defineSetting } from "#workbench/results/settings.ts";
 
 const savedView = z.object({
   run: z.string().optional(),
@@ -26,12 +23,4 @@ const savedView = z.object({
 /** The view settings as JSON. */
 export type SavedView = z.output<typeof savedView>;
 
-/** Settings that cannot be read are ignored. */
-export function viewOf(project: Project): SavedView | undefined {
-  return savedView.safeParse(project.attachments.get(VIEW_ATTACHMENT)).data;
-}
-
-export function attachView(project: Project, view: SavedView): void {
-  if (JSON.stringify(project.attachments.get(VIEW_ATTACHMENT)) !== JSON.stringify(view))
-    project.attachments.set(VIEW_ATTACHMENT, toJsonRecord(view));
-}
+export const VIEW = defineSetting("view", savedView);

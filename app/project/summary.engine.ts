@@ -3,11 +3,12 @@ import type { Column } from "#io/dataset.ts";
 import { methods } from "#methods/registry.ts";
 import { factorOfColumn } from "#workbench/project/columns.ts";
 import type { Project } from "#workbench/project/project.ts";
+import { playedRoles, type Roles } from "#workbench/project/roles.ts";
 import { IMPORTED, keysOfRun, type Run } from "#workbench/runs/run.ts";
 import { uncorrectedFor } from "#workbench/runs/uncorrected.ts";
 import { colorsOf } from "#workbench/views/colors.ts";
 import { idOf, openedProject } from "../engine/session.engine.ts";
-import { viewOf } from "./saved-view.engine.ts";
+import { VIEW } from "./saved-view.engine.ts";
 import { storedAs } from "./stored-as.engine.ts";
 
 export type RunSummary = ReturnType<typeof summarizeRun>;
@@ -15,13 +16,15 @@ export type ColumnSummary = ReturnType<typeof summarizeColumn>;
 /** All that the page knows of the project: nothing per cell. An `id` changes when what it stands for does. */
 export type ProjectSummary = ReturnType<typeof summarizeProject>;
 
-export function summarizeRun(run: Run) {
+export function summarizeRun(project: Project, run: Run) {
   const { name, method, parameters, steps, derived, batch, seed } = run;
-  const { backend, seconds, notices, supervised, scores } = run;
+  const { backend, seconds, notices, supervised } = run;
   const { umap, tsne } = run.layouts;
   return {
     ...{ name, method, parameters, steps, derived, batch, seed },
-    ...{ backend, seconds, notices, supervised, scores },
+    ...{ backend, seconds, notices, supervised },
+    /** What has changed since it was made. */
+    outOfDate: project.outOfDate(name),
     id: idOf(run),
     embeddingId: idOf(run.embedding),
     layoutIds: { umap: umap && idOf(umap), tsne: tsne && idOf(tsne) },
@@ -49,11 +52,12 @@ function measureColumn(column: Column) {
 /** Measuring reads every cell, and the summary is made after each change. */
 const measured = new WeakMap<object, ReturnType<typeof measureColumn>>();
 
-function summarizeColumn(name: string, column: Column) {
+function summarizeColumn(name: string, column: Column, roles: Roles) {
   const data = column.type === "category" ? column.codes : column.values;
   const measures = measured.get(data) ?? measureColumn(column);
   measured.set(data, measures);
-  return { name, id: idOf(data), ...measures };
+  const played = playedRoles(roles).flatMap(([role, played]) => (played === name ? role : []));
+  return { name, id: idOf(data), roles: played, ...measures };
 }
 
 function summarizeProject(project: Project) {
@@ -66,7 +70,7 @@ function summarizeProject(project: Project) {
     name: stored?.name ?? dataset.name,
     /** Its key in the browser's storage, if it is kept there. */
     storedId: stored?.id,
-    view: viewOf(project),
+    view: VIEW.of(project),
     notices,
     id: idOf(project),
     /** Stands for the set of cells that pass the filter. */
@@ -78,10 +82,12 @@ function summarizeProject(project: Project) {
     /** JSON of the `ChosenColors`: as text, it stays equal from one summary to the next. */
     colors: JSON.stringify(colorsOf(project)),
     batches: batch.levels.map((level, code) => ({ name: level, cells: sizes[code] })),
-    columns: Array.from(project.columns, ([column, values]) => summarizeColumn(column, values)),
+    columns: Array.from(project.columns, ([column, values]) =>
+      summarizeColumn(column, values, project.roles),
+    ),
     embeddings: Array.from(dataset.obsm, ([key, { cols }]) => ({ key, dims: cols })),
     preprocessing: project.preprocessing,
-    runs: project.runs.map(summarizeRun),
+    runs: project.runs.map((run) => summarizeRun(project, run)),
     /** The uncorrected run to set beside a new run, and beside each run that there is. */
     uncorrected: uncorrectedFor(project)?.name,
     uncorrectedByRun: new Map(project.runs.map((run) => [run.name, uncorrectedFor(project, run)?.name])),

@@ -2,17 +2,18 @@
 import { type DBSchema, type IDBPDatabase, openDB, unwrap } from "idb";
 import type { InputErrorData } from "#compute/errors.ts";
 import type { ReadOptions } from "#io/dataset.ts";
-import type { Snapshot } from "#workbench/saved/snapshot.ts";
+import type { Snapshot, Version1Snapshot } from "#workbench/saved/snapshot.ts";
 import { EngineError } from "../engine/fault.ts";
 import type { Desk } from "./desk.ts";
 
-export const STORED_VERSION = 1;
+export const STORED_VERSION = 2;
 
 export interface StoredFile {
   path: string;
   name: string;
   size: number;
   lastModified: number;
+  round?: number;
   /** The part that holds a copy of it, if it is small. */
   part?: string;
 }
@@ -28,7 +29,9 @@ export interface StoredProject {
   hasWork: boolean;
   files: StoredFile[];
   read: ReadOptions;
-  snapshot: Snapshot;
+  /** Set if it began in version 1, where a saved project among the files was one more sample. */
+  asSamples?: boolean;
+  snapshot: Snapshot | Version1Snapshot;
   desk: Desk;
 }
 

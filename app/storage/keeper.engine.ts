@@ -1,12 +1,12 @@
-import type { ReadOptions } from "#io/dataset.ts";
 import type { Project } from "#workbench/project/project.ts";
+import { SETTING } from "#workbench/results/settings.ts";
 import { type Snapshot, Snapshots } from "#workbench/saved/snapshot.ts";
 import { uniqueName } from "../engine/protocol.ts";
-import type { DroppedFile } from "../files/dropped-files.ts";
-import { VIEW_ATTACHMENT } from "../project/saved-view.engine.ts";
+import { VIEW } from "../project/saved-view.engine.ts";
 import { storedAs } from "../project/stored-as.engine.ts";
 import { STORED_VERSION, type StoredFile, type StoredProject, writeProject } from "./database.ts";
 import type { Desk } from "./desk.ts";
+import type { Origin } from "./open-files.engine.ts";
 
 /** Source files up to this size in all are copied into the storage. */
 const COPY_BYTES = 32 * 2 ** 20;
@@ -18,11 +18,14 @@ export function keeperOf(project: Project): Keeper | undefined {
   return keepers.get(project);
 }
 
-function workIn({ attachments, ...rest }: Snapshot): string {
-  return JSON.stringify([rest, attachments.filter(([name]) => name !== VIEW_ATTACHMENT)]);
+function workIn({ results, ...rest }: Snapshot): string {
+  return JSON.stringify([
+    rest,
+    results.filter(({ kind, name }) => kind !== SETTING.id || name !== VIEW.name),
+  ]);
 }
 
-/** Keeps one project in the browser's storage. Make it as soon as the files are read. */
+/** Keeps one project in the browser's storage. */
 export class Keeper {
   id = uniqueName();
   name: string;
@@ -31,54 +34,61 @@ export class Keeper {
   /** The state as it was read, unless work had been done before this visit. */
   private untouched?: string;
   private written?: string;
+  private isResumed = false;
 
+  /** @param hasWork - Whether it has taken over the work on another project. */
   constructor(
     private readonly project: Project,
-    private readonly files: readonly DroppedFile[],
-    private readonly read: ReadOptions,
+    readonly origin: Origin,
+    hasWork = false,
   ) {
+    const { files } = origin;
     const isSmall = files.reduce((sum, { file }) => sum + file.size, 0) <= COPY_BYTES;
     this.name = project.source.name;
-    this.stored = files.map(({ path, file: { name, size, lastModified } }) => ({
-      ...{ path, name, size, lastModified },
+    this.stored = files.map(({ path, round, file: { name, size, lastModified } }) => ({
+      ...{ path, round, name, size, lastModified },
       part: isSmall ? uniqueName() : undefined,
     }));
     this.snapshots = new Snapshots(project, uniqueName);
-    this.untouched = workIn(this.snapshots.take().snapshot);
+    this.untouched = hasWork ? undefined : workIn(this.snapshots.take().snapshot);
     keepers.set(project, this);
     storedAs.set(project, this);
+  }
+
+  get hasWork(): boolean {
+    return workIn(this.snapshots.take().snapshot) !== this.untouched;
   }
 
   resume(record: StoredProject, parts: ReadonlyMap<string, unknown>, asCopy: boolean): void {
     this.snapshots.restore(record.snapshot, parts);
     this.untouched = record.hasWork ? undefined : workIn(this.snapshots.take().snapshot);
     this.stored = record.files;
+    this.isResumed = record.hasWork;
     this.name = asCopy ? `${record.name} (copy)` : record.name;
     if (!asCopy) this.id = record.id;
   }
 
   /** Does nothing if nothing has changed. Give it one call at a time. */
   async write(desk: Desk): Promise<void> {
-    const { id, name, read, project } = this;
+    const { id, name, project } = this;
+    const { files: sources, read, asSamples } = this.origin;
     const { snapshot, parts } = this.snapshots.take();
     const state = JSON.stringify([snapshot, desk]);
     if (state === this.written) return;
     const record = {
-      ...{ id, name, read, snapshot, desk },
+      ...{ id, name, read, asSamples, snapshot, desk },
       version: STORED_VERSION,
       savedAt: Date.now(),
       cells: project.keptCells.length,
       runs: project.runs.length + project.runsSetAside.length,
       hasWork: workIn(snapshot) !== this.untouched,
     };
-    const copies = this.stored.flatMap(({ part }, at) =>
-      part ? [[part, this.files[at].file] as const] : [],
-    );
+    const copies = this.stored.flatMap(({ part }, at) => (part ? [[part, sources[at].file] as const] : []));
     try {
       await writeProject({ ...record, files: this.stored }, new Map([...parts, ...copies]));
     } catch (error) {
       // The work matters more than a copy of the files, unless an earlier visit counts on that copy.
-      if (copies.length === 0 || this.written !== undefined || this.untouched === undefined) throw error;
+      if (copies.length === 0 || this.written !== undefined || this.isResumed) throw error;
       const files = this.stored.map((file) => ({ ...file, part: undefined }));
       await writeProject({ ...record, files }, parts);
       this.stored = files;

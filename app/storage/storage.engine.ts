@@ -1,12 +1,11 @@
-import { sourceOfBlob } from "#io/blob-source.ts";
-import { openProject } from "#workbench/open/open.ts";
 import type { EngineJob } from "../engine/protocol.ts";
-import { currentBackend, idOf, openedProject, replaceProject } from "../engine/session.engine.ts";
+import { idOf, openedProject, replaceProject } from "../engine/session.engine.ts";
 import type { DroppedFile } from "../files/dropped-files.ts";
-import { attachView, type SavedView } from "../project/saved-view.engine.ts";
+import { type SavedView, VIEW } from "../project/saved-view.engine.ts";
 import { readParts, readProject } from "./database.ts";
 import type { Desk } from "./desk.ts";
 import { Keeper, keeperOf } from "./keeper.engine.ts";
+import { openOrigin } from "./open-files.engine.ts";
 
 /** The calls of a page that still shows the previous project are ignored. */
 function projectOf(id: number) {
@@ -16,7 +15,7 @@ function projectOf(id: number) {
 
 export function setView(projectId: number, view: SavedView): void {
   const project = projectOf(projectId);
-  if (project) attachView(project, view);
+  if (project) VIEW.set(project, view);
 }
 
 export async function keep(projectId: number, desk: Desk): Promise<void> {
@@ -35,18 +34,16 @@ export async function resume(
   asCopy: boolean,
 ): Promise<DroppedFile[]> {
   const [record, parts] = [await readProject(id), await readParts(id)];
-  const files = record.files.map(({ path, name, lastModified, part }) => {
+  const files = record.files.map(({ path, round, name, lastModified, part }) => {
     const bytes = part && parts.get(part);
     const copy = () => new File(bytes instanceof ArrayBuffer ? [bytes] : [], name, { lastModified });
-    return supplied.find((file) => file.path === path) ?? { path, file: copy() };
+    return { path, round, file: supplied.find((file) => file.path === path)?.file ?? copy() };
   });
-  const project = await openProject(
-    files.map(({ path, file }) => sourceOfBlob(path, file)),
-    { ...job, read: record.read, backend: await currentBackend(job) },
-  );
+  const origin = { files, read: record.read, asSamples: record.version === 1 || record.asSamples };
+  const project = await openOrigin(origin, job);
   try {
     job.signal.throwIfAborted();
-    new Keeper(project, files, record.read).resume(record, parts, asCopy);
+    new Keeper(project, origin).resume(record, parts, asCopy);
   } catch (error) {
     project.close();
     throw error;

@@ -29,21 +29,29 @@ export function rowAsJson({ name, method, parameters, supervised, seconds, score
     unlabelledCells: scores.unlabelledCells,
     scpop: { ...scores.scpop, sumZscore: row.sumZscore },
     overCorrection: row.overCorrection,
+    outOfDate: row.outOfDate,
   };
+}
+
+export function tellOutOfDate({ outOfDate }: Scoreboard, { monitor }: Terminal): void {
+  for (const { name, reasons } of outOfDate)
+    monitor.notice(`The run "${name}" is out of date, and is not ranked. ${reasons.join(" ")}`);
 }
 
 export function printRanking({ rows, estimated }: Scoreboard, terminal: Terminal): void {
   const mark = estimated ? "~" : "";
   terminal.printTable([
     ["Run", "Biology", "Mixing", "Total", ...(estimated ? [] : ["scIB total"]), "Time", ""],
-    ...rows.map(({ name, rating, scib, seconds, supervised, overCorrection }) => [
+    ...rows.map(({ name, rating, scib, seconds, supervised, overCorrection, outOfDate }) => [
       name,
       ...[rating?.bio, rating?.batch, rating?.total].map((value) =>
         value === undefined ? "-" : mark + figure(value),
       ),
       ...(estimated ? [] : [figure(scib?.total)]),
       seconds > 0 ? duration(seconds) : "-",
-      [supervised && "supervised", overCorrection && "over-corrects"].filter(Boolean).join(", "),
+      [supervised && "supervised", overCorrection && "over-corrects", outOfDate && "out of date"]
+        .filter(Boolean)
+        .join(", "),
     ]),
   ]);
   if (estimated) terminal.print("~ estimated from provisional cell types; --label scores against your own.");

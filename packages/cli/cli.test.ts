@@ -109,12 +109,12 @@ it("writes over no input that the output would not hold", async () => {
 });
 
 it("refuses a project from a newer Cellweave", async () => {
-  const uns = new Map([["cellweave", new Map([["format_version", 2]])]]);
+  const uns = new Map([["cellweave", new Map([["format_version", 3]])]]);
   const dataset = { ...(await open(data)).dataset, uns };
   await writeFileAtomically(at("newer.h5ad"), (sink) => writeH5ad(dataset, sink));
   const { status, stderr } = await cellweave("inspect", at("newer.h5ad"));
   expect(status).toBe(2);
-  expect(stderr).toMatch(/newer.* was saved by a newer Cellweave, in project format 2.*Update Cellweave/);
+  expect(stderr).toMatch(/newer.* was saved by a newer Cellweave, in project format 3.*Update Cellweave/);
 });
 
 describe("bad input gives status 2, the cause and the fix, and writes nothing", () => {

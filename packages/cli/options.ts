@@ -5,7 +5,9 @@ import type { ReadOptions } from "#io/dataset.ts";
 import { MAX_THREADS } from "#workbench/platform/backends.ts";
 
 export interface DataFlags extends ReadOptions {
+  sample?: string;
   batch?: string;
+  covariate?: string[];
   label?: string;
   condition?: string;
   metadata?: string[];
@@ -46,9 +48,14 @@ export function withDataOptions(command: Command): Command {
   return withSeedAndThreads(command)
     .optionsGroup("Reading the data:")
     .option(
+      "--sample <column>",
+      "the libraries or replicates (default: the files, a column so named, or the batch)",
+    )
+    .option(
       "--batch <column>",
       "the cell column to integrate over (default: guessed, or one batch per sample)",
     )
+    .option("--covariate <column>", "a further column to correct, beside the batch (repeatable)", collect)
     .option("--label <column>", "known cell types, for scoring and colouring")
     .option("--condition <column>", "the biological condition, which should survive integration")
     .option("--metadata <file>", "a table with a row per cell or per sample (repeatable)", collect)

@@ -1,3 +1,4 @@
+import { quoteList } from "#compute/errors.ts";
 import { sourcesOfPaths } from "#io/node/files.ts";
 import { openFiles } from "#workbench/node/files.ts";
 import { addMetadata } from "#workbench/open/metadata.ts";
@@ -34,15 +35,23 @@ export async function withProject<T>(
   terminal: Terminal,
   use: (project: Project) => Promise<T>,
 ): Promise<T> {
-  const { batch, label, condition } = flags;
+  const { sample, batch, covariate, label, condition } = flags;
   const project = await openWithFlags(paths, flags, terminal);
   try {
     // A script must not come to depend on a guess of the labels, so they count only when given.
+    const { roles } = project;
+    // An empty name clears a role.
     project.setRoles({
-      batch: batch ?? project.roles.batch,
-      condition: condition ?? project.roles.condition,
-      label,
+      sample: (sample ?? roles.sample) || undefined,
+      batch: (batch ?? roles.batch) || undefined,
+      covariates: (covariate ?? roles.covariates)?.filter(Boolean),
+      condition: (condition ?? roles.condition) || undefined,
+      label: label || undefined,
     });
+    if (covariate === undefined && project.roles.covariates)
+      terminal.monitor.notice(
+        `The covariates are ${quoteList(project.roles.covariates)}; --covariate chooses others.`,
+      );
     if (batch === undefined && project.roles.batch !== undefined) {
       terminal.monitor.notice(`The batch column is "${project.roles.batch}"; --batch chooses another.`);
     }

@@ -60,3 +60,24 @@ export function stackColumns(parts: readonly { column?: Column; length: number }
 export function takeRowsOf(columns: ReadonlyMap<string, Column>, rows: Int32Array): Map<string, Column> {
   return new Map(Array.from(columns, ([name, column]) => [name, takeColumn(column, rows)]));
 }
+
+/** As {@link takeColumn}, with a missing value where a row is −1. */
+export function takeColumnRows(column: Column, rows: Int32Array): Column {
+  if (column.type === "category") return { ...column, codes: rows.map((row) => column.codes[row] ?? -1) };
+  const length = columnLength(column);
+  const withMissing = stackColumns([{ column, length }, { length: 1 }]);
+  return takeColumn(
+    withMissing,
+    rows.map((row) => (row < 0 ? length : row)),
+  );
+}
+
+/** The column with text where it had no value. It is the same column if there is nothing to fill in. */
+export function fillColumn(column: Column, textFor: (index: number) => string | null): Column {
+  const own = textsOfColumn(column);
+  const texts = own.map((text, index) => text ?? textFor(index));
+  if (texts.every((text, index) => text === own[index])) return column;
+  const declared = column.type === "category" ? column.levels : [];
+  const { levels, codes } = factorOf([...declared, ...texts]);
+  return { type: "category", levels, codes: codes.slice(declared.length) };
+}

@@ -26,7 +26,7 @@ async function readInput(input: Input, options: ReadOptions, monitor: Monitor): 
   }
 }
 
-function noExpression(tables: readonly Table[]): InputError {
+export function noExpression(tables: readonly Table[]): InputError {
   const [table] = tables;
   return new InputError({
     code: "no-matrix",
@@ -42,12 +42,19 @@ function noExpression(tables: readonly Table[]): InputError {
   });
 }
 
-/** Reads whatever was dropped, counts and annotations alike, as one dataset. Close it to release the files. */
-export function openDataset(
-  sources: readonly Source[],
-  options: ReadOptions = {},
-  monitor: Monitor = createMonitor(),
-): Promise<Dataset> {
+/** What some files hold, before it is merged. */
+export interface Drop {
+  readonly samples: readonly Sample[];
+  readonly tables: readonly Table[];
+  readonly notices: readonly string[];
+  /** The same files with another of their matrices. They close with these. */
+  withLayer(layer: string, monitor: Monitor): Promise<Drop>;
+  /** Releases the files. */
+  close(): void;
+}
+
+/** Reads whatever was dropped, counts and annotations alike. */
+export function readDrop(sources: readonly Source[], options: ReadOptions, monitor: Monitor): Promise<Drop> {
   const closers = sources.flatMap((source) => (source.release ? () => source.release?.() : []));
   return readSources(sources, options, monitor, closers);
 }
@@ -57,7 +64,7 @@ async function readSources(
   options: ReadOptions,
   monitor: Monitor,
   closers: (() => void)[],
-): Promise<Dataset> {
+): Promise<Drop> {
   const close = (): void => {
     for (const closer of closers.splice(0).reverse()) closer();
   };
@@ -74,18 +81,43 @@ async function readSources(
         samples.push(keepGenome(keepGeneExpression(sample), options.genome));
       }
     }
-    if (samples.length === 0) throw noExpression(tables);
-    const merged = await mergeSamples(samples, options, monitor);
-    let dataset: Dataset = { ...merged, notices: [...merged.notices, ...notices], close };
-    for (const table of tables) dataset = (await import("./metadata/join.ts")).joinMetadata(dataset, table);
-    const openLayer = layerOpener(dataset, async (layer, monitor) => {
+    const withLayer = async (layer: string, monitor: Monitor) => {
       const other = await readSources(sources, { ...options, layer, values: undefined }, monitor, []);
       closers.push(other.close);
       return other;
-    });
-    return { ...dataset, openLayer };
+    };
+    return { samples, tables, notices, withLayer, close };
   } catch (error) {
     close();
+    throw error;
+  }
+}
+
+/** The drop's samples one below the other, with its tables joined. Closing it closes the drop. */
+export async function datasetOfDrop(drop: Drop, options: ReadOptions, monitor: Monitor): Promise<Dataset> {
+  // Not the drop itself, which would keep each sample's matrix beside the merged one.
+  const { samples, tables, withLayer, close } = drop;
+  if (samples.length === 0) throw noExpression(tables);
+  const merged = await mergeSamples(samples, options, monitor);
+  let dataset: Dataset = { ...merged, notices: [...merged.notices, ...drop.notices], close };
+  for (const table of tables) dataset = (await import("./metadata/join.ts")).joinMetadata(dataset, table);
+  const openLayer = layerOpener(dataset, async (layer, monitor) =>
+    datasetOfDrop(await withLayer(layer, monitor), { ...options, layer, values: undefined }, monitor),
+  );
+  return { ...dataset, openLayer };
+}
+
+/** Reads whatever was dropped as one dataset. Close it to release the files. */
+export async function openDataset(
+  sources: readonly Source[],
+  options: ReadOptions = {},
+  monitor: Monitor = createMonitor(),
+): Promise<Dataset> {
+  const drop = await readDrop(sources, options, monitor);
+  try {
+    return await datasetOfDrop(drop, options, monitor);
+  } catch (error) {
+    drop.close();
     throw error;
   }
 }

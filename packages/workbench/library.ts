@@ -16,7 +16,8 @@ export { type Source, sourceOfBytes } from "#io/source.ts";
 export type { Figure } from "#methods/figure.ts";
 export { type Advice, advise } from "./advise/advise.ts";
 export { type TransferOptions, transferLabels } from "./annotate/transfer.ts";
-export { type CompareOptions, type Comparison, compare } from "./compare/compare.ts";
+export { type CompareOptions, compare } from "./compare/compare.ts";
+export type { Comparison } from "./compare/comparison.ts";
 export {
   checkShuffledGroups,
   type Deconvolution,
@@ -26,6 +27,7 @@ export {
 } from "./deconvolve/deconvolve.ts";
 export { findGene, geneExpression } from "./genes/expression.ts";
 export { type MarkerTest, testMarkers } from "./markers/markers.ts";
+export { type AddOptions, addSamples } from "./open/grow.ts";
 export { type Inspection, inspect } from "./open/inspect.ts";
 export { addMetadata } from "./open/metadata.ts";
 export { type OpenOptions, openProject } from "./open/open.ts";
@@ -38,6 +40,7 @@ export { type IntegrateOptions, importEmbedding, integrate } from "./runs/integr
 export type { Run } from "./runs/run.ts";
 export { clusterRun, layOutRun, type StepOptions } from "./runs/run-steps.ts";
 export { type SaveOptions, saveProject } from "./saved/save.ts";
-export { type RunScores, scoreRun } from "./score/score.ts";
+export type { RunScores } from "./score/run-scores.ts";
+export { scoreRun } from "./score/score.ts";
 export { type Scoreboard, scoreboard } from "./score/scoreboard.ts";
 export { type SimulationOptions, simulate } from "./simulate/simulate.ts";

@@ -16,11 +16,11 @@ import { optionOfColumn, useNameChoices } from "./use-name-choices.ts";
 const idOf = (colorBy: ColorBy) => `${colorBy.kind}/${"name" in colorBy ? colorBy.name : ""}`;
 
 /** The columns with a role come first, then what the run adds, then the other columns. */
-function choicesOf({ columns, roles }: ProjectSummary, run?: RunSummary) {
+function choicesOf({ columns }: ProjectSummary, run?: RunSummary) {
   const ofColumns = columns
     .filter(({ name }) => name !== run?.clusterColumn)
     .map((column) => {
-      const played = Object.entries(roles).flatMap(([role, name]) => (name === column.name ? [role] : []));
+      const played = column.roles;
       const { label, detail } = optionOfColumn(column);
       const colorBy: ColorBy = { kind: "column", name: column.name };
       return { colorBy, label, detail: played.join(", ") || detail, hasRole: played.length > 0 };

@@ -1,16 +1,15 @@
 // A gene is a pass over the whole matrix, which for a large file means reading it again.
-import { geneExpression } from "#workbench/genes/expression.ts";
+import { expressionOf } from "#workbench/genes/expression.ts";
 import type { Project } from "#workbench/project/project.ts";
+import type { Kind } from "#workbench/results/kind.ts";
 
 interface Read {
   controller: AbortController;
   part?: Float32Array;
 }
 
-const GENES_KEPT = 16;
+const GENE: Kind<Float32Array> = { id: "genes", noun: "expression of a gene", keeps: 16 };
 
-/** By the cells that pass the filter, the least recently used first. */
-const kept = new WeakMap<object, Map<string, Float32Array>>();
 /** The reads under way, by the number that the page gave each. */
 const reads = new Map<number, Read>();
 
@@ -32,15 +31,12 @@ export async function asRead<Result>(
 }
 
 export async function readGene(project: Project, gene: number, request?: number): Promise<Float32Array> {
-  const genes = kept.get(project.dataset.matrix) ?? new Map<string, Float32Array>();
-  kept.set(project.dataset.matrix, genes);
-  const key = `${gene}/${project.preprocessing.scaleFactor}`;
-  const values =
-    genes.get(key) ?? (await asRead(request, (options) => geneExpression(project, gene, options)));
-  genes.delete(key);
-  genes.set(key, values);
-  if (genes.size > GENES_KEPT) genes.delete([...genes.keys()][0]);
-  return values;
+  const { value } = await asRead(request, ({ signal, onPart }) =>
+    project.results.obtain(GENE, { parameters: { gene } }, project.job({ signal }), (inputs, job) =>
+      expressionOf(inputs, gene, job, onPart),
+    ),
+  );
+  return value;
 }
 
 /** The values of the first cells, as far as the read has come. */

@@ -2,13 +2,12 @@ import { alignLayout } from "#analysis/layout/align.ts";
 import { METRICS } from "#analysis/metrics/catalog.ts";
 import { metricParameters } from "#analysis/metrics/parameters.ts";
 import { describeParameters } from "#analysis/parameters.ts";
-import { COMPARISON_KEY, type Comparison } from "#workbench/compare/compare.ts";
+import { type Comparison, standingsOf } from "#workbench/compare/comparison.ts";
 import { planComparison } from "#workbench/compare/plan.ts";
 import { type ComparisonRequest, requestComparison } from "#workbench/compare/request-comparison.ts";
 import { sketchOf } from "#workbench/compare/sketch.ts";
 import type { Project } from "#workbench/project/project.ts";
 import { scorableEmbeddings } from "#workbench/score/score.ts";
-import { type Scoreboard, scoreboard } from "#workbench/score/scoreboard.ts";
 import type { EngineJob } from "../../engine/protocol.ts";
 import { availableBytes, currentProject } from "../../engine/session.engine.ts";
 import { summarizeRun } from "../../project/summary.engine.ts";
@@ -55,34 +54,18 @@ export function skip(task: string): void {
   controlOf(task).abort();
 }
 
-/** The project whose runs are on the board: the sketch, while its batches and labels are the current ones. */
+/** The project whose runs are on the board. */
 function arena(): Project {
   const project = currentProject();
-  const sketch = sketchOf(project)?.project;
-  return sketch && sketch.roles.batch === project.roles.batch && sketch.roles.label === project.roles.label
-    ? sketch
-    : project;
-}
-
-/** A file keeps the board of a sketch, though not the sketch's runs. */
-function savedSketchBoard({ attachments, dataset, roles }: Project): Scoreboard | undefined {
-  const saved = attachments.get(COMPARISON_KEY) as unknown as Comparison | undefined;
-  if (saved?.plan.sketchCells === undefined || saved.plan.cells !== dataset.cellNames.length)
-    return undefined;
-  const isCurrent = saved.board.rows.every(
-    ({ scores }) => scores.batchColumn === roles.batch && scores.labelColumn === roles.label,
-  );
-  return isCurrent ? saved.board : undefined;
+  return sketchOf(project)?.project ?? project;
 }
 
 export function standings() {
-  const compared = arena();
-  const board =
-    (compared === currentProject() ? savedSketchBoard(compared) : undefined) ?? scoreboard(compared);
+  const { board, compared } = standingsOf(currentProject());
   const drawable = board.rows.flatMap(({ name }) =>
     compared.runs.filter((run) => run.name === name && run.layouts.umap),
   );
-  return { board, metrics: METRICS, runs: drawable.map(summarizeRun) };
+  return { board, metrics: METRICS, runs: drawable.map((run) => summarizeRun(compared, run)) };
 }
 
 /** A run's UMAP, turned to face the same way as another's. */

@@ -3,15 +3,13 @@ import { MARKER_COLUMNS } from "#analysis/markers/table.ts";
 import type { Figure } from "#methods/figure.ts";
 import { columnOrigins, nextEdits } from "#workbench/annotate/history.ts";
 import { subsetLayout, subsetsOf } from "#workbench/annotate/subsets.ts";
+import { defineSetting } from "#workbench/results/settings.ts";
 import { freeName } from "#workbench/runs/run.ts";
-import { toJsonRecord } from "#workbench/runs/run-steps.ts";
 import { compositionFigure, type GroupFigureOptions, violinFigure } from "#workbench/views/group-figures.ts";
 import { isCategorical, panelsOfColumn } from "#workbench/views/groups.ts";
 import { currentProject } from "../../engine/session.engine.ts";
 import type { ColorBy } from "../../project/view-settings.ts";
 import { values } from "../cells/cells.engine.ts";
-
-const ATTACHMENT = "explore";
 
 const settingsSchema = z.object({
   /** Columns: the groups that are explored, what is compared within them, and what splits the view. */
@@ -37,13 +35,14 @@ const settingsSchema = z.object({
   tab: z.string(),
 });
 export type ExploreSettings = z.output<typeof settingsSchema>;
+const SETTINGS = defineSetting("explore", settingsSchema);
 
 export function savedSettings(): ExploreSettings | undefined {
-  return settingsSchema.safeParse(currentProject().attachments.get(ATTACHMENT)).data;
+  return SETTINGS.of(currentProject());
 }
 
 export function keepSettings(settings: ExploreSettings): void {
-  currentProject().attachments.set(ATTACHMENT, toJsonRecord(settings));
+  SETTINGS.set(currentProject(), settings);
 }
 
 export function overview() {

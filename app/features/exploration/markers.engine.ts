@@ -19,8 +19,6 @@ import {
   markerCsvRows,
 } from "#workbench/markers/rows.ts";
 import { volcanoFigure } from "#workbench/markers/volcano.ts";
-import { requireColumn } from "#workbench/project/columns.ts";
-import type { Project } from "#workbench/project/project.ts";
 import { writeFile } from "../../engine/file-writer.engine.ts";
 import type { EngineJob } from "../../engine/protocol.ts";
 import { currentProject, idOf } from "../../engine/session.engine.ts";
@@ -30,26 +28,13 @@ const SENT_ROWS = 1000;
 const DRAWN_MARKERS = 40;
 const DRAWN_LISTED = 100;
 const HINTS_PER_GROUP = 5;
-const KEPT_TABLES = 2;
 
 export type MarkerRow = { gene: string; group: string } & Record<keyof MarkerColumns, number>;
 export type MarkerSummary = Awaited<ReturnType<typeof summary>>;
 
-const tables = new WeakMap<Project, Map<string, MarkerTable>>();
-
-/** The test's table: a recent one if its cells and columns are unchanged. */
-async function tableOf(test: MarkerTest, job?: EngineJob): Promise<MarkerTable> {
-  const project = currentProject();
-  const columns = [...test.groupBy, ...(test.splitBy ?? [])].map((name) =>
-    requireColumn(project.columns, name),
-  );
-  const ids = columns.map((column) => idOf(column.type === "category" ? column.codes : column.values));
-  const key = JSON.stringify([test.groupBy, test.splitBy, ids, idOf(project.keptCells)]);
-  const table =
-    tables.get(project)?.get(key) ?? (await testMarkers(project, test, { ...job, notice: undefined }));
-  const others = [...(tables.get(project) ?? [])].filter(([other]) => other !== key);
-  tables.set(project, new Map([...others, [key, table] as const].slice(-KEPT_TABLES)));
-  return table;
+/** The table has its notes, which the page shows. */
+function tableOf(test: MarkerTest, job?: EngineJob): Promise<MarkerTable> {
+  return testMarkers(currentProject(), test, { ...job, notice: undefined });
 }
 
 export async function summary(job: EngineJob, test: MarkerTest) {

@@ -2,7 +2,7 @@ import type { Method } from "#methods/method.ts";
 import { methods } from "#methods/registry.ts";
 import type { Project } from "#workbench/project/project.ts";
 import { describeMethod } from "#workbench/runs/describe-methods.ts";
-import { unmetNeed } from "#workbench/runs/method-input.ts";
+import { ignoredCovariates, unmetNeed } from "#workbench/runs/method-input.ts";
 import { type ComingRun, type RunRequest, requestRun, suggestedMethod } from "#workbench/runs/request-run.ts";
 import type { EngineJob } from "../../engine/protocol.ts";
 import { availableBytes, currentProject } from "../../engine/session.engine.ts";
@@ -26,6 +26,7 @@ export function listMethods() {
     panel: method.panel,
     seconds: method.estimateSeconds(size),
     isSuggested: method.id === suggestedMethod(project),
+    ignoresCovariates: ignoredCovariates(project, method).length > 0,
     obstacle: obstacleTo(method, project),
   }));
 }

@@ -10,6 +10,7 @@ import {
   useProject,
   useProjectStore,
 } from "../../project/project-store.ts";
+import type { RunSummary } from "../../project/summary.engine.ts";
 import { selectRun, useViewSettings } from "../../project/view-settings.ts";
 import type { ParameterValues } from "../../views/parameters/parameter-form.tsx";
 import { showFrame } from "../runs/use-layout.ts";
@@ -32,8 +33,8 @@ interface Integration {
 export const useIntegration = createProjectState<Integration>({ parameters: {}, isWatching: false });
 
 export function useMethods(): Query<MethodSummary[]> {
-  const { cellsId, batches } = useProject();
-  return useQuery([cellsId, batches.length], () => engine.integrate.listMethods());
+  const { cellsId, batches, roles } = useProject();
+  return useQuery([cellsId, batches.length, roles.covariates], () => engine.integrate.listMethods());
 }
 
 export function useChosenMethod(methods: readonly MethodSummary[]): MethodSummary {
@@ -90,4 +91,14 @@ export async function startRun({ id, title }: Pick<MethodSummary, "id" | "title"
   for (const name of [pending?.name, pending?.baseline])
     if (name !== undefined) showFrame(name, "umap", undefined);
   useIntegration.setState({ pending: undefined });
+}
+
+/** A run with the same method, parameters and seed, on the project as it is now. */
+export function runAgain({ method, title, parameters, seed }: RunSummary): Promise<void> {
+  useIntegration.setState((state) => ({
+    method,
+    seed,
+    parameters: { ...state.parameters, [method]: parameters },
+  }));
+  return startRun({ id: method, title });
 }

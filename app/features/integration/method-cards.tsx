@@ -21,7 +21,7 @@ export function MethodCards({ methods, onChosen }: MethodsProps & { onChosen?():
   const chosen = useChosenMethod(methods);
   return (
     <div className={styles.cards}>
-      {methods.map(({ id, title, summary, seconds, obstacle }) => (
+      {methods.map(({ id, title, summary, seconds, obstacle, ignoresCovariates }) => (
         <AriaButton
           key={id}
           aria-pressed={id === chosen.id}
@@ -39,6 +39,7 @@ export function MethodCards({ methods, onChosen }: MethodsProps & { onChosen?():
             )}
           </span>
           <span className="muted">{summary}</span>
+          {ignoresCovariates && <span className="small">It cannot use the covariates.</span>}
         </AriaButton>
       ))}
     </div>

@@ -1,63 +1,82 @@
-import { sourceOfBlob } from "#io/blob-source.ts";
 import { textAt } from "#io/columns.ts";
 import type { ReadOptions } from "#io/dataset.ts";
-import { deconvolutionsOf, keepDeconvolution } from "#workbench/deconvolve/kept.ts";
+import { carryOver } from "#workbench/open/carry.ts";
+import { addSamples } from "#workbench/open/grow.ts";
 import { addMetadata } from "#workbench/open/metadata.ts";
-import { openProject } from "#workbench/open/open.ts";
-import { conditionsByBatch, setBatchCondition, typedConditions } from "#workbench/project/conditions.ts";
+import { conditionsByBatch, setBatchCondition } from "#workbench/project/conditions.ts";
 import type { Project } from "#workbench/project/project.ts";
-import { mapRoles, type Roles } from "#workbench/project/roles.ts";
+import type { Roles } from "#workbench/project/roles.ts";
+import { sameJson } from "#workbench/results/json.ts";
 import { removeOldDownloads } from "../../engine/file-writer.engine.ts";
 import type { EngineJob } from "../../engine/protocol.ts";
-import {
-  currentBackend,
-  currentProject,
-  openedProject,
-  replaceProject,
-} from "../../engine/session.engine.ts";
+import { currentBackend, currentProject, replaceProject } from "../../engine/session.engine.ts";
 import type { DroppedFile } from "../../files/dropped-files.ts";
-import { Keeper } from "../../storage/keeper.engine.ts";
+import { Keeper, keeperOf } from "../../storage/keeper.engine.ts";
+import { type Origin, openOrigin, sourcesOf } from "../../storage/open-files.engine.ts";
 
 const EXAMPLES_PER_COLUMN = 6;
 const CELLS_FOR_EXAMPLES = 50;
-
-function sourcesOf(files: readonly DroppedFile[]) {
-  return files.map(({ path, file }) => sourceOfBlob(path, file));
-}
-
-function carryOver(earlier: Project, project: Project): void {
-  if (earlier.source.cellNames.length === project.source.cellNames.length) {
-    project.setRoles(mapRoles(earlier.roles, (name) => (project.columns.has(name) ? name : undefined)));
-  }
-  for (const [batch, condition] of typedConditions(earlier)) {
-    if (project.batch.levels.includes(batch)) setBatchCondition(project, batch, condition);
-  }
-  for (const result of deconvolutionsOf(earlier)) keepDeconvolution(project, result);
-}
 
 /** Most drops are HDF5 files, whose reader is the largest. */
 export async function warmUp(): Promise<void> {
   await Promise.all([currentBackend(), import("#io/hdf5/read.ts")]);
 }
 
-export async function open(
+/** Puts the project in the place of the open one, which stays if `prepare` fails. */
+function take(
   job: EngineJob,
-  files: readonly DroppedFile[],
-  read: ReadOptions,
-  isSameStudy: boolean,
-) {
-  const project = await openProject(sourcesOf(files), { ...job, read, backend: await currentBackend(job) });
+  project: Project,
+  origin: Origin,
+  hasWork: boolean,
+  prepare?: () => void,
+): void {
   try {
     job.signal.throwIfAborted();
-    new Keeper(project, files, read);
-    const earlier = openedProject();
-    if (earlier && isSameStudy) carryOver(earlier, project);
+    prepare?.();
+    new Keeper(project, origin, hasWork);
   } catch (error) {
     project.close();
     throw error;
   }
   replaceProject(project);
   void removeOldDownloads();
+}
+
+export async function open(job: EngineJob, files: readonly DroppedFile[], read: ReadOptions): Promise<void> {
+  take(job, await openOrigin({ files, read }, job), { files, read }, false);
+}
+
+/** Reads the open project's files with other options. The cells that remain keep their annotations. */
+export async function reread(
+  job: EngineJob,
+  files: readonly DroppedFile[],
+  read: ReadOptions,
+): Promise<void> {
+  const earlier = currentProject();
+  const keeper = keeperOf(earlier);
+  const origin = { files, read, asSamples: keeper?.origin.asSamples };
+  const project = await openOrigin(origin, job);
+  take(job, project, origin, keeper?.hasWork ?? true, () => carryOver(earlier, project, job));
+}
+
+/** @param files - All of the project's, ending with the round that is added. */
+export async function add(job: EngineJob, files: readonly DroppedFile[], read: ReadOptions): Promise<void> {
+  const isNew = ({ round }: DroppedFile) => round === files.at(-1)?.round;
+  const keeper = keeperOf(currentProject());
+  let earlier = currentProject();
+  // A reload reads all files with the same options, so an option that the new ones need holds for the old ones too.
+  if (!sameJson(read, keeper?.origin.read)) {
+    earlier = await openOrigin({ ...keeper?.origin, files: files.filter((file) => !isNew(file)), read }, job);
+    carryOver(currentProject(), earlier, job);
+  }
+  const project = await addSamples(earlier, sourcesOf(files.filter(isNew)), { ...job, read }).catch(
+    (error) => {
+      if (earlier !== currentProject()) currentProject().takeFilesOf(earlier);
+      throw error;
+    },
+  );
+  new Keeper(project, { ...keeper?.origin, files, read }, keeper?.hasWork);
+  replaceProject(project);
 }
 
 export function close(): void {

@@ -33,7 +33,11 @@ const MTX_PART = /^[^/]*(barcodes|cells|features|genes|\.mtx)[^/]*$/i;
 export const TABLE_NAME = /\.(csv|tsv|txt|tab|xlsx)(\.(gz|bz2|xz))?$/i;
 
 /** The files of both lists. One that is dropped again counts once; another of the same path is numbered. */
-function joinFiles(earlier: readonly DroppedFile[], later: readonly DroppedFile[]): DroppedFile[] {
+function joinFiles(
+  earlier: readonly DroppedFile[],
+  later: readonly DroppedFile[],
+  round?: number,
+): DroppedFile[] {
   const isSame = (a: DroppedFile, b: DroppedFile) =>
     a.path === b.path && a.file.size === b.file.size && a.file.lastModified === b.file.lastModified;
   const added = later.filter((file) => !earlier.some((known) => isSame(known, file)));
@@ -41,29 +45,27 @@ function joinFiles(earlier: readonly DroppedFile[], later: readonly DroppedFile[
     added.some(({ path }) => earlier.some((known) => known.path === folder + path));
   let folder = "";
   for (let copy = 2; clashes(folder); copy++) folder = `sample${copy}/`;
-  return [...earlier, ...added.map(({ path, file }) => ({ path: folder + path, file }))];
+  return [...earlier, ...added.map(({ path, file }) => ({ path: folder + path, file, round }))];
 }
 
-/**
- * Opens the files in place of the project, which stays if they fail. Whatever is ambiguous is asked.
- *
- * @param isSameStudy - Keeps the typed conditions and, if the samples are the same, the roles.
- */
+const nextRound = (files: readonly DroppedFile[]) => (files.at(-1)?.round ?? 0) + 1;
+
+/** Opens the files in place of the project, which stays if they fail. Whatever is ambiguous is asked. */
 export async function openFiles(
   files: readonly DroppedFile[],
   read: ReadOptions = {},
-  isSameStudy = false,
+  how: "open" | "reread" | "add" = "open",
 ): Promise<boolean> {
   useOpening.setState({ fault: undefined });
   dismissMessages(({ tone }) => tone === "danger");
   const outcome = await changeProject(
     { title: `Opening ${describeFiles(files)}`, tag: OPEN_JOB, onFault: () => {} },
-    (job) => engine.data.open(job, files, read, isSameStudy),
+    (job) => engine.data[how](job, files, read),
   );
   const { project } = useProjectStore.getState();
   if (outcome.ok) {
     useOpening.setState({ ...NOTHING_OPEN, files, read });
-    goTo(project?.runs.length && !isSameStudy ? "integrate" : "data");
+    goTo(project?.runs.length && how === "open" ? "integrate" : "data");
     return true;
   }
 
@@ -71,8 +73,7 @@ export async function openFiles(
   if (fault.choice) {
     const { title, options } = describeChoice(fault.choice.option, fault.choice.available);
     const answer = await ask({ title, text: fault.message, options });
-    if (answer !== undefined)
-      return openFiles(files, { ...read, [fault.choice.option]: answer }, isSameStudy);
+    if (answer !== undefined) return openFiles(files, { ...read, [fault.choice.option]: answer }, how);
   }
   if (fault.code === CANCELLED.code) return false;
   useOpening.setState({
@@ -104,12 +105,13 @@ async function confirmLoss(title: string, label: string): Promise<boolean> {
 /** What the user said of one matrix's values is not carried over to another. */
 export async function changeReading(change: ReadOptions): Promise<void> {
   const { files, read } = useOpening.getState();
-  if (await confirmLoss("Read the files again?", "Read them again"))
-    await openFiles(
-      files,
-      { ...read, ...(change.layer !== undefined && { values: undefined }), ...change },
-      true,
-    );
+  // Turning a table round leaves none of its cells.
+  if (change.orientation && !(await confirmLoss("Read the files again?", "Read them again"))) return;
+  await openFiles(
+    files,
+    { ...read, ...(change.layer !== undefined && { values: undefined }), ...change },
+    "reread",
+  );
 }
 
 export async function joinMetadata(tables: readonly DroppedFile[]): Promise<void> {
@@ -117,17 +119,15 @@ export async function joinMetadata(tables: readonly DroppedFile[]): Promise<void
     engine.data.joinMetadata(job, tables),
   );
   if (!outcome.ok) return;
-  useOpening.setState(({ files }) => ({ files: joinFiles(files, tables) }));
+  useOpening.setState(({ files }) => ({ files: joinFiles(files, tables, nextRound(files)) }));
   showInfo(outcome.value.map(noticeWithSettings).join(" "));
 }
 
-function addSamples(added: readonly DroppedFile[]): Promise<boolean> {
+export async function addSamples(added: readonly DroppedFile[]): Promise<void> {
   const { files, read } = useOpening.getState();
-  return openFiles(joinFiles(files, added), read, true);
-}
-
-export async function confirmAndAddSamples(added: readonly DroppedFile[]): Promise<void> {
-  if (await confirmLoss(`Add ${describeFiles(added)}?`, "Add the samples")) await addSamples(added);
+  const all = joinFiles(files, added, nextRound(files));
+  if (all.length > files.length) await openFiles(all, read, "add");
+  else showInfo(`The project already has ${describeFiles(added)}.`);
 }
 
 /** Whatever was dropped or picked. With data open, it asks what they are for. */
@@ -162,7 +162,7 @@ export async function takeFiles(files: readonly DroppedFile[]): Promise<void> {
     text: `${project.name} is open, with ${formatCount(project.cells, "cell")}.`,
     options: [
       ...(files.every(({ path }) => TABLE_NAME.test(path)) ? [asMetadata] : []),
-      { id: "add", label: "Add as more samples", description: `Each sample becomes a batch. ${loss}` },
+      { id: "add", label: "Add as more samples", description: "Your annotations, filter and runs are kept." },
       { id: "replace", label: "Open instead", description: `Closes the data that is open. ${loss}` },
     ],
   });

@@ -6,7 +6,7 @@ import { useQuery } from "../../engine/use-query.ts";
 import { useProject } from "../../project/project-store.ts";
 import { LAYOUT_TITLES, useViewSettings } from "../../project/view-settings.ts";
 import { Facts } from "../../ui/containers.tsx";
-import { Spinner } from "../../ui/feedback.tsx";
+import { Badge, Spinner } from "../../ui/feedback.tsx";
 import { useTheme } from "../../ui/theme.ts";
 import { type Coloring, describeCell } from "../../views/embedding/coloring.ts";
 import { EmbeddingView, type EmbeddingViewProps } from "../../views/embedding/embedding-view.tsx";
@@ -60,6 +60,7 @@ export function RunView({ run, title, detail, actions, colors, waiting, ...view 
   const stage = useJobs(({ jobs: [job] }) =>
     positions.value ? undefined : (job?.progress?.stage ?? job?.title),
   );
+  const outOfDate = project.runs.find(({ name }) => name === run)?.outOfDate ?? [];
   const coloring = colors.value;
   const cellColors = useCellColors(coloring);
   const isLabelled = showLabels && suitsLabels(coloring, project);
@@ -84,7 +85,8 @@ export function RunView({ run, title, detail, actions, colors, waiting, ...view 
   return (
     <ViewPanel
       title={title}
-      detail={detail}
+      detail={outOfDate.length > 0 ? outOfDate.join(" ") : detail}
+      badge={outOfDate.length > 0 && <Badge tone="warning">out of date</Badge>}
       actions={
         positions.isLoading && positions.value ? (
           <Spinner />

@@ -14,19 +14,10 @@ export function overview() {
   return { design: describeDesign(currentProject()), parameters: describeParameters(rulerParameters) };
 }
 
-/** By the preprocessor, which lasts exactly as long as the cells and their batches stay the same. */
-const latest = new WeakMap<object, { key: string; advice: NotedAdvice }>();
-
 export async function measure(job: EngineJob, parameters: Given): Promise<NotedAdvice> {
-  const project = currentProject();
-  const key = JSON.stringify(parameters);
-  const known = latest.get(project.preprocessor);
-  if (known?.key === key) return known.advice;
   const notices: string[] = [];
   const notice = (text: string) => notices.push(text);
-  const advice = { ...(await advise(project, { ...job, parameters, notice })), notices };
-  latest.set(project.preprocessor, { key, advice });
-  return advice;
+  return { ...(await advise(currentProject(), { ...job, parameters, notice })), notices };
 }
 
 /** The picture on which the shared cells are shown. */

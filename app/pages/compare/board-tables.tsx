@@ -125,10 +125,11 @@ export function ScoreboardCard({
     estimated
       ? `Estimates on ${scope}, from cell types found in each batch alone.`
       : `Scored on ${scope}, against your labels.`,
+    project.roles.covariates && `Mixing is across the batches and ${project.roles.covariates.join(", ")}.`,
     unscored.length > 0 && `Not scored yet: ${unscored.join(", ")}.`,
   ];
   const action = selected ? (
-    project.runs.some(({ name }) => name === selected.name) && (
+    project.runs.some(({ name, outOfDate }) => name === selected.name && outOfDate.length === 0) && (
       <Button size="small" onPress={() => exploreRun(selected.name)}>
         Explore {shorten(selected.name, 30)}
       </Button>

@@ -21,7 +21,7 @@ import { Gallery, Morph } from "./board-views.tsx";
 import styles from "./compare.module.css";
 import { CompareForm } from "./compare-form.tsx";
 import { useBoardColors } from "./use-board-colors.ts";
-import { Verdict } from "./verdict.tsx";
+import { LeftOut, Verdict } from "./verdict.tsx";
 
 const VIEWS = [
   { id: "scoreboard", label: "Scoreboard" },
@@ -55,6 +55,7 @@ function Workspace({ offer, standings }: { offer: Offer; standings: Standings })
             None is best on all data, and sometimes every one does harm. The comparison runs those that are
             ticked, scores how well each mixes the batches and keeps the cell types, and recommends one. It
             needs no labels.
+            {board.outOfDate.length > 0 && " The runs that you have are out of date, so they are made again."}
           </EmptyState>
         )}
       </PageLayout>
@@ -87,6 +88,7 @@ function Workspace({ offer, standings }: { offer: Offer; standings: Standings })
         <>
           <Verdict board={judged} />
           <ScoreboardCard board={judged} />
+          <LeftOut board={board} />
           {board.rows.length > 1 && <FigureCard figure={board.figure} />}
         </>
       )}

@@ -42,7 +42,7 @@ export function Verdict({ board: { recommendation, rows } }: { board: Scoreboard
   const { run, corrects, reason, close, warnings } = recommendation;
   // A comparison on a sketch may have been stopped before its best method had run on all cells.
   const methods = rows.filter(({ name }) => name === run).map(({ method }) => method);
-  const action = runs.some(({ name }) => name === run) ? (
+  const action = runs.some(({ name, outOfDate }) => name === run && outOfDate.length === 0) ? (
     <Button variant="primary" onPress={() => exploreRun(run)}>
       Explore it
       <ArrowRight aria-hidden />
@@ -70,4 +70,19 @@ export function Verdict({ board: { recommendation, rows } }: { board: Scoreboard
       {failures}
     </Card>
   );
+}
+
+/** The runs that are not ranked, under each reason. */
+export function LeftOut({ board }: { board: Scoreboard }) {
+  const reasons = new Set(board.outOfDate.map(({ reasons }) => reasons.join(" ")));
+  return Array.from(reasons, (reason) => {
+    const names = board.outOfDate
+      .filter(({ reasons }) => reasons.join(" ") === reason)
+      .map(({ name }) => name);
+    return (
+      <Callout key={reason} title={`Out of date, and not ranked: ${names.join(", ")}`}>
+        {reason}
+      </Callout>
+    );
+  });
 }

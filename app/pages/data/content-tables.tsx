@@ -39,13 +39,13 @@ const COLUMN_COLUMNS: TableColumn<ColumnRow>[] = [
 ];
 
 export function ColumnTable() {
-  const { columns, roles } = useProject();
+  const { columns } = useProject();
   const examples = useQuery(columns, () => engine.data.examples()).value;
   const rows = useMemo(
     () =>
       columns.map((column) => ({
         name: column.name,
-        roles: Object.entries(roles).flatMap(([role, name]) => (name === column.name ? [role] : [])),
+        roles: column.roles,
         holds: optionOfColumn(column).detail,
         examples:
           examples
@@ -53,7 +53,7 @@ export function ColumnTable() {
             ?.map(formatValue)
             .join(column.type === "number" ? "; " : ", ") ?? "",
       })),
-    [columns, roles, examples],
+    [columns, examples],
   );
   return (
     <Card title="Cell columns" caption="Drop a table with a row per cell or per sample to add more.">

@@ -10,7 +10,13 @@ import {
 } from "#workbench/deconvolve/deconvolve.ts";
 import { proportionFigures, truthFigure, volcanoFigures } from "#workbench/deconvolve/figures.ts";
 import { type DeconvolutionFile, deconvolutionFiles } from "#workbench/deconvolve/files.ts";
-import { deconvolutionsOf, keepDeconvolution, removeDeconvolution } from "#workbench/deconvolve/kept.ts";
+import {
+  changesSinceDeconvolution,
+  deconvolutionsOf,
+  hasUnreadDeconvolution,
+  keepDeconvolution,
+  removeDeconvolution,
+} from "#workbench/deconvolve/kept.ts";
 import { deconvolveMixture, type Mixture, mixBulk } from "#workbench/deconvolve/mixture.ts";
 import { type DifferenceFilter, differenceRow, filterDifferences } from "#workbench/deconvolve/rows.ts";
 import { groupingsOf } from "#workbench/deconvolve/sample-sheet.ts";
@@ -33,9 +39,9 @@ const made = new Map<string, Deconvolution>();
 
 const sourceOf = ({ path, file }: DroppedFile) => sourceOfBlob(path, file);
 
-function inProject(notice?: (message: string) => void): Deconvolution[] {
+function inProject(): Deconvolution[] {
   const project = openedProject();
-  return project ? deconvolutionsOf(project, notice) : [];
+  return project ? deconvolutionsOf(project) : [];
 }
 
 function resultOf(id: string): Deconvolution {
@@ -65,8 +71,12 @@ export type ResultEntry = ReturnType<typeof list>["results"][number];
 
 /** Newest first. */
 export function list() {
-  const notices: string[] = [];
-  const kept = new Map(inProject((notice) => notices.push(notice)).map((result) => [result.created, result]));
+  const project = openedProject();
+  const notices =
+    project && hasUnreadDeconvolution(project)
+      ? ["A deconvolution in this project is damaged, and is not shown."]
+      : [];
+  const kept = new Map(inProject().map((result) => [result.created, result]));
   const results = Array.from(
     new Map([...kept, ...made]),
     ([id, { name, groups, planted, hits, shuffledHits }]) => ({
@@ -149,11 +159,18 @@ export type ResultView = ReturnType<typeof view>;
 
 export function view(id: string) {
   const result = resultOf(id);
+  const project = openedProject();
+  const changes = project ? changesSinceDeconvolution(project, id) : [];
   const { name, groups, groupOf, startedFrom, replicates, parameters, seed, planted } = result;
   return {
     ...{ id, name, groups, startedFrom, replicates, parameters, seed },
     citation: SCADIE_CITATION,
-    notices: result.notices.map((notice) => withTitles(notice, describeParameters(scadieParameters))),
+    notices: [
+      ...(changes.length > 0
+        ? [`The cells that gave its start are no longer as they were. ${changes.join(" ")}`]
+        : []),
+      ...result.notices.map((notice) => withTitles(notice, describeParameters(scadieParameters))),
+    ],
     genes: result.genes.length,
     markers: result.markers?.length,
     groupSizes: groups.map((_, group) => groupOf.filter((own) => own === group).length),

@@ -4,7 +4,8 @@ import type { InputErrorData } from "#compute/errors.ts";
 import { engine } from "../../engine/client.ts";
 import { BACKEND_TITLES } from "../../features/backend/backend-choice.ts";
 import type { MethodSummary } from "../../features/integration/integrate.engine.ts";
-import { viewRun } from "../../features/integration/integration.ts";
+import { runAgain, viewRun } from "../../features/integration/integration.ts";
+import { OutOfDate } from "../../features/runs/out-of-date.tsx";
 import { changeProject } from "../../project/project-store.ts";
 import type { RunSummary } from "../../project/summary.engine.ts";
 import { Button, IconButton } from "../../ui/button.tsx";
@@ -88,6 +89,13 @@ export function RunDetails({ run, method }: { run: RunSummary; method?: MethodSu
   return (
     <>
       <Section title="Run details" actions={actions}>
+        <OutOfDate run={run.name}>
+          {method && (
+            <Button size="small" onPress={() => runAgain(run)}>
+              Run it again
+            </Button>
+          )}
+        </OutOfDate>
         <Notices
           key={run.name}
           notices={run.notices.map((notice) => withTitles(notice, method?.parameters ?? []))}

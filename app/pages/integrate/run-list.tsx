@@ -43,10 +43,11 @@ export function RunList({ shown }: { shown?: string }) {
             <Spinner />
           </ListBoxItem>
         )}
-        {listed.map(({ name, seconds, supervised, isImported }) => (
+        {listed.map(({ name, seconds, supervised, isImported, outOfDate }) => (
           <ListBoxItem key={name} id={name} textValue={name}>
             <LongName name={name} />
             {supervised && <Badge tone="warning">supervised</Badge>}
+            {outOfDate.length > 0 && <Badge tone="warning">out of date</Badge>}
             <span className="muted small numeric">{isImported ? "from file" : formatSeconds(seconds)}</span>
           </ListBoxItem>
         ))}

@@ -5,7 +5,7 @@ import { compare } from "#workbench/compare/compare.ts";
 import { Sandbox } from "#workbench/learn/sandbox.ts";
 import { clearestFactor, scoreAgainstTruth, shareOfTruePairs, truthOf } from "#workbench/learn/truth.ts";
 import type { Project } from "#workbench/project/project.ts";
-import { integrate } from "#workbench/runs/integrate.ts";
+import { findRun, integrate } from "#workbench/runs/integrate.ts";
 import type { Run } from "#workbench/runs/run.ts";
 import { currentScores } from "#workbench/score/score.ts";
 import { scoreboard } from "#workbench/score/scoreboard.ts";
@@ -42,7 +42,7 @@ async function factsOf(project: Project, run: Run, job: EngineJob) {
   const { name, embedding, links, factors, outputs, derived } = run;
   const truth = truthOf(project);
   const sweeps = outputs?.sweepsPerRound;
-  const scores = currentScores(project, run);
+  const scores = currentScores(project, name);
   return {
     name,
     ...(await scoreAgainstTruth(embedding, truth, project.job(job))),
@@ -61,12 +61,7 @@ async function factsOf(project: Project, run: Run, job: EngineJob) {
 export async function makeRuns(job: EngineJob, wanted: readonly LessonRun[], isScored: boolean) {
   const project = currentProject();
   for (const { name, method, parameters = {} } of wanted) {
-    const isMade = project.runs.some(
-      (run) =>
-        run.name === name &&
-        run.method === method &&
-        Object.entries(parameters).every(([key, value]) => run.parameters[key] === value),
-    );
+    const isMade = findRun(project, method, { name, parameters });
     if (!isMade) await integrate(project, method, { ...job, name, parameters });
   }
   if (isScored) await compare(project, { ...job, methods: [] });

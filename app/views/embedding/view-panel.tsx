@@ -8,6 +8,7 @@ import type { ViewLink } from "./view-link.ts";
 
 interface ViewPanelProps {
   title: string;
+  badge?: ReactNode;
   detail?: ReactNode;
   actions?: ReactNode;
   isBusy?: boolean;
@@ -16,13 +17,14 @@ interface ViewPanelProps {
 }
 
 /** The titled frame around a view. It fills its cell of a grid. */
-export function ViewPanel({ title, detail, actions, isBusy, children }: ViewPanelProps) {
+export function ViewPanel({ title, badge, detail, actions, isBusy, children }: ViewPanelProps) {
   return (
     <section className={styles.panel} aria-label={title} aria-busy={isBusy}>
       <header className="row">
         <h2 className="truncate" title={title}>
           {title}
         </h2>
+        {badge}
         <span className="grow truncate muted" title={typeof detail === "string" ? detail : undefined}>
           {detail}
         </span>

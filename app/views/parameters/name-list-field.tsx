@@ -8,11 +8,19 @@ interface NameListFieldProps extends FieldProps {
   options: readonly Option[];
   /** In the order in which they were added. */
   value: readonly string[];
+  /** Shown while there are none. */
+  placeholder?: string;
   onChange(names: string[]): void;
 }
 
 /** Several names out of a short list, such as a merge order of batches. */
-export function NameListField({ options, value, onChange, ...field }: NameListFieldProps) {
+export function NameListField({
+  options,
+  value,
+  onChange,
+  placeholder = "Automatic",
+  ...field
+}: NameListFieldProps) {
   return (
     <div>
       <Select
@@ -20,7 +28,7 @@ export function NameListField({ options, value, onChange, ...field }: NameListFi
         options={options.map((option) => ({ ...option, isDisabled: value.includes(option.id) }))}
         value={undefined}
         onChange={(name) => onChange([...value, name])}
-        placeholder={value.length > 0 ? "Add another…" : "Automatic"}
+        placeholder={value.length > 0 ? "Add another…" : placeholder}
       />
       {value.length > 0 && (
         <TagGroup

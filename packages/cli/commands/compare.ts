@@ -2,14 +2,15 @@ import type { Command } from "commander";
 import { InputError } from "#compute/errors.ts";
 import { checkWritable } from "#io/node/write-file.ts";
 import { methodById, methods } from "#methods/registry.ts";
-import { ALL_CELLS, type Comparison, compare } from "#workbench/compare/compare.ts";
+import { ALL_CELLS, compare } from "#workbench/compare/compare.ts";
+import type { Comparison } from "#workbench/compare/comparison.ts";
 import { haveSameCells, mergeRuns } from "#workbench/compare/merge.ts";
 import { type ComparisonPlan, planComparison } from "#workbench/compare/plan.ts";
 import { openFiles, saveFile } from "#workbench/node/files.ts";
 import { selectBackend } from "#workbench/platform/backends.ts";
 import type { Project } from "#workbench/project/project.ts";
 import { keysOfRun } from "#workbench/runs/run.ts";
-import { duration, printRanking, rowAsJson } from "../board-output.ts";
+import { duration, printRanking, rowAsJson, tellOutOfDate } from "../board-output.ts";
 import { parseSweep, sortComparisonParameters } from "../compare-parameters.ts";
 import {
   collect,
@@ -70,10 +71,7 @@ async function openResults(
         message: `${paths[0]} and ${paths[stranger]} do not have the same cells, so their runs cannot be compared.`,
         hint: "Merge results of the same data and the same filter, or give the original samples.",
       });
-    } else
-      terminal.monitor.notice(
-        "The files have different cells, so they are taken as samples, without their runs.",
-      );
+    }
     return others;
   } finally {
     for (const project of projects) if (!others.includes(project)) project.close();
@@ -116,6 +114,7 @@ function printComparison(
   terminal: Terminal,
 ): void {
   const { recommendation } = board;
+  tellOutOfDate(board, terminal);
   const failed = tasks
     .filter(({ status }) => status === "failed")
     .map(({ id, error = "" }) => ({ name: id, error: noticeWithFlags(error) }));
@@ -129,12 +128,17 @@ function printComparison(
       cells: plan.cells,
       comparedCells: board.cells,
       // Of a sketch's runs, the file holds only those that were repeated on all cells.
-      runs: board.rows.map((row) => {
-        const saved = plan.sketchCells ? tasks.find(({ id }) => id === ALL_CELLS + row.name)?.run : row.name;
-        return { ...rowAsJson(row), embedding: saved === undefined ? null : keysOfRun(saved).embedding };
-      }),
+      runs: board.rows
+        .filter(({ outOfDate }) => !outOfDate)
+        .map((row) => {
+          const saved = plan.sketchCells
+            ? tasks.find(({ id }) => id === ALL_CELLS + row.name)?.run
+            : row.name;
+          return { ...rowAsJson(row), embedding: saved === undefined ? null : keysOfRun(saved).embedding };
+        }),
       failed,
       unsuited: plan.unsuited,
+      outOfDate: board.outOfDate,
     });
     return;
   }

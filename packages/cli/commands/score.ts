@@ -4,9 +4,10 @@ import { parseParameters } from "#analysis/parameters.ts";
 import { InputError } from "#compute/errors.ts";
 import type { JobOptions, Project } from "#workbench/project/project.ts";
 import { integrate } from "#workbench/runs/integrate.ts";
-import { runOfKey, scorableEmbeddings, scoreRun } from "#workbench/score/score.ts";
+import { uncorrectedFor } from "#workbench/runs/uncorrected.ts";
+import { adoptRun, scorableEmbeddings, scoreRun } from "#workbench/score/score.ts";
 import { scoreboard } from "#workbench/score/scoreboard.ts";
-import { printMetrics, printRanking, rowAsJson } from "../board-output.ts";
+import { printMetrics, printRanking, rowAsJson, tellOutOfDate } from "../board-output.ts";
 import {
   collect,
   type DataFlags,
@@ -26,7 +27,7 @@ interface ScoreFlags extends DataFlags, ParameterFlags {
 
 /** The name of the uncorrected run, which is made if need be; none if the values allow no PCA. */
 async function uncorrectedRun(project: Project, options: JobOptions, clustered: boolean): Promise<string[]> {
-  const known = project.runs.find(({ method }) => method === "uncorrected");
+  const known = uncorrectedFor(project);
   try {
     return [
       (
@@ -55,7 +56,7 @@ async function run(path: string, flags: ScoreFlags, terminal: Terminal): Promise
       });
     }
     const options = { ...terminal.monitor, seed: flags.seed };
-    const asked = keys.map((key) => runOfKey(project, key));
+    const asked = keys.map((key) => project.run(adoptRun(project, key)));
     const baseline = await uncorrectedRun(
       project,
       options,
@@ -65,6 +66,7 @@ async function run(path: string, flags: ScoreFlags, terminal: Terminal): Promise
     for (const name of names) await scoreRun(project, name, { ...options, parameters: parameters.own });
 
     const board = scoreboard(project, names);
+    tellOutOfDate(board, terminal);
     if (flags.json) {
       const { batch = null, label = null } = project.roles;
       const rows = [...board.rows].sort((a, b) => names.indexOf(a.name) - names.indexOf(b.name));

@@ -38,12 +38,13 @@ function keysOf(table: Table, key: TableColumn): readonly string[] {
 function cellsOf(dataset: Annotated, sampleColumn: TableColumn | undefined): Side {
   const { cellNames } = dataset;
   const fileSamples = sampleOfEachCell(dataset);
-  const isPrefixed =
-    dataset.samples.length > 1 && cellNames.every((name, cell) => name.startsWith(`${fileSamples[cell]}_`));
+  // Of a project that has grown, only some samples may have been renamed.
+  const unprefixed = new Set(fileSamples.filter((sample, cell) => !cellNames[cell].startsWith(`${sample}_`)));
+  const isPrefixed = (cell: number) => dataset.samples.length > 1 && !unprefixed.has(fileSamples[cell]);
   const known = new Set(cellNames);
   const names = cellNames.map((name, cell) => {
     const stem = name.replace(/-\d+$/, "");
-    return (known.has(stem) ? stem : name).slice(isPrefixed ? fileSamples[cell].length + 1 : 0);
+    return (known.has(stem) ? stem : name).slice(isPrefixed(cell) ? fileSamples[cell].length + 1 : 0);
   });
   const shared = dataset.samples.length === 1 && sampleColumn && dataset.obs.get(sampleColumn.name);
   return { names, samples: shared ? textsOfColumn(shared).map((text) => text ?? "") : fileSamples };

@@ -77,7 +77,6 @@ export const harmony = defineMethod({
       figures: [objectiveFigure(result), mixingFigure(result, design, covariates)],
       derived: { covariates: names, nPcs: scores.cols, nClusters: settings.nClusters },
       outputs,
-      supervised: names.some((name) => name === input.roles.label),
     };
   },
 });

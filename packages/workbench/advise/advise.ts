@@ -7,6 +7,7 @@ import { mean } from "#compute/statistics.ts";
 import type { ScatterFigure } from "#methods/figure.ts";
 import type { Project } from "../project/project.ts";
 import { requireBatches } from "../project/roles.ts";
+import type { Kind } from "../results/kind.ts";
 import type { StepOptions } from "../runs/run-steps.ts";
 import { type Design, describeDesign } from "./design.ts";
 
@@ -46,6 +47,8 @@ export interface Advice {
   };
 }
 
+const RULER: Kind<Awaited<ReturnType<typeof measureRuler>>> = { id: "advice", noun: "advice", keeps: 1 };
+
 function figureOf(
   clusters: readonly AdviceCluster[],
   score: number,
@@ -74,9 +77,12 @@ function figureOf(
 /** Says how much the batches have in common, and what a correction would put at risk. It needs counts. */
 export async function advise(project: Project, options: StepOptions = {}): Promise<Advice> {
   const parameters = parseParameters("SCIntRuler", rulerParameters, options.parameters);
-  const { dataset, batch } = project;
-  requireBatches("SCIntRuler", project.columns, project.roles.batch, batch);
-  const ruler = await measureRuler({ ...dataset, batch }, parameters, project.job(options));
+  requireBatches("SCIntRuler", project.columns, project.roles.batch, project.batch);
+  const job = project.job(options);
+  const request = { parameters, seed: job.random.seed };
+  const { value: ruler } = await project.results.obtain(RULER, request, job, ({ dataset, batch }, job) =>
+    measureRuler({ ...dataset, batch }, parameters, job),
+  );
 
   const repeats = ruler.repeats.map(({ score }) => score);
   const range = [Math.min(...repeats), Math.max(...repeats)] as const;
@@ -90,7 +96,7 @@ export async function advise(project: Project, options: StepOptions = {}): Promi
     cells: cells.length,
     fewProbes: internal.rows < parameters.firstN,
   }));
-  const cluster = new Int32Array(dataset.matrix.rows).fill(-1);
+  const cluster = new Int32Array(project.keptCells.length).fill(-1);
   for (const [row, { cells }] of typical.clusters.entries()) for (const cell of cells) cluster[cell] = row;
   return {
     score,

@@ -6,6 +6,8 @@ export interface Design {
   readonly condition?: DesignTable;
   /** Batch by label, if a label column is chosen. */
   readonly label?: DesignTable;
+  /** Each covariate by condition, where correcting it would remove a difference between conditions. */
+  readonly covariates?: readonly (DesignTable & { readonly covariate: string })[];
   readonly warnings: readonly string[];
 }
 
@@ -15,5 +17,17 @@ export function describeDesign(project: Project): Design {
   const tableOf = (column: string | undefined, tabulate: typeof labelTable) =>
     column === undefined ? undefined : tabulate(batch, column, project.factor(column));
   const [condition, label] = [tableOf(roles.condition, conditionTable), tableOf(roles.label, labelTable)];
-  return { condition, label, warnings: [condition, label].flatMap((table) => table?.warning ?? []) };
+  const covariates = (roles.covariates ?? []).flatMap((covariate) => {
+    const table = tableOf(roles.condition, (_, column, values) =>
+      conditionTable(project.factor(covariate), column, values),
+    );
+    if (!table?.warning) return [];
+    return {
+      ...table,
+      covariate,
+      warning: `The covariate "${covariate}" is corrected as a batch is. ${table.warning}`,
+    };
+  });
+  const warnings = [condition, ...covariates, label].flatMap((table) => table?.warning ?? []);
+  return { condition, label, ...(covariates.length > 0 && { covariates }), warnings };
 }

@@ -4,10 +4,10 @@ import { InputError } from "#compute/errors.ts";
 import type { Column } from "#io/dataset.ts";
 import type { Project } from "../project/project.ts";
 import type { Roles } from "../project/roles.ts";
+import { defineSetting } from "../results/settings.ts";
 
-const ATTACHMENT = "columnOrigins";
 const MAX_STEPS = 100;
-const originList = z.array(z.tuple([z.string(), z.string()]));
+const ORIGINS = defineSetting("columnOrigins", z.array(z.tuple([z.string(), z.string()])));
 
 export interface ColumnEdit {
   name: string;
@@ -17,14 +17,14 @@ export interface ColumnEdit {
 }
 
 /** Some columns as they once were, over all cells that were read. */
-interface Snapshot {
+interface EarlierColumns {
   title: string;
   columns: { name: string; column?: Column }[];
   origins: [string, string][];
   roles: Roles;
 }
 
-const histories = new WeakMap<Project, Record<"undo" | "redo", Snapshot[]>>();
+const histories = new WeakMap<Project, Record<"undo" | "redo", EarlierColumns[]>>();
 
 function historyOf(project: Project) {
   const history = histories.get(project) ?? { undo: [], redo: [] };
@@ -34,11 +34,15 @@ function historyOf(project: Project) {
 
 /** How each column that was made in Cellweave came about. */
 export function columnOrigins(project: Project): Map<string, string> {
-  const origins = originList.safeParse(project.attachments.get(ATTACHMENT)).data ?? [];
+  const origins = ORIGINS.of(project) ?? [];
   return new Map(origins.filter(([name]) => project.dataset.obs.has(name)));
 }
 
-function snapshot(project: Project, title: string, columns: readonly { name: string }[]): Snapshot {
+function earlierColumns(
+  project: Project,
+  title: string,
+  columns: readonly { name: string }[],
+): EarlierColumns {
   return {
     title,
     columns: columns.map(({ name }) => ({ name, column: project.source.obs.get(name) })),
@@ -68,20 +72,20 @@ export function editColumns(project: Project, title: string, edits: readonly Col
       hint: "Put the labels in another column.",
     });
   }
-  const before = snapshot(project, title, edits);
+  const before = earlierColumns(project, title, edits);
   const origins = new Map(before.origins);
   for (const { name, column, origin } of edits) {
     project.setColumn(name, column);
     origins.set(name, origin);
   }
-  project.attachments.set(ATTACHMENT, [...origins]);
+  ORIGINS.set(project, [...origins]);
   histories.set(project, { undo: [...historyOf(project).undo, before].slice(-MAX_STEPS), redo: [] });
 }
 
-function travel(project: Project, from: Snapshot[], to: Snapshot[]): void {
+function travel(project: Project, from: EarlierColumns[], to: EarlierColumns[]): void {
   const step = from.pop();
   if (!step) return;
-  to.push(snapshot(project, step.title, step.columns));
+  to.push(earlierColumns(project, step.title, step.columns));
   for (const { name, column } of step.columns) {
     if (!column) {
       project.removeColumn(name);
@@ -93,7 +97,7 @@ function travel(project: Project, from: Snapshot[], to: Snapshot[]): void {
       if (returns && step.roles[role] === name) project.setRoles({ [role]: project.roles[role] ?? name });
     }
   }
-  project.attachments.set(ATTACHMENT, step.origins);
+  ORIGINS.set(project, step.origins);
 }
 
 export function undoEdit(project: Project): void {

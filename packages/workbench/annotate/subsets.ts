@@ -4,9 +4,10 @@ import { columnOf } from "#compute/matrix.ts";
 import { methodById } from "#methods/registry.ts";
 import { columnOfFactor, requireNumbers } from "../project/columns.ts";
 import type { JobOptions, Project } from "../project/project.ts";
+import { collectNotices } from "../results/notices.ts";
 import { integrate } from "../runs/integrate.ts";
 import { freeName, type Run } from "../runs/run.ts";
-import { clusterRun, collectNotices, layOutRun } from "../runs/run-steps.ts";
+import { clusterRun, layOutRun } from "../runs/run-steps.ts";
 import { editColumns } from "./history.ts";
 
 export interface SubsetOptions extends JobOptions {

@@ -9,6 +9,7 @@ import { takeRows } from "#compute/matrix.ts";
 import { cellsOfBatches } from "../markers/markers.ts";
 import { columnOfFactor } from "../project/columns.ts";
 import type { JobOptions, Project } from "../project/project.ts";
+import { Inputs } from "../results/inputs.ts";
 import { freeName } from "../runs/run.ts";
 import { groupsOfColumn } from "../views/groups.ts";
 import { editColumns } from "./history.ts";
@@ -62,7 +63,7 @@ export async function transferLabels(project: Project, options: TransferOptions)
     neighbors: options.neighbors,
     minConfidence: options.minConfidence,
   });
-  const { embedding } = project.run(run);
+  const embedding = new Inputs(project).embedding(project.run(run));
   const { levels, codes: given } = groupsOfColumn(project, labels);
   const trusted = fromBatches ? cellsOfBatches(project, fromBatches) : range(given.length);
   const sources = trusted.filter((cell) => given[cell] >= 0);

@@ -1,18 +1,19 @@
 import { expect, test, vi } from "vitest";
 import { levelSizes, takeFactor } from "#compute/factor.ts";
 import { range } from "#compute/indices.ts";
-import { rowOf } from "#compute/matrix.ts";
+import { rowOf, takeRows } from "#compute/matrix.ts";
 import { Random } from "#compute/random.ts";
 import { methodById } from "#methods/registry.ts";
 import { testJob } from "#testing/job.ts";
+import { addRun } from "#testing/runs.ts";
 import { Project } from "../project/project.ts";
-import { subsetRun } from "../project/subset.ts";
 import { integrate } from "../runs/integrate.ts";
 import { simulate } from "../simulate/simulate.ts";
 import { compare } from "./compare.ts";
 import { mergeRuns } from "./merge.ts";
 import { planComparison } from "./plan.ts";
-import { sketchCells, sketchOf } from "./sketch.ts";
+import { sketchOf } from "./sketch.ts";
+import { sketchCells } from "./sketch-cells.ts";
 
 const quick = { umap: false, cluster: false } as const;
 
@@ -121,7 +122,7 @@ test("merging matches cells by name, numbers a name that is taken, and skips cop
   await integrate(project, "harmony", quick);
   const theirs = await integrate(await projectOf(), "harmony", { ...quick, parameters: { theta: 0 } });
   const reversed = await projectOf({}, { cellNames: [...project.dataset.cellNames].reverse() });
-  reversed.putRun(subsetRun(theirs, range(160).reverse()));
+  addRun(reversed, "harmony", takeRows(theirs.embedding, range(160).reverse()), "harmony");
   expect(mergeRuns(project, reversed)).toEqual(["harmony_2"]);
   expect(rowOf(project.run("harmony_2").embedding, 3)).toEqual(rowOf(theirs.embedding, 3));
   expect(mergeRuns(project, reversed)).toEqual([]);

@@ -4,22 +4,24 @@ import { lowerToFit } from "#analysis/neighbors/embedding.ts";
 import { parseParameters } from "#analysis/parameters.ts";
 import type { Job } from "#compute/job.ts";
 import type { JobOptions, Project } from "../project/project.ts";
-import { type IntegrateOptions, integrate } from "../runs/integrate.ts";
-import type { Run } from "../runs/run.ts";
-import { type Given, layOutRun, toJsonRecord } from "../runs/run-steps.ts";
-import { currentScores, parseScoring, runOfKey, scoreRun } from "../score/score.ts";
-import { type Scoreboard, scoreboard } from "../score/scoreboard.ts";
-import { type ComparisonPlan, type PlannedRun, type PlanOptions, planComparison } from "./plan.ts";
-import { dropSketch, openSketch, sketchCells } from "./sketch.ts";
-import { type ComparisonTask, TaskList, type Work } from "./tasks.ts";
+import { playedRoles } from "../project/roles.ts";
+import { findRun, type IntegrateOptions, integrate } from "../runs/integrate.ts";
+import { freeName, keysOfRun, type Run } from "../runs/run.ts";
+import { type Given, layOutRun } from "../runs/run-steps.ts";
+import { SCORES } from "../score/run-scores.ts";
+import { adoptRun, parseScoring, scoreRun } from "../score/score.ts";
+import { scoreboard } from "../score/scoreboard.ts";
+import { COMPARISON, type Comparison } from "./comparison.ts";
+import { type PlannedRun, type PlanOptions, planComparison } from "./plan.ts";
+import { dropSketch, openSketch, readsOfSketch, type Sketch } from "./sketch.ts";
+import { sketchCells } from "./sketch-cells.ts";
+import { TaskList, type Work } from "./tasks.ts";
 
-/** The key of `project.attachments` under which the last comparison's outcome is saved. */
-export const COMPARISON_KEY = "comparison";
 /** Begins the id of a task that repeats a run of the sketch on all cells. */
 export const ALL_CELLS = "all cells/";
 
 export interface CompareOptions extends PlanOptions, JobOptions, Pick<IntegrateOptions, "cluster" | "umap"> {
-  /** Keys of `obsm` to put on the board. The project's runs are always on it. */
+  /** Keys of `obsm` to put on the board. The project's current runs are always on it. */
   embeddings?: readonly string[];
   /** Parameters of the metrics. */
   scoring?: Given;
@@ -29,27 +31,7 @@ export interface CompareOptions extends PlanOptions, JobOptions, Pick<IntegrateO
   onUpdate?(comparison: Comparison): void;
 }
 
-export interface Comparison {
-  /** What was to run, and which methods do not suit the data. */
-  readonly plan: ComparisonPlan;
-  /** How each run fared. One that fails does not stop the others. */
-  readonly tasks: readonly ComparisonTask[];
-  /** After a sketch, its rows are runs on the sketch's cells, which the project does not hold. */
-  readonly board: Scoreboard;
-  /** The project's own run to use. After a sketch it is absent until that method has run on all cells. */
-  readonly recommended?: string;
-}
-
-const sameJson = (a: unknown, b: unknown) => JSON.stringify(a) === JSON.stringify(b);
-
-type Recipe = Pick<PlannedRun, "id" | "method" | "parameters">;
-
-function matches(project: Project, run: Run, { method, parameters }: Recipe, seed?: number): boolean {
-  return sameJson(
-    [run.method, run.parameters, run.steps.preprocess, run.batch, run.seed],
-    [method, parameters, project.preprocessing, project.roles.batch, seed],
-  );
-}
+type Wanted = Pick<PlannedRun, "id" | "method" | "parameters"> & { seed: number };
 
 /** Adds what the board needs and the run lacks: its UMAP and its scores. */
 async function complete(
@@ -60,27 +42,35 @@ async function complete(
 ): Promise<string> {
   if (umap !== false && !project.run(name).layouts.umap)
     await layOutRun(project, name, "umap", { ...monitor, parameters: umap });
-  const scores = currentScores(project, project.run(name));
-  if (!sameJson([scores?.parameters, scores?.seed], [scoring, monitor.seed]))
+  if (!project.results.find(SCORES, { name, parameters: scoring, seed: monitor.seed }))
     await scoreRun(project, name, { ...monitor, parameters: scoring });
   return name;
 }
 
-/** Runs the method, unless the project holds a run that was made in the same way, and completes the run. */
+/** A new run takes its name from one that is out of date, which is renamed, unless that one's clusters have a role. */
+function nameFor(project: Project, id: string): string {
+  const isOutdated = project.runs.some(({ name }) => name === id) && project.outOfDate(id).length > 0;
+  const hasRole = (name: string) =>
+    playedRoles(project.roles).some(([, column]) => column === keysOfRun(name).clusters);
+  if (isOutdated && !hasRole(id)) return id;
+  return freeName(id, (name) => hasRole(name) || project.freeRunName(name) !== name);
+}
+
+/** Runs the method, unless that would only repeat a run of the project, and completes the run. */
 async function make(
   project: Project,
-  recipe: Recipe,
+  { id, method, parameters, seed }: Wanted,
   options: CompareOptions,
   monitor: JobOptions,
 ): Promise<string> {
-  const { id, method, parameters } = recipe;
   const { cluster, umap } = options;
   const run =
-    project.runs.find((known) => matches(project, known, recipe, monitor.seed)) ??
+    findRun(project, method, { parameters, seed }) ??
     (await integrate(project, method, {
       ...monitor,
-      name: project.freeRunName(id),
+      name: nameFor(project, id),
       parameters,
+      seed,
       cluster,
       umap,
     }));
@@ -93,7 +83,7 @@ function settle(project: Project, options: CompareOptions, cells: number, job: J
   const scoring = parseScoring(project, options.scoring);
   if (cluster) parseParameters("Clustering", clusterParameters, cluster);
   if (umap) parseParameters("UMAP", layoutParameters, umap);
-  for (const key of [...embeddings, scoring.unintegrated]) if (key !== undefined) runOfKey(project, key);
+  for (const key of [...embeddings, scoring.unintegrated]) if (key !== undefined) adoptRun(project, key);
   const perplexity = lowerToFit(
     "perplexity",
     scoring.perplexity,
@@ -104,26 +94,19 @@ function settle(project: Project, options: CompareOptions, cells: number, job: J
   return { ...options, scoring: { ...scoring, perplexity } };
 }
 
-/** The project on whose cells the methods are compared: the whole, or a sketch. */
-function arenaOf(project: Project, size: number | undefined, job: Job): Project {
-  if (size === undefined) {
-    dropSketch(project);
-    return project;
-  }
+function sketchFor(project: Project, size: number | undefined, job: Job): Sketch | undefined {
+  if (size === undefined) return void dropSketch(project);
   job.progress({ stage: "Drawing a sketch" });
-  return openSketch(project, sketchCells(project.batch, project.label, size, job.random.fork("sketch")))
-    .project;
+  return openSketch(project, sketchCells(project.batch, project.label, size, job.random.fork("sketch")));
 }
 
 /** Gives the whole project the counterpart of a run of its sketch. */
-function onAllCells(project: Project, { name, method, parameters }: Run, options: CompareOptions): Work {
-  const own = project.runs.find((run) =>
-    sameJson([run.name, run.method, run.parameters], [name, method, parameters]),
-  );
+function onAllCells(project: Project, sketch: Sketch, run: Run, options: CompareOptions): Work {
+  const { name, method, parameters, seed } = run;
   return (monitor) =>
-    own
+    sketch.standIns.includes(name)
       ? complete(project, name, options, monitor)
-      : make(project, { id: name, method, parameters }, options, monitor);
+      : make(project, { id: name, method, parameters, seed }, options, monitor);
 }
 
 /**
@@ -134,11 +117,13 @@ export async function compare(project: Project, given: CompareOptions = {}): Pro
   const job = project.job(given);
   const plan = planComparison(project, given);
   const options = settle(project, given, plan.sketchCells ?? plan.cells, job);
-  const arena = arenaOf(project, plan.sketchCells, job);
+  const { seed } = job.random;
+  const sketch = sketchFor(project, plan.sketchCells, job);
+  const arena = sketch?.project ?? project;
   const [baseline, ...rest] = plan.runs;
 
   const snapshot = (): Comparison => {
-    const board = scoreboard(arena);
+    const board = { ...scoreboard(arena), outOfDate: scoreboard(project).outOfDate };
     const winner = board.recommendation?.run;
     const finished = list.tasks.find(({ id }) => id === ALL_CELLS + winner)?.run;
     return { plan, tasks: list.tasks, board, recommended: arena === project ? winner : finished };
@@ -146,25 +131,38 @@ export async function compare(project: Project, given: CompareOptions = {}): Pro
   const signalFor = (id: string) => (id === baseline.id ? undefined : options.signalFor?.(id));
   const list: TaskList = new TaskList(job, signalFor, () => options.onUpdate?.(snapshot()));
   const addPlanned = (planned: PlannedRun) =>
-    list.add(planned.id, planned.title, planned.seconds, (monitor) => make(arena, planned, options, monitor));
+    list.add(planned.id, planned.title, planned.seconds, (monitor) =>
+      make(arena, { ...planned, seed }, options, monitor),
+    );
   addPlanned(baseline);
+  const reused = plan.runs.map(
+    ({ method, parameters }) => findRun(arena, method, { parameters, seed })?.name,
+  );
   for (const run of arena.runs) {
-    if (!plan.runs.some((planned) => matches(arena, run, planned, job.random.seed)))
+    if (!reused.includes(run.name) && arena.outOfDate(run.name).length === 0)
       list.add(`existing/${run.name}`, run.name, 0, (monitor) => complete(arena, run.name, options, monitor));
   }
   for (const planned of rest) addPlanned(planned);
   await list.runAll();
 
   const winner = scoreboard(arena).recommendation?.run;
-  if (arena !== project && winner !== undefined) {
+  if (sketch && winner !== undefined) {
     for (const name of new Set([winner, list.tasks[0].run ?? winner])) {
       const run = arena.run(name);
       const seconds = plan.runs.find(({ method }) => method === run.method)?.secondsOnAllCells ?? 0;
-      list.add(ALL_CELLS + name, `${name} on all cells`, seconds, onAllCells(project, run, options));
+      list.add(ALL_CELLS + name, `${name} on all cells`, seconds, onAllCells(project, sketch, run, options));
     }
     await list.runAll();
   }
   const comparison = snapshot();
-  project.attachments.set(COMPARISON_KEY, toJsonRecord(comparison));
+  project.results.remove(COMPARISON);
+  if (sketch) {
+    const saved = project.results.record(COMPARISON, { name: "sketch" }, (inputs) => {
+      for (const key of readsOfSketch(sketch)) inputs.note(key);
+      if (comparison.recommended !== undefined) inputs.embedding(project.run(comparison.recommended));
+      return comparison;
+    });
+    project.results.put(saved);
+  }
   return comparison;
 }

@@ -1,8 +1,10 @@
 import { InputError } from "#compute/errors.ts";
 import type { Monitor } from "#compute/job.ts";
+import { takeMatrixRows } from "#io/take-cells.ts";
 import type { Project } from "../project/project.ts";
-import { subsetRun } from "../project/subset.ts";
-import type { Run } from "../runs/run.ts";
+import { fingerprintOfEmbedding } from "../results/fingerprint.ts";
+import { readNow } from "../results/recipe.ts";
+import { copyRun } from "../runs/copy-run.ts";
 
 /** For each cell of the project, its row in the other, by name; −1 if it has none. */
 function rowsIn(other: Project, project: Project): Int32Array {
@@ -14,15 +16,6 @@ export function haveSameCells(project: Project, other: Project): boolean {
   return (
     project.dataset.cellNames.length === other.dataset.cellNames.length &&
     !rowsIn(other, project).includes(-1)
-  );
-}
-
-function isCopy(run: Run, { method, embedding }: Run): boolean {
-  const { cols, data } = run.embedding;
-  return (
-    run.method === method &&
-    cols === embedding.cols &&
-    data.every((value, at) => value === embedding.data[at])
   );
 }
 
@@ -42,19 +35,18 @@ export function mergeRuns(project: Project, other: Project, { notice }: Partial<
       hint: "Runs can be compared only on the same cells. Integrate the same data, with the same filter.",
     });
   }
-  const sameGenes = own.geneNames.join("\n") === theirs.geneNames.join("\n");
-  const sameOrder = rows.every((row, cell) => cell === 0 || row > rows[cell - 1]);
-  return other.runs.flatMap((whole) => {
-    const run = subsetRun(whole, rows);
-    if (project.runs.some((known) => isCopy(known, run))) return [];
+  return other.runs.flatMap((run) => {
+    const fingerprint = fingerprintOfEmbedding(takeMatrixRows(run.embedding, rows));
+    if (
+      project.runs.some(
+        ({ method, embedding }) => method === run.method && fingerprintOfEmbedding(embedding) === fingerprint,
+      )
+    )
+      return [];
     const name = project.freeRunName(run.name);
     if (name !== run.name) notice?.(`The run "${run.name}" of ${theirs.name} is named "${name}" here.`);
-    const factors = sameGenes ? run.factors : undefined;
-    const corrected = sameGenes && sameOrder ? run.corrected : undefined;
-    if (factors !== run.factors || corrected !== run.corrected)
-      notice?.(
-        `"${name}" comes without its values per gene: ${theirs.name} has other genes or another order of cells.`,
-      );
-    return project.putRun({ ...run, name, factors, corrected }).name;
+    const isSameData = ["cells", "matrix"].every((key) => readNow(project, key) === readNow(other, key));
+    copyRun(other, run.name, project, name, rows, isSameData ? undefined : theirs.name);
+    return name;
   });
 }

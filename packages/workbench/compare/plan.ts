@@ -4,10 +4,11 @@ import type { Json, Method } from "#methods/method.ts";
 import { methodById, methods } from "#methods/registry.ts";
 import type { Project } from "../project/project.ts";
 import { requireBatches } from "../project/roles.ts";
+import { type JsonRecord, sameJson, toJsonRecord } from "../results/json.ts";
 import { checkNeeds, unmetNeed } from "../runs/method-input.ts";
-import { freeName, type JsonRecord } from "../runs/run.ts";
-import { type Given, toJsonRecord } from "../runs/run-steps.ts";
-import { MIN_SKETCH_CELLS } from "./sketch.ts";
+import { freeName } from "../runs/run.ts";
+import type { Given } from "../runs/run-steps.ts";
+import { MIN_SKETCH_CELLS } from "./sketch-cells.ts";
 
 const SKETCH_ABOVE = 20_000;
 const SKETCH_CELLS = 5000;
@@ -88,12 +89,7 @@ export function planComparison(project: Project, options: PlanOptions = {}): Com
     const parameters = toJsonRecord(
       parseParameters(method.title, method.parameters, { ...given.get(method), ...more }),
     );
-    if (
-      runs.some(
-        (run) => run.method === method.id && JSON.stringify(run.parameters) === JSON.stringify(parameters),
-      )
-    )
-      return;
+    if (runs.some((run) => run.method === method.id && sameJson(run.parameters, parameters))) return;
     runs.push({
       id: freeName(name, (candidate) => runs.some(({ id }) => id === candidate)),
       method: method.id,

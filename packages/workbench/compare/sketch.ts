@@ -1,70 +1,101 @@
-import { sampleEachGroup } from "#analysis/metrics/sampling.ts";
-import { cellsByLevel, type Factor, takeFactor } from "#compute/factor.ts";
-import type { Random } from "#compute/random.ts";
 import { materialize } from "#compute/sparse.ts";
 import { Project } from "../project/project.ts";
-import { subsetDataset, subsetRun } from "../project/subset.ts";
+import { mapRoles } from "../project/roles.ts";
+import { subsetDataset } from "../project/subset.ts";
+import { sameJson } from "../results/json.ts";
+import type { Kind } from "../results/kind.ts";
+import { changedReads, type Readable, readNow } from "../results/recipe.ts";
+import { sameCells } from "../results/store.ts";
+import { copyRun } from "../runs/copy-run.ts";
 import { IMPORTED } from "../runs/run.ts";
-
-export const MIN_SKETCH_CELLS = 200;
-const MIN_PER_BATCH = 100;
-const MIN_PER_LABEL = 10;
-
-/** About `size` cells, ascending, in the proportions of the batches and of their labels. Small groups keep more. */
-export function sketchCells(
-  batch: Factor,
-  label: Factor | undefined,
-  size: number,
-  random: Random,
-): Int32Array {
-  const drawn = cellsByLevel(batch).flatMap((cells) => {
-    const share = Math.max(size / batch.codes.length, MIN_PER_BATCH / cells.length);
-    // Cells without a label are a stratum too.
-    const strata = {
-      levels: ["", ...(label?.levels ?? [])],
-      codes: label ? takeFactor(label, cells).codes.map((code) => code + 1) : new Int32Array(cells.length),
-    };
-    const quota = (count: number) => Math.max(MIN_PER_LABEL, Math.round(count * share));
-    return Array.from(sampleEachGroup(strata, quota, random), (row) => cells[row]);
-  });
-  return Int32Array.from(drawn).sort();
-}
+import { RUN } from "../runs/run-kind.ts";
 
 /** A project of its own on some of the cells, which holds the runs that were compared there. */
 export interface Sketch {
   readonly project: Project;
   /** Its cells' indices in the whole project. */
   readonly cells: Int32Array;
+  /** The whole project, as the sketch found it. */
+  readonly whole: Readable;
+  /** The runs that stand in for the whole project's, and were not made here. */
+  readonly standIns: readonly string[];
 }
 
-/** By the cells that pass the filter, so that another filter drops the sketch. */
-const sketches = new WeakMap<Int32Array, Sketch>();
+const SKETCH: Kind<Sketch> = { id: "sketch", noun: "sketch", keeps: 1 };
 
-/** The sketch of the last comparison on these cells, if it used one. It is not saved. */
+/** What the results on a sketch rest on, as keys of a recipe of the whole project. */
+export function readsOfSketch({ project, standIns }: Sketch): string[] {
+  const keys = project.results.all.flatMap(({ recipe }) => Object.keys(recipe.reads));
+  const ofWhole = keys.filter((key) => /^(role\/|column\/|preprocessing$)/.test(key));
+  return [...new Set(["cells", "matrix", ...ofWhole, ...standIns.map((name) => `run/${name}`)])];
+}
+
+/** The sketch of the last comparison, if it used one and nothing that it rests on has changed. It is not saved. */
 export function sketchOf(project: Project): Sketch | undefined {
-  return sketches.get(project.keptCells);
+  const sketch = project.results.find(SKETCH, {})?.value;
+  if (!sketch) return undefined;
+  const reads = Object.fromEntries(readsOfSketch(sketch).map((key) => [key, readNow(sketch.whole, key)]));
+  return changedReads(project, reads).length === 0 ? sketch : undefined;
 }
 
-export function dropSketch(project: Project): void {
-  sketches.delete(project.keptCells);
+export function dropSketch({ results }: Project): void {
+  results.remove(SKETCH);
+}
+
+/** Gives the new sketch what an earlier one on the same cells has made, as far as that is still current. */
+function inherit(part: Project, { project, standIns }: Sketch): void {
+  part.results.put(...project.results.all);
+  for (const { name } of part.runs)
+    if (standIns.includes(name) || part.outOfDate(name).length > 0) part.results.remove(RUN, name);
+}
+
+/** Adds the project's current runs under their own names. Returns those that the sketch had not made itself. */
+function addStandIns(part: Project, project: Project, cells: Int32Array): string[] {
+  const current = project.results.list(RUN).filter((fit) => project.results.changes(fit).length === 0);
+  return current.flatMap(({ name, recipe }) => {
+    const isAlike =
+      recipe.step !== IMPORTED && sameJson(recipe.reads.preprocessing, readNow(project, "preprocessing"));
+    const twin = isAlike ? part.results.find(RUN, recipe)?.name : undefined;
+    if (twin === name) return [];
+    if (part.hasRun(name)) part.renameRun(name, part.freeRunName(name));
+    if (twin !== undefined && !current.some((fit) => fit.name === twin)) {
+      part.renameRun(twin, name);
+      return [];
+    }
+    copyRun(project, name, part, name, cells);
+    return name;
+  });
 }
 
 /** The sketch on these cells, with the project's present columns and runs, and the runs of an earlier such sketch. */
 export function openSketch(project: Project, cells: Int32Array): Sketch {
-  const known = sketchOf(project);
-  const earlier = known?.cells.join() === cells.join() ? known.project : undefined;
-  const dataset = subsetDataset(project.dataset, cells);
+  const { results, dataset, source, columns, roles, preprocessing } = project;
+  const known = results.find(SKETCH, {})?.value;
+  const earlier = known && sameCells(known.cells, cells) ? known : undefined;
+  const subset = subsetDataset({ ...dataset, obs: columns }, cells);
   const part = new Project(
-    { ...dataset, matrix: earlier?.dataset.matrix ?? materialize(dataset.matrix) },
+    { ...subset, matrix: earlier?.project.dataset.matrix ?? materialize(subset.matrix) },
     project.backend,
   );
-  // An imported embedding cannot be made again, so it is on the sketch only while the project has it.
-  for (const run of earlier?.runs ?? []) if (run.method !== IMPORTED) part.putRun(run);
-  for (const run of project.runs) if (!part.hasRun(run.name)) part.putRun(subsetRun(run, cells));
-  const { batch, label, condition } = project.roles;
-  part.setRoles({ batch, label, condition });
-  part.setPreprocessing(project.preprocessing);
-  const sketch = { project: part, cells };
-  sketches.set(project.keptCells, sketch);
+  part.setRoles(mapRoles(roles, (name) => name));
+  part.setPreprocessing(preprocessing);
+  if (earlier) inherit(part, earlier);
+  const standIns = addStandIns(part, project, cells);
+  const embeddings = new Map(standIns.map((name) => [name, project.embeddingOf(name)]));
+  const whole = {
+    dataset,
+    source,
+    columns,
+    roles,
+    preprocessing,
+    embeddingOf: (run: string) => embeddings.get(run),
+  };
+  const sketch = { project: part, cells, whole, standIns };
+  results.put(
+    results.record(SKETCH, {}, (inputs) => {
+      void inputs.dataset;
+      return sketch;
+    }),
+  );
   return sketch;
 }

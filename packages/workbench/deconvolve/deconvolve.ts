@@ -24,7 +24,10 @@ import {
 import { selectBackend } from "../platform/backends.ts";
 import { createJob, DEFAULT_SEED, type JobOptions, type Project } from "../project/project.ts";
 import { isGrouping } from "../project/roles.ts";
-import { collectNotices, type Given } from "../runs/run-steps.ts";
+import { Inputs } from "../results/inputs.ts";
+import type { JsonRecord } from "../results/json.ts";
+import { collectNotices } from "../results/notices.ts";
+import type { Given } from "../runs/run-steps.ts";
 import { bulkOf, readBulkTables, readProportions, type TableOptions } from "./tables.ts";
 
 /** Tables may lie in either orientation. Give `proportions` or `reference`. */
@@ -92,6 +95,8 @@ export interface Deconvolution {
   readonly planted?: Planted;
   /** Not saved with a project: the penalised fit's stages, and the differences' deviation over the replicates. */
   readonly stages?: { readonly penalty?: Penalty; readonly deviation?: Matrix64 };
+  /** @internal What was read of `reference`, for its recipe. */
+  readonly reads?: JsonRecord;
   /** @internal What was fitted. Not saved with a project. */
   readonly study?: Study;
 }
@@ -100,7 +105,7 @@ async function jobOf({ backend, ...options }: JobOptions & { backend?: Backend }
   return createJob(backend ?? (await selectBackend("wasm")), options);
 }
 
-type NamedStart = Start & Pick<Deconvolution, "startedFrom" | "markers">;
+type NamedStart = Start & Pick<Deconvolution, "startedFrom" | "markers" | "reads">;
 
 async function startOfProject(
   bulk: Bulk,
@@ -109,7 +114,8 @@ async function startOfProject(
   perType: number,
   job: Job,
 ): Promise<NamedStart> {
-  const { dataset, columns } = project;
+  const inputs = new Inputs(project);
+  const { dataset, columns } = inputs;
   if (dataset.valueKind !== "counts") {
     throw new InputError({
       code: "needs-counts",
@@ -118,7 +124,7 @@ async function startOfProject(
       remedies: [{ option: "layer" }],
     });
   }
-  const column = label ?? project.roles.label;
+  const column = label ?? inputs.roles.label;
   if (column === undefined) {
     const candidates = [...columns].filter(([, values]) => isGrouping(values)).map(([name]) => name);
     throw new InputError({
@@ -131,8 +137,8 @@ async function startOfProject(
       remedies: candidates.length > 0 ? [{ option: "label" }] : [],
     });
   }
-  const start = await startFromCells(bulk, { ...dataset, labels: project.factor(column) }, perType, job);
-  return { ...start, startedFrom: `the cells of ${dataset.name}, by "${column}"` };
+  const start = await startFromCells(bulk, { ...dataset, labels: inputs.factor(column) }, perType, job);
+  return { ...start, reads: inputs.reads, startedFrom: `the cells of ${dataset.name}, by "${column}"` };
 }
 
 /**
@@ -157,7 +163,7 @@ export async function deconvolve(
   }
   const tables = await readBulkTables(input, options, job);
   const bulk = prepareBulk(bulkOf(tables, { groupBy: options.groupBy, groups: parameters.groups }, job), job);
-  const { startedFrom, markers, ...start }: NamedStart =
+  const { startedFrom, markers, reads, ...start }: NamedStart =
     "path" in origin
       ? {
           ...(await readProportions(origin, bulk.samples, options, job)),
@@ -181,7 +187,7 @@ export async function deconvolve(
   });
   const { genes, samples, cellTypes, groups, groupOf } = study;
   return {
-    ...{ genes, samples, cellTypes, groups, groupOf, startedFrom, markers, differences, study },
+    ...{ genes, samples, cellTypes, groups, groupOf, startedFrom, markers, reads, differences, study },
     created: new Date().toISOString(),
     name: fileNameOf(input.bulk.path),
     start: study.start,

@@ -1,12 +1,13 @@
-// Deconvolutions in a project's attachments, and so in its saved file.
+// Deconvolutions as a kind of result.
 import { z } from "zod";
 import { countHits, testDifferences } from "#methods/scadie/differences.ts";
 import { scadieParameters } from "#methods/scadie/parameters.ts";
 import type { Project } from "../project/project.ts";
-import { toJsonRecord } from "../runs/run-steps.ts";
+import { toJsonRecord } from "../results/json.ts";
+import type { Kind } from "../results/kind.ts";
+import { SETTING } from "../results/settings.ts";
+import { stored } from "../results/stored.ts";
 import type { Deconvolution } from "./deconvolve.ts";
-
-const ATTACHMENT = "deconvolutions";
 
 const names = z.array(z.string());
 /** Row-major, with a column for each cell type. */
@@ -48,7 +49,15 @@ const savedSchema = z
       [w1, w2, se, fdr].every(({ length }) => length === genes.length * k),
   );
 
-function savedOf({ differences, hits, planted, stages: _stages, study: _study, ...result }: Deconvolution) {
+function savedOf({
+  differences,
+  hits,
+  planted,
+  stages: _stages,
+  study: _study,
+  reads: _reads,
+  ...result
+}: Deconvolution) {
   return toJsonRecord({
     ...result,
     groupOf: [...result.groupOf],
@@ -82,39 +91,45 @@ function resultOf({ w1, w2, se, planted, ...saved }: z.output<typeof savedSchema
   };
 }
 
-function recordsOf({ attachments }: Project) {
-  const records = attachments.get(ATTACHMENT);
-  return Array.isArray(records)
-    ? records.filter((record) => typeof record === "object" && record !== null)
-    : [];
+export const savedDeconvolution = savedSchema.transform(resultOf);
+
+export const DECONVOLUTION: Kind<Deconvolution> = {
+  id: "deconvolutions",
+  noun: "deconvolution",
+  stored: {
+    write: (result) => ({ value: JSON.stringify(savedOf(result)) }),
+    read: (record) => stored.group({ value: stored.json(savedDeconvolution) }).parse(record).value,
+  },
+};
+
+/** Oldest first. */
+export function deconvolutionsOf({ results }: Project): Deconvolution[] {
+  return results.list(DECONVOLUTION).map(({ value }) => value);
 }
 
-const restored = new WeakMap<object, Deconvolution | undefined>();
-
-/** The project's deconvolutions, oldest first. A record that cannot be read stays in the project, unlisted. */
-export function deconvolutionsOf(project: Project, notice?: (message: string) => void): Deconvolution[] {
-  return recordsOf(project).flatMap((record) => {
-    if (!restored.has(record)) {
-      const saved = savedSchema.safeParse(record).data;
-      restored.set(record, saved && resultOf(saved));
-    }
-    const result = restored.get(record);
-    if (!result)
-      notice?.("A deconvolution in this project is damaged, or from a later version, and is not shown.");
-    return result ?? [];
-  });
+/** One that version 1 stored and that cannot be read stays in the project, as a setting. */
+export function hasUnreadDeconvolution({ results }: Project): boolean {
+  return results.get(SETTING, DECONVOLUTION.id) !== undefined;
 }
 
-export function removeDeconvolution(project: Project, created: string): void {
-  const others = recordsOf(project).filter((record) => !("created" in record) || record.created !== created);
-  if (others.length > 0) project.attachments.set(ATTACHMENT, others);
-  else project.attachments.delete(ATTACHMENT);
+/** What has changed in the cells that gave a kept deconvolution its start. */
+export function changesSinceDeconvolution({ results }: Project, created: string): string[] {
+  const kept = results.get(DECONVOLUTION, created);
+  return kept ? results.changes(kept) : [];
+}
+
+export function removeDeconvolution({ results }: Project, created: string): void {
+  results.remove(DECONVOLUTION, created);
 }
 
 /** Adds the result to the project, in place of an earlier state of itself. */
-export function keepDeconvolution(project: Project, result: Deconvolution): void {
-  const record = savedOf(result);
-  restored.set(record, result);
-  removeDeconvolution(project, result.created);
-  project.attachments.set(ATTACHMENT, [...recordsOf(project), record]);
+export function keepDeconvolution({ results }: Project, value: Deconvolution): void {
+  const {
+    created: name,
+    parameters,
+    seed,
+    reads = results.get(DECONVOLUTION, name)?.recipe.reads ?? {},
+  } = value;
+  const result = results.record(DECONVOLUTION, { name, parameters, seed }, () => value);
+  results.put({ ...result, recipe: { ...result.recipe, reads } });
 }

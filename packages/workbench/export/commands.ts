@@ -1,15 +1,24 @@
-// The command lines that make a result again.
-import type { z } from "zod";
-import { clusterParameters } from "#analysis/cluster/parameters.ts";
-import { layoutParameters } from "#analysis/layout/parameters.ts";
+// The command lines that make results again, from their recipes.
 import { preprocessParameters } from "#analysis/preprocess/parameters.ts";
 import type { ReadOptions } from "#io/dataset.ts";
-import { methods } from "#methods/registry.ts";
-import { columnOrigins } from "../annotate/history.ts";
-import type { MarkerTest } from "../markers/markers.ts";
-import { typedConditions } from "../project/conditions.ts";
+import { type MarkerTest, markerCommand, markerRecipe } from "../markers/markers.ts";
+import { clusterColumn } from "../project/columns.ts";
 import type { Project } from "../project/project.ts";
-import { type JsonRecord, keysOfRun, type Run } from "../runs/run.ts";
+import { guessRoles, type Roles } from "../project/roles.ts";
+import type { Result } from "../results/kind.ts";
+import {
+  changedReads,
+  preprocessingOf,
+  type Readable,
+  type Recipe,
+  rolesOf,
+  unfiltered,
+} from "../results/recipe.ts";
+import { flag, parameterFlags } from "../results/wording.ts";
+import { freeName, type Run } from "../runs/run.ts";
+import { type Fit, RUN } from "../runs/run-kind.ts";
+import { CLUSTERS, LAYOUTS } from "../runs/step-kinds.ts";
+import { SAVED_KINDS } from "../saved/kinds.ts";
 
 export interface Provenance {
   /** What the project was read from, and with which choices. */
@@ -25,7 +34,11 @@ export interface Commands {
   readonly notes: readonly string[];
 }
 
-const OUTPUT = "reproduced.h5ad";
+/** What a command can start from, and the project that it would open. */
+interface Start {
+  readonly words: readonly string[];
+  readonly state: Readable;
+}
 
 /** For a POSIX shell. */
 export function commandLine(words: readonly string[]): string {
@@ -34,96 +47,143 @@ export function commandLine(words: readonly string[]): string {
   return ["cellweave", ...words].map(quoted).join(" ");
 }
 
-const flag = (name: string, value: string | number | undefined) =>
-  value === undefined ? [] : [`--${name}`, String(value)];
-
-/** `--param` for each value that differs from its default, or from what the input file may hold. */
-function parameterFlags(
-  prefix: string,
-  schema: z.ZodObject,
-  values: JsonRecord = {},
-  held?: object,
-): string[] {
-  const bases = [schema.parse({}), ...(held ? [held] : [])];
-  return Object.entries(values).flatMap(([name, value]) => {
-    const text = JSON.stringify(value);
-    const isImplied = bases.every((base) => JSON.stringify(Reflect.get(base, name)) === text);
-    return isImplied ? [] : flag("param", `${prefix}${name}=${text}`);
-  });
-}
-
-function stepFlags(project: Project, { steps, layouts }: Run): string[] {
-  const { resolution, ...cluster } = steps.cluster ?? {};
+/** The original files first. */
+function startsOf(project: Project, { files, read = {}, savedAs }: Provenance): Start[] {
+  const { asRead, dataset, columns, roles, preprocessing } = project;
+  const paths = files.map((file) => (file.startsWith("-") ? `./${file}` : file));
+  const original = [...paths, ...Object.entries(read).flatMap(([name, value]) => flag(name, value))];
+  const saved = { ...dataset, openLayer: undefined };
+  const embeddingOf = (run: string) => project.embeddingOf(run);
   return [
-    ...parameterFlags("preprocess.", preprocessParameters, steps.preprocess, project.preprocessing),
-    ...parameterFlags("cluster.", clusterParameters, cluster),
-    // Always given, as it also tells a method that has clusters of its own to use the graph's.
-    ...(resolution === undefined ? [] : flag("param", `cluster.resolution=${resolution}`)),
-    ...(layouts.umap ? parameterFlags("umap.", layoutParameters, steps.umap) : ["--no-umap"]),
+    ...(asRead ? [{ words: original, state: unfiltered(asRead) }] : []),
+    {
+      words: [savedAs],
+      state: { dataset: saved, source: saved, columns, roles, preprocessing, embeddingOf },
+    },
   ];
 }
 
-/** The commands for a run and a marker test. They start from the original files where those hold all that is needed. */
+/** Whether it has the data that the recipe read. Flags can supply the rest. */
+function suits({ state }: Start, { reads }: Recipe): boolean {
+  return changedReads(state, reads).every((key) => /^(source\/)?(role\/|preprocessing$)/.test(key));
+}
+
+/** An empty name clears a role that the input would otherwise fill. The label is filled only when it is given. */
+function roleFlags(recipe: Recipe, filled: readonly Roles[]): string[] {
+  return Object.entries(rolesOf(recipe)).flatMap(([role, columns]) => {
+    const name = role === "covariates" ? "covariate" : role;
+    if (columns !== undefined) return [columns].flat().flatMap((column) => flag(name, column));
+    return role !== "label" && filled.some((roles) => Reflect.get(roles, role) !== undefined)
+      ? flag(name, "")
+      : [];
+  });
+}
+
+function commandFrom(
+  { words, state }: Start,
+  recipe: Recipe,
+  [command, ...own]: readonly string[],
+): string[] {
+  return [
+    command,
+    ...words,
+    ...own,
+    ...flag("seed", recipe.seed),
+    ...roleFlags(recipe, [state.roles, guessRoles(state.source)]),
+    ...parameterFlags(
+      "preprocess.",
+      preprocessParameters,
+      preprocessingOf(recipe) ?? {},
+      state.preprocessing,
+    ),
+  ];
+}
+
+/** The flags of a run's clusters and UMAP, and what they cannot repeat. */
+function runSteps({ results }: Project, { name, recipe, value }: Result<Fit>) {
+  const [clusters, umap] = [results.get(CLUSTERS, name), results.get(LAYOUTS.umap, name)];
+  const steps: Result[] = [clusters ?? [], umap ?? []].flat();
+  const isRepeated = ({ recipe: own }: Result) =>
+    (own.seed ?? recipe.seed) === recipe.seed && own.reads.cells === recipe.reads.cells;
+  return {
+    flags: [...steps.flatMap((step) => step.kind.command?.(step) ?? []), ...(umap ? [] : ["--no-umap"])],
+    hasSameClusters: clusters !== undefined && isRepeated(clusters),
+    notes: [
+      ...steps
+        .filter((step) => !isRepeated(step))
+        .map(
+          ({ kind }) =>
+            `The ${kind.noun} of "${name}" had another seed or filter than its run, and comes out differently.`,
+        ),
+      ...(value.backend === "wasm"
+        ? []
+        : [`"${name}" was made on the GPU. Its command uses the CPU, which rounds differently.`]),
+    ],
+  };
+}
+
+/**
+ * The commands for every result that has one, beginning with this run's, and for a marker test. They start from the
+ * original files where those hold all that is needed.
+ */
 export function reproducingCommands(
   project: Project,
-  { files, read = {}, savedAs, run, markers }: Provenance & { run?: Run; markers?: MarkerTest },
+  { run, markers, ...provenance }: Provenance & { run?: Run; markers?: MarkerTest },
 ): Commands {
-  const { dataset, source, roles, columns } = project;
-  const origins = columnOrigins(project);
-  const isMadeHere = (name: unknown) =>
-    typeof name === "string" &&
-    columns.has(name) &&
-    (origins.has(name) ||
-      !dataset.obs.has(name) ||
-      (name === roles.condition && typedConditions(project).length > 0));
-  const isFiltered = dataset.cellNames.length < source.cellNames.length;
-  const paths = files.map((file) => (file.startsWith("-") ? `./${file}` : file));
-  const original = [...paths, ...Object.entries(read).flatMap(([name, value]) => flag(name, value))];
-  const inputFor = (needed: readonly unknown[]) =>
-    isFiltered || needed.some(isMadeHere) ? [savedAs] : original;
-
+  const { results } = project;
+  const starts = startsOf(project, provenance);
   const commands: string[][] = [];
   const notes: string[] = [];
-  const method = methods.find(({ id }) => id === run?.method);
-  if (run && method) {
-    const label = run.supervised ? roles.label : undefined;
-    commands.push([
-      "integrate",
-      ...inputFor([run.batch, roles.condition, label, ...Object.values(run.parameters).flat()]),
-      ...[...flag("method", method.id), ...flag("name", run.name), ...flag("seed", run.seed)],
-      ...[...flag("batch", run.batch), ...flag("condition", roles.condition), ...flag("label", label)],
-      ...parameterFlags("", method.parameters, run.parameters),
-      ...stepFlags(project, run),
-      ...flag("out", OUTPUT),
-    ]);
-    if (run.backend !== "wasm")
-      notes.push("The run used the graphics card. The command uses the processor, which rounds differently.");
-  } else if (run) {
-    notes.push(`The embedding "${run.name}" came with the file, so no command makes it.`);
+
+  /** Returns what the command starts from, if there can be one. */
+  function add(what: string, recipe: Recipe, words: string[], from = starts): Start | undefined {
+    const start = from.find((start) => suits(start, recipe));
+    if (start) commands.push(commandFrom(start, recipe, words));
+    else
+      notes.push(
+        `No command makes ${what} again: no file holds the cells and columns that it was made from.`,
+      );
+    return start;
   }
-  if (markers) {
-    const { groupBy, splitBy = [], useBatches } = markers;
-    const needed = [...groupBy, ...splitBy];
-    const clusters = run && method && keysOfRun(run.name).clusters;
-    const follows =
-      clusters && needed.includes(clusters) && needed.every((name) => name === clusters || !isMadeHere(name));
-    commands.push([
-      "markers",
-      ...(follows ? [OUTPUT] : inputFor(needed)),
-      ...groupBy.flatMap((name) => flag("group-by", name)),
-      ...splitBy.flatMap((name) => flag("split-by", name)),
-      ...(useBatches
-        ? [...flag("batch", roles.batch), ...flag("param", `useBatches=${JSON.stringify(useBatches)}`)]
-        : []),
-      ...flag("out", "markers.csv"),
-    ]);
+
+  const outputs: Start[] = [];
+  const fits = results.list(RUN).sort((a, b) => Number(b.name === run?.name) - Number(a.name === run?.name));
+  for (const fit of fits) {
+    const words = RUN.command?.(fit);
+    if (!words) {
+      notes.push(`The embedding "${fit.name}" came with the file, so no command makes it.`);
+      continue;
+    }
+    const steps = runSteps(project, fit);
+    const out = `${freeName("reproduced", (name) => commands.some((known) => known.includes(`${name}.h5ad`)))}.h5ad`;
+    const start = add(`"${fit.name}"`, fit.recipe, [...words, ...steps.flags, ...flag("out", out)]);
+    if (!start) continue;
+    notes.push(...steps.notes);
+    const clusters = project.columns.get(clusterColumn(fit.name));
+    if (!clusters || !steps.hasSameClusters || results.changes(fit).length > 0 || start === starts.at(-1))
+      continue;
+    const columns = new Map(start.state.columns).set(clusterColumn(fit.name), clusters);
+    outputs.push({
+      words: [out],
+      state: { ...start.state, columns, roles: { ...start.state.roles, ...rolesOf(fit.recipe) } },
+    });
   }
+
+  // What rests on a run's clusters can follow from that run's command, and so needs no saved project.
+  const later = [...starts.slice(0, -1), ...outputs, ...starts.slice(-1)];
+  for (const kind of SAVED_KINDS.filter((kind) => kind !== RUN && !kind.ofRun)) {
+    for (const result of results.list(kind)) {
+      const words = kind.command?.(result);
+      if (words) add(`the ${kind.noun}`, result.recipe, words, later);
+    }
+  }
+  if (markers) add("the marker table", markerRecipe(project, markers), markerCommand(markers), later);
+
+  const { files, savedAs } = provenance;
   if (!files.includes(savedAs) && commands.some((words) => words[1] === savedAs)) {
     notes.push(
       `${savedAs} is the saved project, which holds the filtered cells and the columns made by hand. Keep it with this report.`,
     );
   }
-  if (isFiltered)
-    notes.push("A run made before the cells were filtered saw more cells, and comes out differently.");
   return { commands, notes };
 }

@@ -3,9 +3,10 @@ import { formatCount } from "#compute/errors.ts";
 import type { TableFigure } from "#methods/figure.ts";
 import type { MarkerTest } from "../markers/markers.ts";
 import type { Project } from "../project/project.ts";
+import type { Citation } from "../results/kind.ts";
 import { scoreboard } from "../score/scoreboard.ts";
 import { commandLine, type Provenance, reproducingCommands } from "./commands.ts";
-import { type Citation, methodsText } from "./methods-text.ts";
+import { methodsText } from "./methods-text.ts";
 
 /** A figure that is already drawn. */
 export interface DrawnFigure {
@@ -65,8 +66,12 @@ ${figure.rows.map((row) => html`<tr>${row.map((value) => html`<td>${cellText(val
 }
 
 function scoreMarkup(project: Project): Content {
-  const { rows, estimated, recommendation, unscored } = scoreboard(project);
-  if (rows.length === 0) return html`<p>No run has been scored.</p>`;
+  const { rows, estimated, recommendation, unscored, outOfDate } = scoreboard(project);
+  const outdated = outOfDate.map(
+    ({ name, reasons }) =>
+      html`<p class="note">${name} is out of date, and is not ranked. ${reasons.join(" ")}</p>`,
+  );
+  if (rows.length === 0) return [html`<p>No run has been scored.</p>`, outdated];
   const ranking: TableFigure = {
     kind: "table",
     title: "Runs, best first",
@@ -96,6 +101,7 @@ function scoreMarkup(project: Project): Content {
       ? html`<p><strong>Recommended: ${recommendation.run}.</strong> ${recommendation.reason}</p>`
       : "",
     notes.map((note) => html`<p class="note">${note}</p>`),
+    outdated,
     [ranking, metrics].map(figureMarkup),
   ];
 }
@@ -120,7 +126,7 @@ export function reportHtml(project: Project, { sections, ...options }: ReportOpt
 ${drawn.map(({ title, figures }) => html`<h2>${title}</h2>\n${figures.map(figureMarkup)}`)}
 <h2>Scoreboard</h2>${scoreMarkup(project)}
 <h2>Methods</h2><p>${paragraph}</p><ol>${citations.map(citationMarkup)}</ol>
-<h2>Reproduce this result</h2>${commands.map((words) => html`<pre>${commandLine(words)}</pre>`)}
+<h2>Reproduce these results</h2>${commands.map((words) => html`<pre>${commandLine(words)}</pre>`)}
 ${notes.map((note) => html`<p class="note">${note}</p>`)}
 </main></body></html>
 `.markup;

@@ -1,5 +1,5 @@
 import { InputError } from "#compute/errors.ts";
-import { checkpoint } from "#compute/job.ts";
+import { checkpoint, type Job } from "#compute/job.ts";
 import type { Csr } from "#compute/sparse.ts";
 import { lentBlocks } from "#compute/wasm/blocks.ts";
 import type { Dataset } from "#io/dataset.ts";
@@ -32,9 +32,26 @@ function readColumn({ rows, offsets, columns, values }: Csr, column: number, out
   }
 }
 
-interface ExpressionOptions extends JobOptions {
-  /** @internal Sees the values of the first cells, as more and more are read. */
-  onPart?(values: Float32Array): void;
+/** @param onPart - Sees the values of the first cells, as more and more are read. */
+export async function expressionOf(
+  cells: Pick<Project, "dataset" | "preprocessing" | "preprocessor">,
+  gene: number,
+  job: Job,
+  onPart?: (values: Float32Array) => void,
+): Promise<Float32Array> {
+  const { matrix, valueKind } = cells.dataset;
+  const { scaleFactor } = cells.preprocessing;
+  const totals = valueKind === "counts" ? await cells.preprocessor.cellTotals(job) : undefined;
+  const values = new Float32Array(matrix.rows);
+  for (const [block, firstRow] of lentBlocks(matrix)) {
+    await checkpoint(job, "Reading a gene", firstRow / matrix.rows);
+    readColumn(block, gene, values.subarray(firstRow));
+    const end = firstRow + block.rows;
+    for (let cell = firstRow; totals && cell < end; cell++)
+      values[cell] &&= Math.log1p((scaleFactor * values[cell]) / totals[cell]);
+    onPart?.(values.subarray(0, end));
+  }
+  return values;
 }
 
 /**
@@ -44,25 +61,13 @@ interface ExpressionOptions extends JobOptions {
 export async function geneExpression(
   project: Project,
   gene: string | number,
-  options: ExpressionOptions = {},
+  options: JobOptions = {},
 ): Promise<Float32Array> {
-  const { matrix, valueKind } = project.dataset;
+  const { matrix } = project.dataset;
   const column = typeof gene === "string" ? findGene(project.dataset, gene) : gene;
   if (project.dataset.geneNames[column] === undefined) {
     const hint = `Give a name, or an index from 0 to ${matrix.cols - 1}.`;
     throw new InputError({ code: "unknown-gene", message: `There is no gene ${gene}.`, hint });
   }
-  const { scaleFactor } = project.preprocessing;
-  const job = project.job(options);
-  const totals = valueKind === "counts" ? await project.preprocessor.cellTotals(job) : undefined;
-  const values = new Float32Array(matrix.rows);
-  for (const [block, firstRow] of lentBlocks(matrix)) {
-    await checkpoint(job, "Reading a gene", firstRow / matrix.rows);
-    readColumn(block, column, values.subarray(firstRow));
-    const end = firstRow + block.rows;
-    for (let cell = firstRow; totals && cell < end; cell++)
-      values[cell] &&= Math.log1p((scaleFactor * values[cell]) / totals[cell]);
-    options.onPart?.(values.subarray(0, end));
-  }
-  return values;
+  return expressionOf(project, column, project.job(options));
 }

@@ -7,6 +7,11 @@ import { indicesWhere } from "#compute/indices.ts";
 import { editColumns } from "../annotate/history.ts";
 import { columnOfFactor } from "../project/columns.ts";
 import type { JobOptions, Project } from "../project/project.ts";
+import { type CellData, Inputs } from "../results/inputs.ts";
+import { toJsonRecord } from "../results/json.ts";
+import type { Cite, Kind } from "../results/kind.ts";
+import type { Recipe } from "../results/recipe.ts";
+import { flag, quotedNames } from "../results/wording.ts";
 import { groupsOfColumn } from "../views/groups.ts";
 
 /** What is tested, by the names of cell columns. */
@@ -19,7 +24,17 @@ export interface MarkerTest {
   useBatches?: readonly string[];
 }
 
-export function cellsOfBatches(project: Project, batches: readonly string[]): Int32Array {
+const PRESTO = { text: "Korsunsky et al. 2019, bioRxiv 653253", doi: "10.1101/653253" };
+const LIGER = { text: "Liu et al. 2020, Nature Protocols 15:3632", doi: "10.1038/s41596-020-0391-8" };
+
+/** A table is large and soon made again, so it is not saved. */
+const MARKERS: Kind<MarkerTable> = { id: "markers", noun: "marker table", keeps: 2 };
+
+function requestOf({ groupBy, splitBy = [], useBatches }: MarkerTest) {
+  return { parameters: { groupBy, splitBy, useBatches } };
+}
+
+export function cellsOfBatches(project: CellData, batches: readonly string[]): Int32Array {
   const { levels, codes } = project.batch;
   const unknown = batches.filter((batch) => !levels.includes(batch));
   if (unknown.length > 0) {
@@ -33,7 +48,7 @@ export function cellsOfBatches(project: Project, batches: readonly string[]): In
   return indicesWhere(codes.length, (cell) => isUsed[codes[cell]]);
 }
 
-function designOf(project: Project, { groupBy, splitBy = [], useBatches }: MarkerTest) {
+function designOf(project: CellData, { groupBy, splitBy = [], useBatches }: MarkerTest) {
   const factors = (columns: readonly string[]) => columns.map((column) => groupsOfColumn(project, column));
   return {
     groupBy: factors(groupBy),
@@ -48,7 +63,37 @@ export async function testMarkers(
   test: MarkerTest,
   options: JobOptions = {},
 ): Promise<MarkerTable> {
-  return findMarkers(project.dataset, designOf(project, test), project.job(options));
+  const { value } = await project.results.obtain(
+    MARKERS,
+    requestOf(test),
+    project.job(options),
+    (inputs, job) => findMarkers(inputs.dataset, designOf(inputs, test), job),
+  );
+  return value;
+}
+
+/** The recipe that the test's table has, or would have. It tests nothing. */
+export function markerRecipe(project: Project, test: MarkerTest): Recipe {
+  const inputs = new Inputs(project);
+  designOf(inputs, test);
+  void inputs.dataset;
+  return { step: MARKERS.id, parameters: toJsonRecord(requestOf(test).parameters), reads: inputs.reads };
+}
+
+export function markerCommand({ groupBy, splitBy = [], useBatches }: MarkerTest): string[] {
+  return [
+    "markers",
+    ...groupBy.flatMap((name) => flag("group-by", name)),
+    ...splitBy.flatMap((name) => flag("split-by", name)),
+    ...flag("param", useBatches && `useBatches=${JSON.stringify(useBatches)}`),
+    ...flag("out", "markers.csv"),
+  ];
+}
+
+export function markerSentence({ groupBy, splitBy = [], useBatches }: MarkerTest, cite: Cite): string {
+  const within = splitBy.length > 0 ? ` within each group of ${quotedNames(splitBy)}` : "";
+  const only = useBatches ? `, in the batches ${quotedNames(useBatches)}` : "";
+  return `Each group of ${quotedNames(groupBy)} was compared with the other cells${within}${only} by two-sided Wilcoxon rank-sum tests on uncorrected, depth-normalised expression ${cite(PRESTO)} ${cite(LIGER)}, with Benjamini-Hochberg adjustment in each group.`;
 }
 
 /** The cells behind each group of the test's table. */

@@ -1,12 +1,15 @@
 import type { Backend } from "#compute/backend.ts";
 import { createMonitor, type Monitor } from "#compute/job.ts";
 import type { ReadOptions } from "#io/dataset.ts";
-import { openDataset } from "#io/open.ts";
+import { type Drop, datasetOfDrop, readDrop } from "#io/open.ts";
+import type { Sample } from "#io/sample.ts";
 import type { Source } from "#io/source.ts";
 import { selectBackend } from "../platform/backends.ts";
 import type { Project } from "../project/project.ts";
 import type { Roles } from "../project/roles.ts";
-import { projectOfDataset } from "../saved/restore.ts";
+import { hasBatchesOrRuns, isSavedProject, projectOfDataset } from "../saved/restore.ts";
+import { grow } from "./grow.ts";
+import { joinTables } from "./metadata.ts";
 
 export interface OpenOptions extends Partial<Monitor> {
   /** Choices that are otherwise guessed from the files. */
@@ -15,21 +18,80 @@ export interface OpenOptions extends Partial<Monitor> {
   roles?: Roles;
   /** Default: the fastest that works here. */
   backend?: Backend;
+  /** @internal A saved project among the files is one more sample, as it was for work that a browser stored in version 1. */
+  asSamples?: boolean;
 }
 
-/** Opens data files, with any metadata tables among them, or a saved project. Close it to release the files. */
+/** The saved project to which the other samples are added. Several that are one sample each are simply merged. */
+function projectAmong(samples: readonly Sample[]): Sample | undefined {
+  const saved = samples.length > 1 ? samples.filter(isSavedProject) : [];
+  return saved.length === 1 ? saved[0] : saved.find(hasBatchesOrRuns);
+}
+
+async function projectOfDrop(
+  drop: Drop,
+  backend: Backend,
+  options: OpenOptions,
+  monitor: Monitor,
+): Promise<Project> {
+  const { read = {}, asSamples } = options;
+  const saved = asSamples ? undefined : projectAmong(drop.samples);
+  if (!saved) {
+    const project = projectOfDataset(await datasetOfDrop(drop, read, monitor), backend);
+    project.tables.push(...drop.tables);
+    return project;
+  }
+  const own = await datasetOfDrop({ ...drop, samples: [saved], tables: [], notices: [] }, read, monitor);
+  const rest = { ...drop, samples: drop.samples.filter((sample) => sample !== saved) };
+  return grow(projectOfDataset(own, backend), rest, read, monitor);
+}
+
+/**
+ * Opens data files, with any metadata tables among them, or a saved project, with any samples to add to it. Close it
+ * to release the files.
+ */
 export async function openProject(sources: readonly Source[], options: OpenOptions = {}): Promise<Project> {
   const monitor = createMonitor(options);
-  const [backend, dataset] = await Promise.all([
+  const [backend, drop] = await Promise.all([
     options.backend ?? selectBackend("auto", monitor),
-    openDataset(sources, options.read, monitor),
+    readDrop(sources, options.read ?? {}, monitor),
   ]);
   try {
-    const project = projectOfDataset(dataset, backend);
+    const project = await projectOfDrop(drop, backend, options, monitor);
+    const { source, roles, preprocessing } = project;
+    project.asRead = { source, roles, preprocessing };
     project.setRoles(options.roles ?? {});
+    // Judging a run reads the matrix once. Now, a damaged file fails to open, and a closed one is not needed later.
+    for (const { name } of project.runs) project.outOfDate(name);
     return project;
   } catch (error) {
-    dataset.close();
+    drop.close();
+    throw error;
+  }
+}
+
+/** Opens the first files, and adds each further lot, of samples or of tables, in its turn. */
+export async function openInRounds(
+  [first = [], ...later]: readonly (readonly Source[])[],
+  options: OpenOptions,
+): Promise<Project> {
+  const { read = {} } = options;
+  const monitor = createMonitor(options);
+  let project = await openProject(first, options);
+  let drop: Drop | undefined;
+  try {
+    for (const sources of later) {
+      drop = await readDrop(sources, read, monitor);
+      if (drop.samples.length > 0) project = await grow(project, drop, read, monitor);
+      else {
+        joinTables(project, drop.tables, { notice() {} });
+        drop.close();
+      }
+    }
+    return project;
+  } catch (error) {
+    drop?.close();
+    project.close();
     throw error;
   }
 }

@@ -11,9 +11,9 @@ import {
 import { InputError } from "#compute/errors.ts";
 import type { Factor } from "#compute/factor.ts";
 import { indicesWhere } from "#compute/indices.ts";
-import type { SparseMatrix } from "#compute/sparse.ts";
 import type { Project } from "../project/project.ts";
 import { batchFactor } from "../project/roles.ts";
+import type { Kind } from "../results/kind.ts";
 import type { StepOptions } from "../runs/run-steps.ts";
 
 /** Quality control of every cell that was read, whatever the filter now keeps. */
@@ -26,11 +26,11 @@ export interface Quality {
   readonly mitoGenes: number;
 }
 
-const measured = new WeakMap<SparseMatrix, { key: string; figures: QualityFigures }>();
+const FIGURES: Kind<QualityFigures> = { id: "quality", noun: "quality control", keeps: 1 };
 
 /** Measures every cell and finds each batch's limits. It needs counts, and drops no cell. */
 export async function measureQuality(project: Project, options: StepOptions = {}): Promise<Quality> {
-  const { matrix, valueKind, geneNames, geneIds, obs, cellNames, name } = project.source;
+  const { valueKind, geneNames, geneIds, obs, cellNames, name } = project.source;
   const { nMads, mitoGenes: given } = parseParameters(
     "Quality control",
     qualityParameters,
@@ -46,10 +46,10 @@ export async function measureQuality(project: Project, options: StepOptions = {}
   }
   const job = project.job(options);
   const mitoGenes = findMitoGenes(geneNames, geneIds, given);
-  const key = mitoGenes.join();
-  const cached = measured.get(matrix);
-  const figures = cached?.key === key ? cached.figures : await qualityFigures(matrix, mitoGenes, job);
-  measured.set(matrix, { key, figures });
+  const request = { parameters: { mitoGenes: [...mitoGenes] } };
+  const { value: figures } = await project.results.obtain(FIGURES, request, job, ({ unfiltered }, job) =>
+    qualityFigures(unfiltered.dataset.matrix, mitoGenes, job),
+  );
   const batch = batchFactor(obs, project.roles.batch, cellNames);
   return {
     figures,

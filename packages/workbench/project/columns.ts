@@ -27,6 +27,9 @@ export function columnOfFactor({ levels, codes }: Factor): Column {
   return { type: "category", levels, codes };
 }
 
+/** The name under which a run's clusters are a cell column. */
+export const clusterColumn = (run: string) => `cluster_${run}`;
+
 const clusterColumns = new WeakMap<Int32Array, Column>();
 
 /** Remembered, as counting the clusters reads every cell. */

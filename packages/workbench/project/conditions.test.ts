@@ -2,7 +2,7 @@ import { expect, it } from "vitest";
 import { textsOfColumn } from "#io/columns.ts";
 import { selectBackend } from "../platform/backends.ts";
 import { simulate } from "../simulate/simulate.ts";
-import { conditionsByBatch, setBatchCondition, typedConditions } from "./conditions.ts";
+import { conditionsByBatch, setBatchCondition } from "./conditions.ts";
 import { Project } from "./project.ts";
 
 const backend = await selectBackend("wasm", { threads: 1 });
@@ -15,7 +15,6 @@ it("changes one batch's condition in a new column, and leaves the file's column 
   setBatchCondition(project, first, "draft");
   setBatchCondition(project, first, "mock");
   expect(conditionsByBatch(project)).toEqual([["mock"], ["treated"]]);
-  expect(typedConditions(project)).toEqual([[first, "mock"]]);
   expect(project.roles.condition).toBe("condition_2");
   expect(project.columns.get("condition")).toBe(original);
 

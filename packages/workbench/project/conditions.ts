@@ -2,22 +2,14 @@
 import { z } from "zod";
 import { crossTabulate, factorOf } from "#compute/factor.ts";
 import { textAt } from "#io/columns.ts";
+import { defineSetting } from "../results/settings.ts";
 import { freeName } from "../runs/run.ts";
 import { columnOfFactor } from "./columns.ts";
 import type { Project } from "./project.ts";
 import { batchFactor } from "./roles.ts";
 
-const ATTACHMENT = "conditions";
-const typedSchema = z.object({ column: z.string(), byBatch: z.array(z.tuple([z.string(), z.string()])) });
-
-function typedOf(project: Project) {
-  return typedSchema.safeParse(project.attachments.get(ATTACHMENT)).data;
-}
-
-/** What {@link setBatchCondition} was given, as [batch, condition]. */
-export function typedConditions(project: Project): [string, string][] {
-  return typedOf(project)?.byBatch ?? [];
-}
+/** The column that typed conditions go into. */
+const TYPED = defineSetting("conditions", z.object({ column: z.string() }));
 
 /** The conditions that occur in each batch. */
 export function conditionsByBatch(project: Project): string[][] {
@@ -35,8 +27,7 @@ export function conditionsByBatch(project: Project): string[][] {
  */
 export function setBatchCondition(project: Project, batchName: string, condition: string): void {
   const { source, roles, columns } = project;
-  const typed = typedOf(project);
-  const column = typed?.column ?? freeName("condition", (name) => columns.has(name));
+  const column = TYPED.of(project)?.column ?? freeName("condition", (name) => columns.has(name));
   const earlier = roles.condition === undefined ? undefined : source.obs.get(roles.condition);
   const { levels, codes } = batchFactor(source.obs, roles.batch, source.cellNames);
   const texts = Array.from(codes, (code, cell) =>
@@ -44,6 +35,5 @@ export function setBatchCondition(project: Project, batchName: string, condition
   );
   project.setSourceColumn(column, columnOfFactor(factorOf(texts)));
   project.setRoles({ condition: column });
-  const others = (typed?.byBatch ?? []).filter(([name]) => name !== batchName);
-  project.attachments.set(ATTACHMENT, { column, byBatch: [...others, [batchName, condition]] });
+  TYPED.set(project, { column });
 }

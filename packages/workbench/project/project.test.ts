@@ -8,6 +8,7 @@ import { textsOfColumn } from "#io/columns.ts";
 import { testJob } from "#testing/job.ts";
 import { smallDataset } from "#testing/method-input.ts";
 import { randomMatrix } from "#testing/plain-primitives.ts";
+import { addRun } from "#testing/runs.ts";
 import { transferLabels } from "../annotate/transfer.ts";
 import { findGene, geneExpression } from "../genes/expression.ts";
 import { selectBackend } from "../platform/backends.ts";
@@ -167,6 +168,6 @@ it.each([
   ["unreadable", () => sourceOfBlob("cells.h5ad", new Blob([]))],
 ])("refuses a library caller's slip with the code %s", async (code, call) => {
   const project = new Project(dataset, backend);
-  project.putRun({ name: "uncorrected", embedding: randomMatrix(random, 360, 3), layouts: {} });
+  addRun(project, "uncorrected", randomMatrix(random, 360, 3));
   await expect(async () => call(project)).rejects.toMatchObject({ name: "InputError", code });
 });

@@ -6,15 +6,21 @@ import { InputError, quoteList } from "#compute/errors.ts";
 import type { Factor } from "#compute/factor.ts";
 import { positionsOf, range } from "#compute/indices.ts";
 import { createMonitor, type Job, type Monitor } from "#compute/job.ts";
+import type { Matrix } from "#compute/matrix.ts";
 import { Random } from "#compute/random.ts";
+import type { SparseMatrix } from "#compute/sparse.ts";
 import { columnLength, stackColumns, takeColumn } from "#io/columns.ts";
 import type { Column, Dataset } from "#io/dataset.ts";
-import type { Json } from "#methods/method.ts";
+import type { Table } from "#io/table/table.ts";
+import type { Result } from "../results/kind.ts";
+import { ResultStore, sameCells } from "../results/store.ts";
+import { assembleRun } from "../runs/assemble.ts";
 import { checkRunName, freeName, keysOfRun, type Run } from "../runs/run.ts";
-import { type RunEntry, RunStore } from "../runs/run-store.ts";
-import { type Columns, columnOfClusters, factorOfColumn, requireColumn } from "./columns.ts";
+import { type Fit, RUN } from "../runs/run-kind.ts";
+import { CLUSTERS } from "../runs/step-kinds.ts";
+import { type Columns, clusterColumn, columnOfClusters, factorOfColumn, requireColumn } from "./columns.ts";
 import { batchFactor, guessRoles, mapRoles, playedRoles, type Roles } from "./roles.ts";
-import { subsetDataset, subsetRun } from "./subset.ts";
+import { subsetDataset } from "./subset.ts";
 
 export const DEFAULT_SEED = 1;
 
@@ -42,26 +48,30 @@ export function createJob(backend: Backend, { seed, ...monitor }: JobOptions = {
  * other steps are functions of a project. Give it one long call at a time. A call that fails changes nothing.
  */
 export class Project {
-  /** @internal What features keep with the project, by feature name. It is saved as JSON. */
-  readonly attachments = new Map<string, Json>();
+  /** @internal Every result and setting. */
+  readonly results: ResultStore = new ResultStore(this, RUN);
+  /** @internal What the files hold, before any edit. A project that has outgrown its files has none. */
+  asRead?: Pick<Project, "source" | "roles" | "preprocessing">;
+  /** @internal The metadata tables that were joined, which may also list a sample that is added later. */
+  readonly tables: Table[] = [];
 
+  private readonly closers: (() => void)[];
   private whole: Dataset;
   private kept: Dataset;
   private keptIndices: Int32Array;
-  private readonly store: RunStore;
   private currentRoles: Roles;
   private currentPreprocessing = parseParameters("Preprocessing", preprocessParameters);
-  private currentPreprocessor?: Preprocessor;
+  private shared?: { matrix: SparseMatrix; batch?: Column; preprocessor: Preprocessor };
 
   /** @param backend - Where the heavy work runs. It may be replaced between calls. */
   constructor(
     dataset: Dataset,
     public backend: Backend,
   ) {
+    this.closers = [() => dataset.close()];
     this.whole = dataset;
     this.kept = dataset;
     this.keptIndices = range(dataset.cellNames.length);
-    this.store = new RunStore(this.keptIndices);
     this.currentRoles = guessRoles(dataset);
   }
 
@@ -82,13 +92,10 @@ export class Project {
 
   /** Keeps these cells of {@link source} (ascending), or all of them. No run is lost: see {@link runsSetAside}. */
   keepCells(cells: Int32Array = range(this.whole.cellNames.length)): void {
-    if (cells.length === this.keptIndices.length && cells.every((cell, i) => cell === this.keptIndices[i]))
-      return;
+    if (sameCells(cells, this.keptIndices)) return;
     checkCells(cells, this.whole);
     this.kept = cells.length === this.whole.cellNames.length ? this.whole : subsetDataset(this.whole, cells);
     this.keptIndices = cells;
-    this.store.showCells(cells);
-    this.currentPreprocessor = undefined;
   }
 
   /** A project of its own on some of the cells (ascending), which reads from this one's files. */
@@ -97,7 +104,15 @@ export class Project {
     const part = new Project(subsetDataset(this.kept, cells), this.backend);
     part.currentRoles = this.currentRoles;
     part.currentPreprocessing = this.currentPreprocessing;
-    for (const run of this.runs) part.putRun(subsetRun(run, cells));
+    for (const result of this.results.shown) {
+      const { kind, value } = result;
+      if (kind.takeCells && (kind === RUN || kind.ofRun))
+        part.results.put({
+          ...result,
+          cells: part.keptCells,
+          value: kind.takeCells(value, cells, this.keptCells.length),
+        });
+    }
     return part;
   }
 
@@ -116,7 +131,6 @@ export class Project {
       if (isNew && (role === "batch" || role === "sample" || role === "covariate"))
         batchFactor(columns, name, cellNames, role);
     }
-    if ("batch" in changes && changes.batch !== this.currentRoles.batch) this.currentPreprocessor = undefined;
     const { covariates, ...single } = { ...this.currentRoles, ...changes };
     const further = [...new Set(covariates)].filter((name) => name !== single.batch);
     this.currentRoles = further.length > 0 ? { ...single, covariates: further } : single;
@@ -144,8 +158,9 @@ export class Project {
   /** The cells' annotations, then each run's clusters as `cluster_<run>`. */
   get columns(): Columns {
     const columns = new Map(this.kept.obs);
-    for (const { name, clusters } of this.runs) {
-      if (clusters) columns.set(keysOfRun(name).clusters, columnOfClusters(clusters));
+    for (const name of this.results.names(RUN)) {
+      const clusters = this.results.get(CLUSTERS, name);
+      if (clusters) columns.set(clusterColumn(name), columnOfClusters(clusters.value));
     }
     return columns;
   }
@@ -182,7 +197,6 @@ export class Project {
     this.whole = { ...this.whole, obs: new Map(this.whole.obs).set(name, column) };
     const obs = new Map(this.kept.obs).set(name, isFiltered ? takeColumn(column, this.keptIndices) : column);
     this.kept = { ...this.kept, obs };
-    if (name === this.currentRoles.batch) this.currentPreprocessor = undefined;
   }
 
   /** A role that the column had is cleared. */
@@ -204,79 +218,86 @@ export class Project {
   /** Parameters that are not given return to their defaults. */
   setPreprocessing(parameters: Readonly<Record<string, unknown>>): void {
     this.currentPreprocessing = parseParameters("Preprocessing", preprocessParameters, parameters);
-    this.currentPreprocessor = this.currentPreprocessor?.withParameters(this.currentPreprocessing);
+    if (this.shared)
+      this.shared.preprocessor = this.shared.preprocessor.withParameters(this.currentPreprocessing);
   }
 
   /** @internal The cache of shared steps, kept until the cells or the batch change. */
   get preprocessor(): Preprocessor {
-    this.currentPreprocessor ??= new Preprocessor(
-      { ...this.kept, batch: this.batch },
-      this.currentPreprocessing,
-    );
-    return this.currentPreprocessor;
+    const { matrix } = this.kept;
+    const batch = this.roles.batch === undefined ? undefined : this.columns.get(this.roles.batch);
+    if (this.shared?.matrix !== matrix || this.shared.batch !== batch) {
+      const preprocessor = new Preprocessor({ ...this.kept, batch: this.batch }, this.currentPreprocessing);
+      this.shared = { matrix, batch, preprocessor };
+    }
+    return this.shared.preprocessor;
   }
 
-  /** Oldest first. */
+  /** Oldest first, current or not: see {@link outOfDate}. */
   get runs(): readonly Run[] {
-    return this.store.runs;
+    return this.results.list(RUN).map((fit) => assembleRun(this.results, fit));
   }
 
   /** Runs made under a stricter filter. They return with that filter, and until then are not saved. */
   get runsSetAside(): readonly string[] {
-    return this.store.setAside;
-  }
-
-  /** @internal Every run on the cells that it was made for, set aside or not. */
-  get runEntries(): readonly Readonly<RunEntry>[] {
-    return this.store.all;
+    return this.results.names(RUN).filter((name) => !this.results.get(RUN, name));
   }
 
   /** Throws an `InputError` if there is none of that name. */
   run(name: string): Run {
-    const run = this.store.get(name);
-    if (run) return run;
+    return assembleRun(this.results, this.fitOf(name));
+  }
+
+  /** What has changed since the run was made, in sentences; none if it is current. Only a current run is ranked. */
+  outOfDate(run: string): string[] {
+    return this.results.changes(this.fitOf(run));
+  }
+
+  /** @internal */
+  fitOf(name: string): Result<Fit> {
+    const fit = this.results.get(RUN, name);
+    if (fit) return fit;
     const names = this.runs.map((known) => known.name);
     const hint = names.length > 0 ? `Choose one of ${quoteList(names)}.` : "Integrate the data first.";
     throw new InputError({ code: "unknown-run", message: `There is no run "${name}".`, hint });
   }
 
-  /** @internal Adds the run, or replaces the one of its name. */
-  putRun(run: Run): Run {
-    this.store.put(run);
-    return run;
+  /** @internal */
+  embeddingOf(run: string): Matrix | undefined {
+    return this.results.get(RUN, run)?.value.embedding;
   }
 
   /** @internal `name`, with a number after it if a run or an embedding from the file has it. */
   freeRunName(name: string): string {
     return freeName(
       name,
-      (candidate) => this.store.has(candidate) || this.kept.obsm.has(keysOfRun(candidate).embedding),
+      (candidate) => this.hasRun(candidate) || this.kept.obsm.has(keysOfRun(candidate).embedding),
     );
   }
 
   /** @internal Whether a run has the name, set aside or not. */
   hasRun(name: string): boolean {
-    return this.store.has(name);
+    return this.results.names(RUN).includes(name);
   }
 
   /** Its column of clusters is renamed with it. */
   renameRun(name: string, newName: string): void {
-    if (!this.store.has(name)) this.run(name);
+    if (!this.hasRun(name)) this.run(name);
     checkRunName(newName);
-    if (newName !== name && this.store.has(newName)) {
+    if (newName !== name && this.hasRun(newName)) {
       throw new InputError({
         code: "run-name",
         message: `A run is already named "${newName}".`,
         hint: "Choose another name.",
       });
     }
-    this.store.rename(name, newName);
-    const [from, to] = [name, newName].map((run) => keysOfRun(run).clusters);
+    this.results.renameRun(name, newName);
+    const [from, to] = [name, newName].map(clusterColumn);
     this.currentRoles = mapRoles(this.currentRoles, (column) => (column === from ? to : column));
   }
 
   removeRun(name: string): void {
-    this.store.remove(name);
+    this.results.remove(RUN, name);
     this.clearLostRoles();
   }
 
@@ -287,7 +308,12 @@ export class Project {
 
   /** Releases the files that the dataset reads from. */
   close(): void {
-    this.whole.close();
+    for (const close of this.closers) close();
+  }
+
+  /** @internal The other's files now close with this project, and no longer with the other. */
+  takeFilesOf(other: Project): void {
+    this.closers.push(...other.closers.splice(0));
   }
 
   private clearLostRoles(): void {

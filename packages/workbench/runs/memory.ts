@@ -2,7 +2,7 @@ import { parseParameters } from "#analysis/parameters.ts";
 import type { SparseMatrix } from "#compute/sparse.ts";
 import { type MemorySize, sparseBytes } from "#methods/memory-size.ts";
 import { methodById } from "#methods/registry.ts";
-import { MIN_SKETCH_CELLS, sketchCells } from "../compare/sketch.ts";
+import { MIN_SKETCH_CELLS, sketchCells } from "../compare/sketch-cells.ts";
 import type { Project } from "../project/project.ts";
 import type { Given } from "./run-steps.ts";
 

@@ -1,21 +1,18 @@
-import type { Preprocessor } from "#analysis/preprocess/preprocessor.ts";
 import { InputError } from "#compute/errors.ts";
-import type { Dataset } from "#io/dataset.ts";
 import type { Method, MethodInput } from "#methods/method.ts";
-import { type Columns, factorOfColumn, requireColumn, requireNumbers } from "../project/columns.ts";
+import { requireNumbers } from "../project/columns.ts";
 import type { Project } from "../project/project.ts";
-import { batchFactor, type Roles, requireBatches } from "../project/roles.ts";
+import { batchFactor, requireBatches } from "../project/roles.ts";
+import type { Inputs } from "../results/inputs.ts";
+import { otherLayers } from "../results/recipe.ts";
 
 export function createMethodInput(
-  dataset: Dataset,
-  columns: Columns,
-  roles: Roles,
-  preprocessor: Preprocessor,
+  inputs: Inputs,
+  { usesCovariates }: Pick<Method, "usesCovariates">,
 ): MethodInput {
-  const { matrix, valueKind, geneNames, geneIds, cellNames } = dataset;
-  const batch = batchFactor(columns, roles.batch, cellNames);
+  const { dataset, batch, preprocessor, roles } = inputs;
+  const { matrix, valueKind, geneNames, geneIds } = dataset;
   const kept = dataset.choices.find(({ option }) => option === "genes")?.chosen;
-  const layers = dataset.openLayer && dataset.choices.find(({ option }) => option === "layer");
   return {
     matrix,
     valueKind,
@@ -23,14 +20,20 @@ export function createMethodInput(
     geneIds,
     mergedGenes: kept === "intersection" || kept === "union" ? kept : undefined,
     batch,
-    covariates: (roles.covariates ?? []).map((name) => ({
-      ...batchFactor(columns, name, cellNames, "covariate"),
-      name,
-    })),
-    roles: { ...roles, batch: roles.batch ?? "" },
-    factor: (name) => (name === (roles.batch ?? "") ? batch : factorOfColumn(requireColumn(columns, name))),
-    numbers: (name) => requireNumbers(columns, name),
-    otherLayers: layers?.available.filter((name) => name !== layers.chosen) ?? [],
+    covariates: usesCovariates ? inputs.covariates : [],
+    // A role is read only if the method looks at it.
+    roles: {
+      batch: roles.batch ?? "",
+      get label() {
+        return roles.label;
+      },
+      get condition() {
+        return roles.condition;
+      },
+    },
+    factor: (name) => (name === (roles.batch ?? "") ? batch : inputs.factor(name)),
+    numbers: (name) => requireNumbers(inputs.columns, name),
+    otherLayers: otherLayers(dataset),
     async layer(name, monitor) {
       if (dataset.openLayer) return dataset.openLayer(name, monitor);
       const message = `${dataset.name} has no matrix "${name}".`;
@@ -71,4 +74,9 @@ export function unmetNeed(method: Method, project: Project): InputError | undefi
     if (error instanceof InputError) return error;
     throw error;
   }
+}
+
+/** The project's covariates, if the method corrects batches but cannot use them. */
+export function ignoredCovariates({ roles }: Project, { usesCovariates, needs }: Method): readonly string[] {
+  return usesCovariates || needs.minBatches < 2 ? [] : (roles.covariates ?? []);
 }

@@ -9,65 +9,53 @@ import { InputError } from "#compute/errors.ts";
 import type { Job } from "#compute/job.ts";
 import type { Matrix } from "#compute/matrix.ts";
 import type { JobOptions, Project } from "../project/project.ts";
-import type { JsonRecord, LayoutKind, Run } from "./run.ts";
+import type { Kind, Result } from "../results/kind.ts";
+import { collectNotices } from "../results/notices.ts";
+import type { LayoutKind, Run } from "./run.ts";
+import { CLUSTERS, LAYOUTS } from "./step-kinds.ts";
 
 /** Parameters as a caller gives them, before they are checked. */
 export type Given = Readonly<Record<string, unknown>>;
 
-export function toJsonRecord(parameters: object): JsonRecord {
-  return JSON.parse(JSON.stringify(parameters));
-}
+/** A run, which need not be in the project yet. */
+type Embedded = Pick<Run, "name" | "embedding" | "notices">;
 
-/** A job that also remembers its notices, and passes each on only once. */
-export function collectNotices(job: Job, earlier: readonly string[] = []): [Job, Set<string>] {
-  const notices = new Set(earlier);
-  const notice = (message: string) => {
-    if (!notices.has(message)) job.notice(message);
-    notices.add(message);
-  };
-  return [{ ...job, notice }, notices];
-}
+/** Kept, so that trying resolutions does not search for neighbours again. */
+const GRAPH: Kind<CellGraph> = { id: "graph", noun: "neighbour graph", keeps: 1 };
 
-/** The last graph is kept, so that trying resolutions does not search for neighbours again. */
-let lastGraph: { embedding: WeakRef<Matrix>; key: string; graph: CellGraph } | undefined;
-
-export async function withClusters(run: Run, given: Given | undefined, job: Job): Promise<Run> {
+export function makeClusters(
+  { results }: Project,
+  run: Embedded,
+  given: Given | undefined,
+  job: Job,
+): Promise<Result<Int32Array>> {
   const parameters = parseParameters("Clustering", clusterParameters, given);
-  const [stepJob, notices] = collectNotices({ ...job, random: job.random.fork("cluster") }, run.notices);
-  const key = JSON.stringify([parameters.k, parameters.pruneSnn, job.random.seed]);
-  if (lastGraph?.embedding.deref() !== run.embedding || lastGraph.key !== key) {
-    lastGraph = undefined;
-    const graph = await embeddingGraph(run.embedding, parameters, {
-      ...stepJob,
-      random: job.random.fork("graph"),
-    });
-    lastGraph = { embedding: new WeakRef(run.embedding), key, graph };
-  }
-  const clusters = await clusterGraph(lastGraph.graph, parameters, stepJob);
-  return {
-    ...run,
-    clusters,
-    notices: [...notices],
-    steps: { ...run.steps, cluster: toJsonRecord(parameters) },
-  };
+  const { k, pruneSnn } = parameters;
+  const { seed } = job.random;
+  const [quiet] = collectNotices(job, run.notices);
+  return results.make(CLUSTERS, { name: run.name, parameters, seed }, quiet, async (inputs, job) => {
+    const request = { parameters: { run: run.name, k, pruneSnn }, seed };
+    const graph = await results.obtain(GRAPH, request, job, (inputs, job) =>
+      embeddingGraph(inputs.embedding(run), parameters, { ...job, random: job.random.fork("graph") }),
+    );
+    return clusterGraph(inputs.use(graph), parameters, { ...job, random: job.random.fork("cluster") });
+  });
 }
 
-export async function withLayout(
-  run: Run,
+export function makeLayout(
+  { results }: Project,
+  run: Embedded,
   kind: LayoutKind,
   given: Given | undefined,
   job: Job,
   onFrame?: (positions: Matrix) => void,
-): Promise<Run> {
+): Promise<Result<Matrix>> {
   const parameters = parseParameters(kind === "umap" ? "UMAP" : "t-SNE", layoutParameters, given);
-  const [stepJob, notices] = collectNotices({ ...job, random: job.random.fork(kind) }, run.notices);
-  const positions = await (kind === "umap" ? umap : tsne)(run.embedding, parameters, stepJob, onFrame);
-  return {
-    ...run,
-    layouts: { ...run.layouts, [kind]: positions },
-    notices: [...notices],
-    steps: { ...run.steps, [kind]: toJsonRecord(parameters) },
-  };
+  const request = { name: run.name, parameters, seed: job.random.seed };
+  const [quiet] = collectNotices({ ...job, random: job.random.fork(kind) }, run.notices);
+  return results.make(LAYOUTS[kind], request, quiet, (inputs, job) =>
+    (kind === "umap" ? umap : tsne)(inputs.embedding(run), parameters, job, onFrame),
+  );
 }
 
 export interface StepOptions extends JobOptions {
@@ -79,7 +67,8 @@ export interface StepOptions extends JobOptions {
 export async function clusterRun(project: Project, name: string, options: StepOptions = {}): Promise<Run> {
   const run = project.run(name);
   const job = project.job({ ...options, seed: options.seed ?? run.seed });
-  return project.putRun(await withClusters(run, options.parameters, job));
+  project.results.put(await makeClusters(project, run, options.parameters, job));
+  return project.run(name);
 }
 
 /** Adds or replaces a run's UMAP or t-SNE. `onFrame` sees it converge. */
@@ -95,5 +84,6 @@ export async function layOutRun(
     throw new InputError({ code: "unknown-layout", message, hint: 'Choose "umap" or "tsne".' });
   }
   const job = project.job({ ...options, seed: options.seed ?? run.seed });
-  return project.putRun(await withLayout(run, kind, options.parameters, job, options.onFrame));
+  project.results.put(await makeLayout(project, run, kind, options.parameters, job, options.onFrame));
+  return project.run(name);
 }

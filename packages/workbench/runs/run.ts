@@ -1,15 +1,20 @@
 import type { BackendName } from "#compute/backend.ts";
 import { InputError } from "#compute/errors.ts";
 import type { Matrix } from "#compute/matrix.ts";
-import type { Json, MethodResult } from "#methods/method.ts";
+import type { MethodResult } from "#methods/method.ts";
+import { clusterColumn } from "../project/columns.ts";
+import type { JsonRecord } from "../results/json.ts";
+import type { RunScores } from "../score/run-scores.ts";
 
 export type LayoutKind = "umap" | "tsne";
-export type JsonRecord = Readonly<Record<string, Json>>;
 
 /** The `method` of a run whose embedding came with a file. */
 export const IMPORTED = "imported";
 
-/** One method's result on a project's cells, with all that is needed to make it again. */
+/**
+ * One method's result on a project's cells, with its clusters, layouts and scores. A cell that was added after the
+ * run has NaN in every matrix, and the cluster −1.
+ */
 export interface Run extends MethodResult {
   readonly name: string;
   /** A method's id, or "imported". */
@@ -28,7 +33,7 @@ export interface Run extends MethodResult {
   /** Cells × 2. */
   readonly layouts: Readonly<Partial<Record<LayoutKind, Matrix>>>;
   /** @internal As stored, and perhaps stale: read them with `currentScores`. */
-  readonly scores?: JsonRecord;
+  readonly scores?: RunScores;
   /** What scoring measured in each cell: `batchLisi`, `labelLisi` and `neighbourPreservation`. */
   readonly cellValues?: Readonly<Record<string, Float32Array>>;
 }
@@ -39,7 +44,7 @@ export function keysOfRun(name: string) {
     embedding: `X_${name}`,
     umap: `X_umap_${name}`,
     tsne: `X_tsne_${name}`,
-    clusters: `cluster_${name}`,
+    clusters: clusterColumn(name),
     corrected: `corrected_${name}`,
     correctedGenes: `corrected_genes_${name}`,
     loadings: `loadings_${name}`,

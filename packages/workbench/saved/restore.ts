@@ -1,146 +1,82 @@
-import type { z } from "zod";
+import { z } from "zod";
 import type { Backend } from "#compute/backend.ts";
 import { InputError } from "#compute/errors.ts";
-import { indicesWhere } from "#compute/indices.ts";
-import { takeColumns, takeRows } from "#compute/matrix.ts";
-import type { Column, Dataset, StreamedMatrix } from "#io/dataset.ts";
-import type { Figure } from "#methods/figure.ts";
-import type { CorrectedExpression, Factors } from "#methods/method.ts";
-import { factorOfColumn } from "../project/columns.ts";
+import { takeColumns } from "#compute/matrix.ts";
+import type { Dataset, StreamedMatrix, UnsGroup } from "#io/dataset.ts";
 import { Project } from "../project/project.ts";
-import { keysOfRun, type Run } from "../runs/run.ts";
+import { mapRoles, SINGLE_ROLES, type SingleRole } from "../project/roles.ts";
+import { slotsOf } from "../results/fragment.ts";
+import type { ExpressionStream, Kind, Reading, Result } from "../results/kind.ts";
+import { stored } from "../results/stored.ts";
+import { keysOfRun } from "../runs/run.ts";
+import { RUN } from "../runs/run-kind.ts";
 import {
   FORMAT_KEY,
   FORMAT_VERSION,
   fingerprint,
-  type SavedRun,
   savedProject,
+  savedResult,
+  savedRoles,
   savedVersion,
 } from "./format.ts";
+import { SAVED_KINDS } from "./kinds.ts";
+import { adoptVersion1, readVersion1Run, version1Attachments } from "./version-1.ts";
 
-/** By the array of genes, which a narrowed run shares with the whole. */
-const savedExpressions = new WeakSet<Int32Array>();
+type Unplaced = Omit<Result, "cells">;
 
-/** Whether the corrected expression was read from a file, so that leaving it out of the next would lose it. */
-export function wasSaved(expression: CorrectedExpression): boolean {
-  return savedExpressions.has(expression.genes);
-}
-
-function parse<Schema extends z.ZodType>(schema: Schema, { uns, name }: Dataset): z.output<Schema> {
-  const result = schema.safeParse(uns.get(FORMAT_KEY));
-  if (result.success) return result.data;
-  const [{ path, message }] = result.error.issues;
-  throw new InputError({
-    code: "damaged-project",
-    message: `The project record in ${name} is damaged at ${["uns", FORMAT_KEY, ...path].join("/")} (${message}).`,
-    hint: `Open an earlier copy, or delete uns["${FORMAT_KEY}"] to open the file as plain data with its embeddings.`,
-  });
-}
-
-function take<T>(slot: Map<string, T>, key: string): T | undefined {
-  const value = slot.get(key);
-  slot.delete(key);
-  return value;
-}
-
-/** Cluster numbers, unless another program has renamed them. */
-function clusterNumbers(column: Column | undefined): Int32Array | undefined {
-  if (!column) return undefined;
-  const { levels, codes } = factorOfColumn(column);
-  if (codes.includes(-1) || !levels.every((level) => /^\d{1,6}$/.test(level))) return undefined;
-  return codes.map((code) => Number(levels[code]));
-}
-
-/** Moves the parts of runs out of a dataset's slots, leaving what came with the data. */
-class RunReader {
-  readonly rest;
-  private readonly geneIndex: Map<string, number>;
-
-  constructor(
-    dataset: Dataset,
-    private readonly sameCells: boolean,
-  ) {
-    const { obs, obsm, varm, uns, streamedObsm } = dataset;
-    this.rest = {
-      obs: new Map(obs),
-      obsm: new Map(obsm),
-      varm: new Map(varm),
-      uns: new Map(uns),
-      streamedObsm: new Map<string, StreamedMatrix>(streamedObsm),
-    };
-    this.rest.uns.delete(FORMAT_KEY);
-    this.geneIndex = new Map(dataset.geneNames.map((name, gene) => [name, gene]));
-  }
-
-  read(name: string, saved: SavedRun): Run | undefined {
-    const { obs, obsm } = this.rest;
-    const keys = keysOfRun(name);
-    const embedding = take(obsm, saved.embedding_key ?? keys.embedding);
-    if (!embedding) return undefined;
-    const layouts = (["umap", "tsne"] as const).flatMap((kind) =>
-      obsm.get(keys[kind])?.cols === 2 ? [[kind, take(obsm, keys[kind])]] : [],
-    );
-    const clusters = clusterNumbers(obs.get(keys.clusters));
-    if (clusters) obs.delete(keys.clusters);
-    const { order: _, embedding_key: _key, outputs, cell_values, links, factors, figures, ...plain } = saved;
-    return {
-      ...plain,
-      name,
-      embedding,
-      clusters,
-      layouts: Object.fromEntries(layouts),
-      figures: figures as Figure[] | undefined,
-      outputs: outputs && Object.fromEntries(outputs),
-      factors: factors && this.readFactors(keys.loadings, factors),
-      corrected: this.readCorrected(keys.corrected, keys.correctedGenes),
-      ...(this.sameCells
-        ? { links, cellValues: cell_values && Object.fromEntries(cell_values) }
-        : { scores: undefined }),
-    };
-  }
-
-  /** The genes that the file still has: their indices, and their positions in the list. */
-  private findGenes(names: readonly string[]): { genes: Int32Array; positions: Int32Array } {
-    const positions = indicesWhere(names.length, (position) => this.geneIndex.has(names[position]));
-    return { positions, genes: positions.map((position) => this.geneIndex.get(names[position]) ?? 0) };
-  }
-
-  private readFactors(key: string, saved: NonNullable<SavedRun["factors"]>): Factors | undefined {
-    const loadings = take(this.rest.varm, key);
-    if (!loadings) return undefined;
-    const { genes, positions } = this.findGenes(saved.genes);
-    const parts = saved.specific && [...saved.specific].sort(([a], [b]) => Number(a) - Number(b));
-    const specific = parts?.map(([, part]) => ({
-      group: part.group,
-      loadings: takeRows(part.loadings, positions),
-      usage: this.sameCells ? part.usage : undefined,
-    }));
-    return { genes, loadings: takeRows(loadings, genes), specific };
-  }
-
-  private readCorrected(key: string, genesKey: string): CorrectedExpression | undefined {
-    const stored = this.rest.streamedObsm.get(key);
-    const names = this.rest.uns.get(genesKey);
-    if (!stored || !Array.isArray(names) || names.length !== stored.cols) return undefined;
-    this.rest.streamedObsm.delete(key);
-    this.rest.uns.delete(genesKey);
-    const { genes, positions: columns } = this.findGenes(names);
-    savedExpressions.add(genes);
-    return {
-      genes,
-      block: async (start, end, positions) =>
-        takeColumns(
-          await stored.block(start, end),
-          positions?.map((position) => columns[position]) ?? columns,
-        ),
-    };
+/** Reads a part of the record, and names the place where it is damaged. */
+function readAt<Value>({ name }: Dataset, place: readonly string[], read: () => Value): Value {
+  try {
+    return read();
+  } catch (error) {
+    if (!(error instanceof z.ZodError)) throw error;
+    const [{ path, message }] = error.issues;
+    throw new InputError({
+      code: "damaged-project",
+      message: `The project record in ${name} is damaged at ${["uns", FORMAT_KEY, ...place, ...path].join("/")} (${message}).`,
+      hint: `Open an earlier copy, or delete uns["${FORMAT_KEY}"] to open the file as plain data with its embeddings.`,
+    });
   }
 }
 
-/** The project that a dataset holds: with its runs, roles and attachments if it was saved as one. */
+const recordGroup = stored.groupOf(z.custom<UnsGroup>((value) => value instanceof Map, "expected a group"));
+
+/** The records in one group of the project's, oldest first. */
+function recordsIn(dataset: Dataset, id: string): [name: string, record: UnsGroup][] {
+  const schema = stored.group({ [id]: recordGroup.optional() });
+  const records = readAt(dataset, [], () => schema.parse(dataset.uns.get(FORMAT_KEY)))[id] ?? [];
+  return [...records].sort(([, a], [, b]) => Number(a.get("order")) - Number(b.get("order")));
+}
+
+function readResult(kind: Kind, record: UnsGroup, reading: Reading): Unplaced | undefined {
+  const { order: _, notices, ...recipe } = savedResult.parse(record);
+  const value = kind.stored?.read(record, reading);
+  return value === undefined ? undefined : { kind, name: reading.name, recipe, notices, value };
+}
+
+function heldExpression({ cols, block }: StreamedMatrix, heldAs: string): ExpressionStream {
+  return {
+    cols,
+    heldAs,
+    block: async (start, end, columns) =>
+      columns ? takeColumns(await block(start, end), columns) : block(start, end),
+  };
+}
+
+export function isSavedProject({ uns }: Partial<Pick<Dataset, "uns">>): boolean {
+  return uns?.has(FORMAT_KEY) ?? false;
+}
+
+export function hasBatchesOrRuns({ uns }: Partial<Pick<Dataset, "uns">>): boolean {
+  const saved = stored.group({ roles: savedRoles, runs: recordGroup }).safeParse(uns?.get(FORMAT_KEY)).data;
+  return saved !== undefined && (saved.roles.batch !== undefined || saved.runs.size > 0);
+}
+
+/** The project that a dataset holds: with its roles and results if it was saved as one. */
 export function projectOfDataset(dataset: Dataset, backend: Backend): Project {
-  if (!dataset.uns.has(FORMAT_KEY)) return new Project(dataset, backend);
-  const { format_version: version } = parse(savedVersion, dataset);
+  if (!isSavedProject(dataset)) return new Project(dataset, backend);
+  const record = dataset.uns.get(FORMAT_KEY);
+  const { format_version: version } = readAt(dataset, [], () => savedVersion.parse(record));
   if (version > FORMAT_VERSION) {
     throw new InputError({
       code: "newer-project",
@@ -148,31 +84,67 @@ export function projectOfDataset(dataset: Dataset, backend: Backend): Project {
       hint: "Update Cellweave, and open the file again.",
     });
   }
-  const saved = parse(savedProject, dataset);
+  const saved = readAt(dataset, [], () => savedProject.parse(record));
   const sameCells = saved.cells === fingerprint(dataset.cellNames);
   const notices = [...dataset.notices];
   if (!sameCells)
     notices.push(
-      "The cells have changed since this project was saved, so its scores and matched pairs are left out.",
+      "The cells have changed since this project was saved, so its runs are out of date, and its scores and matched pairs are left out.",
     );
 
-  const reader = new RunReader(dataset, sameCells);
-  const runs = [...saved.runs]
-    .sort(([, a], [, b]) => a.order - b.order)
-    .flatMap(([name, record]) => {
-      const run = reader.read(name, record);
-      if (!run) notices.push(`The run "${name}" is left out: the file no longer has its embedding.`);
-      return run ?? [];
-    });
-
-  const project = new Project({ ...dataset, ...reader.rest, notices }, backend);
-  for (const run of runs) project.putRun(run);
-  const { columns } = project;
-  for (const role of ["batch", "condition", "label"] as const) {
-    const column = saved.roles[role];
-    if (column === undefined || columns.has(column)) project.setRoles({ [role]: column });
+  // Results move out of these, leaving what came with the data.
+  const slots = slotsOf(dataset);
+  slots.uns.delete(FORMAT_KEY);
+  for (const [name] of recordsIn(dataset, RUN.id)) {
+    const key = keysOfRun(name).corrected;
+    const stream = slots.streamedObsm.get(key);
+    if (stream) slots.streamedObsm.set(key, heldExpression(stream, name));
   }
+  function readAll<Value>(
+    kind: Kind,
+    read: (record: UnsGroup, reading: Reading) => Value | undefined,
+    runs?: string[],
+  ) {
+    return recordsIn(dataset, kind.id).flatMap(([name, record]) => {
+      if (kind.ofRun && !runs?.includes(name)) return [];
+      const reading = { name, slots, sameCells, geneNames: dataset.geneNames };
+      const value = readAt(dataset, [kind.id, name], () => read(record, reading));
+      if (value === undefined && kind === RUN)
+        notices.push(`The run "${name}" is left out: the file no longer has its embedding.`);
+      else if (value === undefined && !kind.ofRun)
+        notices.push(`The ${kind.noun} is left out: it does not fit the file's cells or genes.`);
+      return value === undefined ? [] : [value];
+    });
+  }
+  const oldRuns = version === 1 ? readAll(RUN, readVersion1Run) : [];
+  const results: Unplaced[] = [];
+  for (const kind of version === 1 ? [] : SAVED_KINDS) {
+    const runs = results.filter((result) => result.kind === RUN).map(({ name }) => name);
+    results.push(...readAll(kind, (record, reading) => readResult(kind, record, reading), runs));
+  }
+
+  const project = new Project({ ...dataset, ...slots, notices }, backend);
   project.setPreprocessing(saved.preprocess);
-  for (const [key, value] of saved.attachments) project.attachments.set(key, value);
+  project.results.put(...results.map((result) => ({ ...result, cells: project.keptCells })));
+  const setRoles = () => {
+    const { columns, roles: guessed } = project;
+    const roles = mapRoles(saved.roles, (name) => (columns.has(name) ? name : undefined));
+    // A role whose column is gone is guessed again, and so is the sample, which version 1 did not have.
+    const isOpen = (role: SingleRole) =>
+      roles[role] !== saved.roles[role] || (version === 1 && role === "sample");
+    project.setRoles({
+      ...roles,
+      ...Object.fromEntries(SINGLE_ROLES.filter(isOpen).map((role) => [role, guessed[role]])),
+    });
+  };
+  if (version > 1) setRoles();
+  else {
+    const attachments = readAt(dataset, [], () => version1Attachments.parse(record).attachments);
+    adoptVersion1(
+      project,
+      { runs: oldRuns, attachments, cellsThen: sameCells ? undefined : saved.cells },
+      setRoles,
+    );
+  }
   return project;
 }

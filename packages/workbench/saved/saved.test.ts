@@ -6,10 +6,13 @@ import { sourceOfBytes } from "#io/source.ts";
 import { testJob } from "#testing/job.ts";
 import { smallDataset } from "#testing/method-input.ts";
 import { randomMatrix } from "#testing/plain-primitives.ts";
+import { changeFit } from "#testing/runs.ts";
 import { openProject } from "../open/open.ts";
 import { Project } from "../project/project.ts";
 import { subsetDataset } from "../project/subset.ts";
+import { putSetting, SETTING } from "../results/settings.ts";
 import { importEmbedding, integrate } from "../runs/integrate.ts";
+import { scoreRun } from "../score/score.ts";
 import { projectOfDataset } from "./restore.ts";
 import { datasetOfProject, saveProject } from "./save.ts";
 
@@ -19,12 +22,11 @@ const expression = randomMatrix(random, 360, 3);
 const project = new Project(smallDataset(), backend);
 project.setRoles({ label: undefined });
 project.setPreprocessing({ nPcs: 7 });
-project.attachments.set("view", { colour: "<b>x</b>", zoom: [1, null] });
+putSetting(project, "view", { colour: "<b>x</b>", zoom: [1, null] });
 await integrate(project, "liger", { parameters: { k: 4, nIterations: 3 }, umap: false, seed: 5 });
-project.putRun({
-  ...(await integrate(project, "harmony", { name: "Å run =1" })),
-  scores: { total: 0.5, kbet: null },
-  cellValues: { lisi: randomMatrix(random, 360, 1).data },
+await integrate(project, "harmony", { name: "Å run =1" });
+await scoreRun(project, "Å run =1");
+changeFit(project, "Å run =1", {
   links: { from: Int32Array.of(0, 5), to: Int32Array.of(200, 300) },
   corrected: {
     genes: Int32Array.of(9, 2, 30),
@@ -48,7 +50,8 @@ it("opens a saved project whole, and again after a second save", async () => {
   expect(twice.runs.map(comparable)).toEqual(project.runs.map(comparable));
   expect(twice.roles).toEqual(project.roles);
   expect(twice.preprocessing).toEqual(project.preprocessing);
-  expect(twice.attachments).toEqual(project.attachments);
+  expect(twice.results.list(SETTING)).toEqual(project.results.list(SETTING));
+  expect(twice.runs.flatMap(({ name }) => twice.outOfDate(name))).toEqual([]);
   expect([...twice.dataset.obs.keys()]).toEqual([...project.dataset.obs.keys()]);
   expect(twice.dataset.obsm.size).toBe(0);
 
@@ -63,9 +66,9 @@ it("moves aside what the input had under a run's key", async () => {
   const theirs = randomMatrix(random, 360, 2);
   const obsm = new Map(["X_liger", "X_tsne_liger"].map((key) => [key, theirs]));
   const clashing = new Project({ ...project.dataset, obsm }, backend);
-  clashing.putRun(project.run("liger"));
+  clashing.results.put(project.fitOf("liger"));
   const { dataset, runs } = projectOfDataset(datasetOfProject(clashing), backend);
-  expect(Object.fromEntries(dataset.obsm)).toEqual({ X_liger_input: theirs, X_tsne_liger_input: theirs });
+  expect(Object.fromEntries(dataset.obsm)).toEqual({ X_liger_input: theirs, X_tsne_liger: theirs });
   expect(runs[0].layouts).toEqual({});
 });
 
@@ -73,7 +76,7 @@ it("keeps a run apart from another's layout of the same key", async () => {
   const theirs = randomMatrix(random, 360, 2);
   const clashing = new Project({ ...project.dataset, obsm: new Map([["X_umap_a", theirs]]) }, backend);
   importEmbedding(clashing, "X_umap_a");
-  const { layouts } = clashing.putRun({ ...project.run("Å run =1"), name: "a" });
+  const { layouts } = await integrate(clashing, "uncorrected", { name: "a" });
   const twice = await reopened(await reopened(clashing));
   expect(twice.run("umap_a").embedding).toEqual(theirs);
   expect(twice.run("a").layouts).toEqual(layouts);

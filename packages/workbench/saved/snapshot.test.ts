@@ -7,7 +7,9 @@ import { nameCells } from "../annotate/labels.ts";
 import { openProject } from "../open/open.ts";
 import { selectBackend } from "../platform/backends.ts";
 import { Project } from "../project/project.ts";
+import { SETTING } from "../results/settings.ts";
 import { integrate } from "../runs/integrate.ts";
+import { RUN } from "../runs/run-kind.ts";
 import { clusterRun } from "../runs/run-steps.ts";
 import { saveProject } from "./save.ts";
 import { Snapshots } from "./snapshot.ts";
@@ -31,8 +33,10 @@ async function resumed(snapshots) {
   return next;
 }
 
-const stateOf = ({ runs, runsSetAside, keptCells, columns, roles, preprocessing, attachments }) => ({
-  ...{ runsSetAside, keptCells, columns, roles, preprocessing, attachments },
+const stateOf = ({ runs, runsSetAside, keptCells, columns, roles, preprocessing, results }) => ({
+  ...{ runsSetAside, keptCells, columns, roles, preprocessing },
+  settings: results.list(SETTING).map(({ name, value }) => [name, value]),
+  outOfDate: results.list(RUN).map((fit) => results.changes(fit)),
   runs: runs.map(({ corrected, ...run }) => run),
 });
 
@@ -49,7 +53,7 @@ it("restores edits, the filter and the runs that it has set aside", async () => 
   nameCells(project, "mine", range(5), "B cells");
   project.setRoles({ label: "mine" });
   project.setPreprocessing({ nPcs: 4 });
-  project.attachments.delete("colors");
+  project.results.remove(SETTING, "colors");
 
   const next = await resumed(snapshots);
   expect(next.snapshots.take().snapshot).toEqual(snapshots.take().snapshot);
@@ -66,10 +70,9 @@ it("has new parts only for what has changed, and none for the source's columns",
   const { project, snapshots } = await opened();
   const before = snapshots.take();
   expect(before.snapshot.columns.filter(({ part }) => part)).toEqual([]);
-  const { clusters, steps } = await clusterRun(project, "liger", { parameters: { resolution: 2 } });
-  project.renameRun("harmony", "best");
+  const { clusters } = await clusterRun(project, "liger", { parameters: { resolution: 2 } });
   const added = [...snapshots.take().parts].filter(([key]) => !before.parts.has(key));
-  expect(new Set(added.map(([, part]) => part))).toEqual(new Set([clusters, steps]));
+  expect(added.map(([, part]) => [...part.obs.values()][0].codes)).toEqual([clusters]);
 });
 
 it("makes corrected expression that no file holds again, and never a different one", async () => {

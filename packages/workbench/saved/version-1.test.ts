@@ -4,6 +4,7 @@ import { toDense } from "#compute/sparse.ts";
 import { sourcesOfPaths } from "#io/node/files.ts";
 import { deconvolutionsOf } from "../deconvolve/kept.ts";
 import { openProject } from "../open/open.ts";
+import { SETTING } from "../results/settings.ts";
 import { scoreboard } from "../score/scoreboard.ts";
 import { colorsOf } from "../views/colors.ts";
 import { Snapshots } from "./snapshot.ts";
@@ -23,7 +24,7 @@ it("has its cells, annotations and settings", () => {
   expect([...project.dataset.obs.keys()]).toEqual(["batch", "cell_type", "condition", "annotation"]);
   expect(project.factor("annotation").codes.filter((code) => code === 0)).toHaveLength(10);
   expect(colorsOf(project)).toEqual([{ column: "annotation", level: "T cells", color: "#ff00ff" }]);
-  expect([...project.attachments.keys()].sort()).toEqual(["colors", "columnOrigins", "comparison", "view"]);
+  expect(project.results.names(SETTING).sort()).toEqual(["colors", "columnOrigins", "comparison", "view"]);
   expect(scoreboard(project).rows.map(({ name }) => name)).toEqual(["harmony", "uncorrected"]);
 });
 

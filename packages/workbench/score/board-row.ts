@@ -1,6 +1,6 @@
 import type { Totals } from "#analysis/metrics/totals.ts";
-import type { JsonRecord } from "../runs/run.ts";
-import type { RunScores } from "./score.ts";
+import type { JsonRecord } from "../results/json.ts";
+import type { RunScores } from "./run-scores.ts";
 
 export interface BoardRow {
   readonly name: string;
@@ -10,7 +10,7 @@ export interface BoardRow {
   /** The run was shaped by the user's labels, which flatters its scores. */
   readonly supervised: boolean;
   readonly seconds: number;
-  /** Biology, mixing and total, by which the board is ranked. Estimates if the board is `estimated`. */
+  /** Biology, mixing and total, by which the board is ranked. Estimates if the board is `estimated`. A run that is out of date has none. */
   readonly rating?: Totals;
   /** scIB's own totals, which need real labels. */
   readonly scib?: Totals;
@@ -18,5 +18,7 @@ export interface BoardRow {
   readonly sumZscore?: number;
   /** What the run has lost against the uncorrected data, if it has. */
   readonly overCorrection?: string;
+  /** What has changed since the run was made, if anything has. */
+  readonly outOfDate?: readonly string[];
   readonly scores: RunScores;
 }

@@ -3,6 +3,7 @@ import { cellsByLevel } from "#compute/factor.ts";
 import { centerColumns, copyMatrix, putRows, takeRows } from "#compute/matrix.ts";
 import { materialize } from "#compute/sparse.ts";
 import { testJob } from "#testing/job.ts";
+import { addRun, changeFit } from "#testing/runs.ts";
 import { compare } from "../compare/compare.ts";
 import { Project } from "../project/project.ts";
 import { simulate } from "../simulate/simulate.ts";
@@ -21,7 +22,7 @@ async function bothWays(options) {
   const embedding = copyMatrix(uncorrected.embedding);
   for (const cells of cellsByLevel(project.batch))
     putRows(embedding, cells, centerColumns(takeRows(embedding, cells)));
-  project.putRun({ ...uncorrected, name: "centred", method: "imported", embedding });
+  addRun(project, "centred", embedding);
   await scoreRun(project, "centred", { parameters: scoring });
   const blind = scoreboard(project);
 
@@ -70,7 +71,7 @@ test("with unequal compositions, a good correction is recommended, unless it was
   expect(regret).toBeLessThan(0.02);
 
   const best = seeing.rows[0].name;
-  project.putRun({ ...project.run(best), supervised: true });
+  changeFit(project, best, { supervised: true });
   const { rows, recommendation } = scoreboard(project);
   expect(rows[0]).toMatchObject({ name: best, supervised: true });
   expect(recommendation?.run).not.toBe(best);

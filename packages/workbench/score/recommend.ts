@@ -96,6 +96,7 @@ export function recommend(rows: readonly BoardRow[], design: Design): Recommenda
       harmful.length > 0 &&
       `These runs over-correct, merging or blurring cell types: ${quoteList(harmful)}.`,
     corrects && design.condition?.warning,
+    ...(design.covariates ?? []).map(({ warning }) => corrects && warning),
     passedOver.length > 0 &&
       `Passed over, because they were given the labels that they are scored on: ${quoteList(passedOver.map(({ name }) => name))}.`,
   ];

@@ -1,54 +1,48 @@
 import { type MetricParameters, metricParameters } from "#analysis/metrics/parameters.ts";
 import { type Rating, rateEmbedding, rateOneType } from "#analysis/metrics/rating.ts";
-import { type Scores, scoreEmbedding } from "#analysis/metrics/score.ts";
+import { scoreEmbedding } from "#analysis/metrics/score.ts";
 import { groupedBy, type Survey, surveyEmbedding } from "#analysis/metrics/survey.ts";
 import { parseParameters } from "#analysis/parameters.ts";
 import { factorOfCodes, takeFactor } from "#compute/factor.ts";
 import type { Job } from "#compute/job.ts";
 import { takeRows } from "#compute/matrix.ts";
 import type { Project } from "../project/project.ts";
-import { importEmbedding } from "../runs/integrate.ts";
-import { keysOfRun, type Run } from "../runs/run.ts";
-import { type StepOptions, toJsonRecord } from "../runs/run-steps.ts";
-import { fingerprint } from "../saved/format.ts";
-import { baselineOf, provisionalLabelsOf } from "./yardsticks.ts";
+import type { Inputs } from "../results/inputs.ts";
+import { toJsonRecord } from "../results/json.ts";
+import { type PendingRun, runOfEmbedding } from "../runs/integrate.ts";
+import { keysOfRun } from "../runs/run.ts";
+import type { StepOptions } from "../runs/run-steps.ts";
+import { type RunScores, SCORES } from "./run-scores.ts";
+import { baselineOf, groupsToMix, provisionalLabelsOf } from "./yardsticks.ts";
 
-/** One run's metrics. */
-export interface RunScores extends Scores {
-  /** Whether `rating` rests on provisional labels, because there were no real ones. */
-  readonly estimated: boolean;
-  readonly batchColumn?: string;
-  readonly labelColumn?: string;
-  /** @internal Scores are comparable if these are equal: a digest of the batches, labels and preprocessing. */
-  readonly basis: string;
-  readonly parameters: MetricParameters;
-  readonly seed: number;
+/** A run's stored scores, unless what they were measured on has changed since. */
+export function currentScores({ results }: Project, run: string): RunScores | undefined {
+  const scored = results.get(SCORES, run);
+  if (!scored) return undefined;
+  const changed = results.changedReads(scored);
+  const { scores } = scored.value;
+  if (changed.length === 0) return scores;
+  if (changed.some((key) => key !== `clusters/${run}`)) return undefined;
+  // Clustering again leaves the rating as it is.
+  const { lisiBatch, lisiLabel, silhouetteBatch, silhouetteLabel } = scores.scpop;
+  return { ...scores, scpop: toJsonRecord({ lisiBatch, lisiLabel, silhouetteBatch, silhouetteLabel }) };
 }
 
-export function scoringBasis(project: Project): string {
-  const digests = [project.batch, project.label].map((factor) =>
-    factor ? fingerprint(Array.from(factor.codes, (code) => factor.levels[code] ?? "\0")) : "none",
-  );
-  return [...digests, fingerprint([JSON.stringify(project.preprocessing)])].join(" ");
-}
-
-/** A run's stored scores, unless the batches, the labels or the preprocessing have changed since. */
-export function currentScores(
-  project: Project,
-  run: Run,
-  basis = scoringBasis(project),
-): RunScores | undefined {
-  return run.scores?.basis === basis ? (run.scores as unknown as RunScores) : undefined;
-}
-
-/** The run of this name or with this `obsm` key. An embedding that came with the file is made a run. */
-export function runOfKey(project: Project, key: string): Run {
+/** The run of this name or with this `obsm` key. An embedding that came with the file is not yet in the project. */
+export function runOfKey(project: Project, key: string): PendingRun {
   const { runs, dataset } = project;
   const run =
     runs.find(({ name }) => name === key) ?? runs.find(({ name }) => keysOfRun(name).embedding === key);
-  if (run) return run;
+  if (run) return { ...run, results: [] };
   const prefixed = keysOfRun(key).embedding;
-  return importEmbedding(project, !dataset.obsm.has(key) && dataset.obsm.has(prefixed) ? prefixed : key);
+  return runOfEmbedding(project, !dataset.obsm.has(key) && dataset.obsm.has(prefixed) ? prefixed : key);
+}
+
+/** As {@link runOfKey}, but the run joins the project. Returns its name. */
+export function adoptRun(project: Project, key: string): string {
+  const { name, results } = runOfKey(project, key);
+  project.results.put(...results);
+  return name;
 }
 
 /** Checks the parameters of scoring, and the columns that they name. */
@@ -59,8 +53,13 @@ export function parseScoring(project: Project, given: StepOptions["parameters"])
   return parameters;
 }
 
-async function estimateRating(project: Project, whole: Survey, job: Job): Promise<Rating | undefined> {
-  const provisional = await provisionalLabelsOf(project, job);
+async function estimateRating(
+  project: Project,
+  inputs: Inputs,
+  whole: Survey,
+  job: Job,
+): Promise<Rating | undefined> {
+  const provisional = await provisionalLabelsOf(project, inputs, job);
   if (!provisional) return undefined;
   const { cells, labels } = provisional;
   const { embedding, perplexity } = whole;
@@ -75,65 +74,67 @@ async function estimateRating(project: Project, whole: Survey, job: Job): Promis
   const labelled = await groupedBy(survey, labels, job);
   return typeof labelled === "string"
     ? undefined
-    : rateEmbedding(labelled, takeFactor(project.batch, cells), job);
+    : rateEmbedding(labelled, takeFactor(groupsToMix(inputs), cells), job);
 }
 
 /**
- * Scores a run, or an embedding that came with the file, against the project's batch and label columns.
+ * Scores a run, or an embedding that came with the file, against the project's batch, covariates and labels.
  * The scores and the values per cell are stored with the run.
  *
  * @param key - A run's name or a key of `obsm`.
  */
 export async function scoreRun(project: Project, key: string, options: StepOptions = {}): Promise<RunScores> {
   const parameters = parseScoring(project, options.parameters);
-  const { secondLabelKey, silhouetteGroupKey, unintegrated } = parameters;
+  const { secondLabelKey, silhouetteGroupKey } = parameters;
   const job = project.job(options);
+  const { seed } = job.random;
   const run = runOfKey(project, key);
+  const unintegrated =
+    parameters.unintegrated === undefined ? undefined : runOfKey(project, parameters.unintegrated);
   if (/umap|tsne/i.test(run.name) && run.embedding.cols <= 3)
     job.notice(`"${run.name}" looks like a layout. Layouts distort distances, so its scores mean little.`);
 
-  const { batch, roles } = project;
-  const survey = await surveyEmbedding(run.embedding, parameters.perplexity, job);
-  const input = {
-    batch,
-    label: project.label,
-    secondLabel:
-      secondLabelKey === undefined
-        ? run.clusters && factorOfCodes(run.clusters)
-        : project.factor(secondLabelKey),
-    strata: silhouetteGroupKey === undefined ? undefined : project.factor(silhouetteGroupKey),
-    baseline: await baselineOf(
-      project,
-      unintegrated === undefined ? undefined : runOfKey(project, unintegrated),
-      job,
-    ),
-  };
-  const { scores, cells } = await scoreEmbedding(survey, input, parameters, job);
-  if (scores.unlabelledCells)
-    job.notice(
-      `${scores.unlabelledCells} cells have no "${roles.label}", and are left out of the metrics that need labels.`,
-    );
-  const estimated = !scores.rating && batch.levels.length > 1;
-  const result: RunScores = {
-    ...scores,
-    rating: estimated
-      ? ((await estimateRating(project, survey, job)) ??
-        (await rateOneType(survey, batch, scores.metrics, job)))
-      : scores.rating,
-    estimated,
-    batchColumn: roles.batch,
-    labelColumn: roles.label,
-    basis: scoringBasis(project),
-    parameters,
-    seed: job.random.seed,
-  };
-  job.signal.throwIfAborted();
-  project.putRun({
-    ...run,
-    scores: toJsonRecord(result),
-    cellValues: { ...cells },
-  });
-  return result;
+  const scored = await project.results.make(
+    SCORES,
+    { name: run.name, parameters, seed },
+    job,
+    async (inputs, job) => {
+      const { label, roles } = inputs;
+      const batch = groupsToMix(inputs);
+      const survey = await surveyEmbedding(inputs.embedding(run), parameters.perplexity, job);
+      const clusters = label && secondLabelKey === undefined ? inputs.clusters(run) : undefined;
+      const input = {
+        batch,
+        label,
+        secondLabel:
+          secondLabelKey === undefined ? clusters && factorOfCodes(clusters) : inputs.factor(secondLabelKey),
+        strata: silhouetteGroupKey === undefined ? undefined : inputs.factor(silhouetteGroupKey),
+        baseline: await baselineOf(project, inputs, unintegrated, job),
+      };
+      const { scores, cells } = await scoreEmbedding(survey, input, parameters, job);
+      if (scores.unlabelledCells)
+        job.notice(
+          `${scores.unlabelledCells} cells have no "${roles.label}", and are left out of the metrics that need labels.`,
+        );
+      const estimated = !scores.rating && batch.levels.length > 1;
+      const result: RunScores = {
+        ...scores,
+        rating: estimated
+          ? ((await estimateRating(project, inputs, survey, job)) ??
+            (await rateOneType(survey, batch, scores.metrics, job)))
+          : scores.rating,
+        estimated,
+        batchColumn: roles.batch,
+        covariates: roles.covariates,
+        labelColumn: roles.label,
+        parameters,
+        seed,
+      };
+      return { scores: result, cellValues: { ...cells } };
+    },
+  );
+  project.results.put(...run.results, ...(unintegrated?.results ?? []), scored);
+  return scored.value.scores;
 }
 
 /** The keys of the embeddings that came with the file and are worth scoring: no layouts or tissue coordinates. */

@@ -3,19 +3,23 @@ import { rescaleAcrossRuns, totalsOf } from "#analysis/metrics/totals.ts";
 import type { ScatterFigure } from "#methods/figure.ts";
 import { describeDesign } from "../advise/design.ts";
 import type { Project } from "../project/project.ts";
+import type { Run } from "../runs/run.ts";
 import type { BoardRow } from "./board-row.ts";
 import { baselineRow, overCorrection, type Recommendation, recommend } from "./recommend.ts";
-import { currentScores, scoringBasis } from "./score.ts";
+import type { RunScores } from "./run-scores.ts";
+import { currentScores } from "./score.ts";
 
 /** Scored runs side by side. */
 export interface Scoreboard {
   readonly cells: number;
   /** The ratings rest on provisional labels: show them as estimates. */
   readonly estimated: boolean;
-  /** Best first. */
+  /** Best first, then those that are out of date. */
   readonly rows: readonly BoardRow[];
-  /** Runs without scores for the present batches and labels. */
+  /** Current runs without scores for the present batches and labels. */
   readonly unscored: readonly string[];
+  /** Runs that are not ranked, with what has changed since they were made. */
+  readonly outOfDate: readonly { readonly name: string; readonly reasons: readonly string[] }[];
   /** Absent until a run can be set against the uncorrected data. */
   readonly recommendation?: Recommendation;
   /** @internal Biology against mixing. */
@@ -50,14 +54,21 @@ function figureOf(rows: readonly BoardRow[], estimated: boolean, recommended?: s
   };
 }
 
+function rowOf({ name, method, parameters, supervised = false, seconds }: Run, scores: RunScores): BoardRow {
+  return { name, method, parameters, supervised, seconds, scores };
+}
+
 /** The scored runs (all, or those named) side by side, with the recommendation. It computes no score. */
 export function scoreboard(project: Project, names?: readonly string[]): Scoreboard {
-  const basis = scoringBasis(project);
-  const runs = names?.map((name) => project.run(name)) ?? project.runs;
-  const scored = runs.flatMap((run) => {
-    const scores = currentScores(project, run, basis);
-    return scores ? [{ run, scores }] : [];
-  });
+  const runs = (names?.map((name) => project.run(name)) ?? project.runs).map((run) => ({
+    run,
+    reasons: project.outOfDate(run.name),
+    scores: currentScores(project, run.name),
+  }));
+  const [current, outdated] = [true, false].map((wanted) =>
+    runs.filter(({ reasons }) => wanted === (reasons.length === 0)),
+  );
+  const scored = current.flatMap(({ run, scores }) => (scores ? [{ run, scores }] : []));
   const zScores = sumZScores(scored.map(({ scores }) => scores.scpop));
   const rescales =
     scored.length > 1 && scored.every(({ scores }) => scores.parameters.minMaxScale && scores.totals);
@@ -65,15 +76,10 @@ export function scoreboard(project: Project, names?: readonly string[]): Scorebo
   const plainRows = scored.map(({ run, scores }, index): BoardRow => {
     const { rating } = scores;
     return {
-      name: run.name,
-      method: run.method,
-      parameters: run.parameters,
-      supervised: run.supervised ?? false,
-      seconds: run.seconds,
+      ...rowOf(run, scores),
       rating: rating && { bio: rating.bio, batch: rating.batch, total: rating.total },
       scib: rescaled ? totalsOf(rescaled[index]) : scores.totals,
       sumZscore: scored.length > 1 && scores.totals ? zScores[index] : undefined,
-      scores,
     };
   });
   plainRows.sort((a, b) => (b.rating?.total ?? -1) - (a.rating?.total ?? -1));
@@ -82,13 +88,19 @@ export function scoreboard(project: Project, names?: readonly string[]): Scorebo
     ...row,
     overCorrection: baseline && overCorrection(row, baseline),
   }));
-  const estimated = rows.some(({ scores }) => scores.estimated);
+  const estimated = runs.some(({ scores }) => scores?.estimated);
   const recommendation = recommend(rows, describeDesign(project));
   return {
     cells: project.dataset.cellNames.length,
     estimated,
-    rows,
-    unscored: runs.filter((run) => !currentScores(project, run, basis)).map(({ name }) => name),
+    rows: [
+      ...rows,
+      ...outdated.flatMap(({ run, scores, reasons }) =>
+        scores ? { ...rowOf(run, scores), scib: scores.totals, outOfDate: reasons } : [],
+      ),
+    ],
+    unscored: current.filter(({ scores }) => !scores).map(({ run }) => run.name),
+    outOfDate: outdated.map(({ run, reasons }) => ({ name: run.name, reasons })),
     recommendation,
     figure: figureOf(rows, estimated, recommendation?.run),
   };

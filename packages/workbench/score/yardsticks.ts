@@ -1,34 +1,54 @@
-// What all runs of a project are measured against. Each is computed once, until the cells or the batch change.
+// What all runs of a project are measured against.
 import { type Baseline, measureBaseline } from "#analysis/metrics/baseline.ts";
 import { PROVISIONAL_GENES, provisionalLabels } from "#analysis/metrics/provisional-labels.ts";
-import { Memo } from "#analysis/preprocess/memo.ts";
 import { InputError } from "#compute/errors.ts";
-import { type Factor, takeFactor } from "#compute/factor.ts";
+import { type Factor, factorOf, takeFactor } from "#compute/factor.ts";
 import type { Job } from "#compute/job.ts";
+import { Random } from "#compute/random.ts";
 import { toDense } from "#compute/sparse.ts";
 import { selectRows } from "#compute/sparse-views.ts";
-import { sketchCells } from "../compare/sketch.ts";
+import { sketchCells } from "../compare/sketch-cells.ts";
 import type { Project } from "../project/project.ts";
+import type { Inputs } from "../results/inputs.ts";
+import type { Kind } from "../results/kind.ts";
+import type { Compute } from "../results/store.ts";
 import type { Run } from "../runs/run.ts";
 
 const BASELINE_COMPONENTS = 50;
 const PROVISIONAL_CELLS = 6000;
 
-const memos = new WeakMap<object, Memo>();
+const BASELINE: Kind<Baseline> = { id: "baseline", noun: "unintegrated embedding to compare with", keeps: 1 };
+const PROVISIONAL: Kind<ProvisionalLabels> = {
+  id: "provisional-labels",
+  noun: "estimate without labels",
+  keeps: 1,
+};
 
-function memoOf(owner: object): Memo {
-  const memo = memos.get(owner) ?? new Memo();
-  memos.set(owner, memo);
-  return memo;
+/** The groups that an integration should mix: the batches, or with covariates each combination that occurs. */
+export function groupsToMix({ batch, covariates }: Inputs): Factor {
+  if (covariates.length === 0) return batch;
+  const factors = [batch, ...covariates];
+  const nameOf = (_: number, cell: number) =>
+    factors.map(({ levels, codes }) => levels[codes[cell]]).join(" / ");
+  return factorOf(Array.from(batch.codes, nameOf));
 }
 
 /** An embedding can be scored even where the expression values allow no yardstick. */
-async function unlessRefused<T>(what: string, job: Job, result: Promise<T>): Promise<T | undefined> {
+async function yardstick<Value>(
+  { results }: Project,
+  inputs: Inputs,
+  kind: Kind<Value>,
+  job: Job,
+  measure: Compute<Value>,
+): Promise<Value | undefined> {
   try {
-    return await result;
+    // A fixed stream, so that it is the same whichever run asks first.
+    return inputs.use(await results.obtain(kind, {}, { ...job, random: new Random(0) }, measure));
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
-    job.notice(`There is no ${what}. ${error.message}`);
+    // Other preprocessing might allow one.
+    void inputs.preprocessor;
+    job.notice(`There is no ${kind.noun}. ${error.message}`);
     return undefined;
   }
 }
@@ -36,16 +56,18 @@ async function unlessRefused<T>(what: string, job: Job, result: Promise<T>): Pro
 /** Measured on the given run, or else on 50 principal components. */
 export function baselineOf(
   project: Project,
-  unintegrated: Run | undefined,
+  inputs: Inputs,
+  unintegrated: Pick<Run, "name" | "embedding"> | undefined,
   job: Job,
 ): Promise<Baseline | undefined> {
-  const { preprocessor, batch } = project;
-  if (unintegrated) return measureBaseline(unintegrated.embedding, batch, job);
-  const baseline = memoOf(preprocessor).get(["baseline"], job, async (job) => {
-    const { scores } = await preprocessor.pca({ ...job, notice: () => {} }, { nPcs: BASELINE_COMPONENTS });
-    return measureBaseline(scores, batch, job);
+  if (unintegrated) return measureBaseline(inputs.embedding(unintegrated), groupsToMix(inputs), job);
+  return yardstick(project, inputs, BASELINE, job, async (inputs, job) => {
+    const { scores } = await inputs.preprocessor.pca(
+      { ...job, notice: () => {} },
+      { nPcs: BASELINE_COMPONENTS },
+    );
+    return measureBaseline(scores, groupsToMix(inputs), job);
   });
-  return unlessRefused("unintegrated embedding to compare with", job, baseline);
 }
 
 export interface ProvisionalLabels {
@@ -55,9 +77,14 @@ export interface ProvisionalLabels {
   readonly labels: Factor;
 }
 
-export function provisionalLabelsOf(project: Project, job: Job): Promise<ProvisionalLabels | undefined> {
-  const { preprocessor, batch } = project;
-  const provisional = memoOf(preprocessor).get(["provisional labels"], job, async (job) => {
+export function provisionalLabelsOf(
+  project: Project,
+  inputs: Inputs,
+  job: Job,
+): Promise<ProvisionalLabels | undefined> {
+  return yardstick(project, inputs, PROVISIONAL, job, async (inputs, job) => {
+    const { preprocessor } = inputs;
+    const batch = groupsToMix(inputs);
     const cells = sketchCells(batch, undefined, PROVISIONAL_CELLS, job.random.fork("cells"));
     const { genes } = await preprocessor.variableGenes(job, {
       nFeatures: PROVISIONAL_GENES,
@@ -66,5 +93,4 @@ export function provisionalLabelsOf(project: Project, job: Job): Promise<Provisi
     const values = toDense(selectRows(await preprocessor.logValues(job, genes.slice().sort()), cells));
     return { cells, labels: await provisionalLabels(values, takeFactor(batch, cells), job) };
   });
-  return unlessRefused("estimate without labels", job, provisional);
 }

@@ -1,26 +1,27 @@
 import { z } from "zod";
 import type { Project } from "../project/project.ts";
+import { defineSetting } from "../results/settings.ts";
 
-const ATTACHMENT = "colors";
 const chosenColors = z.array(
   z.object({ column: z.string(), level: z.string(), color: z.string().regex(/^#[0-9a-f]{6}$/i) }),
 );
+const COLORS = defineSetting("colors", chosenColors);
 
 /** The colours that the user gave to groups, in place of the palette's. */
 export type ChosenColors = z.output<typeof chosenColors>;
 
 export function colorsOf(project: Project): ChosenColors {
-  return chosenColors.safeParse(project.attachments.get(ATTACHMENT)).data ?? [];
+  return COLORS.of(project) ?? [];
 }
 
 export function setColor(project: Project, column: string, level: string, color: string): void {
   const others = colorsOf(project).filter((chosen) => chosen.column !== column || chosen.level !== level);
-  project.attachments.set(ATTACHMENT, chosenColors.parse([...others, { column, level, color }]));
+  COLORS.set(project, [...others, { column, level, color }]);
 }
 
 export function resetColors(project: Project, column: string): void {
-  project.attachments.set(
-    ATTACHMENT,
+  COLORS.set(
+    project,
     colorsOf(project).filter((chosen) => chosen.column !== column),
   );
 }

@@ -3,7 +3,7 @@ import { cellsByLevel, type Factor } from "#compute/factor.ts";
 import { quantile } from "#compute/statistics.ts";
 import type { Column } from "#io/dataset.ts";
 import { requireColumn } from "../project/columns.ts";
-import type { Project } from "../project/project.ts";
+import type { CellData } from "../results/inputs.ts";
 
 /** Whole numbers with more different values than this are a measure, such as a cell's total count. */
 const MAX_NUMBERED_GROUPS = 100;
@@ -20,7 +20,7 @@ export function isCategorical(column: Column): boolean {
 }
 
 /** A column as groups, numbered as the views colour them. An unknown or continuous column is refused. */
-export function groupsOfColumn(project: Project, name: string): Factor {
+export function groupsOfColumn(project: CellData, name: string): Factor {
   if (name === project.roles.batch) return project.batch;
   const { columns } = project;
   const column = columns.get(name);
@@ -58,7 +58,7 @@ function quarters(values: Float64Array): Factor {
 }
 
 /** The cells of each panel when a view is split by any column. A measurement is cut at its quartiles. */
-export function panelsOfColumn(project: Project, name: string): CellGroup[] {
+export function panelsOfColumn(project: CellData, name: string): CellGroup[] {
   const column = requireColumn(project.columns, name);
   const { levels, codes } =
     column.type === "number" && !isCategorical(column)

@@ -1,0 +1,53 @@
+import { z } from "zod";
+import type { MetricParameters } from "#analysis/metrics/parameters.ts";
+import type { Scores } from "#analysis/metrics/score.ts";
+import { takeValues } from "#io/take-cells.ts";
+import { mapRecord } from "../project/subset.ts";
+import type { Kind } from "../results/kind.ts";
+import { plainForm, stored } from "../results/stored.ts";
+import { quotedNames } from "../results/wording.ts";
+
+/** One run's metrics. */
+export interface RunScores extends Scores {
+  /** Whether `rating` rests on provisional labels, because there were no real ones. */
+  readonly estimated: boolean;
+  readonly batchColumn?: string;
+  /** With these, mixing was measured across the combinations of batch and covariates. */
+  readonly covariates?: readonly string[];
+  readonly labelColumn?: string;
+  readonly parameters: MetricParameters;
+  readonly seed: number;
+}
+
+interface Scored {
+  readonly scores: RunScores;
+  readonly cellValues: Readonly<Record<string, Float32Array>>;
+}
+
+const SCIB = { text: "Luecken et al. 2022, Nature Methods 19:41", doi: "10.1038/s41592-021-01336-8" };
+
+const scoresShape = z.object({ metrics: z.object({}), scpop: z.object({}), parameters: z.object({}) });
+export const scoredSchema: z.ZodType<Scored> = z.object({
+  scores: z.custom<RunScores>((scores) => scoresShape.safeParse(scores).success, "expected scores"),
+  cellValues: z.record(z.string(), stored.floats),
+});
+
+export const SCORES: Kind<Scored> = {
+  id: "scores",
+  noun: "scoring",
+  ofRun: true,
+  // Only some of scPOP's columns rest on the run's clusters, and `currentScores` leaves those out.
+  choices: /^clusters\//,
+  stored: plainForm(scoredSchema, { perCell: true }),
+  takeCells: ({ scores, cellValues }, rows) => ({
+    scores,
+    cellValues: mapRecord(cellValues, (values) => takeValues(values, rows)),
+  }),
+  sentence({ value: { scores } }, cite) {
+    const across = scores.covariates ? ` across the batches and ${quotedNames(scores.covariates)}` : "";
+    const against = scores.estimated
+      ? "provisional cell types, so the scores are estimates"
+      : `the labels in "${scores.labelColumn}"`;
+    return `Batch mixing${across} and conserved biology were scored with metrics of scIB ${cite(SCIB)}, against ${against}.`;
+  },
+};

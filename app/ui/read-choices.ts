@@ -9,7 +9,10 @@ interface ChoiceWords {
   values?: Record<string, string>;
 }
 
-const WORDS: Record<keyof ReadOptions, ChoiceWords> = {
+/** A table of orthologs is dropped with the counts, and so is no setting. */
+type Setting = Exclude<keyof ReadOptions, "orthologs">;
+
+const WORDS: Record<Setting, ChoiceWords> = {
   layer: { label: "Matrix", title: "Which matrix should be analysed?" },
   orientation: {
     label: "Orientation",
@@ -32,9 +35,19 @@ const WORDS: Record<keyof ReadOptions, ChoiceWords> = {
     title: "What does the matrix hold?",
     values: { counts: "Counts", log: "Log-normalised", scaled: "Scaled" },
   },
+  copies: {
+    label: "Second quantification",
+    title: "Should both quantifications be read?",
+    values: { skip: "Left out", keep: "Kept as a sample" },
+  },
+  batches: {
+    label: "Unlike batches",
+    title: "Should the batches be made alike?",
+    values: { "as-read": "Left as they are", align: "Made alike" },
+  },
 };
 
-export function isReadOption(option: string): option is keyof ReadOptions {
+export function isReadOption(option: string): option is Setting {
   return Object.hasOwn(WORDS, option);
 }
 

@@ -75,6 +75,19 @@ export function withDataOptions(command: Command): Command {
         "union",
       ]),
     )
+    .option("--orthologs <file>", "a table that pairs the genes of the samples' species")
+    .addOption(
+      new Option("--copies <what>", "a second quantification of a sample's cells (default: skip)").choices([
+        "skip",
+        "keep",
+      ]),
+    )
+    .addOption(
+      new Option(
+        "--batches <how>",
+        "align: undo one batch's logarithms, and keep the genes that all batches have",
+      ).choices(["align", "as-read"]),
+    )
     .optionsGroup("Options:");
 }
 

@@ -10,12 +10,16 @@ import type { Terminal } from "./terminal.ts";
 /** Opens the files and metadata tables as the flags say, and passes on the readers' notices. */
 export async function openWithFlags(
   paths: readonly string[],
-  { layer, values, orientation, decimal, genome, genes, metadata, threads }: DataFlags,
+  flags: DataFlags,
   { monitor }: Terminal,
 ): Promise<Project> {
-  const project = await openFiles(paths, {
+  const { layer, values, orientation, decimal, genome, genes, copies, batches, metadata, threads } = flags;
+  const orthologs = flags.orthologs && sourcesOfPaths([flags.orthologs])[0].path;
+  const project = await openFiles(orthologs ? [...paths, orthologs] : paths, {
     ...monitor,
-    read: { layer, values, orientation, decimal, genome, genes },
+    read: { layer, values, orientation, decimal, genome, genes, orthologs, copies, batches },
+    // A column of a metadata table is not there yet.
+    roles: { ...(flags.batch && !metadata && { batch: flags.batch }) },
     backend: await selectBackend("wasm", { threads }),
   });
   try {
@@ -61,6 +65,6 @@ export async function withProject<T>(
   }
 }
 
-export function inputsOf(paths: readonly string[], { metadata = [] }: DataFlags): string[] {
-  return [...paths, ...metadata];
+export function inputsOf(paths: readonly string[], { metadata = [], orthologs }: DataFlags): string[] {
+  return [...paths, ...metadata, ...(orthologs ? [orthologs] : [])];
 }

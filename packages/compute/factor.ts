@@ -70,6 +70,19 @@ export function byReadingOrder(factor: Factor): Factor {
   return withLevelOrder(factor, sorted);
 }
 
+/** The sets of levels that differ only by letter case, spaces, or the mark between their words. */
+export function lookalikeLevels({ levels }: Factor): string[][] {
+  const spellings = new Map<string, string[]>();
+  for (const level of levels) {
+    const plain = level
+      .trim()
+      .toLowerCase()
+      .replace(/[\s_]+|(?<=\p{L})[-.](?=[\p{L}\d])/gu, " ");
+    spellings.set(plain, [...(spellings.get(plain) ?? []), level]);
+  }
+  return [...spellings.values()].filter(({ length }) => length > 1);
+}
+
 /** The factor on some cells. Levels are kept, used or not. */
 export function takeFactor({ levels, codes }: Factor, cells: ArrayLike<number>): Factor {
   return { levels, codes: Int32Array.from(cells, (cell) => codes[cell]) };

@@ -44,6 +44,12 @@ export interface ReadOptions {
   genes?: "intersection" | "union";
   /** What the values are. */
   values?: ValueKind;
+  /** The path of the file, among those opened, that pairs the genes of one species with those of another. */
+  orthologs?: string;
+  /** Whether a second quantification of a sample's cells is left out (the default) or kept as a sample. */
+  copies?: "skip" | "keep";
+  /** Where one file's batches differ in kind: "align" undoes logarithms and keeps the genes that all have. */
+  batches?: "align" | "as-read";
 }
 
 /** A choice that was made while reading, which the user may change by reading again with another option. */

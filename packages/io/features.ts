@@ -1,7 +1,7 @@
 // What the readers share about the gene axis: ids and symbols, feature types, genomes.
 
 import { formatCount, InputError, quoteList } from "#compute/errors.ts";
-import { levelSizes } from "#compute/factor.ts";
+import { type Factor, factorOf, levelSizes } from "#compute/factor.ts";
 import { indicesWhere } from "#compute/indices.ts";
 import { takeRows } from "#compute/matrix.ts";
 import { withRemedies } from "#compute/remedies.ts";
@@ -22,6 +22,8 @@ export const SYMBOL_COLUMNS = [
   /^gene_?(short_)?names?$/i,
   /^(gene|name)s?$/i,
 ];
+
+export const withoutVersion = (id: string) => id.replace(/^(ENS[A-Z]*\d+)\.\d+/, "$1");
 
 export function areStableIds(names: readonly (string | null)[]): boolean {
   return names.filter((name) => name !== null && STABLE_ID.test(name)).length > names.length / 2;
@@ -50,31 +52,52 @@ export function nameGenes(
   return { geneNames: index, geneIds: ids && orIndex(ids), var: rest };
 }
 
-function keepGenes(sample: Sample, genes: Int32Array): Sample {
+type WithGenes = Pick<Sample, "matrix" | "inFile" | "geneNames" | "geneIds" | "var" | "varm">;
+
+/** A sample or dataset on some of its genes. A matrix that is not `inFile` is copied, so that the whole can go. */
+export function keepGenes<T extends WithGenes>(whole: T, genes: Int32Array, inFile = whole.inFile): T {
   const take = (names: readonly string[]) => Array.from(genes, (gene) => names[gene]);
-  const matrix = selectColumns(sample.matrix, genes);
+  const matrix = selectColumns(whole.matrix, genes);
   return {
-    ...sample,
-    matrix: sample.inFile ? matrix : materialize(matrix),
-    geneNames: take(sample.geneNames),
-    geneIds: sample.geneIds && take(sample.geneIds),
-    var: takeRowsOf(sample.var ?? new Map(), genes),
-    varm: new Map([...(sample.varm ?? [])].map(([name, loadings]) => [name, takeRows(loadings, genes)])),
+    ...whole,
+    matrix: inFile ? matrix : materialize(matrix),
+    geneNames: take(whole.geneNames),
+    geneIds: whole.geneIds && take(whole.geneIds),
+    var: takeRowsOf(whole.var ?? new Map(), genes),
+    varm: new Map([...(whole.varm ?? [])].map(([name, loadings]) => [name, takeRows(loadings, genes)])),
   };
 }
 
 const rowsWith = (column: Column, text: string) =>
   indicesWhere(columnLength(column), (row) => textAt(column, row) === text);
 
-const GENE_EXPRESSION = /^gene[ _]expression$/i;
+const GENE_EXPRESSION = /^(gene[ _.]expression|gex|m?rna)$/i;
+const TYPE_COLUMN = /^(feature[_.]?types?|modality)$/i;
 
-/** Leaves out antibodies, guides, peaks and the like, where 10x's feature types are given. A blank type stays. */
+/** How BD Rhapsody, BioLegend and peak callers mark features in files that have no column of types. */
+const TYPES_BY_NAME: readonly [RegExp, string][] = [
+  [/\|stAbO$|^(HTO|CMO|Hashtag|SampleTag)[-_. ]?\d|^HTO[-_.]|[-_.]HTO$/i, "Multiplexing Capture"],
+  [/[|.]pAbO$| \(Ab\)$|TotalSeq|^(ADT|CITE|AbSeq)[-_.]|[-_.](ADT|AbSeq)$/i, "Antibody Capture"],
+  [/^chr\w+[-:_]\d{3,}[-_]\d{3,}$/, "Peaks"],
+];
+const ANY_TYPED_NAME = new RegExp(TYPES_BY_NAME.map(([{ source }]) => source).join("|"), "i");
+
+function featureTypes({ var: columns, geneNames }: Sample): Factor | undefined {
+  for (const [name, column] of columns ?? []) {
+    const isTyped = column.type === "category" && TYPE_COLUMN.test(name);
+    if (isTyped && column.levels.some((type) => GENE_EXPRESSION.test(type))) return column;
+  }
+  if (!geneNames.some((name) => ANY_TYPED_NAME.test(name))) return undefined;
+  return factorOf(
+    geneNames.map((name) => TYPES_BY_NAME.find(([pattern]) => pattern.test(name))?.[1] ?? "Gene Expression"),
+  );
+}
+
+/** Leaves out antibodies, guides, peaks and the like, where their types or names show them. A blank type stays. */
 export function keepGeneExpression(sample: Sample): Sample {
-  const types = sample.var?.get("feature_types") ?? sample.var?.get("feature_type");
-  if (types?.type !== "category") return sample;
-  const isExpression = types.levels.map((type) => GENE_EXPRESSION.test(type));
-  if (!isExpression.includes(true)) return sample;
-  const isKept = types.levels.map((type, code) => isExpression[code] || type === "");
+  const types = featureTypes(sample);
+  if (!types) return sample;
+  const isKept = types.levels.map((type) => GENE_EXPRESSION.test(type) || type === "");
   const genes = indicesWhere(types.codes.length, (gene) => isKept[types.codes[gene]] ?? true);
   if (genes.length === 0 || genes.length === types.codes.length) return sample;
   const sizes = levelSizes(types);

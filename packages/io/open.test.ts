@@ -92,9 +92,9 @@ describe("merging samples", () => {
 
   it("refuses samples with no gene in common, or with different kinds of values", async () => {
     const human = await saved("human.h5ad", [[1]], { geneNames: ["CD4"] });
-    const mouse = await saved("mouse.h5ad", [[1]], { geneNames: ["Cd4"] });
+    const mouse = await saved("mouse.h5ad", [[1]], { geneNames: ["Xist"] });
     await expect(openDataset([human, mouse])).rejects.toThrow(
-      /human\.h5ad has "CD4", and mouse\.h5ad has "Cd4"/,
+      /human\.h5ad has "CD4", and mouse\.h5ad has "Xist"/,
     );
     const log = await saved("log.h5ad", [[0.5]], { geneNames: ["CD4"], valueKind: "log" });
     await expect(openDataset([human, log])).rejects.toThrow(

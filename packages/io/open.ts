@@ -1,10 +1,12 @@
 import { InputError, quoteList } from "#compute/errors.ts";
 import { checkpoint, createMonitor, type Monitor } from "#compute/job.ts";
 import type { Contents } from "./contents.ts";
-import type { Dataset, ReadOptions } from "./dataset.ts";
+import type { Dataset, ReadChoice, ReadOptions } from "./dataset.ts";
 import { type Input, sortDrop } from "./drop/sort.ts";
 import { keepGeneExpression, keepGenome } from "./features.ts";
+import { withoutCopies } from "./merge/copies.ts";
 import { mergeSamples } from "./merge/merge.ts";
+import { isOrthologFile, listsOrthologs } from "./merge/orthologs.ts";
 import { layerOpener } from "./other-layers.ts";
 import type { Sample } from "./sample.ts";
 import type { Source } from "./source.ts";
@@ -46,6 +48,8 @@ export function noExpression(tables: readonly Table[]): InputError {
 export interface Drop {
   readonly samples: readonly Sample[];
   readonly tables: readonly Table[];
+  readonly orthologs?: Table;
+  readonly choices: readonly ReadChoice[];
   readonly notices: readonly string[];
   /** The same files with another of their matrices. They close with these. */
   withLayer(layer: string, monitor: Monitor): Promise<Drop>;
@@ -72,8 +76,13 @@ async function readSources(
     const { inputs, notices } = await sortDrop(sources, options, monitor);
     const samples: Sample[] = [];
     const tables: Table[] = [];
+    let orthologs: Table | undefined;
     for (const [index, input] of inputs.entries()) {
       await checkpoint(monitor, "Opening the files", index / inputs.length);
+      if ((input.kind === "table" || input.kind === "r") && isOrthologFile(input.source, options.orthologs)) {
+        orthologs = await (await import("./table/read.ts")).readTable(input.source, {}, monitor);
+        continue;
+      }
       const read = await readInput(input, options, monitor);
       if (read.kind === "metadata") tables.push(read.table);
       for (const sample of read.kind === "expression" ? read.samples : []) {
@@ -86,7 +95,16 @@ async function readSources(
       closers.push(other.close);
       return other;
     };
-    return { samples, tables, notices, withLayer, close };
+    const distinct = withoutCopies(samples, options.copies);
+    orthologs ??= tables.find((table) => listsOrthologs(table, distinct.samples));
+    return {
+      ...distinct,
+      tables: tables.filter((table) => table !== orthologs),
+      orthologs,
+      notices: [...distinct.notices, ...notices],
+      withLayer,
+      close,
+    };
   } catch (error) {
     close();
     throw error;
@@ -98,8 +116,13 @@ export async function datasetOfDrop(drop: Drop, options: ReadOptions, monitor: M
   // Not the drop itself, which would keep each sample's matrix beside the merged one.
   const { samples, tables, withLayer, close } = drop;
   if (samples.length === 0) throw noExpression(tables);
-  const merged = await mergeSamples(samples, options, monitor);
-  let dataset: Dataset = { ...merged, notices: [...merged.notices, ...drop.notices], close };
+  const merged = await mergeSamples(samples, options, monitor, drop.orthologs);
+  let dataset: Dataset = {
+    ...merged,
+    choices: [...merged.choices, ...drop.choices],
+    notices: [...merged.notices, ...drop.notices],
+    close,
+  };
   for (const table of tables) dataset = (await import("./metadata/join.ts")).joinMetadata(dataset, table);
   const openLayer = layerOpener(dataset, async (layer, monitor) =>
     datasetOfDrop(await withLayer(layer, monitor), { ...options, layer, values: undefined }, monitor),

@@ -1,5 +1,6 @@
 import { quoteList } from "#compute/errors.ts";
 import type { Factor } from "#compute/factor.ts";
+import { lookalikeLevels } from "#compute/factor.ts";
 import { positionsOf } from "#compute/indices.ts";
 import type { Job } from "#compute/job.ts";
 import { takeRows } from "#compute/matrix.ts";
@@ -75,9 +76,14 @@ export class Preprocessor {
 
   /** Of the values as they were given: each cell's total, and each gene's sums in each batch. */
   sums(job: Job): Promise<MatrixSums> {
-    return this.memo.get(["sums"], job, (job) =>
-      sumMatrix(checkedValues(this.input, job), this.input.batch, job),
-    );
+    return this.memo.get(["sums"], job, (job) => {
+      for (const names of lookalikeLevels(this.input.batch).slice(0, 3)) {
+        job.notice(
+          `The batch names ${quoteList(names)} differ only by letter case or spacing, and count as separate batches. If they are one, spell them alike.`,
+        );
+      }
+      return sumMatrix(checkedValues(this.input, job), this.input.batch, job);
+    });
   }
 
   async cellTotals(job: Job): Promise<Float64Array> {

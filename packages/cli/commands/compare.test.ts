@@ -89,3 +89,10 @@ test.each([
   expect([status, stdout, existsSync(path("refused.h5ad"))]).toEqual([2, "", false]);
   expect(stderr).toMatch(message);
 });
+
+test("compare fails, and writes nothing, when the methods do", async () => {
+  const flags = words('--methods harmony --param harmony.covariates=["nothing"] --no-umap');
+  const { status, stderr } = await cellweave("compare", data, ...flags, "--out", path("failed.h5ad"));
+  expect([status, existsSync(path("failed.h5ad"))]).toEqual([2, false]);
+  expect(stderr).toMatch(/1 of 1 methods failed.*"nothing"/s);
+});

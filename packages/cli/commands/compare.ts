@@ -10,6 +10,7 @@ import { openFiles, saveFile } from "#workbench/node/files.ts";
 import { selectBackend } from "#workbench/platform/backends.ts";
 import type { Project } from "#workbench/project/project.ts";
 import { keysOfRun } from "#workbench/runs/run.ts";
+import { UNCORRECTED } from "#workbench/runs/uncorrected.ts";
 import { duration, printRanking, rowAsJson, tellOutOfDate } from "../board-output.ts";
 import { parseSweep, sortComparisonParameters } from "../compare-parameters.ts";
 import {
@@ -153,6 +154,18 @@ function printComparison(
   terminal.print(`\nWrote ${flags.out}${plan.sketchCells && recommended ? sketched : ""}.`);
 }
 
+/** When nearly every method fails, the fault lies in the data, and what is left is no comparison. */
+function checkMostRan({ tasks }: Comparison): void {
+  const tried = tasks.filter(({ id }) => id !== UNCORRECTED && !id.startsWith(ALL_CELLS));
+  const failed = tried.filter(({ status }) => status === "failed");
+  if (failed.length === 0 || failed.length < 0.75 * tried.length) return;
+  throw new InputError({
+    code: "nothing-compared",
+    message: `${failed.length} of ${tried.length} methods failed, so there is nothing to choose from.`,
+    hint: `${failed[0].title}: ${noticeWithFlags(failed[0].error ?? "")}`,
+  });
+}
+
 async function run(paths: string[], flags: CompareFlags, terminal: Terminal): Promise<void> {
   const listed = flags.methods === undefined ? undefined : methodIds(flags.methods);
   const sweep = flags.sweep === undefined ? undefined : parseSweep(flags.sweep);
@@ -193,6 +206,7 @@ async function run(paths: string[], flags: CompareFlags, terminal: Terminal): Pr
         const hint = noticeWithFlags(comparison.tasks[0].error ?? "");
         throw new InputError({ code: "nothing-compared", message, hint });
       }
+      checkMostRan(comparison);
       await saveFile(project, flags.out, { ...terminal.monitor, corrected: flags.corrected });
       printComparison(comparison, flags, terminal);
     });

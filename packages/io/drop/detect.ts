@@ -2,6 +2,7 @@
 
 import { InputError } from "#compute/errors.ts";
 import { isHdf5 } from "../hdf5/signature.ts";
+import { isAlevinMatrix } from "../mtx/alevin.ts";
 import type { Source } from "../source.ts";
 import { headOf } from "../table/encoding.ts";
 import { isProse } from "../table/prose.ts";
@@ -51,7 +52,7 @@ const RECOGNISED: readonly [RegExp, string, string][] = [
 export async function kindOf(source: Source): Promise<FileKind | undefined> {
   if (isHdf5(source)) return "hdf5";
   const text = firstText(source);
-  if (/^\s*%%?MatrixMarket/i.test(text)) return "mtx";
+  if (/^\s*%%?MatrixMarket/i.test(text) || isAlevinMatrix(source.path)) return "mtx";
   if ((await import("../r/parse.ts")).isRData(source)) return "r";
   if (/^\s*$/.test(text) || LFS_POINTER.test(text) || READS.test(text)) return undefined;
   return (await import("../table/read.ts")).isTable(source) ? "table" : undefined;

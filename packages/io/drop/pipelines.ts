@@ -4,11 +4,13 @@ import { sampleNameOf } from "../sample.ts";
 import { isZarrMetadata } from "../zarr/stores.ts";
 
 const OUTPUT =
-  /(?:filtered|raw)_(?:feature|gene)_bc_matri(?:x|ces)(?:_h5|_mex)?|(?:DGE|counts)_(?:un)?filtered|Solo\.out\/\w+\/(?:filtered|raw)/;
+  /(?:filtered|raw)_(?:feature|gene)_bc_matri(?:x|ces)(?:_h5|_mex)?|(?:DGE|counts)_(?:un)?filtered|(?:Solo\.out\/\w+|(?<=^|\/)(?:Gene|GeneFull\w*|Velocyto|SJ|Transcript3p))\/(?:filtered|raw)|(?<=^|\/)(?:filtered|raw)(?=\/matrix\.mtx)/;
 const GENOME_FOLDER = /(?<=_gene_bc_matrices(?:_mex)?\/)[^/]+(?=\/[^/]+$)/;
 
 const REPORT =
   /(^|\/)(analysis|analysis_csv|spatial|report|process|crispr_analysis|SC_\w+_CS)\/|(^|[/_])(molecule_info\.h5|metrics_summary\.csv|per_barcode_metrics\.csv|feature_reference\.csv|config\.csv|Summary\.csv|UMIperCellSorted\.txt|transcripts\.txt|featureDump\.txt|whitelist\.txt|matrix\.ec|SJ\.out\.tab|Log\.out|_(cmdline|invocation|log|perf|tags|timestamp|uuid|versions))$/;
+const ALEVIN_REPORT =
+  /(^|\/)(quants_(tier|mean|var|boot)_\w+\.(gz|txt)|(aux_info|libParams)\/[^/]+|alevin\/(featureDump|whitelist|predictions|MappedUmi|\w+_cb_frequency|bfh)\.txt)$/;
 const DOCUMENT =
   /(^|\/)(readme|licen[cs]e|notes?|filelist|md5|sha\d+|checksums?)(sums?)?(\.txt)?$|\.(md|rst|log|(final|progress)\.out|stats|json|ya?ml|toml|html?|xml|pdf|png|jpe?g|tiff?|svg|docx?|r|rmd|py|ipynb|sh|md5|bam|bai|cloupe|bed|gtf|f(ast)?q)(\.gz)?$|fragments\.tsv\.gz(\.tbi)?$/i;
 
@@ -23,7 +25,9 @@ export function byProducts(paths: readonly string[]): Set<string> {
   const isReport = (path: string) =>
     !OUTPUT.test(path) &&
     [...runFolders].some((folder) => path.startsWith(folder) && REPORT.test(path.slice(folder.length)));
-  const found = paths.filter((path) => !isZarrMetadata(path) && (DOCUMENT.test(path) || isReport(path)));
+  const found = paths.filter(
+    (path) => !isZarrMetadata(path) && (DOCUMENT.test(path) || ALEVIN_REPORT.test(path) || isReport(path)),
+  );
   return new Set(found.length < paths.length ? found : []);
 }
 
@@ -39,7 +43,7 @@ function runOf(path: string): string | undefined {
 /** Lower is better: filtered before raw, STARsolo's genes before its other counts, one file before three. */
 function rank(path: string): number {
   const output = OUTPUT.exec(path)?.[0] ?? "";
-  const feature = /Solo\.out\/(\w+)/.exec(output)?.[1] ?? "Gene";
+  const feature = /(\w+)\/\w+$/.exec(output)?.[1] ?? "Gene";
   const featureRank = feature === "Gene" ? 0 : feature.startsWith("GeneFull") ? 2 : 8;
   return (/raw|unfiltered/.test(output) ? 4 : 0) + featureRank + (/\.h5$/.test(path) ? 0 : 1);
 }

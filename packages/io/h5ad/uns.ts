@@ -1,7 +1,15 @@
 import type { UnsGroup, UnsValue } from "../dataset.ts";
 import { checkLimit } from "../limits.ts";
 import { matrixOfArray } from "../tree/column.ts";
-import { isNumeric, membersOf, sizeOf, type TreeArray, type TreeNode, textAttribute } from "../tree/node.ts";
+import {
+  isNumeric,
+  membersOf,
+  requireArray,
+  sizeOf,
+  type TreeArray,
+  type TreeNode,
+  textAttribute,
+} from "../tree/node.ts";
 import { NULL_ATTRIBUTE, restoreKeys } from "./keys.ts";
 
 /** Beyond this an array is an image or a graph, not an annotation. */
@@ -34,6 +42,7 @@ export async function readUns(root: TreeNode | undefined, skipped: string[]): Pr
     if (encoding === "null") return null;
     if (node.kind === "array") return readArray(node);
     if (node.attribute(NULL_ATTRIBUTE) !== undefined) return null;
+    if (encoding === "nullable-string-array") return readArray(requireArray(node, "values"));
     if ((encoding ?? "dict") !== "dict" || node.attribute("h5sparse_format")) return undefined;
     const values = new Map<string, UnsValue>();
     for (const [key, member] of await membersOf(node)) {

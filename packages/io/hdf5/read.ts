@@ -1,13 +1,13 @@
 import { InputError, quoteList } from "#compute/errors.ts";
 import type { Monitor } from "#compute/job.ts";
 import type { ReadOptions } from "../dataset.ts";
+import { isMuData, readMuData } from "../h5ad/mudata.ts";
 import { isAnnData, readAnnData } from "../h5ad/read.ts";
 import type { Sample } from "../sample.ts";
 import type { Source } from "../source.ts";
 import type { TreeGroup } from "../tree/node.ts";
 import { openHdf5 } from "./file.ts";
 import { isLoom, readLoom } from "./loom.ts";
-import { isMuData, readMuData } from "./mudata.ts";
 import { readTenx, tenxGroups } from "./tenx.ts";
 
 function refusal({ file, names }: TreeGroup): InputError {
@@ -35,7 +35,7 @@ async function readTree(root: TreeGroup, options: ReadOptions, monitor: Monitor)
   if (isAnnData(root)) return readAnnData(root, "AnnData (h5ad)", options, monitor);
   if (isLoom(root)) return readLoom(root, options, monitor);
   if (tenxGroups(root).length > 0) return readTenx(root, options, monitor);
-  if (isMuData(root)) return readMuData(root, options, monitor);
+  if (isMuData(root)) return readMuData(root, "MuData (h5mu)", options, monitor);
   throw refusal(root);
 }
 

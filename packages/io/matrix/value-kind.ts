@@ -3,17 +3,36 @@ import { firstRefused } from "#compute/wasm/blocks.ts";
 import type { Scope } from "#compute/wasm/cpu.ts";
 import { negativeValue, type Place } from "./place.ts";
 
-/** What a sample of a matrix's values looks like. "linear" is not whole, but too large to be a logarithm. */
+/** What a sample of a matrix's values looks like. "linear" is not whole, and yet no logarithm. */
 export type ValueLook = "whole" | "linear" | "log" | "scaled" | "empty";
 
 /** Above log2 of ten million, the largest library that is normalised in practice. */
 const LARGEST_LOG = 24;
 
+/** Of each step from one whole number to the next, the last part. */
+const NEAR_WHOLE = 0.35;
+
+/**
+ * Whether the values crowd just below 1, 2 and 3, as counts do from which a little ambient RNA was taken.
+ * Logarithms may crowd below one whole number, but then not below the next.
+ */
+function crowdBelowWholeNumbers(parts: readonly ArrayLike<number>[]): boolean {
+  const [near, far] = [new Float64Array(LARGEST_LOG + 1), new Float64Array(LARGEST_LOG + 1)];
+  for (const values of parts) {
+    for (let i = 0; i < values.length; i++) {
+      const above = Math.ceil(values[i]);
+      if (above > 0) (above - values[i] < NEAR_WHOLE ? near : far)[above]++;
+    }
+  }
+  const crowds = (step: number) => near[step] > 1.5 * far[step];
+  return near[1] > near[2] && near[2] >= 10 && crowds(1) && crowds(2) && (crowds(3) || far[3] < 10);
+}
+
 /**
  * Whole numbers are counts even when some are negative, so that {@link refuseNegatives} names the fault
  * and does not pass the matrix off as scaled.
  */
-export function lookOfValues(parts: Iterable<ArrayLike<number>>): ValueLook {
+export function lookOfValues(parts: readonly ArrayLike<number>[]): ValueLook {
   let [smallest, largest, whole] = [0, 0, true];
   for (const values of parts) {
     for (let i = 0; i < values.length; i++) {
@@ -26,7 +45,7 @@ export function lookOfValues(parts: Iterable<ArrayLike<number>>): ValueLook {
   if (smallest === 0 && largest === 0) return "empty";
   if (whole) return "whole";
   if (smallest < 0) return "scaled";
-  return largest > LARGEST_LOG ? "linear" : "log";
+  return largest > LARGEST_LOG || crowdBelowWholeNumbers(parts) ? "linear" : "log";
 }
 
 /** Judges by the first and last block. */

@@ -3,7 +3,9 @@ import { stackColumns, takeColumnRows } from "../columns.ts";
 import type { Dataset, ReadOptions } from "../dataset.ts";
 import { makeUnique } from "../names.ts";
 import type { Sample } from "../sample.ts";
+import type { Table } from "../table/table.ts";
 import { takeMatrixRows, takeObsm } from "../take-cells.ts";
+import { withoutCopies } from "./copies.ts";
 import { mergeSamples } from "./merge.ts";
 import { distinctSampleNames } from "./sample-names.ts";
 
@@ -67,11 +69,13 @@ export async function appendSamples(
   added: readonly Sample[],
   options: ReadOptions,
   monitor: Monitor,
+  orthologs?: Table,
 ): Promise<Omit<Dataset, "close">> {
   const oldNames = base.samples.map(({ name }) => name);
   const names = makeUnique([...oldNames, ...distinctSampleNames(added)]).names.slice(oldNames.length);
   const { samples, notices } = withDistinctCells(base, added, names);
-  const merged = await mergeSamples([asSample(base), ...samples], options, monitor);
+  const merged = await mergeSamples([asSample(base), ...samples], options, monitor, orthologs);
+  const copies = added.flatMap((sample) => withoutCopies([asSample(base), sample], "keep").notices);
 
   const parts = [base, ...samples];
   const columnNames = new Set(parts.flatMap(({ obs }) => [...(obs?.keys() ?? [])]));
@@ -96,6 +100,6 @@ export async function appendSamples(
     samples: [...base.samples, ...summaries],
     sampleColumn: base.sampleColumn,
     choices: [...merged.choices, ...base.choices.filter(({ option }) => !hasChoice(option))],
-    notices: [...base.notices, ...notices, ...merged.notices],
+    notices: [...base.notices, ...copies, ...notices, ...merged.notices],
   };
 }

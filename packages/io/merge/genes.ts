@@ -2,8 +2,11 @@ import { formatCount, InputError, quoteList } from "#compute/errors.ts";
 import { withRemedies } from "#compute/remedies.ts";
 import { stackColumns, takeColumn, textAt } from "../columns.ts";
 import type { Column, ReadOptions } from "../dataset.ts";
+import { withoutVersion } from "../features.ts";
 import { makeUnique } from "../names.ts";
 import type { Sample } from "../sample.ts";
+import type { Table } from "../table/table.ts";
+import { orthologKeys } from "./orthologs.ts";
 
 export interface MergedGenes {
   readonly names: readonly string[];
@@ -15,7 +18,10 @@ export interface MergedGenes {
   readonly notices: string[];
 }
 
-const withoutVersion = (id: string) => id.replace(/^(ENS[A-Z]*\d+)\.\d+/, "$1");
+/** Below this share of the shortest list, the genes that match do so by accident. */
+const LEAST_SHARED = 0.01;
+
+const IGNORING_CASE = "symbol, ignoring letter case";
 
 /** Each gene's key in each sample, and the number of samples that have each key. */
 function matchBy(label: string, lists: readonly (readonly string[])[]) {
@@ -26,17 +32,54 @@ function matchBy(label: string, lists: readonly (readonly string[])[]) {
   return { label, keys, owners, shared };
 }
 
-function noSharedGenes(samples: readonly Sample[]): InputError {
-  const [first] = samples;
+/** In capitals, as human symbols are. Genes that differ only by case, as some of the fly's do, stay apart. */
+function withoutCase(names: readonly string[]): string[] {
+  const spellings = new Map<string, Set<string>>();
+  for (const name of names)
+    spellings.set(name.toUpperCase(), (spellings.get(name.toUpperCase()) ?? new Set<string>()).add(name));
+  return names.map((name) => (spellings.get(name.toUpperCase())?.size === 1 ? name.toUpperCase() : name));
+}
+
+/** By id, or by symbol where that matches more. Case is ignored only if it is what keeps most genes apart. */
+function bestMatch(samples: readonly Sample[], orthologs: Table | undefined) {
+  if (orthologs)
+    return matchBy(`their one-to-one orthologs in ${orthologs.file}`, orthologKeys(samples, orthologs));
+  const byId = matchBy(
+    samples.some(({ geneIds }) => geneIds) ? "id" : "name",
+    samples.map(({ geneIds, geneNames }) => (geneIds ?? geneNames).map(withoutVersion)),
+  );
+  const symbols = samples.map(({ geneNames }) => geneNames);
+  const bySymbol = matchBy("symbol", symbols);
+  const exact = bySymbol.shared > byId.shared ? bySymbol : byId;
+  if (2 * exact.shared >= Math.min(...symbols.map(({ length }) => length))) return exact;
+  const caseless = matchBy(IGNORING_CASE, symbols.map(withoutCase));
+  return caseless.shared > 2 * exact.shared ? caseless : exact;
+}
+
+function caseNotice(samples: readonly Sample[], keys: readonly (readonly string[])[]): string {
+  const spelling = new Map(keys[0].map((key, gene) => [key, samples[0].geneNames[gene]]));
+  const [example] = samples.flatMap(({ geneNames }, i) => {
+    const gene = keys[i].findIndex((key, at) => (spelling.get(key) ?? geneNames[at]) !== geneNames[at]);
+    return gene < 0 ? [] : ` ("${spelling.get(keys[i][gene])}" and "${geneNames[gene]}")`;
+  });
+  return withRemedies(
+    `The samples' gene names differ by letter case${example ?? ""}, as those of human and mouse do, so case was ignored. For genes whose symbols differ between species, add a table of orthologs.`,
+    [{ option: "orthologs" }],
+  );
+}
+
+function tooFewShared(samples: readonly Sample[], shared: number): InputError {
+  const [first, ...rest] = samples;
   const known = new Set(first.geneNames);
-  const other = samples.find(({ geneNames }) => !geneNames.some((name) => known.has(name))) ?? samples[1];
-  const examples = [first, other].map(
+  const overlaps = rest.map(({ geneNames }) => geneNames.filter((name) => known.has(name)).length);
+  const examples = [first, rest[overlaps.indexOf(Math.min(...overlaps))]].map(
     ({ files, geneNames }) => `${files[0]} has ${quoteList(geneNames.slice(0, 3))}`,
   );
+  const found = shared === 0 ? "No gene is" : shared === 1 ? "Only one gene is" : `Only ${shared} genes are`;
   return new InputError({
     code: "no-shared-genes",
-    message: `No gene is in every sample: ${examples.join(", and ")}.`,
-    hint: "Use files of one species that name genes the same way (all symbols or all ids), or keep every gene.",
+    message: `${found} in every sample: ${examples.join(", and ")}.`,
+    hint: "Use files that name genes the same way (all symbols or all ids), add a table of orthologs if the species differ, or keep every gene.",
     remedies: [{ option: "genes", value: "union" }],
   });
 }
@@ -59,21 +102,18 @@ function agreedColumns(samples: readonly Sample[], targets: Int32Array[], source
   return columns;
 }
 
-/** Matches genes by id, or by symbol where that matches more. They keep the order of their first appearance. */
-export function mergeGenes(samples: readonly Sample[], keep: NonNullable<ReadOptions["genes"]>): MergedGenes {
+/** Genes keep the order and the name of their first appearance. */
+export function mergeGenes(
+  samples: readonly Sample[],
+  keep: NonNullable<ReadOptions["genes"]>,
+  orthologs?: Table,
+): MergedGenes {
   const hasIds = samples.some(({ geneIds }) => geneIds);
-  const idLists = samples.map(({ geneIds, geneNames }) => geneIds ?? geneNames);
-  const byId = matchBy(
-    hasIds ? "id" : "name",
-    idLists.map((ids) => ids.map(withoutVersion)),
-  );
-  const bySymbol = matchBy(
-    "symbol",
-    samples.map(({ geneNames }) => geneNames),
-  );
-  const { label, keys, owners, shared } = bySymbol.shared > byId.shared ? bySymbol : byId;
-  if (shared === 0 && keep === "intersection") throw noSharedGenes(samples);
+  const { label, keys, owners, shared } = bestMatch(samples, orthologs);
+  const fewest = Math.min(...keys.map((list) => list.length));
+  if (shared < LEAST_SHARED * fewest && keep === "intersection") throw tooFewShared(samples, shared);
 
+  const acrossSpecies = orthologs !== undefined || label === IGNORING_CASE;
   const position = new Map<string, number>();
   const [names, ids, sources]: [string[], (string | undefined)[], number[]] = [[], [], []];
   let firstGene = 0;
@@ -84,11 +124,12 @@ export function mergeGenes(samples: readonly Sample[], keep: NonNullable<ReadOpt
       if (at === position.size) {
         position.set(key, at);
         names.push(geneNames[gene]);
-        ids.push(undefined);
+        ids.push(geneIds?.[gene]);
         sources.push(firstGene + gene);
       }
       // A sample that has both supplies the symbol for one that has only ids.
-      if (geneIds && ids[at] === undefined) [names[at], ids[at]] = [geneNames[gene], geneIds[gene]];
+      if (geneIds && ids[at] === undefined && !acrossSpecies)
+        [names[at], ids[at]] = [geneNames[gene], geneIds[gene]];
       return at;
     });
     firstGene += geneNames.length;
@@ -103,7 +144,6 @@ export function mergeGenes(samples: readonly Sample[], keep: NonNullable<ReadOpt
       : withRemedies("Only the shared ones are kept, unless you ask for all.", [
           { option: "genes", value: "union" },
         ]);
-  const fewest = Math.min(...keys.map((list) => list.length));
   const warning = shared < fewest / 2 ? " That is few: check that species and gene naming agree." : "";
   return {
     names,
@@ -111,6 +151,9 @@ export function mergeGenes(samples: readonly Sample[], keep: NonNullable<ReadOpt
     columns: agreedColumns(samples, targets, sources),
     targets,
     listsDiffer,
-    notices: listsDiffer ? [`${counts}${warning} ${outcome}`] : [],
+    notices: [
+      ...(listsDiffer ? [`${counts}${warning} ${outcome}`] : orthologs ? [counts] : []),
+      ...(label === IGNORING_CASE ? [caseNotice(samples, keys)] : []),
+    ],
   };
 }

@@ -11,6 +11,7 @@ import { BlockCache, bytesOfBlock, CACHE_BYTES } from "../matrix/cache.ts";
 import { refuseNegatives } from "../matrix/value-kind.ts";
 import { makeUnique } from "../names.ts";
 import type { Sample } from "../sample.ts";
+import type { Table } from "../table/table.ts";
 import { type MergedGenes, mergeGenes } from "./genes.ts";
 import { distinctSampleNames } from "./sample-names.ts";
 import { settleValueKind, VALUE_KINDS } from "./values.ts";
@@ -184,6 +185,7 @@ export async function mergeSamples(
   samples: readonly Sample[],
   options: ReadOptions,
   monitor: Monitor,
+  orthologs?: Table,
 ): Promise<Omit<Dataset, "close">> {
   for (const sample of samples) checkNotEmpty(sample);
   checkLimit(
@@ -194,7 +196,7 @@ export async function mergeSamples(
   const sampleNames = distinctSampleNames(samples);
   const { valueKind, notices: valueNotices } = settleValueKind(samples, options.values);
   const keep = options.genes ?? "intersection";
-  const genes = samples.length > 1 ? mergeGenes(samples, keep) : undefined;
+  const genes = samples.length > 1 ? mergeGenes(samples, keep, orthologs) : undefined;
   const notices = [
     ...samples.flatMap((sample) => sample.notices ?? []),
     ...valueNotices,

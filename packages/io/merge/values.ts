@@ -9,11 +9,15 @@ export const VALUE_KINDS: readonly ValueKind[] = ["counts", "log", "scaled"];
 const WORDS: Record<ValueKind, string> = { counts: "counts", log: "log values", scaled: "scaled values" };
 
 const REMARKS: Partial<Record<ValueLook, string>> = {
-  linear: "The values are not whole numbers, but too large to be logarithms, so they are treated as counts.",
+  linear:
+    "The values are not whole numbers, but too large or too close to whole numbers to be logarithms, so they are treated as counts.",
   log: "The values look log-normalised and will not be normalised again. Methods that need counts cannot run.",
   scaled:
     "The values look scaled (some are negative). Methods that need counts or values that are never negative, such as LIGER and scINSIGHT, cannot run.",
 };
+
+export const isValueRemark = (notice: string) =>
+  Object.values(REMARKS).some((remark) => notice.startsWith(remark));
 
 /** What the samples' values are. They must agree, since a difference would pass for a batch effect. */
 export function settleValueKind(

@@ -8,6 +8,7 @@ import type { Sample } from "../sample.ts";
 import type { Source } from "../source.ts";
 import { dateNotices } from "../table/names.ts";
 import { ORIENTATIONS, type Orientation, orientationChoice } from "../table/orientation.ts";
+import { isAlevinMatrix, readAlevinMatrix } from "./alevin.ts";
 import { EntryCollector } from "./collect.ts";
 import type { MtxGroup } from "./group.ts";
 import { cellsOfList, genesOfList, type List, readList } from "./lists.ts";
@@ -20,7 +21,7 @@ const USUAL_NAMES = { barcodes: "barcodes.tsv", genes: "features.tsv or genes.ts
 
 function chooseList(
   matrix: Source,
-  header: MtxHeader,
+  header: MtxHeader | undefined,
   sources: readonly Source[],
   what: keyof typeof USUAL_NAMES,
 ): List {
@@ -33,7 +34,7 @@ function chooseList(
   }
   const lists = sources.map(readList);
   const [list = lists[0], ...others] = lists.filter(
-    ({ length }) => length === header.rows || length === header.cols,
+    ({ length }) => !header || length === header.rows || length === header.cols,
   );
   const isSame = (other: List) =>
     other.length === list.length && other.columns[0].every((name, i) => name === list.columns[0][i]);
@@ -104,12 +105,14 @@ export async function readMtxSample(
       ),
     );
   }
-  const header = readMtxHeader(matrix);
+  const header = isAlevinMatrix(file) ? undefined : readMtxHeader(matrix);
   const cellList = chooseList(matrix, header, lists.cells, "barcodes");
   const geneList = chooseList(matrix, header, lists.genes, "genes");
-  const orientation = orient(file, header, cellList, geneList, options.orientation);
+  const orientation = header
+    ? orient(file, header, cellList, geneList, options.orientation)
+    : "cells-by-genes";
   checkShape(file, cellList.length, geneList.length);
-  if (header.rows === header.cols) {
+  if (header && header.rows === header.cols) {
     choices.push(orientationChoice(orientation));
     if (!options.orientation)
       notices.push(
@@ -132,15 +135,13 @@ export async function readMtxSample(
   const place = { file, cellNames: cells.cellNames, geneNames: genes.geneNames };
   const rowsAre = orientation === "genes-by-cells" ? "genes" : "cells";
   const collector = new EntryCollector(place, rowsAre, cellList.length, genes.geneNames.length);
-  notices.push(
-    ...(await readMtxEntries(matrix, header, collector, monitor)),
-    ...dateNotices(geneList.file, genes.geneNames),
-  );
+  if (header) notices.push(...(await readMtxEntries(matrix, header, collector, monitor)));
+  notices.push(...dateNotices(geneList.file, genes.geneNames));
   return {
     name: group.name,
     files: [file, cellList.file, geneList.file],
-    format: rowsAre === "genes" ? "10x mtx" : "mtx",
-    matrix: collector.finish(),
+    format: header ? (rowsAre === "genes" ? "10x mtx" : "mtx") : "alevin",
+    matrix: header ? collector.finish() : await readAlevinMatrix(matrix, place, geneList.length, monitor),
     ...cells,
     ...genes,
     choices,

@@ -22,7 +22,7 @@ export interface Layer {
 const LOOKS: readonly ValueLook[] = ["whole", "log", "linear", "scaled", "empty"];
 
 function rankOf({ name, matrix }: Layer): number {
-  const isCounts = /(^|\/)(raw[._]?)?counts?$/i.test(name);
+  const isCounts = /(^|\/)((raw[._]?)?counts?(\.gene.expression)?|raw\.?data)$/i.test(name);
   if (!matrix) return isCounts ? 0 : Number.POSITIVE_INFINITY;
   const look = lookOfRMatrix(matrix);
   // Estimated counts, as from Salmon or RSEM, need not be whole.
@@ -33,7 +33,7 @@ export function noMatrix(file: string, holds: string): InputError {
   return new InputError({
     code: "no-matrix",
     message: `${file} holds ${holds}, but no expression matrix that can be read.`,
-    hint: "Open a file with a Seurat object (version 3 or later), a SingleCellExperiment, or a matrix or data frame of counts.",
+    hint: "Open a file with a Seurat object (version 3 or later), a SingleCellExperiment, a liger object, or a matrix or data frame of counts.",
   });
 }
 

@@ -3,7 +3,7 @@
 import { takeRowsOf, textsOfColumn } from "../columns.ts";
 import type { Column } from "../dataset.ts";
 import { positionsByName } from "../names.ts";
-import { looksLikeGenes } from "../table/names.ts";
+import { isSummaryOfGenes, looksLikeCells, looksLikeGenes } from "../table/names.ts";
 import { columnOfVector, columnsOfFrame, frameOf } from "./frame.ts";
 import { lookOfRMatrix } from "./matrix.ts";
 import { type PlainMatrix, shapeOf } from "./plain.ts";
@@ -46,6 +46,21 @@ function fitsWith(a: PlainMatrix, b: PlainMatrix): boolean {
   );
 }
 
+const FEWEST_CELLS = 20;
+
+/** A table about the genes, such as a profile or the means of clusters. A very small sample is stored like the rest. */
+function isSummary(largest: PlainMatrix, other: PlainMatrix): boolean {
+  const { cellNames = [], format, matrix } = other;
+  if (isSummaryOfGenes(cellNames)) return true;
+  const { cells } = shapeOf(other);
+  if (cells >= FEWEST_CELLS || 5 * cells > shapeOf(largest).cells || looksLikeCells(cellNames)) return false;
+  return (
+    format !== largest.format ||
+    matrix.storage.form !== largest.matrix.storage.form ||
+    lookOfRMatrix(matrix) !== lookOfRMatrix(largest.matrix)
+  );
+}
+
 /** Simulated samples may all number their cells alike, so equal names alone do not make two matrices one sample. */
 function areFormsOfOneSample(a: MatrixMember, b: MatrixMember): boolean {
   const [first, second] = [a.plain.cellNames, b.plain.cellNames];
@@ -72,7 +87,8 @@ export function groupBySample(matrices: readonly MatrixMember[]): MatrixMember[]
   const largest = matrices.reduce((best, next) => (weight(next) > weight(best) ? next : best));
   const groups: MatrixMember[][] = [];
   for (const member of matrices.filter(
-    (other) => other === largest || fitsWith(largest.plain, other.plain),
+    (other) =>
+      other === largest || (fitsWith(largest.plain, other.plain) && !isSummary(largest.plain, other.plain)),
   )) {
     const group = groups.find(([first]) => areFormsOfOneSample(first, member));
     if (group) group.push(member);

@@ -11,6 +11,7 @@ import type { Table } from "../table/table.ts";
 import { isExperiment, readExperiment } from "./experiment.ts";
 import { columnsOfFrame, type Frame, frameOf } from "./frame.ts";
 import { chooseLayer, noMatrix } from "./layers.ts";
+import { isLiger, ligerSampleNames, readLiger } from "./liger.ts";
 import { annotationsFor, groupBySample, type MatrixMember, type Member, membersOf } from "./members.ts";
 import { parseRData } from "./parse.ts";
 import { plainMatrixOf, readPlain } from "./plain.ts";
@@ -106,11 +107,20 @@ export async function readRInput(source: Source, options: ReadOptions, monitor: 
   );
   checkLimit(file, "rObjects", members.length);
   const objects = members.filter(
-    ({ value }) => isSeurat(value) || isSeuratAssay(value) || isExperiment(value),
+    ({ value }) => isSeurat(value) || isSeuratAssay(value) || isExperiment(value) || isLiger(value),
   );
   let found: Found[] = [];
   let used = new Set(objects.map(({ path }) => path));
-  for (const member of objects) {
+  for (const member of objects.filter(({ value }) => isLiger(value))) {
+    for (const name of ligerSampleNames(member.value)) {
+      const part = { ...member, path: [...member.path, name] };
+      found.push({
+        member: part,
+        sample: await readLiger(`${file} (${name})`, member.value, name, options, monitor),
+      });
+    }
+  }
+  for (const member of objects.filter(({ value }) => !isLiger(value))) {
     const read = isExperiment(member.value) ? readExperiment : readSeurat;
     const label = objects.length > 1 ? `${file} (${labelOf(member)})` : file;
     found.push({ member, sample: await read(label, member.value, options, monitor) });

@@ -1,5 +1,6 @@
+import { formatCount } from "#compute/errors.ts";
 import { factorOf } from "#compute/factor.ts";
-import { indicesWhere } from "#compute/indices.ts";
+import { indicesWhere, joinIndices } from "#compute/indices.ts";
 import type { Monitor } from "#compute/job.ts";
 import { blocksOf, type Csr, type SparseMatrix } from "#compute/sparse.ts";
 import { takeColumn, takeRowsOf, textAt } from "../columns.ts";
@@ -29,9 +30,13 @@ interface SeuratLayer extends Layer {
   readonly cellNames: readonly string[];
   /** Several where version 5 has split the layer by sample. */
   readonly parts: readonly Part[];
+  /** The layers of the same kind that hold other features, such as antibodies. */
+  readonly otherTypes?: readonly (readonly Part[])[];
 }
 
 const LAYER_STEM = /^(counts|data|scale\.data)(\.|$)/;
+
+const OTHER_TYPE = /\.(\w+.Capture|Peaks|Custom)(\.|$)/i;
 
 export const isSeurat = (value: RValue) =>
   slot(value, "assays").type === "list" && value.attributes.has("meta.data");
@@ -70,6 +75,44 @@ function membership(file: string, assay: RValue, axis: "features" | "cells") {
   return { names: rowNames, of };
 }
 
+function shareFeatures(a: Part, b: Part): boolean {
+  const known = new Set(a.features);
+  return (
+    2 * b.features.filter((feature) => known.has(feature)).length > Math.min(known.size, b.features.length)
+  );
+}
+
+/**
+ * Parts with different cells are a split by sample. Parts that share cells, such as "counts.Gene Expression.1" and
+ * "counts.Antibody Capture.1", each join those that have their features. Gene expression comes first.
+ */
+function groupByFeatureType(parts: readonly Part[]): Part[][] {
+  const areDisjoint = (some: readonly Part[]) => {
+    const cells = joinIndices(some.map((part) => part.cells));
+    return new Set(cells).size === cells.length;
+  };
+  if (areDisjoint(parts)) return [[...parts]];
+  const groups: Part[][] = [];
+  for (const part of parts) {
+    const group = groups.find((others) => shareFeatures(others[0], part) && areDisjoint([...others, part]));
+    if (group) group.push(part);
+    else groups.push([part]);
+  }
+  const isOther = (group: readonly Part[]) => Number(group.some(({ name }) => OTHER_TYPE.test(name)));
+  return groups.sort((a, b) => isOther(a) - isOther(b) || b[0].features.length - a[0].features.length);
+}
+
+/** What the parts' names begin with, if that tells them from the other groups. */
+function nameOfGroup(group: readonly Part[], groups: readonly (readonly Part[])[]): string {
+  const startOf = (parts: readonly Part[]) => {
+    const [first, ...rest] = parts.map(({ name }) => name.split("."));
+    const end = first.findIndex((word, at) => rest.some((words) => words[at] !== word));
+    return first.slice(0, end < 0 ? undefined : end).join(".");
+  };
+  const start = startOf(group);
+  return groups.some((other) => other !== group && startOf(other) === start) ? group[0].name : start;
+}
+
 function listedLayers(file: string, assay: RValue) {
   const stored = entriesOf(slot(assay, "layers"));
   if (stored.length === 0) return [];
@@ -87,14 +130,15 @@ function listedLayers(file: string, assay: RValue) {
     byStem.set(stem, [...(byStem.get(stem) ?? []), part]);
   }
   return [...byStem].flatMap(([stem, parts]) => {
-    const allCells = parts.flatMap((part) => [...part.cells]);
-    // Layers that share cells, such as "counts.Gene Expression" and "counts.Antibody Capture", are no split.
-    const groups = new Set(allCells).size === allCells.length ? [parts] : parts.map((part) => [part]);
+    const groups = groupByFeatureType(parts);
     return groups.map((group) => ({
-      name: groups.length === 1 ? stem : group[0].name,
+      name: groups.length === 1 ? stem : nameOfGroup(group, groups),
       featureNames: features.names,
       cellNames: cells.names,
       parts: group,
+      otherTypes: groups.filter(
+        (other) => !other.some((part) => shareFeatures(part, group[0])) && other !== group,
+      ),
     }));
   });
 }
@@ -159,7 +203,9 @@ async function readLayer(file: string, layer: SeuratLayer, monitor: Monitor) {
       builder.add(genes[block.columns[entry]], block.values[entry]);
     builder.endRow();
   }
-  const split = factorOf(Array.from(cells, (cell) => rowOfCell[cell].part.replace(LAYER_STEM, "")));
+  const ownName = `${layer.name.slice(layer.name.indexOf("/") + 1)}.`;
+  const sampleOf = (part: string) => part.replace(part.startsWith(ownName) ? ownName : LAYER_STEM, "");
+  const split = factorOf(Array.from(cells, (cell) => sampleOf(rowOfCell[cell].part)));
   return { matrix: builder.finish(), features, cells, split };
 }
 
@@ -233,6 +279,21 @@ export async function readSeurat(
   if (layer.parts.some((part) => part.features.length < features.length)) {
     notices.push(
       `${file}: the parts of ${layer.name} differ in their genes. A gene that a part lacks counts as 0 there.`,
+    );
+  }
+  const leftOutTypes = (layer.otherTypes ?? []).map((parts) => {
+    const count = new Set(joinIndices(parts.map((part) => part.features))).size;
+    return `${formatCount(count)} ${nameOfGroup(parts, []).replace(LAYER_STEM, "")}`;
+  });
+  if (leftOutTypes.length > 0) {
+    notices.push(
+      `${file}: only the ${formatCount(features.length)} features of ${layer.name} are analysed; left out: ${leftOutTypes.join(", ")}.`,
+    );
+  }
+  const allCells = isSeurat(object) ? frameOf(file, slot(object, "meta.data"))?.rows : layer.cellNames.length;
+  if (allCells !== undefined && cells.length < allCells) {
+    notices.push(
+      `${file}: ${layer.name} has only ${formatCount(cells.length)} of the object's ${formatCount(allCells)} cells. The others are left out.`,
     );
   }
   return { format: "Seurat object", matrix, cellNames, ...genes, obs, obsm, ...about, notices };

@@ -36,6 +36,10 @@ const MEASUREMENT_WORD =
 const STATISTIC =
   /^(p[-_. ]?(val(ue)?|adj)|q[-_. ]?val|fdr$|(avg_)?log2?[-_. ]?f(c|old)|pct\.[12]$|baseMean)/i;
 
+/** Of a table with a row per gene: a profile, loadings, or a ranking of variable genes. */
+const SUMMARY =
+  /^(est|counts?|totals?|means?|avg\w*|average|var(iance)?(\.\w+)?|sd|dispersions?(_norm)?|score|rank|weight|frac(tion)?|prop(ortion)?|(pc|ic|lv|dim|factor|comp|topic|nmf)[-_. ]?\d+)$/i;
+
 export const isStatisticHeading = (name: string) => STATISTIC.test(name);
 export const isGeneId = (name: string) => GENE_ID.test(name);
 export const isBarcode = (name: string) => BARCODE.test(name);
@@ -66,6 +70,11 @@ export function looksLikeGenes(names: readonly string[]): boolean {
 
 export function looksLikeCells(names: readonly string[]): boolean {
   return shareOf(names, (name) => BARCODE.test(name) || CELL_NAME.test(name)) >= 0.5;
+}
+
+/** Whether what was taken for the names of cells are the headings of a table about genes. */
+export function isSummaryOfGenes(names: readonly string[]): boolean {
+  return names.length > 1 && shareOf(names, (name) => SUMMARY.test(name) || STATISTIC.test(name)) > 0.5;
 }
 
 /** 1 for genes, −1 for cells, 0 if the names do not show it. */

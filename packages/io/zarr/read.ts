@@ -2,6 +2,7 @@ import { InputError, quoteList } from "#compute/errors.ts";
 import { compareCodePoints } from "#compute/factor.ts";
 import type { Monitor } from "#compute/job.ts";
 import type { ReadOptions } from "../dataset.ts";
+import { isMuData, readMuData } from "../h5ad/mudata.ts";
 import { isAnnData, readAnnData } from "../h5ad/read.ts";
 import type { Sample } from "../sample.ts";
 import { childPath, type TreeNode } from "../tree/node.ts";
@@ -38,9 +39,10 @@ export async function readZarrSample(
 ): Promise<Sample> {
   const root = openTree(store);
   if (root.kind === "group" && isAnnData(root)) return readAnnData(root, "AnnData (Zarr)", options, monitor);
+  if (root.kind === "group" && isMuData(root)) return readMuData(root, "MuData (Zarr)", options, monitor);
   throw new InputError({
     code: "unknown-zarr",
-    message: `${store.path} is a Zarr store, but not AnnData. It holds ${root.kind === "group" ? quoteList(root.names) || "nothing" : "one array"}.`,
+    message: `${store.path} is a Zarr store, but not AnnData or MuData. It holds ${root.kind === "group" ? quoteList(root.names) || "nothing" : "one array"}.`,
     hint: "Open the folder that holds X, obs and var.",
   });
 }

@@ -149,7 +149,7 @@ export async function grow(
 ): Promise<Project> {
   const { source } = project;
   const oldCells = source.cellNames.length;
-  const appended = await appendSamples(source, drop.samples, read, monitor);
+  const appended = await appendSamples(source, drop.samples, read, monitor, drop.orthologs);
   const grown = { ...appended, obs: new Map(appended.obs) };
   const roles = nameSamples(project, grown);
   fillFromTables(grown, project.tables, oldCells, [roles.sample ?? roles.batch ?? ""]);

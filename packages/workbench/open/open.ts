@@ -8,6 +8,7 @@ import { selectBackend } from "../platform/backends.ts";
 import type { Project } from "../project/project.ts";
 import type { Roles } from "../project/roles.ts";
 import { hasBatchesOrRuns, isSavedProject, projectOfDataset } from "../saved/restore.ts";
+import { checkBatches } from "./batches.ts";
 import { grow } from "./grow.ts";
 import { joinTables } from "./metadata.ts";
 
@@ -37,7 +38,8 @@ async function projectOfDrop(
   const { read = {}, asSamples } = options;
   const saved = asSamples ? undefined : projectAmong(drop.samples);
   if (!saved) {
-    const project = projectOfDataset(await datasetOfDrop(drop, read, monitor), backend);
+    const dataset = await checkBatches(await datasetOfDrop(drop, read, monitor), options, monitor);
+    const project = projectOfDataset(dataset, backend);
     project.tables.push(...drop.tables);
     return project;
   }

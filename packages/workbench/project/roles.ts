@@ -79,15 +79,26 @@ export function isGrouping(column: Column): boolean {
   return groups > 1 && groups * MIN_CELLS_PER_GROUP <= factor.codes.length;
 }
 
-function guessColumn(columns: Columns, role: SingleRole): string | undefined {
+function guessColumn(
+  columns: Columns,
+  role: SingleRole,
+  mayHaveGaps = role === "condition" || role === "label",
+): string | undefined {
   for (const pattern of NAME_PATTERNS[role]) {
     for (const [name, column] of columns) {
       if (!pattern.test(name.toLowerCase().replace(/[^a-z0-9]/g, "")) || !isGrouping(column)) continue;
-      const mayHaveGaps = role === "condition" || role === "label";
       if (mayHaveGaps || !factorOfColumn(column).codes.includes(-1)) return name;
     }
   }
   return undefined;
+}
+
+/** Describes the column that would have been guessed as the batch, were it not for its missing values. */
+export function batchColumnWithGaps(columns: Columns): string | undefined {
+  const name = guessColumn(columns, "batch", true);
+  if (name === undefined) return undefined;
+  const missing = factorOfColumn(requireColumn(columns, name)).codes.filter((code) => code < 0).length;
+  return missing > 0 ? `the column "${name}", which has no value for ${missing} of the cells` : undefined;
 }
 
 /** Guesses from the columns' names. Merged samples are one batch each. */
@@ -146,6 +157,15 @@ export function requireBatches(
   batch: Factor,
 ): void {
   if (batch.levels.length > 1) return;
+  const gaps = name === undefined && batchColumnWithGaps(columns);
+  if (gaps) {
+    throw new InputError({
+      code: "missing-batch",
+      message: `${task} needs each cell's batch, and cannot take it from ${gaps}.`,
+      hint: "Fill in those values, remove those cells, or choose another batch column.",
+      remedies: [{ option: "batch" }],
+    });
+  }
   const candidates = [...columns].filter(([, column]) => isGrouping(column)).map(([candidate]) => candidate);
   const found =
     name === undefined

@@ -44,7 +44,7 @@ describe("things that are not samples", () => {
     };
     const dataset = await open(files);
     expect(rowsOf(dataset.matrix)).toEqual(full);
-    expect(dataset.notices[0]).toContain('"a" is left out');
+    expect(dataset.notices.join()).toContain('"a" is left out');
     expect((await open(files, { copies: "keep" })).samples).toHaveLength(2);
   });
 

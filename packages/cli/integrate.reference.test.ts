@@ -39,7 +39,7 @@ it("separates control and stimulated cells before, mixes them after, and saves a
   const found = JSON.parse(
     execFileSync("/usr/bin/python3", ["-W", "ignore", "-c", JUDGE, input, out], { encoding: "utf8" }),
   );
-  expect(found).toMatchObject({ same: true, version: 1, theta: 2, loadings: [9015, 20] });
+  expect(found).toMatchObject({ same: true, version: 2, theta: 2, loadings: [9015, 20] });
   expect(found.columns).toEqual([
     "batch",
     "condition",

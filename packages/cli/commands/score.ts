@@ -5,7 +5,7 @@ import { InputError } from "#compute/errors.ts";
 import type { JobOptions, Project } from "#workbench/project/project.ts";
 import { integrate } from "#workbench/runs/integrate.ts";
 import { uncorrectedFor } from "#workbench/runs/uncorrected.ts";
-import { adoptRun, scorableEmbeddings, scoreRun } from "#workbench/score/score.ts";
+import { adoptRun, scorableEmbeddings, scorableRuns, scoreRun } from "#workbench/score/score.ts";
 import { scoreboard } from "#workbench/score/scoreboard.ts";
 import { printMetrics, printRanking, rowAsJson, tellOutOfDate } from "../board-output.ts";
 import {
@@ -47,7 +47,7 @@ async function run(path: string, flags: ScoreFlags, terminal: Terminal): Promise
   parseParameters("Scoring", metricParameters, parameters.own);
   await withProject([path], flags, terminal, async (project) => {
     await prepare(project, parameters, terminal);
-    const keys = flags.embedding ?? [...project.runs.map(({ name }) => name), ...scorableEmbeddings(project)];
+    const keys = flags.embedding ?? [...scorableRuns(project), ...scorableEmbeddings(project)];
     if (keys.length === 0) {
       throw new InputError({
         code: "no-embedding",
@@ -66,7 +66,7 @@ async function run(path: string, flags: ScoreFlags, terminal: Terminal): Promise
     for (const name of names) await scoreRun(project, name, { ...options, parameters: parameters.own });
 
     const board = scoreboard(project, names);
-    tellOutOfDate(board, terminal);
+    tellOutOfDate(flags.embedding ? board : scoreboard(project), terminal);
     if (flags.json) {
       const { batch = null, label = null } = project.roles;
       const rows = [...board.rows].sort((a, b) => names.indexOf(a.name) - names.indexOf(b.name));

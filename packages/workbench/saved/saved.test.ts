@@ -1,12 +1,11 @@
 import { expect, it } from "vitest";
 import { range } from "#compute/indices.ts";
 import { rowRange, takeColumns } from "#compute/matrix.ts";
-import { MemorySink } from "#io/sink.ts";
-import { sourceOfBytes } from "#io/source.ts";
 import { testJob } from "#testing/job.ts";
 import { smallDataset } from "#testing/method-input.ts";
 import { randomMatrix } from "#testing/plain-primitives.ts";
 import { changeFit } from "#testing/runs.ts";
+import { savedSource } from "#testing/studies.ts";
 import { openProject } from "../open/open.ts";
 import { Project } from "../project/project.ts";
 import { subsetDataset } from "../project/subset.ts";
@@ -14,7 +13,7 @@ import { putSetting, SETTING } from "../results/settings.ts";
 import { importEmbedding, integrate } from "../runs/integrate.ts";
 import { scoreRun } from "../score/score.ts";
 import { projectOfDataset } from "./restore.ts";
-import { datasetOfProject, saveProject } from "./save.ts";
+import { datasetOfProject } from "./save.ts";
 
 const { backend, random } = await testJob();
 const expression = randomMatrix(random, 360, 3);
@@ -36,11 +35,7 @@ changeFit(project, "Å run =1", {
 });
 
 async function reopened(original, options) {
-  const sink = new MemorySink();
-  await saveProject(original, sink, options);
-  return openProject([sourceOfBytes("p.h5ad", new Uint8Array(await sink.toBlob().arrayBuffer()))], {
-    backend,
-  });
+  return openProject([await savedSource(original, options)], { backend });
 }
 
 const comparable = ({ corrected, ...run }) => ({ ...run, supervised: Boolean(run.supervised) });

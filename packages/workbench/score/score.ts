@@ -7,6 +7,7 @@ import { factorOfCodes, takeFactor } from "#compute/factor.ts";
 import type { Job } from "#compute/job.ts";
 import { takeRows } from "#compute/matrix.ts";
 import type { Project } from "../project/project.ts";
+import { coveredRows } from "../project/subset.ts";
 import type { Inputs } from "../results/inputs.ts";
 import { toJsonRecord } from "../results/json.ts";
 import { type PendingRun, runOfEmbedding } from "../runs/integrate.ts";
@@ -145,4 +146,11 @@ export function scorableEmbeddings({ dataset }: Project): string[] {
         cols > 2 && !/umap|tsne|spatial|draw_graph/i.test(key) && data.every(Number.isFinite),
     )
     .map(([key]) => key);
+}
+
+/** The names of the runs that cover every cell. */
+export function scorableRuns({ runs }: Project): string[] {
+  return runs
+    .filter(({ embedding }) => coveredRows(embedding).length === embedding.rows)
+    .map(({ name }) => name);
 }

@@ -1,5 +1,6 @@
 import { useMemo } from "react";
 import type { ScpopRow } from "#analysis/metrics/scpop.ts";
+import { quoteList } from "#compute/errors.ts";
 import type { BoardRow } from "#workbench/score/board-row.ts";
 import type { Scoreboard } from "#workbench/score/scoreboard.ts";
 import type { Standings } from "../../features/comparison/compare.engine.ts";
@@ -125,7 +126,7 @@ export function ScoreboardCard({
     estimated
       ? `Estimates on ${scope}, from cell types found in each batch alone.`
       : `Scored on ${scope}, against your labels.`,
-    project.roles.covariates && `Mixing is across the batches and ${project.roles.covariates.join(", ")}.`,
+    project.roles.covariates && `Mixing is across the batches and ${quoteList(project.roles.covariates)}.`,
     unscored.length > 0 && `Not scored yet: ${unscored.join(", ")}.`,
   ];
   const action = selected ? (

@@ -93,7 +93,7 @@ function Results({ run, columns }: { run: RunSummary; columns: ExploreColumns })
       <Section title="Report">
         <p className="muted small">
           One HTML file with the figures on this page, the scoreboard, a methods paragraph with citations, and
-          the command that reproduces the result. It opens in any browser, without a network.
+          the commands that make each run again. It opens in any browser, without a network.
         </p>
         {unscored.length > 0 && (
           <Switch

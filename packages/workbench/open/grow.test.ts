@@ -88,6 +88,24 @@ it("a single sample becomes the first of two batches", async () => {
   ]);
 });
 
+it("the first treated sample gives a column the role of the condition", async () => {
+  const [control, treated] = await Promise.all(
+    ["ctrl", "stim"].map((condition, at) =>
+      h5adSourceOf(
+        `${condition}.h5ad`,
+        withColumn(
+          samples[at],
+          "condition",
+          samples[at].cellNames.map(() => condition),
+        ),
+      ),
+    ),
+  );
+  const project = await openProject([control], { backend });
+  expect(project.roles.condition).toBeUndefined();
+  expect((await addSamples(project, [treated])).roles.condition).toBe("condition");
+});
+
 it("a new sample may join an old batch, and is still a sample of its own", async () => {
   const ofDonors = (sample, donor) =>
     withColumn(

@@ -11,7 +11,7 @@ import type { Source } from "#io/source.ts";
 import type { Table } from "#io/table/table.ts";
 import { columnOfFactor } from "../project/columns.ts";
 import { Project } from "../project/project.ts";
-import { playedRoles, type Roles } from "../project/roles.ts";
+import { guessRoles, playedRoles, type Roles } from "../project/roles.ts";
 import { freeName } from "../runs/run.ts";
 import { RUN } from "../runs/run-kind.ts";
 import { carryResults, carryRoles } from "./carry.ts";
@@ -112,6 +112,15 @@ function fillRoles(grown: Grown, { sample, batch, covariates = [] }: Roles, oldC
   });
 }
 
+/** A column tells conditions apart only once there are two, which may be with the new sample. */
+function newlyGuessed({ source, roles }: Project, larger: Project): Roles {
+  const [before, after] = [source, larger.source].map(guessRoles);
+  const open = (["condition", "label"] as const).filter(
+    (role) => (roles[role] ?? before[role]) === undefined,
+  );
+  return Object.fromEntries(open.map((role) => [role, after[role]]));
+}
+
 function describeGaps(project: Project, oldCells: number): string[] {
   const { source, roles } = project;
   const placeholders = (PLACEHOLDERS.of(project) ?? []).filter(({ column, level }) => {
@@ -163,7 +172,7 @@ export async function grow(
     larger,
     Int32Array.from(grown.cellNames, (_, cell) => (cell < oldCells ? cell : -1)),
   );
-  carryRoles(roles, larger, { notice });
+  carryRoles({ ...roles, ...newlyGuessed(project, larger) }, larger, { notice });
   if (placeholders.length > 0)
     PLACEHOLDERS.set(larger, [...(PLACEHOLDERS.of(project) ?? []), ...placeholders]);
   larger.tables.push(...project.tables);

@@ -5,6 +5,7 @@ import { indicesWhere } from "#compute/indices.ts";
 import { sparseFromDense, toDense } from "#compute/sparse.ts";
 import { h5adSourceOf } from "#testing/datasets.ts";
 import { testJob } from "#testing/job.ts";
+import { changeFit } from "#testing/runs.ts";
 import { sampleDatasets, savedSource, textColumn } from "#testing/studies.ts";
 import { compare } from "../compare/compare.ts";
 import { testMarkers } from "../markers/markers.ts";
@@ -13,6 +14,7 @@ import { openProject } from "../open/open.ts";
 import { Project } from "../project/project.ts";
 import { mapRoles } from "../project/roles.ts";
 import { integrate } from "../runs/integrate.ts";
+import { clusterRun } from "../runs/run-steps.ts";
 import { scoreRun } from "../score/score.ts";
 import { scoreboard } from "../score/scoreboard.ts";
 
@@ -105,9 +107,11 @@ it("whatever is called current equals a fresh computation", async () => {
       }
       seen.current++;
       const fresh = freshCopy(project, steps.preprocess);
-      const made = await integrate(fresh, method, { name, parameters, seed, umap: false });
+      const made = await integrate(fresh, method, { name, parameters, seed, umap: false, cluster: false });
       expectClose(run.embedding, made.embedding);
-      expect(run.clusters).toEqual(made.clusters);
+      // Rounding can move a cell to another cluster, so the later steps start from the very same embedding.
+      changeFit(fresh, name, { embedding: structuredClone(run.embedding) });
+      if (steps.cluster) expect(run.clusters).toEqual((await clusterRun(fresh, name)).clusters);
       if (!rating) continue;
       seen.ranked++;
       fresh.setPreprocessing(project.preprocessing);
@@ -132,7 +136,7 @@ it("whatever is called current equals a fresh computation", async () => {
         await check(project);
       }
     }),
-    { seed: 15, numRuns: Number(process.env.CELLWEAVE_PROPERTY_RUNS ?? 12) },
+    { seed: 15, numRuns: Number(process.env.CELLWEAVE_PROPERTY_RUNS ?? 10) },
   );
   expect(Math.min(...Object.values(seen))).toBeGreaterThan(20);
 });

@@ -163,6 +163,16 @@ it("clustering again keeps a run's rating, and drops the metrics of its old clus
   expect([scores.rating, scores.scpop.ariLabel]).toEqual([rating, undefined]);
 });
 
+it("a run that takes another's name is clustered on its own graph", async () => {
+  const [project, other] = [fresh(), fresh()];
+  await integrate(project, "uncorrected", { name: "mine", umap: false });
+  const [second, alone] = [
+    await integrate(project, "harmony", { name: "mine", umap: false }),
+    await integrate(other, "harmony", { name: "mine", umap: false }),
+  ];
+  expect(second.clusters).toEqual(alone.clusters);
+});
+
 it("a marker table is reused only while its columns are the same", async () => {
   const project = fresh();
   const test = { groupBy: ["cell_type"] };

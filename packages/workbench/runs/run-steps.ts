@@ -9,6 +9,7 @@ import { InputError } from "#compute/errors.ts";
 import type { Job } from "#compute/job.ts";
 import type { Matrix } from "#compute/matrix.ts";
 import type { JobOptions, Project } from "../project/project.ts";
+import { fingerprintOfEmbedding } from "../results/fingerprint.ts";
 import type { Kind, Result } from "../results/kind.ts";
 import { collectNotices } from "../results/notices.ts";
 import type { LayoutKind, Run } from "./run.ts";
@@ -34,11 +35,13 @@ export function makeClusters(
   const { seed } = job.random;
   const [quiet] = collectNotices(job, run.notices);
   return results.make(CLUSTERS, { name: run.name, parameters, seed }, quiet, async (inputs, job) => {
-    const request = { parameters: { run: run.name, k, pruneSnn }, seed };
-    const graph = await results.obtain(GRAPH, request, job, (inputs, job) =>
-      embeddingGraph(inputs.embedding(run), parameters, { ...job, random: job.random.fork("graph") }),
+    const embedding = inputs.embedding(run);
+    // Not by the run's name, which until this run is in the project may be an earlier run's.
+    const request = { parameters: { embedding: fingerprintOfEmbedding(embedding), k, pruneSnn }, seed };
+    const graph = await results.obtain(GRAPH, request, job, (_, job) =>
+      embeddingGraph(embedding, parameters, { ...job, random: job.random.fork("graph") }),
     );
-    return clusterGraph(inputs.use(graph), parameters, { ...job, random: job.random.fork("cluster") });
+    return clusterGraph(graph.value, parameters, { ...job, random: job.random.fork("cluster") });
   });
 }
 

@@ -51,8 +51,7 @@ test("the interferon response is found, named and taken away", async ({ app, pag
     await app.choose("Compare", "condition, within each group");
     await app.button("Find markers").click();
     await app.settled();
-    await app.choose("Group", "stimulated in 0");
-    await app.settled();
+    await expect(app.button("stimulated in 0 Group")).toBeVisible();
     expect((await genes.allInnerTexts()).slice(0, 5)).toEqual(expect.arrayContaining(["ISG15", "IFIT3"]));
     await genes.getByText("ISG15").click();
     await expect(page.getByRole("img", { name: /^ISG15, from 0 to/ })).toBeVisible();

@@ -134,6 +134,26 @@ test("the lesson on Harmony mixes a little more each round, and shows where it g
   await expect(app.region("Recent projects")).not.toContainText("lesson-close-batches");
 });
 
+test("the lesson on replicates shows what it says", async ({ app, page }) => {
+  const { next, finish, card } = await begin(app, "replicates");
+  const quoted = async (pattern: RegExp) => pattern.exec(await card.innerText()).slice(1);
+  await next("Explore");
+  expect(Number((await quoted(/finds (\d+) significant/))[0])).toBeGreaterThan(100);
+  await expect(page.getByRole("img", { name: /^Volcano of treated in/ })).toBeVisible();
+  await next("Differential");
+  const [gene, type] = await quoted(/was (\w+) in (\w+),/);
+  await expect(page.getByRole("img", { name: `${gene} in each sample` })).toContainText(`${gene} in ${type}`);
+  await next("Differential");
+  expect(Number((await quoted(/it finds (\d+)/))[0])).toBeLessThan(5);
+  const [onCells, onSamples] = await next("Differential");
+  expect(onCells).toBeGreaterThan(50);
+  expect(onSamples).toBeLessThan(12);
+  await next("Differential");
+  expect(Number((await quoted(/finds (\d+) changes/))[0])).toBeGreaterThan(100);
+  await expect(app.region("No valid test exists without replicates")).toBeVisible();
+  await finish();
+});
+
 test("the lessons on metrics and over-correction show what they say", async ({ app, page }) => {
   await test.step("metrics", async () => {
     const { next, finish, card } = await begin(app, "metrics");

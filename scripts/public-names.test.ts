@@ -81,6 +81,22 @@ it("has the promised fields in JSON", async () => {
   const advise = await json("advise", ...data, "--param", "repeats=1");
   const score = await json("score", ...data, "--embedding", "harmony");
   const compare = await json("compare", ...data, "--methods", "none", "--no-umap", "--out", at("out.h5ad"));
+  await cellweave(
+    "simulate",
+    "--cells",
+    "400",
+    "--genes",
+    "100",
+    "--param",
+    "donors=4",
+    "--param",
+    "types=2",
+    "--param",
+    "specificTypes=0",
+    "--out",
+    at("study.h5ad"),
+  );
+  const differential = await json("differential", at("study.h5ad"), "--out", at("differential"));
   const objects = {
     methods,
     "methods.parameters": methods.parameters[0],
@@ -93,6 +109,8 @@ it("has the promised fields in JSON", async () => {
     "score.runs.metrics": score.runs[0].metrics,
     compare,
     "compare.runs": compare.runs.find(({ name }) => name === "harmony"),
+    differential,
+    "differential.groups": differential.contrasts[0].groups[0],
     deconvolve: await json(
       "deconvolve",
       ...writeBulkTables(at()),

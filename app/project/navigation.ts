@@ -7,6 +7,7 @@ export const PAGE_TITLES = {
   integrate: "Integrate",
   compare: "Compare",
   explore: "Explore",
+  differential: "Differential",
   export: "Export",
   benchmark: "Benchmark",
   deconvolve: "Deconvolve",

@@ -18,6 +18,7 @@ export const MODULES = {
   explore: () => import("../features/exploration/explore.engine.ts"),
   markers: () => import("../features/exploration/markers.engine.ts"),
   annotate: () => import("../pages/explore/annotate.engine.ts"),
+  differential: () => import("../features/differential/differential.engine.ts"),
   exports: () => import("../pages/export/export.engine.ts"),
   deconvolve: () => import("../pages/deconvolve/deconvolve.engine.ts"),
   storage: () => import("../storage/storage.engine.ts"),

@@ -3,6 +3,7 @@ import {
   Combine,
   Compass,
   Database,
+  Diff,
   Gauge,
   GraduationCap,
   type LucideIcon,
@@ -32,6 +33,7 @@ export const PAGES = {
   integrate: { icon: Combine, view: lazyPage(() => import("../pages/integrate/integrate-page.tsx")) },
   compare: { icon: Scale, view: lazyPage(() => import("../pages/compare/compare-page.tsx")) },
   explore: { icon: Microscope, view: lazyPage(() => import("../pages/explore/explore-page.tsx")) },
+  differential: { icon: Diff, view: lazyPage(() => import("../pages/differential/differential-page.tsx")) },
   export: { icon: Share, view: lazyPage(() => import("../pages/export/export-page.tsx")) },
   benchmark: {
     icon: Gauge,

@@ -24,6 +24,22 @@ export interface TableSort {
   descending: boolean;
 }
 
+/** The `sorting` of a table whose parent sorts by the names of fields. */
+export function sortingByField<Field>(
+  columns: readonly { field: Field }[],
+  sort: { by: Field; descending: boolean } | undefined,
+  onChange: (sort?: { by: Field; descending: boolean }) => void,
+) {
+  return {
+    value: sort && {
+      column: columns.findIndex(({ field }) => field === sort.by),
+      descending: sort.descending,
+    },
+    onChange: (next?: TableSort) =>
+      onChange(next && { by: columns[next.column].field, descending: next.descending }),
+  };
+}
+
 interface DataTableProps<Row> {
   label: string;
   /** Keep `columns` and `rows` stable between renders, or a long table is sorted each time. */

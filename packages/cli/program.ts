@@ -4,6 +4,7 @@ import manifest from "../../package.json" with { type: "json" };
 import { addAdviseCommand } from "./commands/advise.ts";
 import { addCompareCommand } from "./commands/compare.ts";
 import { addDeconvolveCommand } from "./commands/deconvolve.ts";
+import { addDifferentialCommand } from "./commands/differential.ts";
 import { addInspectCommand } from "./commands/inspect.ts";
 import { addIntegrateCommand } from "./commands/integrate.ts";
 import { addMarkersCommand } from "./commands/markers.ts";
@@ -27,6 +28,7 @@ const COMMANDS = [
   addCompareCommand,
   addScoreCommand,
   addMarkersCommand,
+  addDifferentialCommand,
   addDeconvolveCommand,
   addSimulateCommand,
 ];

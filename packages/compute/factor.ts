@@ -88,6 +88,20 @@ export function takeFactor({ levels, codes }: Factor, cells: ArrayLike<number>):
   return { levels, codes: Int32Array.from(cells, (cell) => codes[cell]) };
 }
 
+/** The pairs of levels that occur, by first appearance. Missing where either is. */
+export function combineFactors(a: Factor, b: Factor, separator: string): Factor {
+  const codeOf = new Map<number, number>();
+  const levels: string[] = [];
+  const codes = a.codes.map((first, cell) => {
+    const second = b.codes[cell];
+    if (first < 0 || second < 0) return -1;
+    const key = first * b.levels.length + second;
+    if (!codeOf.has(key)) codeOf.set(key, levels.push(a.levels[first] + separator + b.levels[second]) - 1);
+    return codeOf.get(key) ?? -1;
+  });
+  return { levels, codes };
+}
+
 export function levelSizes({ levels, codes }: Factor): Int32Array {
   const sizes = new Int32Array(levels.length);
   for (const code of codes) if (code >= 0) sizes[code]++;

@@ -28,7 +28,7 @@ export interface LinesFigure extends Titled, Axes {
 export interface ScatterFigure extends Titled, Axes {
   kind: "scatter";
   /** A few thousand points at most. Non-empty `labels` are written beside their points; `names` show on hover; `muted` ones are grey. */
-  series: (Series & { labels?: string[]; names?: string[]; muted?: boolean })[];
+  series: (Series & { labels?: string[]; names?: string[]; muted?: boolean; color?: string })[];
   /** Dashed lines at these values, such as cut-offs, and along y = x from 0 to `diagonal`. */
   rules?: { x?: number; y?: number; diagonal?: number };
 }
@@ -77,6 +77,20 @@ export interface ViolinsFigure extends Titled {
   }[];
 }
 
+/** A few values on each side of a comparison, in small panels with a scale each, from 0. */
+export interface StripsFigure extends Titled {
+  kind: "strips";
+  valueLabel: string;
+  series: { name: string; color?: string }[];
+  /** A `marked` note stands out. Points with the same `pair` are joined. */
+  panels: {
+    title: string;
+    note: string;
+    marked: boolean;
+    points: { series: number; value: number; name: string; pair?: string }[];
+  }[];
+}
+
 export interface TreeNode {
   label: string;
   children?: TreeNode[];
@@ -108,6 +122,7 @@ export type Figure =
   | HeatmapFigure
   | DotsFigure
   | ViolinsFigure
+  | StripsFigure
   | TreeFigure
   | GraphFigure
   | TableFigure;

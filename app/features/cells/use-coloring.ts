@@ -98,9 +98,10 @@ export interface CellColors extends Query<Coloring> {
   highlight?: Uint8Array;
 }
 
-/** The colours of the view settings, for the views of one run. */
-export function useColoring(run?: RunSummary): CellColors {
-  const colorBy = useColorBy(run);
+/** The colours of the view settings, or the given ones, for the views of one run. */
+export function useColoring(run?: RunSummary, given?: ColorBy): CellColors {
+  const chosen = useColorBy(run);
+  const colorBy = given ?? chosen;
   const query = useCellValues(colorBy, run);
   const values = query.value;
   const theme = useTheme();

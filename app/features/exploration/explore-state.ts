@@ -9,7 +9,7 @@ import { optionOfColumn } from "../cells/use-name-choices.ts";
 import type { ExploreSettings, overview } from "./explore.engine.ts";
 import type { MarkerSummary } from "./markers.engine.ts";
 
-export const DEFAULT_FILTER = { show: "top", maxPadj: 0.05, minLogFC: 3, count: 20 } as const;
+export const DEFAULT_FILTER = { show: "top", maxPadj: 0.05, minLog2FC: 1, count: 20 } as const;
 
 /** Plain JSON, of which the project keeps a copy. Change it with `changeExplore`. */
 export const useExplore = createProjectState<ExploreSettings>({
@@ -37,7 +37,13 @@ export function testOf(groups: string, between?: string): NonNullable<ExploreSet
 }
 
 export function startTest(test: ExploreSettings["test"], group?: string): void {
-  const filter = { ...useExplore.getState().filter, group, search: undefined, sort: undefined };
+  const filter = {
+    ...useExplore.getState().filter,
+    group,
+    allGroups: false,
+    search: undefined,
+    sort: undefined,
+  };
   changeExplore({ test, filter, tab: "Markers" });
 }
 

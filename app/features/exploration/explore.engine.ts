@@ -24,9 +24,14 @@ const settingsSchema = z.object({
   filter: z.object({
     show: z.enum(["top", "significant", "all"]),
     maxPadj: z.number(),
-    minLogFC: z.number(),
+    minLog2FC: z.number().default(1),
+    /** LIGER's measure, as a further limit and as a column. */
+    minLogFC: z.number().optional(),
+    showsLogFC: z.boolean().optional(),
     count: z.number(),
     group: z.string().optional(),
+    /** Without this or a group, a comparison of conditions shows the treated side of a large group. */
+    allGroups: z.boolean().optional(),
     search: z.string().optional(),
     sort: z.object({ by: z.enum(["gene", "group", ...MARKER_COLUMNS]), descending: z.boolean() }).optional(),
   }),

@@ -8,6 +8,7 @@ import {
 import { writeCsv } from "#workbench/export/text.ts";
 import { expressionFigures } from "#workbench/genes/expression-figures.ts";
 import { readGeneList } from "#workbench/genes/gene-set.ts";
+import { CELLS_CAVEAT, openingGroup } from "#workbench/markers/caveat.ts";
 import { type MarkerTest, testedGroups, testMarkers } from "#workbench/markers/markers.ts";
 import { writePseudobulk } from "#workbench/markers/pseudobulk.ts";
 import {
@@ -27,8 +28,9 @@ import { currentProject, idOf } from "../../engine/session.engine.ts";
 const SENT_ROWS = 1000;
 const DRAWN_MARKERS = 40;
 const DRAWN_LISTED = 100;
-const HINTS_PER_GROUP = 5;
+const HINT_LIMITS = { count: 5, minLog2FC: 1 };
 
+type Filter = MarkerFilter & { allGroups?: boolean };
 export type MarkerRow = { gene: string; group: string } & Record<keyof MarkerColumns, number>;
 export type MarkerSummary = Awaited<ReturnType<typeof summary>>;
 
@@ -39,21 +41,27 @@ function tableOf(test: MarkerTest, job?: EngineJob): Promise<MarkerTable> {
 
 export async function summary(job: EngineJob, test: MarkerTest) {
   const table = await tableOf(test, job);
-  return { test, id: idOf(table), groups: table.groups, notes: table.notes };
+  const { groups, notes, padj } = table;
+  return {
+    ...{ test, groups },
+    id: idOf(padj),
+    notes: notes.filter((note) => note !== CELLS_CAVEAT),
+    caveat: notes.find((note) => note === CELLS_CAVEAT),
+    openingGroup: openingGroup(currentProject(), test),
+  };
 }
 
-/** A group that the table no longer has, after it was renamed, means all groups. */
-function fitted(filter: MarkerFilter, { groups }: MarkerTable): MarkerFilter {
-  return { ...filter, group: groups.find(({ name }) => name === filter.group)?.name };
+/** A group that the table no longer has, after it was renamed, is as none. */
+function fitted(filter: Filter, test: MarkerTest, { groups, notes }: MarkerTable): MarkerFilter {
+  const chosen = groups.find(({ name }) => name === filter.group)?.name;
+  const opensOnOne = notes.includes(CELLS_CAVEAT) && !filter.allGroups;
+  return { ...filter, group: chosen ?? (opensOnOne ? openingGroup(currentProject(), test) : undefined) };
 }
 
-export async function rows(
-  test: MarkerTest,
-  filter: MarkerFilter,
-): Promise<{ total: number; rows: MarkerRow[] }> {
+export async function rows(test: MarkerTest, filter: Filter): Promise<{ total: number; rows: MarkerRow[] }> {
   const { dataset } = currentProject();
   const table = await tableOf(test);
-  const passing = filterMarkers(table, dataset, fitted(filter, table));
+  const passing = filterMarkers(table, dataset, fitted(filter, test, table));
   const rowAt = (row: number) =>
     Object.fromEntries([
       ["gene", dataset.geneNames[geneOfRow(table, row)]],
@@ -64,27 +72,25 @@ export async function rows(
 }
 
 /** Without a filter, every gene in every group. */
-export async function csv(job: EngineJob, test: MarkerTest, filter?: MarkerFilter): Promise<Blob> {
+export async function csv(job: EngineJob, test: MarkerTest, filter?: Filter): Promise<Blob> {
   const { dataset } = currentProject();
   const table = await tableOf(test, job);
-  const chosen = filter && filterMarkers(table, dataset, fitted(filter, table));
+  const chosen = filter && filterMarkers(table, dataset, fitted(filter, test, table));
   return writeFile((sink) => writeCsv(sink, markerCsvRows(table, dataset, chosen), job));
 }
 
-/** Of the filter's group, or else the first. */
-export async function volcano(test: MarkerTest, filter: MarkerFilter) {
+/** Of the filter's group, or else a large one. */
+export async function volcano(test: MarkerTest, filter: Filter) {
   const table = await tableOf(test);
-  const group = Math.max(
-    0,
-    table.groups.findIndex(({ name }) => name === filter.group),
-  );
+  const chosen = fitted(filter, test, table).group ?? openingGroup(currentProject(), test);
+  const group = table.groups.findIndex(({ name }) => name === chosen);
   return volcanoFigure(table, currentProject().dataset.geneNames, group, filter.maxPadj);
 }
 
-export async function markerFigures(job: EngineJob, test: MarkerTest, filter: MarkerFilter) {
+export async function markerFigures(job: EngineJob, test: MarkerTest, filter: Filter) {
   const project = currentProject();
   const table = await tableOf(test, job);
-  const genes = leadingGenes(table, fitted(filter, table), DRAWN_MARKERS);
+  const genes = leadingGenes(table, fitted(filter, test, table), DRAWN_MARKERS);
   return expressionFigures(project, genes, testedGroups(project, test), job);
 }
 
@@ -97,11 +103,7 @@ export function listFigures(job: EngineJob, test: MarkerTest, list: string) {
 }
 
 /** A few top markers of each group, by its name. */
-export async function hints(
-  job: EngineJob,
-  test: MarkerTest,
-  limits: TopMarkerOptions = { count: HINTS_PER_GROUP },
-) {
+export async function hints(job: EngineJob, test: MarkerTest, limits: TopMarkerOptions = HINT_LIMITS) {
   const { geneNames } = currentProject().dataset;
   const table = await tableOf(test, job);
   const names = topMarkers(table, limits).map((top) =>

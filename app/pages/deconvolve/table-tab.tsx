@@ -4,7 +4,7 @@ import type { DifferenceFilter, DifferenceRow } from "#workbench/deconvolve/rows
 import { engine } from "../../engine/client.ts";
 import { QueryView } from "../../engine/query-view.tsx";
 import { useQuery } from "../../engine/use-query.ts";
-import { DataTable, type TableColumn, type TableSort } from "../../ui/data-table.tsx";
+import { DataTable, sortingByField, type TableColumn } from "../../ui/data-table.tsx";
 import { EmptyState } from "../../ui/feedback.tsx";
 import { formatCount, formatNumber, formatPValue } from "../../ui/format.ts";
 import { LongName } from "../../ui/long-name.tsx";
@@ -62,15 +62,7 @@ export function TableTab({ view }: { view: ResultView }) {
   const change = (next: DifferenceFilter) => setFilter({ ...filter, ...next });
   const columns = useMemo(() => columnsOf(view), [view]);
   const query = useQuery([view.id, view.hasRates, filter], () => engine.deconvolve.rows(view.id, filter));
-  const { sort } = filter;
-  const sorting = {
-    value: sort && {
-      column: columns.findIndex(({ field }) => field === sort.by),
-      descending: sort.descending,
-    },
-    onChange: (next?: TableSort) =>
-      change({ sort: next && { by: columns[next.column].field, descending: next.descending } }),
-  };
+  const sorting = sortingByField(columns, filter.sort, (sort) => change({ sort }));
   return (
     <div className={styles.differences} aria-busy={query.isLoading}>
       <div className={styles.filters}>

@@ -3,6 +3,7 @@ import { QueryView } from "../../engine/query-view.tsx";
 import { ColorSection } from "../../features/cells/color-section.tsx";
 import { useColoring } from "../../features/cells/use-coloring.ts";
 import { type Overview, useColumns, useOverview } from "../../features/exploration/explore-state.ts";
+import { ExploreViews } from "../../features/exploration/explore-views.tsx";
 import { setSelection, useSelection } from "../../features/exploration/selection.ts";
 import { NeedsRun } from "../../features/prerequisites/needs-run.tsx";
 import { ViewToolbar } from "../../features/runs/view-toolbar.tsx";
@@ -14,7 +15,6 @@ import { HOME_CAMERA } from "../../views/embedding/geometry.ts";
 import { useViewLink } from "../../views/embedding/view-link.ts";
 import styles from "./explore.module.css";
 import { ExploreSidebar } from "./explore-sidebar.tsx";
-import { ExploreViews } from "./explore-views.tsx";
 import { ResultDrawer } from "./result-drawer.tsx";
 import { SelectionSection } from "./selection-section.tsx";
 

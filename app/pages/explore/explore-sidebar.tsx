@@ -31,9 +31,10 @@ export function ExploreSidebar({
 }) {
   const project = useProject();
   const { groups, between, splitBy, subset, groupOptions } = columns;
+  const next = project.roles.condition === undefined ? "export" : "differential";
   const footer = (
-    <Button onPress={() => goTo("export")}>
-      All figures and the report
+    <Button onPress={() => goTo(next)}>
+      {next === "export" ? "All figures and the report" : "What did the condition change?"}
       <ArrowRight aria-hidden />
     </Button>
   );

@@ -4,7 +4,7 @@ import type { TableColumn } from "../../ui/data-table.tsx";
 import { formatPValue } from "../../ui/format.ts";
 import { LongName } from "../../ui/long-name.tsx";
 
-export const FIELDS: readonly (Omit<TableColumn<MarkerRow>, "value"> & {
+const FIELDS: readonly (Omit<TableColumn<MarkerRow>, "value"> & {
   field: MarkerField;
   help: string;
 })[] = [
@@ -48,8 +48,8 @@ export const FIELDS: readonly (Omit<TableColumn<MarkerRow>, "value"> & {
   { field: "pctOut", title: "% out", width: 64, help: "The share of the other cells in which it is seen." },
   {
     field: "logFC",
-    title: "logFC",
-    width: 66,
+    title: "LIGER logFC",
+    width: 98,
     help: "LIGER's measure, and no fold change: 3 means seen in about 20 points more of the cells.",
   },
   {
@@ -66,14 +66,20 @@ function cellOf(field: MarkerField, value: string | number) {
   return field === "padj" ? formatPValue(value) : value.toFixed(field.startsWith("pct") ? 1 : 2);
 }
 
+/** LIGER's measure is no fold change and can have the other sign, so it is shown only on request. */
+export function shownFields(showsLogFC: boolean): typeof FIELDS {
+  return FIELDS.filter(({ field }) => showsLogFC || field !== "logFC");
+}
+
 /** The genes get room up to the length of an Ensembl id, and the groups what is left. */
-export function markerColumns(rows: readonly MarkerRow[]): TableColumn<MarkerRow>[] {
+export function markerColumns(rows: readonly MarkerRow[], showsLogFC: boolean) {
   const letters = Math.min(15, Math.max(7, ...rows.map(({ gene }) => gene.length)));
-  return FIELDS.map(({ field, ...column }) => ({
+  return shownFields(showsLogFC).map(({ field, ...column }) => ({
+    field,
     descendingFirst: true,
     ...column,
     ...(field === "gene" && { width: 21 + 7.9 * letters }),
-    value: (row) => row[field],
-    render: (row) => cellOf(field, row[field]),
+    value: (row: MarkerRow) => row[field],
+    render: (row: MarkerRow) => cellOf(field, row[field]),
   }));
 }

@@ -15,15 +15,16 @@ import { saveFile } from "../../features/saving/save-file.ts";
 import { useProject } from "../../project/project-store.ts";
 import { useViewSettings } from "../../project/view-settings.ts";
 import { IconButton } from "../../ui/button.tsx";
-import { DataTable, type TableSort } from "../../ui/data-table.tsx";
+import { DataTable, sortingByField } from "../../ui/data-table.tsx";
 import { EmptyState, Notices } from "../../ui/feedback.tsx";
 import { formatCount, formatNumber, shorten } from "../../ui/format.ts";
 import { Flyout, Menu } from "../../ui/menu.tsx";
 import { NumberField } from "../../ui/number-field.tsx";
 import { type Option, OptionalSelect, Select } from "../../ui/select.tsx";
+import { Switch } from "../../ui/switch.tsx";
 import { TextField } from "../../ui/text-field.tsx";
 import styles from "./explore.module.css";
-import { FIELDS, markerColumns } from "./marker-columns.tsx";
+import { markerColumns, shownFields } from "./marker-columns.tsx";
 
 const SHOWN = [
   { id: "top", label: "Top markers" },
@@ -40,23 +41,30 @@ export function optionOfGroup({ name, level, split, cells, otherCells }: MarkerG
   return { id: name, label, detail: `${formatNumber(cells)} vs ${formatNumber(otherCells)}` };
 }
 
+function useShownGroup({ groups, caveat, openingGroup }: MarkerSummary): string | undefined {
+  const { group, allGroups } = useExplore(({ filter }) => filter);
+  return groups.find(({ name }) => name === group)?.name ?? (caveat && !allGroups ? openingGroup : undefined);
+}
+
 export function GroupFilter({ markers }: { markers: MarkerSummary }) {
-  const chosen = useExplore(({ filter }) => filter.group);
   return (
     <OptionalSelect
       label="Group"
       hideLabel
       none="All groups"
       options={markers.groups.map(optionOfGroup)}
-      value={markers.groups.find(({ name }) => name === chosen)?.name}
-      onChange={(group) => changeFilter({ group })}
+      value={useShownGroup(markers)}
+      onChange={(group) => changeFilter({ group, allGroups: group === undefined })}
     />
   );
 }
 
+const useShowsLogFC = () => useExplore(({ filter }) => filter.showsLogFC || filter.minLogFC !== undefined);
+
 export function LimitsFlyout() {
+  const showsLogFC = useShowsLogFC();
   const filter = useExplore((settings) => settings.filter);
-  const field = (name: "maxPadj" | "minLogFC" | "count") => ({
+  const field = (name: "maxPadj" | "minLog2FC" | "count") => ({
     inline: true,
     value: filter[name],
     onChange: (value?: number) => changeFilter({ [name]: value ?? DEFAULT_FILTER[name] }),
@@ -66,12 +74,23 @@ export function LimitsFlyout() {
       {() => (
         <>
           <NumberField label="Adjusted p below" min={0} max={1} {...field("maxPadj")} />
-          <NumberField
-            label="logFC above"
-            help="3 means seen in about 20 points more of the cells. Lower it to admit genes that most cells have."
-            {...field("minLogFC")}
-          />
+          <NumberField label="log2 FC above" help="1 means twice as high." {...field("minLog2FC")} />
           <NumberField label="Genes per group" min={1} integer {...field("count")} />
+          <Switch
+            label="Show LIGER's logFC"
+            help="It is no fold change, and can have the other sign."
+            value={showsLogFC}
+            onChange={(isOn) => changeFilter({ showsLogFC: isOn, minLogFC: undefined, sort: undefined })}
+          />
+          {showsLogFC && (
+            <NumberField
+              inline
+              label="logFC above"
+              help="LIGER takes 3: seen in about 20 points more of the cells."
+              value={filter.minLogFC}
+              onChange={(minLogFC) => changeFilter({ minLogFC, showsLogFC })}
+            />
+          )}
         </>
       )}
     </Flyout>
@@ -79,16 +98,17 @@ export function LimitsFlyout() {
 }
 
 function Explanation() {
+  const fields = shownFields(useShowsLogFC());
   return (
     <Flyout label="About the table" trigger={<IconButton icon={Info} label="What the columns mean" />}>
       {() => (
         <div className="stack small">
           <p>
             Wilcoxon rank-sum tests on uncorrected expression: integration only supplies the groups. Cells are
-            not independent samples, so use the p-values to rank genes, and pseudobulk counts to prove a
-            difference.
+            not independent samples, so use the p-values to rank genes, and the Differential page to test
+            conditions.
           </p>
-          {FIELDS.slice(2).map(({ title, help }) => (
+          {fields.slice(2).map(({ title, help }) => (
             <p key={title}>
               <strong>{title}.</strong> {help}
             </p>
@@ -113,15 +133,13 @@ export function MarkerTable({ markers }: { markers: MarkerSummary }) {
   const filter = useExplore((settings) => settings.filter);
   const gene = useViewSettings(({ colorBy }) => (colorBy?.kind === "gene" ? colorBy.name : undefined));
   const query = useQuery([markers.id, filter], () => engine.markers.rows(markers.test, filter));
-  const columns = useMemo(() => markerColumns(query.value?.rows ?? []), [query.value]);
-  const sorting = {
-    value: filter.sort && {
-      column: FIELDS.findIndex(({ field }) => field === filter.sort?.by),
-      descending: filter.sort.descending,
-    },
-    onChange: (sort?: TableSort) =>
-      changeFilter({ sort: sort && { by: FIELDS[sort.column].field, descending: sort.descending } }),
-  };
+  const group = useShownGroup(markers);
+  const showsLogFC = useShowsLogFC();
+  const columns = useMemo(
+    () => markerColumns(query.value?.rows ?? [], showsLogFC),
+    [query.value, showsLogFC],
+  );
+  const sorting = sortingByField(columns, filter.sort, (sort) => changeFilter({ sort }));
   const save = (which: "shown" | "all") =>
     saveFile(project, "markers.csv", (job) =>
       engine.markers.csv(job, markers.test, which === "all" ? undefined : filter),
@@ -174,8 +192,8 @@ export function MarkerTable({ markers }: { markers: MarkerSummary }) {
               />
               <p className="muted small truncate">
                 {rows.length < total && `First ${formatNumber(rows.length)} of `}
-                {formatCount(total, "row")} · {describeTest(markers, filter.group)} · uncorrected expression ·
-                click a gene to colour the cells
+                {formatCount(total, "row")} · {describeTest(markers, group)} · uncorrected expression · click
+                a gene to colour the cells
               </p>
             </>
           )

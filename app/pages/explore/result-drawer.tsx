@@ -1,10 +1,11 @@
-import { ChartBarStacked, Dna, ListOrdered } from "lucide-react";
+import { ArrowRight, ChartBarStacked, Dna, ListOrdered, TriangleAlert } from "lucide-react";
 import { type ReactNode, useMemo } from "react";
 import type { Figure } from "#methods/figure.ts";
 import { engine } from "../../engine/client.ts";
 import { QueryView } from "../../engine/query-view.tsx";
 import { type Query, useJobQuery, useQuery } from "../../engine/use-query.ts";
 import type { CellColors } from "../../features/cells/use-coloring.ts";
+import { guessDesign } from "../../features/differential/differential-state.ts";
 import {
   changeExplore,
   changeFilter,
@@ -18,6 +19,7 @@ import {
 } from "../../features/exploration/explore-state.ts";
 import type { MarkerSummary } from "../../features/exploration/markers.engine.ts";
 import { useSelection } from "../../features/exploration/selection.ts";
+import { goTo } from "../../project/navigation.ts";
 import { useProject } from "../../project/project-store.ts";
 import type { RunSummary } from "../../project/summary.engine.ts";
 import { Button } from "../../ui/button.tsx";
@@ -77,10 +79,25 @@ function FigurePane({ query, children }: { query: Query<Figure>; children?: Reac
   );
 }
 
+function CellsCaveat({ caveat, test: { groupBy, splitBy = [] } }: MarkerSummary) {
+  const testOnSamples = () =>
+    guessDesign({ condition: groupBy[0], groupBy: splitBy.at(0) }).then(() => goTo("differential"));
+  return (
+    <p className={styles.caveat} role="note">
+      <TriangleAlert aria-hidden />
+      <span className="grow">{caveat}</span>
+      <Button variant="quiet" size="small" onPress={testOnSamples}>
+        Test on samples
+        <ArrowRight aria-hidden />
+      </Button>
+    </p>
+  );
+}
+
 function Volcano({ markers }: { markers: MarkerSummary }) {
   const filter = useExplore((settings) => settings.filter);
-  const group = markers.groups.find(({ name }) => name === filter.group) ?? markers.groups[0];
-  const query = useQuery([markers.id, group.name, filter.maxPadj], () =>
+  const group = markers.groups.find(({ name }) => name === filter.group)?.name ?? markers.openingGroup;
+  const query = useQuery([markers.id, group, filter.maxPadj], () =>
     engine.markers.volcano(markers.test, filter),
   );
   return (
@@ -89,7 +106,7 @@ function Volcano({ markers }: { markers: MarkerSummary }) {
         label="Group"
         hideLabel
         options={markers.groups.map(optionOfGroup)}
-        value={group.name}
+        value={group}
         onChange={(name) => changeFilter({ group: name })}
       />
     </FigurePane>
@@ -189,7 +206,14 @@ export function ResultDrawer({
   const withMarkers = (show: (markers: MarkerSummary) => ReactNode) =>
     test ? (
       <QueryView query={query} loading="Testing every gene…">
-        {(markers) => markers && show(markers)}
+        {(markers) =>
+          markers && (
+            <>
+              {markers.caveat && <CellsCaveat {...markers} />}
+              {show(markers)}
+            </>
+          )
+        }
       </QueryView>
     ) : (
       <EmptyState
@@ -197,8 +221,7 @@ export function ResultDrawer({
         title="Which genes set each group apart?"
         action={<Button onPress={() => startTest(testOf(groups, between))}>Find marker genes</Button>}
       >
-        To see what a treatment changed within each cluster, choose its column under “Compare” at the left
-        first.
+        To test what a treatment changed, name the groups and go on to the Differential page.
       </EmptyState>
     );
   const expression = (kind: "dots" | "heatmap") => {

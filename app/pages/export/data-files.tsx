@@ -3,6 +3,7 @@ import { type ReactNode, useState } from "react";
 import { engine } from "../../engine/client.ts";
 import { useJob } from "../../engine/jobs.ts";
 import type { JobTicket } from "../../engine/protocol.ts";
+import { useKeptTests } from "../../features/differential/differential-state.ts";
 import type { ExploreColumns } from "../../features/exploration/explore-state.ts";
 import { PROJECT_ENDING, saveFile, saveH5ad } from "../../features/saving/save-file.ts";
 import { useProject } from "../../project/project-store.ts";
@@ -52,7 +53,8 @@ export function DataFiles({ run, columns }: { run?: RunSummary; columns: Explore
   const project = useProject();
   const { groups, between, test, groupOptions } = columns;
   const [corrected, setCorrected] = useState(false);
-  const [sample = project.roles.batch, setSample] = useState<string>();
+  const [sample = project.roles.sample ?? project.roles.batch, setSample] = useState<string>();
+  const hasTests = Boolean(useKeptTests().value?.length);
   const needsRun = !run && "Integrate the cells first.";
   const groupBy = [groups, between].filter((name) => name !== undefined);
   return (
@@ -93,6 +95,13 @@ export function DataFiles({ run, columns }: { run?: RunSummary; columns: Explore
           about="The latest test: every gene in every group."
           obstacle={!test && "Find markers on the Explore page first."}
           make={test && ((job) => engine.markers.csv(job, test))}
+        />
+        <FileRow
+          title="Differences between conditions"
+          ending="differential.zip"
+          about="Genes, abundance and proportions: a folder for each kept test."
+          obstacle={!hasTests && "Test the conditions on the Differential page first."}
+          make={(job) => engine.differential.zip(job)}
         />
         <FileRow
           title="Scores"

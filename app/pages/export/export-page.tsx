@@ -6,6 +6,7 @@ import type { JobTicket } from "../../engine/protocol.ts";
 import { QueryView } from "../../engine/query-view.tsx";
 import { useJobQuery, useQuery } from "../../engine/use-query.ts";
 import { useColorBy } from "../../features/cells/use-coloring.ts";
+import { useKeptTests } from "../../features/differential/differential-state.ts";
 import {
   type ExploreColumns,
   type Overview,
@@ -33,9 +34,9 @@ import { type FigureSection, gatherFigures } from "./gather-figures.ts";
 
 const REPORT = "report.html";
 
-function drawSection({ title, figures }: FigureSection) {
+function drawSection({ figures, ...about }: FigureSection) {
   return {
-    title,
+    ...about,
     figures: figures.map((figure) =>
       "body" in figure
         ? {
@@ -49,14 +50,14 @@ function drawSection({ title, figures }: FigureSection) {
   };
 }
 
-function Results({ run, columns }: { run: RunSummary; columns: ExploreColumns }) {
+function Results({ run, columns }: { run?: RunSummary; columns: ExploreColumns }) {
   const project = useProject();
   const colorBy = useColorBy(run);
   const { files, read } = useOpening();
   const [scoresFirst, setScoresFirst] = useState(true);
   const isPending = useJob(REPORT) !== undefined;
   const subject: ReportSubject = {
-    run: run.name,
+    run: run?.name,
     markers: columns.test,
     // A folder is named once, as on a command line.
     files: [...new Set(files.map(({ path }) => path.split("/")[0]))],
@@ -87,9 +88,11 @@ function Results({ run, columns }: { run: RunSummary; columns: ExploreColumns })
   );
   const sidebar = (
     <PanelForm footer={saveReport}>
-      <Section title="Result">
-        <RunSelect run={run} />
-      </Section>
+      {run && (
+        <Section title="Result">
+          <RunSelect run={run} />
+        </Section>
+      )}
       <Section title="Report">
         <p className="muted small">
           One HTML file with the figures on this page, the scoreboard, a methods paragraph with citations, and
@@ -144,7 +147,8 @@ function Results({ run, columns }: { run: RunSummary; columns: ExploreColumns })
 function Workspace({ overview }: { overview: Overview }) {
   const run = useSelectedRun();
   const columns = useColumns(overview, run);
-  if (run) return <Results run={run} columns={columns} />;
+  const hasTests = Boolean(useKeptTests().value?.length);
+  if (run || hasTests) return <Results run={run} columns={columns} />;
   return (
     <PageLayout>
       <DataFiles columns={columns} />

@@ -1,5 +1,6 @@
 // The figures of a run, for the Export page and the report.
 import type { Figure, TableFigure } from "#methods/figure.ts";
+import type { ReportSection } from "#workbench/export/report.ts";
 import { engine } from "../../engine/client.ts";
 import { faultOf } from "../../engine/fault.ts";
 import type { JobTicket } from "../../engine/protocol.ts";
@@ -13,10 +14,9 @@ import { panelPointScale } from "../../views/embedding/panels.ts";
 import { embeddingPicture } from "../../views/pictures/embedding-picture.ts";
 import { figurePicture, type Picture } from "../../views/pictures/picture.ts";
 
-export interface FigureSection {
-  title: string;
-  figures: (Picture | TableFigure)[];
-}
+export type FigureSection = ReportSection<Picture>;
+
+const TESTS_ID = "differences";
 
 const MAX_PANELS = 24;
 
@@ -84,7 +84,7 @@ async function markerFigures(job: JobTicket, { test }: ExploreColumns): Promise<
   const table: TableFigure = {
     kind: "table",
     title: "Top markers",
-    caption: `Adjusted p below ${filter.maxPadj} and logFC above ${filter.minLogFC}, best first, on uncorrected expression.`,
+    caption: `Adjusted p below ${filter.maxPadj} and log2 fold change above ${filter.minLog2FC}${filter.minLogFC === undefined ? "" : `, with LIGER's logFC above ${filter.minLogFC}`}, best first, on uncorrected expression.`,
     columns: ["Group", "Cells", "Against", "Genes"],
     rows: groups.map(({ name, cells, otherCells }) => [name, cells, otherCells, top.get(name) || null]),
   };
@@ -114,10 +114,23 @@ async function groupFigures(
   ];
 }
 
+/** It leads to the report's own tests on samples, or else to the page that makes them. */
+async function markerCaveat(job: JobTicket, { test }: ExploreColumns, hasTests: boolean) {
+  const text = test && (await engine.markers.summary(job, test)).caveat;
+  const link = hasTests
+    ? { text: "See the test on samples.", href: `#${TESTS_ID}` }
+    : {
+        text: "Test on samples on Cellweave's Differential page.",
+        href: new URL("#page=differential", location.href).href,
+      };
+  return text === undefined ? undefined : { text, link };
+}
+
+/** Without a run, only the tests between conditions. */
 export async function gatherFigures(
   job: JobTicket,
   project: ProjectSummary,
-  run: RunSummary,
+  run: RunSummary | undefined,
   columns: ExploreColumns,
   colorBy: ColorBy,
 ): Promise<FigureSection[]> {
@@ -125,10 +138,19 @@ export async function gatherFigures(
     title,
     figures: figures.map((figure) => (figure.kind === "table" ? figure : figurePicture(figure))),
   });
+  const tests = (await engine.differential.sections()).map(({ title, figures }, at) => ({
+    ...section(title, figures),
+    id: at === 0 ? TESTS_ID : undefined,
+  }));
+  if (!run) return tests;
   return [
     { title: "Cells", figures: await views(project, run, columns, colorBy) },
     section("Groups", await groupFigures(job, run, columns, colorBy)),
-    section("Markers", await markerFigures(job, columns)),
+    {
+      ...section("Markers", await markerFigures(job, columns)),
+      caveat: await markerCaveat(job, columns, tests.length > 0),
+    },
+    ...tests,
     section("Integration", [
       ...(await engine.runs.figures(run.name)),
       ...(await engine.exports.scoreFigures()),

@@ -21,6 +21,7 @@ export function integrateNow(method: { id: string; title: string }): Promise<voi
 
 async function follow(link: Link): Promise<void> {
   if (link.kind === "lesson") return showStep(link.lesson, link.step);
+  if (link.kind === "page") return goTo(link.page);
   if (link.kind === "sandbox") {
     await methodNamed(link.settings.method);
     leaveLesson();

@@ -2,6 +2,7 @@ import { writeH5ad } from "#io/h5ad/write.ts";
 import { MemorySink } from "#io/sink.ts";
 import { methods } from "#methods/registry.ts";
 import { compare } from "#workbench/compare/compare.ts";
+import { testBothWays } from "#workbench/learn/replicates.ts";
 import { Sandbox } from "#workbench/learn/sandbox.ts";
 import { clearestFactor, scoreAgainstTruth, shareOfTruePairs, truthOf } from "#workbench/learn/truth.ts";
 import type { Project } from "#workbench/project/project.ts";
@@ -20,6 +21,8 @@ export interface LessonRun {
 }
 
 export type RunFacts = Awaited<ReturnType<typeof factsOf>>;
+
+export type TestFacts = Awaited<ReturnType<typeof testBothWays>>;
 
 const sandbox = new Sandbox();
 
@@ -55,6 +58,10 @@ async function factsOf(project: Project, run: Run, job: EngineJob) {
     rating: scores?.rating,
     metrics: scores?.metrics,
   };
+}
+
+export function testConditions(job: EngineJob): Promise<TestFacts> {
+  return testBothWays(currentProject(), job);
 }
 
 /** Makes those of the runs that the project lacks, and measures all of them. */

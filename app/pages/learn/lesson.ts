@@ -1,7 +1,8 @@
 import type { SimulationOptions } from "#workbench/simulate/simulate.ts";
+import type { DifferentialTab } from "../../features/differential/differential-state.ts";
 import type { PageId } from "../../project/navigation.ts";
 import type { ColorBy } from "../../project/view-settings.ts";
-import type { LessonRun, RunFacts } from "./learn.engine.ts";
+import type { LessonRun, RunFacts, TestFacts } from "./learn.engine.ts";
 
 export interface LessonData {
   /** The project's name, by which a lesson knows its own data. */
@@ -14,6 +15,7 @@ export interface Facts {
   cells: number;
   genes: number;
   recommended?: string;
+  tests?: TestFacts;
   of(run: LessonRun): RunFacts;
 }
 
@@ -31,6 +33,10 @@ export interface Step {
   drawer?: "Figures" | "Factors";
   /** Scores the runs, and picks this view of the Compare page. */
   board?: "scoreboard" | "metrics" | "gallery";
+  /** Tests the conditions on cells and on samples, and picks this tab of the Differential page. */
+  tests?: DifferentialTab;
+  /** Picks the gene that the test on cells ranks first. */
+  showsStrongest?: boolean;
   text(facts: Facts): string;
 }
 

@@ -5,6 +5,7 @@ import { harmony } from "./lessons/harmony.ts";
 import { metrics } from "./lessons/metrics.ts";
 import { neighbours } from "./lessons/neighbours.ts";
 import { overCorrection } from "./lessons/over-correction.ts";
+import { replicates } from "./lessons/replicates.ts";
 
 export const LESSONS: readonly Lesson[] = [
   batchEffect,
@@ -13,4 +14,5 @@ export const LESSONS: readonly Lesson[] = [
   harmony,
   overCorrection,
   metrics,
+  replicates,
 ];

@@ -1,4 +1,5 @@
 import { EngineError } from "../../engine/fault.ts";
+import { PAGE_TITLES, type PageId } from "../../project/navigation.ts";
 import type { Lesson } from "./lesson.ts";
 import { LESSONS } from "./lessons.ts";
 import {
@@ -13,13 +14,17 @@ import {
 export type Link =
   | { kind: "demo"; demo: string; method?: string }
   | { kind: "lesson"; lesson: Lesson; step: number }
+  | { kind: "page"; page: PageId }
   | { kind: "sandbox"; settings: SandboxSettings };
 
 const KEYS = {
   demo: ["demo", "method"],
   lesson: ["lesson", "step"],
+  page: ["page"],
   sandbox: ["sandbox", ...Object.keys(DEFAULT_SETTINGS)],
 };
+
+const PAGES = (Object.keys(PAGE_TITLES) as PageId[]).map((id) => ({ id }));
 
 function badLink(problem: string): EngineError {
   return new EngineError({
@@ -59,13 +64,14 @@ function settingsIn(fields: URLSearchParams): SandboxSettings {
 /** Demos and methods are checked by whoever follows the link. */
 export function parseLink(hash: string): Link {
   const fields = new URLSearchParams(hash.replace(/^#/, ""));
-  const kind = (["demo", "lesson", "sandbox"] as const).find((key) => fields.has(key));
+  const kind = (["demo", "lesson", "sandbox", "page"] as const).find((key) => fields.has(key));
   if (!kind) throw badLink("It names no demo, lesson or sandbox.");
   const unknown = [...fields.keys()].find((key) => !KEYS[kind].includes(key));
   if (unknown !== undefined) throw badLink(`A ${kind} has no setting "${unknown}".`);
 
   const id = fields.get(kind) ?? "";
   if (kind === "sandbox") return { kind, settings: settingsIn(fields) };
+  if (kind === "page") return { kind, page: namedIn(PAGES, "page", id).id };
   if (kind === "demo") return { kind, demo: id, method: fields.get("method") ?? undefined };
   const lesson = namedIn(LESSONS, "lesson", id);
   const step = numberIn(fields, "step", { min: 1, max: lesson.steps.length, step: 1 }) ?? 1;
@@ -79,6 +85,7 @@ function queryOf(fields: object): URLSearchParams {
 /** A sandbox's link spells out every setting, so that it outlives a change of the defaults. */
 export function hashOf(link: Link): string {
   if (link.kind === "sandbox") return `#sandbox&${queryOf(link.settings)}`;
+  if (link.kind === "page") return `#${queryOf({ page: link.page })}`;
   if (link.kind === "demo") return `#${queryOf({ demo: link.demo, method: link.method })}`;
   return `#${queryOf({ lesson: link.lesson.id, step: link.step > 0 ? link.step + 1 : undefined })}`;
 }

@@ -12,8 +12,8 @@ import { LESSONS } from "./lessons.ts";
 
 const STEPS = LESSONS.flatMap(({ steps }) => steps);
 
-/** Batch, type and condition. Each run adds its clusters. */
-const SIMULATED_COLUMNS = 3;
+/** Batch, type and condition, and with donors also donor and sample. Each run adds its clusters. */
+const simulatedColumns = ({ simulation }: LessonData) => (simulation.donors ? 5 : 3);
 
 /** Whether it holds nothing but what a lesson would make again. */
 function isLessonsOwn({ name, runs, columns, cells, cellsRead }: ProjectSummary): boolean {
@@ -22,7 +22,7 @@ function isLessonsOwn({ name, runs, columns, cells, cellsRead }: ProjectSummary)
   return (
     steps.length > 0 &&
     cells === cellsRead &&
-    columns.length <= SIMULATED_COLUMNS + runs.length &&
+    columns.length <= simulatedColumns(steps[0].data) + runs.length &&
     runs.every((run) => runNames.includes(run.name))
   );
 }

@@ -1,6 +1,8 @@
 import { engine } from "../../engine/client.ts";
 import { CANCELLED } from "../../engine/protocol.ts";
 import { useComparison } from "../../features/comparison/comparison.ts";
+import { showTests } from "../../features/differential/differential-state.ts";
+import { changeExplore, startTest } from "../../features/exploration/explore-state.ts";
 import { useIntegration, viewRun } from "../../features/integration/integration.ts";
 import { useRunDrawer } from "../../features/integration/run-drawer-state.ts";
 import { goTo } from "../../project/navigation.ts";
@@ -28,6 +30,20 @@ function arrangeViews(
   goTo(page);
 }
 
+function arrangeTests({ tests: tab, showsStrongest }: Step, { tests }: Facts): void {
+  if (!tab || !tests) return;
+  const { design, test, strongest } = tests;
+  const { group, gene } = (showsStrongest && strongest) || {};
+  showTests({ design, tab, group, gene });
+  startTest(test);
+  changeExplore({
+    groups: design.groupBy,
+    between: design.condition,
+    splitBy: design.condition,
+    tab: "Volcano",
+  });
+}
+
 /** Opens the step's data, makes its runs and shows its page. Nothing changes if the user keeps their own data. */
 export async function showStep(lesson: Lesson, index: number): Promise<void> {
   const step = lesson.steps[index];
@@ -46,19 +62,24 @@ export async function showStep(lesson: Lesson, index: number): Promise<void> {
   // The runs keep their notices, and the card shows a fault.
   const outcome = await changeProject(
     { title: "Preparing the lesson", signal, onNotice: () => {}, onFault: () => {} },
-    (job) => engine.learn.makeRuns(job, step.runs ?? [], step.board !== undefined),
+    async (job) => ({
+      ...(await engine.learn.makeRuns(job, step.runs ?? [], step.board !== undefined)),
+      tests: step.tests && (await engine.learn.testConditions(job)),
+    }),
   );
   const { project } = useProjectStore.getState();
   if (signal.aborted) return;
   if (!outcome.ok || !project) return report({ fault: outcome.ok ? CANCELLED : outcome.fault });
 
-  const { runs, recommended } = outcome.value;
+  const { runs, recommended, tests } = outcome.value;
   const facts: Facts = {
     cells: project.cells,
     genes: project.genes,
     recommended,
+    tests,
     of: (wanted) => runs[runs.findIndex(({ name }) => name === wanted.name)],
   };
+  arrangeTests(step, facts);
   arrangeViews(step, facts);
   report({ text: step.text(facts) });
 }

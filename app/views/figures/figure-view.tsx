@@ -66,7 +66,7 @@ function isWide(figure: Figure): boolean {
   return figure.kind === "heatmap" && figure.columns.length > 14;
 }
 
-export function FigureCard({ figure, compact, actions }: FigureProps & { actions?: ReactNode }) {
+export function FigureCard({ figure, compact, actions, ...plot }: FigureProps & { actions?: ReactNode }) {
   const wide = isWide(figure);
   return (
     <Card
@@ -83,7 +83,7 @@ export function FigureCard({ figure, compact, actions }: FigureProps & { actions
       wide={wide}
       beside={compact && !wide && figure.title.length <= MAX_TITLE_BESIDE}
     >
-      <FigureView figure={figure} compact={compact} />
+      <FigureView figure={figure} compact={compact} {...plot} />
     </Card>
   );
 }

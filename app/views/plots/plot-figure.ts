@@ -5,6 +5,7 @@ import { dotsPlot, stackedBarsPlot, violinsPlot } from "./group-plots.ts";
 import { heatmapPlot, heatmapScale } from "./heatmap-plot.ts";
 import { graphPlot, groupsOf, treePlot } from "./network-plots.ts";
 import { barsPlot, linesPlot, scatterPlot, seriesColor } from "./series-plots.ts";
+import { stripsPlot } from "./strips-plot.ts";
 
 export type PlotFigure = Exclude<Figure, TableFigure>;
 
@@ -22,6 +23,8 @@ export function plotOptionsOf(figure: PlotFigure, width: number, theme: Theme): 
       return dotsPlot(figure, width, theme);
     case "violins":
       return violinsPlot(figure, width);
+    case "strips":
+      return stripsPlot(figure, width);
     case "tree":
       return treePlot(figure, width);
     case "graph":
@@ -35,6 +38,7 @@ export interface KeyEntry {
 }
 
 export function keyOf(figure: PlotFigure): KeyEntry[] {
+  if (figure.kind === "strips") return [];
   const series =
     figure.kind === "graph"
       ? groupsOf(figure).map((name) => ({ name }))

@@ -3,10 +3,11 @@ import { InputError } from "#compute/errors.ts";
 import { checkpoint, type Job } from "#compute/job.ts";
 import { copyMatrix, type Matrix, type Matrix64 } from "#compute/matrix.ts";
 import { type GeneColumns, testGenes } from "./deseq2/wald.ts";
-import { obstacleOf, type PlannedTest, planContrasts } from "./plan.ts";
+import type { Design } from "./design.ts";
+import { obstacleOf, type PlannedContrast, type PlannedTest, planContrasts } from "./plan.ts";
 import { type AbundanceColumns, testAbundance } from "./propeller.ts";
 import type { Study } from "./samples.ts";
-import { type Counts, checkIsCounts, expressedGenes, sumGroups } from "./sums.ts";
+import { type Counts, countsObstacle, expressedGenes, LEAST_CELLS, sumGroups } from "./sums.ts";
 
 export interface GeneTable extends GeneColumns {
   /** Of each row: its index among the dataset's genes. */
@@ -37,7 +38,9 @@ export interface ContrastTest {
   readonly groups: readonly GroupTest[];
 }
 
-export function reasonOf({ message, hint }: InputError): string {
+const FEW_CELLS = `Only samples with ${LEAST_CELLS} or more cells of the group count.`;
+
+function reasonOf({ message, hint }: InputError): string {
   return `${message} ${hint}`;
 }
 
@@ -54,25 +57,37 @@ function checkSamples({ rows, cols, data }: Matrix64, names: readonly string[]):
   }
 }
 
-function untested({ samples, design }: PlannedTest): GroupTest {
+function asPlanned({ samples, design }: PlannedTest): GroupTest {
   return { samples: [...samples], ...(design instanceof InputError && { skipped: reasonOf(design) }) };
+}
+
+/** The samples of each test, and why any will be skipped. */
+export function untestedContrasts(study: Study, plan: readonly PlannedContrast[]): ContrastTest[] {
+  return plan.map((contrast) => ({
+    condition: study.condition.levels[contrast.other],
+    ...asPlanned(contrast),
+    groups: contrast.groups.map((group) => {
+      const test = asPlanned(group);
+      const isDepleted = group.design !== contrast.design && group.samples.length < contrast.samples.length;
+      return test.skipped && isDepleted ? { ...test, skipped: `${test.skipped} ${FEW_CELLS}` } : test;
+    }),
+  }));
 }
 
 async function testGroup(
   study: Study,
-  planned: PlannedTest,
+  samples: readonly number[],
+  design: Design,
   sums: ReadonlyMap<number, Float64Array>,
   job: Job,
 ): Promise<GroupTest> {
-  if (planned.design instanceof InputError) return untested(planned);
-  const samples = [...planned.samples];
   const { genes, counts } = expressedGenes(samples.flatMap((sample) => sums.get(sample) ?? []));
   try {
     checkSamples(
       counts,
       samples.map((sample) => study.sample.levels[sample]),
     );
-    const columns = await testGenes(counts, planned.design, job);
+    const columns = await testGenes(counts, design, job);
     return { samples, table: { genes, counts: copyMatrix(counts), ...columns } };
   } catch (error) {
     if (error instanceof InputError) return { samples, skipped: reasonOf(error) };
@@ -87,25 +102,27 @@ export async function testConditions(
   baseline: string,
   job: Job,
 ): Promise<ContrastTest[]> {
-  checkIsCounts(counts);
   const plan = planContrasts(study, baseline);
-  const obstacle = obstacleOf(plan);
+  const obstacle = countsObstacle(counts) ?? obstacleOf(plan);
   if (obstacle) throw obstacle;
 
-  const tests = plan.map(({ groups }) => groups.map(untested));
+  const untested = untestedContrasts(study, plan);
+  const tests = untested.map(({ groups }) => [...groups]);
   const testable = [...study.cells.keys()].filter((group) => tests.some((own) => !own[group].skipped));
   for await (const [group, sums] of sumGroups(counts, study, testable, job)) {
     await checkpoint(job, "Testing genes", testable.indexOf(group) / testable.length);
-    for (const [contrast, { groups }] of plan.entries())
-      tests[contrast][group] = await testGroup(study, groups[group], sums, job);
+    for (const [contrast, { groups }] of plan.entries()) {
+      const { samples, design } = groups[group];
+      if (!(design instanceof InputError))
+        tests[contrast][group] = await testGroup(study, [...samples], design, sums, job);
+    }
   }
-  return plan.map((contrast, at) => {
-    const { other, samples, design } = contrast;
+  return untested.map((contrast, at) => {
+    const { samples, design } = plan[at];
     const cells = study.cells.map((row) => Array.from(samples, (sample) => row[sample]));
     const isTestable = !(design instanceof InputError) && cells.length > 1;
     return {
-      condition: study.condition.levels[other],
-      ...untested(contrast),
+      ...contrast,
       ...(isTestable && { abundance: testAbundance(cells, design) }),
       groups: tests[at],
     };

@@ -1,6 +1,7 @@
 // From columns of cells to a table of samples.
 import { InputError, quoteList } from "#compute/errors.ts";
 import { byAppearance, crossTabulate, type Factor } from "#compute/factor.ts";
+import type { Remedy } from "#compute/remedies.ts";
 import type { NamedFactor, SampleFactors } from "./design.ts";
 import type { CellCounts } from "./propeller.ts";
 
@@ -21,7 +22,7 @@ export interface Study extends SampleFactors {
 }
 
 /** Each sample's level of the factor, or the first sample that has two. Cells that lack either are skipped. */
-export function levelsBySample(sample: Factor, { codes }: Factor): Int32Array | { mixed: number } {
+function levelsBySample(sample: Factor, { codes }: Factor): Int32Array | { mixed: number } {
   const levels = new Int32Array(sample.levels.length).fill(-1);
   for (let cell = 0; cell < codes.length; cell++) {
     const at = sample.codes[cell];
@@ -32,7 +33,12 @@ export function levelsBySample(sample: Factor, { codes }: Factor): Int32Array | 
   return levels;
 }
 
-function perSample(sample: Factor, factor: NamedFactor, hint: string): NamedFactor {
+/** Whether each level of `inner` lies within one level of `outer`. */
+export function isNested(inner: Factor, outer: Factor): boolean {
+  return !("mixed" in levelsBySample(inner, outer));
+}
+
+function perSample(sample: Factor, factor: NamedFactor, hint: string, remedies: Remedy[] = []): NamedFactor {
   const { name, levels } = factor;
   const codes = levelsBySample(sample, factor);
   if (!("mixed" in codes)) return { name, ...byAppearance({ levels, codes }) };
@@ -42,6 +48,7 @@ function perSample(sample: Factor, factor: NamedFactor, hint: string): NamedFact
     code: "mixed-sample",
     message: `The sample "${sample.levels[codes.mixed]}" has more than one value of "${name}": ${quoteList(values, 4)}.`,
     hint,
+    remedies,
   });
 }
 
@@ -58,7 +65,8 @@ export function studyOf({ group, sample, condition, covariates }: CellFactors): 
     condition: perSample(
       samples,
       condition,
-      "A sample belongs to one condition. If this column names donors, make it a covariate, and let a sample be one donor in one condition.",
+      "A sample belongs to one condition. If the column names donors, make it a covariate and split its samples by condition.",
+      [{ option: "splitSamples" }],
     ),
     covariates: covariates.map((covariate) =>
       perSample(samples, covariate, "A covariate must describe whole samples. Remove that covariate."),

@@ -21,22 +21,26 @@ const LEAST_GENE_TOTAL = 10;
 /** About 500 MB. A larger study takes several passes over the counts. */
 const SUMS_PER_PASS = 15e6;
 
-function notCounts(found: string): InputError {
+function notCounts(found: string, otherwise = ""): InputError {
   return new InputError({
     code: "needs-counts",
     message: `A test of genes between conditions needs raw counts, but ${found}.`,
-    hint: "Round estimated counts first, or choose the matrix that holds the raw counts.",
+    hint: `${otherwise}Choose the matrix that holds the raw counts.`,
     remedies: [{ option: "layer" }],
   });
 }
 
-export function checkIsCounts({ valueKind }: Counts): void {
-  if (valueKind !== "counts") throw notCounts(`these are ${valueKind} values`);
+export function countsObstacle({ valueKind }: Counts): InputError | undefined {
+  return valueKind === "counts" ? undefined : notCounts(`these are ${valueKind} values`);
 }
 
 function checkWhole(sums: Float64Array, geneNames: readonly string[]): Float64Array {
   for (let gene = 0; gene < sums.length; gene++)
-    if (sums[gene] % 1 !== 0) throw notCounts(`the values of "${geneNames[gene]}" are not whole numbers`);
+    if (sums[gene] % 1 !== 0)
+      throw notCounts(
+        `the values of "${geneNames[gene]}" are not whole numbers`,
+        "Estimated counts must be rounded first. ",
+      );
   return sums;
 }
 

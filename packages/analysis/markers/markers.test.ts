@@ -96,6 +96,18 @@ describe("statistics", () => {
     expect([...topMarkers(table)[0]]).toEqual([2, 0]);
     expect([...topMarkers(table, { maxPadj: 0.5, minLogFC: 0, count: 3 })[0]]).toEqual([2, 0, 3]);
   });
+
+  test("with a limit on log2FC, LIGER's logFC counts only if it has a limit too", () => {
+    const table = {
+      genes: range(3),
+      groups: [{}],
+      padj: [0, 0, 0],
+      logFC: [9, -1.6, 4],
+      log2FC: [0.5, 1.7, 1.2],
+    };
+    expect([...topMarkers(table, { minLog2FC: 1 })[0]]).toEqual([1, 2]);
+    expect([...topMarkers(table, { minLog2FC: 1, minLogFC: 3 })[0]]).toEqual([2]);
+  });
 });
 
 describe("the same table comes", () => {

@@ -70,22 +70,32 @@ export function emptyColumns(rows: number): MarkerColumns {
 export interface TopMarkerOptions {
   /** Default 0.05. */
   maxPadj?: number;
-  /** Default 3. */
+  /** Picks markers by `log2FC`, in place of LIGER's `logFC`. */
+  minLog2FC?: number;
+  /** Default 3, or none with `minLog2FC`. */
   minLogFC?: number;
   /** Default 20. */
   count?: number;
 }
 
-/** For each group, the rows of its best markers: lowest `padj` first, then highest `logFC`. */
+/** For each group, the rows of its best markers: lowest `padj` first, then highest `logFC` or `log2FC`. */
 export function topMarkers(
-  { genes, groups, padj, logFC }: MarkerTable,
-  { maxPadj = 0.05, minLogFC = 3, count = 20 }: TopMarkerOptions = {},
+  { genes, groups, padj, logFC, log2FC }: MarkerTable,
+  {
+    maxPadj = 0.05,
+    minLog2FC,
+    minLogFC = minLog2FC === undefined ? 3 : Number.NEGATIVE_INFINITY,
+    count = 20,
+  }: TopMarkerOptions = {},
 ): Int32Array[] {
+  const effect = minLog2FC === undefined ? logFC : log2FC;
+  const passes = (row: number) =>
+    padj[row] < maxPadj && logFC[row] > minLogFC && effect[row] > (minLog2FC ?? minLogFC);
   return groups.map((_, group) => {
     const first = group * genes.length;
-    return indicesWhere(genes.length, (at) => padj[first + at] < maxPadj && logFC[first + at] > minLogFC)
+    return indicesWhere(genes.length, (at) => passes(first + at))
       .map((at) => first + at)
-      .sort((a, b) => padj[a] - padj[b] || logFC[b] - logFC[a] || a - b)
+      .sort((a, b) => padj[a] - padj[b] || effect[b] - effect[a] || a - b)
       .slice(0, count);
   });
 }

@@ -4,6 +4,7 @@ import { topMarkers } from "#analysis/markers/table.ts";
 import { parseParameters } from "#analysis/parameters.ts";
 import { writeFileAtomically } from "#io/node/write-file.ts";
 import { writeCsv } from "#workbench/export/text.ts";
+import { CELLS_CAVEAT } from "#workbench/markers/caveat.ts";
 import { testMarkers } from "#workbench/markers/markers.ts";
 import { writePseudobulk } from "#workbench/markers/pseudobulk.ts";
 import { geneOfRow, markerCsvRows } from "#workbench/markers/rows.ts";
@@ -35,11 +36,15 @@ export const markerParameters = z.strictObject({
     .describe("Only cells of these batches take part."),
   maxPadj: z.number().positive().default(0.05).describe("Printed markers have an adjusted p below this."),
   minLogFC: z.number().default(3).describe("Printed markers have a logFC above this."),
+  minLog2FC: z
+    .number()
+    .optional()
+    .describe("Printed markers have a log2FC above this, whatever their logFC."),
   count: z.int().min(0).default(20).describe("How many markers are printed for each group."),
   replicateBy: z
     .string()
     .optional()
-    .describe("The column of samples for --pseudobulk; by default the batch."),
+    .describe("The column of samples for --pseudobulk; by default --sample, else the batch."),
   minCellsPerReplicate: z
     .int()
     .min(1)
@@ -61,13 +66,20 @@ async function run(paths: string[], flags: MarkerFlags, terminal: Terminal): Pro
     await prepare(project, sorted, terminal);
     const table = await testMarkers(project, { groupBy, splitBy, useBatches }, monitor);
     if (pseudobulk !== undefined) {
-      const options = { ...monitor, ...parameters, useBatches, groupBy: [...splitBy, ...groupBy] };
+      const options = {
+        ...monitor,
+        ...parameters,
+        replicateBy: parameters.replicateBy ?? (flags.sample || undefined),
+        useBatches,
+        groupBy: [...splitBy, ...groupBy],
+      };
       await writeFileAtomically(pseudobulk, (sink) => writePseudobulk(project, sink, options));
       terminal.print(`Wrote ${pseudobulk}: summed counts for DESeq2 or edgeR.`);
     }
     await writeFileAtomically(out, (sink) => writeCsv(sink, markerCsvRows(table, project.dataset), monitor));
 
-    const top = topMarkers(table, parameters);
+    const byLog2FC = parameters.minLog2FC !== undefined && !("minLogFC" in sorted.own);
+    const top = topMarkers(table, byLog2FC ? { ...parameters, minLogFC: undefined } : parameters);
     const nameOf = (row: number) => project.dataset.geneNames[geneOfRow(table, row)];
     terminal.print(
       `Wrote ${out}: ${table.genes.length} genes in each of ${table.groups.length} groups, tested on uncorrected expression.`,
@@ -79,6 +91,8 @@ async function run(paths: string[], flags: MarkerFlags, terminal: Terminal): Pro
         Array.from(top[group], nameOf).join(" "),
       ]),
     ]);
+    if (table.notes.includes(CELLS_CAVEAT))
+      terminal.print(`\n${CELLS_CAVEAT} To test conditions, use cellweave differential.`);
   });
 }
 

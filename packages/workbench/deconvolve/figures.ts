@@ -4,11 +4,9 @@ import type { BarsFigure, Figure, ScatterFigure } from "#methods/figure.ts";
 import { HIT_Q } from "#methods/scadie/differences.ts";
 import { samplesByGroup } from "#methods/scadie/study.ts";
 import { LEAST_P, volcanoSeries } from "../markers/volcano.ts";
+import { SIDE_COLORS } from "../views/colors.ts";
 import type { Deconvolution, Planted } from "./deconvolve.ts";
 import { cellTypeSummaries, meanGap } from "./summaries.ts";
-
-/** Unlike the first colours of the palette, which stand for cell types in the figures beside. */
-const GROUP_COLORS = ["#8b97a1", "#be4cc6"];
 
 const percentsOf = ({ cols, data }: Matrix64, samples: Iterable<number>, type: number) =>
   Array.from(samples, (sample) => 100 * data[sample * cols + type]);
@@ -54,7 +52,7 @@ export function proportionFigures(result: Deconvolution): Figure[] {
     categories: [...cellTypes],
     series: groups.map((name, group) => ({
       name,
-      color: GROUP_COLORS[group],
+      color: SIDE_COLORS[group],
       values: summaries.map(({ shares }) => 100 * shares[group]),
     })),
   };

@@ -5,6 +5,7 @@ import { isMissing } from "#io/table/numbers.ts";
 
 import type { Table } from "#io/table/table.ts";
 import type { Bulk, Pair } from "#methods/scadie/study.ts";
+import { CONTROL_NAME } from "../project/control-names.ts";
 
 export interface SheetColumn {
   readonly name: string;
@@ -27,8 +28,6 @@ const GROUP_HEADINGS = [
   /^groups?$/i,
   /group|condition|diagnosis|disease|treatment|status|genotype|phenotype/i,
 ];
-const BASELINE =
-  /^(controls?|ctrl|ctl|con|healthy|normal|wt|wild[-_ ]?type|untreated|unstim(ulated)?|vehicle|mock|sham|placebo|baseline|reference|pre|before|no|false|0|(group|g)?[-_ ]?[1a])$/i;
 
 /** Finds the column, or the row, that holds the names of the bulk table's samples, which are one of the `candidates`. */
 export function sampleSheetOf(table: Table, candidates: readonly (readonly string[])[]): SampleSheet {
@@ -64,7 +63,7 @@ export function sampleSheetOf(table: Table, candidates: readonly (readonly strin
 /** The column's values, with one that sounds like a control first. */
 function levelsOf({ texts }: SheetColumn): string[] {
   const levels = [...new Set(texts.filter((text) => !isMissing(text)))];
-  return levels.sort((a, b) => Number(BASELINE.test(b)) - Number(BASELINE.test(a)));
+  return levels.sort((a, b) => Number(CONTROL_NAME.test(b)) - Number(CONTROL_NAME.test(a)));
 }
 
 function guessColumn({ columns }: SampleSheet): SheetColumn | undefined {

@@ -1,6 +1,7 @@
 import { formatCount } from "#compute/errors.ts";
 import manifest from "../../../package.json" with { type: "json" };
 import { columnOrigins } from "../annotate/history.ts";
+import { CELLS_CAVEAT, comparesConditions } from "../markers/caveat.ts";
 import { type MarkerTest, markerSentence } from "../markers/markers.ts";
 import type { Project } from "../project/project.ts";
 import type { Citation, Cite } from "../results/kind.ts";
@@ -56,6 +57,7 @@ export function methodsText(project: Project, { run, markers }: { run?: Run; mar
     ...Array.from(columnOrigins(project), ([name, origin]) => origin && `The column "${name}" ${origin}.`),
     ...describeOthers(project, cite),
     markers ? markerSentence(markers, cite) : "",
+    markers && comparesConditions(project, markers) ? CELLS_CAVEAT : "",
   ];
   return { paragraph: sentences.filter(Boolean).join(" "), citations };
 }

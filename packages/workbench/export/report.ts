@@ -16,10 +16,19 @@ export interface DrawnFigure {
   svg: string;
 }
 
+export interface ReportSection<Shown = DrawnFigure> {
+  title: string;
+  /** For links within the report. */
+  id?: string;
+  /** What must be read with the figures, and where to turn instead. */
+  caveat?: { text: string; link: { text: string; href: string } };
+  figures: readonly (Shown | TableFigure)[];
+}
+
 export interface ReportOptions extends Provenance {
   run?: string;
   markers?: MarkerTest;
-  sections: readonly { title: string; figures: readonly (DrawnFigure | TableFigure)[] }[];
+  sections: readonly ReportSection[];
 }
 
 interface Markup {
@@ -46,6 +55,7 @@ figcaption, .note { color: #56626c; font-size: 13px } figcaption strong { displa
 table { width: 100%; margin-bottom: 6px; border-collapse: collapse; font-size: 13px; font-variant-numeric: tabular-nums }
 th, td { padding: 4px 10px; border-bottom: 1px solid #e0e4e7; text-align: left; vertical-align: top; overflow-wrap: break-word; max-width: 520px }
 th, td:first-child { max-width: 180px }
+.caveat { padding: 8px 12px; border-radius: 6px; background: #fdf4e0; color: #825200 }
 pre { padding: 12px; border-radius: 6px; background: #f4f5f6; font-size: 13px; white-space: pre-wrap }
 </style>`;
 
@@ -63,6 +73,13 @@ function figureMarkup(figure: DrawnFigure | TableFigure): Markup {
       : html`<table><tr>${figure.columns.map((name) => html`<th>${name}</th>`)}</tr>
 ${figure.rows.map((row) => html`<tr>${row.map((value) => html`<td>${cellText(value)}</td>`)}</tr>\n`)}</table>`;
   return html`<figure><figcaption><strong>${figure.title}</strong> ${figure.caption}</figcaption>${body}</figure>\n`;
+}
+
+function sectionMarkup({ title, id, caveat, figures }: ReportSection): Markup {
+  const warning = caveat
+    ? html`<p class="caveat">${caveat.text} <a href="${caveat.link.href}">${caveat.link.text}</a></p>`
+    : "";
+  return html`<h2${id === undefined ? "" : html` id="${id}"`}>${title}</h2>\n${warning}${figures.map(figureMarkup)}`;
 }
 
 function scoreMarkup(project: Project): Content {
@@ -123,7 +140,7 @@ export function reportHtml(project: Project, { sections, ...options }: ReportOpt
 <title>${name}: Cellweave report</title>${STYLE}</head>
 <body><main><h1>${name}</h1>
 <p class="note">Cellweave report on ${formatCount(cellNames.length)} cells, ${new Date().toISOString().slice(0, 10)}</p>
-${drawn.map(({ title, figures }) => html`<h2>${title}</h2>\n${figures.map(figureMarkup)}`)}
+${drawn.map(sectionMarkup)}
 <h2>Scoreboard</h2>${scoreMarkup(project)}
 <h2>Methods</h2><p>${paragraph}</p><ol>${citations.map(citationMarkup)}</ol>
 <h2>Reproduce these results</h2>${commands.map((words) => html`<pre>${commandLine(words)}</pre>`)}

@@ -1,16 +1,22 @@
+import { strFromU8, unzipSync } from "fflate";
 import { describe, expect, it } from "vitest";
+import { levelSizes } from "#compute/factor.ts";
 import { range } from "#compute/indices.ts";
 import { toDense } from "#compute/sparse.ts";
 import { mean } from "#compute/statistics.ts";
+import { MemorySink } from "#io/sink.ts";
 import { FORMULA_NAME, integratedProjects } from "#testing/explored-project.ts";
 import { geneExpression } from "../genes/expression.ts";
 import { expressionFigures } from "../genes/expression-figures.ts";
 import { scoreGeneSet } from "../genes/gene-set.ts";
+import { Project } from "../project/project.ts";
+import { simulate } from "../simulate/simulate.ts";
 import { setColor } from "../views/colors.ts";
 import { compositionFigure, violinFigure } from "../views/group-figures.ts";
 import { listGroups, panelsOfColumn } from "../views/groups.ts";
+import { CELLS_CAVEAT, openingGroup } from "./caveat.ts";
 import { recordSelections, testedGroups, testMarkers } from "./markers.ts";
-import { pseudobulk } from "./pseudobulk.ts";
+import { pseudobulk, writePseudobulk } from "./pseudobulk.ts";
 import { filterMarkers, geneOfRow, leadingGenes } from "./rows.ts";
 import { volcanoFigure } from "./volcano.ts";
 
@@ -85,6 +91,37 @@ it("pseudobulk sums equal plain sums over each sample's cells in each group", as
     );
   }
   await expect(pseudobulk(project, { ...byType, minCellsPerReplicate: 999 })).rejects.toThrow("too few");
+});
+
+it("samples.csv has every column that is constant within a sample", async () => {
+  const own = new Project(
+    simulate({ cells: 200, genes: 50, types: 2, batches: 2, donors: 2 }),
+    project.backend,
+  );
+  own.setColumn("age", {
+    type: "number",
+    values: Float64Array.from(own.factor("donor").codes, (code) => 30.5 + code),
+  });
+  own.setColumn("depth", { type: "number", values: Float64Array.from(range(200)) });
+  const sink = new MemorySink();
+  await writePseudobulk(own, sink, { groupBy: ["cell_type"], replicateBy: "sample" });
+  const files = unzipSync(new Uint8Array(await sink.toBlob().arrayBuffer()));
+  const lines = strFromU8(files["samples.csv"]).trim().split("\n");
+  expect(lines[0]).toBe("id,sample,cell_type,condition,cells,batch,donor,age");
+  expect(lines.at(-1)).toMatch(/,donor2_treated,type\d,treated,\d+,batch2,donor2,31.5$/);
+});
+
+it("a ranking of conditions has its caveat and opens on the treated side, and one of types has none", async () => {
+  const own = new Project(
+    simulate({ cells: 200, genes: 50, types: 2, specificTypes: 0, donors: 2 }),
+    project.backend,
+  );
+  const within = { groupBy: ["condition"], splitBy: ["cell_type"] };
+  for (const test of [within, { groupBy: ["condition"] }, { groupBy: ["donor"] }])
+    expect((await testMarkers(own, test)).notes).toEqual([CELLS_CAVEAT]);
+  expect((await testMarkers(own, byType)).notes).toEqual([]);
+  const sizes = levelSizes(own.factor("cell_type"));
+  expect(openingGroup(own, within)).toBe(`type${sizes[0] > sizes[1] ? 1 : 2}.treated`);
 });
 
 it("a type's markers, pasted in any case, score its cells highest", async () => {

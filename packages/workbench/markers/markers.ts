@@ -13,6 +13,7 @@ import type { Cite, Kind } from "../results/kind.ts";
 import type { Recipe } from "../results/recipe.ts";
 import { flag, quotedNames } from "../results/wording.ts";
 import { groupsOfColumn } from "../views/groups.ts";
+import { CELLS_CAVEAT, comparesConditions } from "./caveat.ts";
 
 /** What is tested, by the names of cell columns. */
 export interface MarkerTest {
@@ -63,13 +64,13 @@ export async function testMarkers(
   test: MarkerTest,
   options: JobOptions = {},
 ): Promise<MarkerTable> {
-  const { value } = await project.results.obtain(
-    MARKERS,
-    requestOf(test),
-    project.job(options),
-    (inputs, job) => findMarkers(inputs.dataset, designOf(inputs, test), job),
+  const job = project.job(options);
+  const { value } = await project.results.obtain(MARKERS, requestOf(test), job, (inputs, own) =>
+    findMarkers(inputs.dataset, designOf(inputs, test), own),
   );
-  return value;
+  if (!comparesConditions(project, test)) return value;
+  job.notice(CELLS_CAVEAT);
+  return { ...value, notes: [...value.notes, CELLS_CAVEAT] };
 }
 
 /** The recipe that the test's table has, or would have. It tests nothing. */

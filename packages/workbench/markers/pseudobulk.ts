@@ -1,6 +1,14 @@
 import { sumMatrix } from "#analysis/preprocess/sums.ts";
 import { InputError } from "#compute/errors.ts";
-import { type Factor, factorOf, levelSizes, takeFactor } from "#compute/factor.ts";
+import {
+  cellsByLevel,
+  combineFactors,
+  type Factor,
+  factorOf,
+  levelSizes,
+  takeFactor,
+} from "#compute/factor.ts";
+import { textAt } from "#io/columns.ts";
 import type { Sink } from "#io/sink.ts";
 import { type CsvValue, csvLines } from "#io/table/write.ts";
 import { writeZip } from "../export/zip.ts";
@@ -31,6 +39,7 @@ export interface Pseudobulk {
     readonly id: string;
     readonly levels: readonly string[];
     readonly cells: number;
+    readonly firstCell: number;
     /** Of each gene. */
     readonly counts: Float64Array;
   }[];
@@ -96,21 +105,36 @@ export async function pseudobulk(project: Project, options: PseudobulkOptions): 
     warnOfFewReplicates(factors[0], groupsOfColumn(project, roles.condition), options);
 
   const { groups } = await sumMatrix(dataset.matrix, pools, project.job(options), "Summing counts");
+  const members = cellsByLevel(pools);
   const ids = new Set<string>();
   const sums = pools.levels
-    .map((key, pool) => ({ codes: key.split(",").map(Number), ...groups[pool] }))
+    .map((key, pool) => ({ codes: key.split(",").map(Number), firstCell: members[pool][0], ...groups[pool] }))
     .sort((a, b) => a.codes.map((code, at) => code - b.codes[at]).find(Boolean) ?? 0)
-    .map(({ codes, cells, sum }) => {
+    .map(({ codes, cells, firstCell, sum }) => {
       const levels = codes.map((code, at) => factors[at].levels[code]);
       const plain = [...new Set(levels)].join("_").replace(/\W+/g, ".");
       const id = freeName(/^[a-z]/i.test(plain) ? plain : `s${plain}`, (name) => ids.has(name));
       ids.add(id);
-      return { id, levels, cells, counts: sum };
+      return { id, levels, cells, firstCell, counts: sum };
     });
   return { columns, sums };
 }
 
-/** A zip of `counts.csv` (genes × sums) and `samples.csv` (a row for each of its columns). */
+/** The further columns that are constant within each sample, which is one replicate in one condition. */
+function sampleColumns(project: Project, written: readonly string[]) {
+  const [replicate, condition] = [written[0], project.roles.condition ?? written[0]];
+  const { levels, codes } = combineFactors(project.factor(replicate), project.factor(condition), "");
+  const firstCells = cellsByLevel({ levels, codes }).map((cells) => cells[0]);
+  return Array.from(project.columns, ([name, column]) => ({ name, column })).filter(({ name, column }) => {
+    const values = column.type === "category" ? column.codes : column.values;
+    const isConstant = codes.every(
+      (code, cell) => code < 0 || Object.is(values[cell], values[firstCells[code]]),
+    );
+    return isConstant && !["id", "cells", ...written].includes(name);
+  });
+}
+
+/** A zip of `counts.csv` (genes × sums) and `samples.csv` (a row for each of its columns, with all that is known of it). */
 export async function writePseudobulk(
   project: Project,
   sink: Sink,
@@ -122,7 +146,13 @@ export async function writePseudobulk(
     for (const [gene, name] of project.dataset.geneNames.entries())
       yield [name, ...sums.map(({ counts }) => counts[gene])];
   }
-  const heading = ["id", ...columns, "cells"];
-  const samples = [heading, ...sums.map(({ id, levels, cells }) => [id, ...levels, cells])];
+  const further = sampleColumns(project, columns);
+  const samples = [
+    ["id", ...columns, "cells", ...further.map(({ name }) => name)],
+    ...sums.map(({ id, levels, cells, firstCell }) => [
+      ...[id, ...levels, cells],
+      ...further.map(({ column }) => textAt(column, firstCell)),
+    ]),
+  ];
   await writeZip(sink, { "counts.csv": csvLines(countRows()), "samples.csv": csvLines(samples) }, options);
 }

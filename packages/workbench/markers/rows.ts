@@ -14,7 +14,7 @@ import { float32Value } from "../export/text.ts";
 export type MarkerField = "gene" | "group" | keyof MarkerColumns;
 
 export interface MarkerFilter extends TopMarkerOptions {
-  /** "top" uses all three limits; "significant" only `maxPadj`, and keeps genes that are lower too. */
+  /** "top" uses all the limits; "significant" only `maxPadj`, and keeps genes that are lower too. */
   show: "top" | "significant" | "all";
   /** A group's name. */
   group?: string;
@@ -58,10 +58,11 @@ export function filterMarkers(table: MarkerTable, names: GeneNames, filter: Mark
     group: (a: number, b: number) => sign * (groupOfRow(table, a) - groupOfRow(table, b)),
   };
   const first = by === "gene" || by === "group" ? byText[by] : byNumber(table[by], sign);
+  const effect = filter.minLog2FC === undefined ? table.logFC : table.log2FC;
   const byPadj = byNumber(table.padj, 1);
   return passingRows(table, names, filter)
     .filter((row) => filter.group === undefined || table.groups[groupOfRow(table, row)].name === filter.group)
-    .sort((a, b) => first(a, b) || byPadj(a, b) || table.logFC[b] - table.logFC[a] || a - b);
+    .sort((a, b) => first(a, b) || byPadj(a, b) || effect[b] - effect[a] || a - b);
 }
 
 /** The heading, then the given rows: by default all, by group and then gene in file order. */

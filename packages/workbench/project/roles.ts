@@ -79,12 +79,13 @@ export function isGrouping(column: Column): boolean {
   return groups > 1 && groups * MIN_CELLS_PER_GROUP <= factor.codes.length;
 }
 
-function guessColumn(
+/** The grouping column whose name, in lower case without punctuation, matches the earliest pattern. */
+export function columnNamed(
   columns: Columns,
-  role: SingleRole,
-  mayHaveGaps = role === "condition" || role === "label",
+  patterns: readonly RegExp[],
+  mayHaveGaps = true,
 ): string | undefined {
-  for (const pattern of NAME_PATTERNS[role]) {
+  for (const pattern of patterns) {
     for (const [name, column] of columns) {
       if (!pattern.test(name.toLowerCase().replace(/[^a-z0-9]/g, "")) || !isGrouping(column)) continue;
       if (mayHaveGaps || !factorOfColumn(column).codes.includes(-1)) return name;
@@ -93,9 +94,13 @@ function guessColumn(
   return undefined;
 }
 
+function guessColumn(columns: Columns, role: SingleRole): string | undefined {
+  return columnNamed(columns, NAME_PATTERNS[role], role === "condition" || role === "label");
+}
+
 /** Describes the column that would have been guessed as the batch, were it not for its missing values. */
 export function batchColumnWithGaps(columns: Columns): string | undefined {
-  const name = guessColumn(columns, "batch", true);
+  const name = columnNamed(columns, NAME_PATTERNS.batch);
   if (name === undefined) return undefined;
   const missing = factorOfColumn(requireColumn(columns, name)).codes.filter((code) => code < 0).length;
   return missing > 0 ? `the column "${name}", which has no value for ${missing} of the cells` : undefined;

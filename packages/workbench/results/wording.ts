@@ -5,6 +5,8 @@ import { type JsonRecord, sameJson } from "./json.ts";
 export const flag = (name: string, value: string | number | undefined) =>
   value === undefined ? [] : [`--${name}`, String(value)];
 
+export const switchFlag = (name: string, isOn: boolean) => (isOn ? [`--${name}`] : []);
+
 /** `--param` for each value that differs from its default, or from what the input file may hold. */
 export function parameterFlags(
   prefix: string,

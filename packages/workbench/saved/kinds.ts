@@ -1,5 +1,6 @@
 import { COMPARISON } from "../compare/comparison.ts";
 import { DECONVOLUTION } from "../deconvolve/kept.ts";
+import { DIFFERENTIAL } from "../differential/result.ts";
 import type { Kind } from "../results/kind.ts";
 import { SETTING } from "../results/settings.ts";
 import { RUN } from "../runs/run-kind.ts";
@@ -14,6 +15,7 @@ export const SAVED_KINDS: readonly Kind[] = [
   LAYOUTS.tsne,
   SCORES,
   COMPARISON,
+  DIFFERENTIAL,
   DECONVOLUTION,
   SETTING,
 ];

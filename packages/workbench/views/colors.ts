@@ -26,6 +26,9 @@ export function resetColors(project: Project, column: string): void {
   );
 }
 
+/** A baseline and what is set against it. They are unlike the palette's first, which stand for cell types. */
+export const SIDE_COLORS = ["#8b97a1", "#be4cc6"];
+
 /** A column's levels as the series of a figure. */
 export function seriesOfLevels(project: Project, column: string, levels: readonly string[]) {
   const chosen = colorsOf(project).filter((entry) => entry.column === column);

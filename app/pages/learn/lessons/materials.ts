@@ -18,6 +18,29 @@ export const EXTRA_TYPE = simulated("extra-type", { batchStrength: 0.85, specifi
 export const CONFOUNDED = simulated("confounded", { conditions: 2, conditionStrength: 3, confounding: 1 });
 export const BALANCED = simulated("balanced", { conditions: 2, conditionStrength: 3 });
 
+const DONORS = {
+  cells: 1600,
+  genes: 300,
+  batches: 1,
+  types: 3,
+  conditions: 2,
+  donors: 8,
+  paired: false,
+  donorStrength: 1.5,
+};
+export const NO_TREATMENT_EFFECT = simulated("no-effect", { ...DONORS, respondingGenes: 0 });
+export const TREATMENT_EFFECT = simulated("real-effect", {
+  ...DONORS,
+  respondingGenes: 0.1,
+  fallingGenes: 0.4,
+});
+export const ONE_DONOR_EACH = simulated("one-donor-each", {
+  ...DONORS,
+  cells: 600,
+  donors: 2,
+  respondingGenes: 0,
+});
+
 export const UNCORRECTED: LessonRun = { name: "uncorrected", method: "uncorrected" };
 export const FASTMNN: LessonRun = { name: "fastmnn", method: "fastmnn" };
 export const HARMONY: LessonRun = { name: "harmony", method: "harmony" };

@@ -1,19 +1,15 @@
 import { ChevronLeft, ChevronRight } from "lucide-react";
-import { useMemo, useState } from "react";
+import { type ReactNode, useMemo, useState } from "react";
 import { engine } from "../../engine/client.ts";
 import { QueryView } from "../../engine/query-view.tsx";
 import { useQuery } from "../../engine/use-query.ts";
-import { type CellColors, suitsLabels } from "../../features/cells/use-coloring.ts";
-import { versionOf } from "../../features/exploration/explore-state.ts";
-import { maskOfCells, useSelection } from "../../features/exploration/selection.ts";
-import { CellTooltip, useCellColors } from "../../features/runs/run-view.tsx";
-import { useLayout } from "../../features/runs/use-layout.ts";
 import { useProject } from "../../project/project-store.ts";
 import { LAYOUT_TITLES, useViewSettings } from "../../project/view-settings.ts";
 import { IconButton } from "../../ui/button.tsx";
 import { formatCount } from "../../ui/format.ts";
 import { LongName } from "../../ui/long-name.tsx";
 import { useSize } from "../../ui/use-size.ts";
+import type { CategoryColoring } from "../../views/embedding/coloring.ts";
 import { EmbeddingView } from "../../views/embedding/embedding-view.tsx";
 import { roomToStretch, toUnitFrame } from "../../views/embedding/geometry.ts";
 import { MAX_LABELLED_PANELS, panelGrid, panelPointScale } from "../../views/embedding/panels.ts";
@@ -21,8 +17,13 @@ import type { ViewLink } from "../../views/embedding/view-link.ts";
 import { ViewPanel } from "../../views/embedding/view-panel.tsx";
 import { embeddingPicture } from "../../views/pictures/embedding-picture.ts";
 import { SaveFigureButton } from "../../views/pictures/figure-dialog.tsx";
-import styles from "./explore.module.css";
+import { type CellColors, suitsLabels } from "../cells/use-coloring.ts";
+import { CellTooltip, useCellColors } from "../runs/run-view.tsx";
+import { useLayout } from "../runs/use-layout.ts";
+import styles from "./exploration.module.css";
+import { versionOf } from "./explore-state.ts";
 import { Lasso } from "./lasso.tsx";
+import { maskOfCells, useSelection } from "./selection.ts";
 
 const PANELS_PER_PAGE = 8;
 const HEADING_HEIGHT = 20;
@@ -33,6 +34,10 @@ interface ExploreViewsProps {
   link: ViewLink;
   splitBy?: string;
   subset?: string;
+  /** Groups to name on the cells when the colours name none. */
+  named?: CategoryColoring;
+  /** For a page that has no legend of its own. */
+  legend?: ReactNode;
 }
 
 /** One page of panels. Without a column to split by, one panel has all cells that have a position. */
@@ -62,7 +67,7 @@ function usePanels(splitBy: string | undefined, subsetPositions: Float32Array | 
 }
 
 /** The cells in linked panels on one colour scale. */
-export function ExploreViews({ run, colors, link, splitBy, subset }: ExploreViewsProps) {
+export function ExploreViews({ run, colors, link, splitBy, subset, named, legend }: ExploreViewsProps) {
   const project = useProject();
   const { layout, showLabels, pointScale: chosenScale } = useViewSettings();
   const { tool, current } = useSelection();
@@ -106,6 +111,7 @@ export function ExploreViews({ run, colors, link, splitBy, subset }: ExploreView
     };
   const actions = (
     <>
+      {legend}
       {pages > 1 && (
         <>
           <IconButton
@@ -163,7 +169,7 @@ export function ExploreViews({ run, colors, link, splitBy, subset }: ExploreView
                       colors={cellColors}
                       highlight={current?.mask}
                       shown={shown}
-                      labels={isLabelled ? coloring : undefined}
+                      labels={isLabelled ? coloring : named}
                       link={link}
                       glide={false}
                       stretch={stretch}

@@ -1,9 +1,9 @@
 import { type KeyboardEvent, type PointerEvent, useState } from "react";
-import { selectCells } from "../../features/exploration/selection.ts";
 import type { ViewFrame } from "../../views/embedding/embedding-view.tsx";
 import type { Point } from "../../views/embedding/geometry.ts";
-import styles from "./explore.module.css";
+import styles from "./exploration.module.css";
 import { cellsInside } from "./polygon.ts";
+import { selectCells } from "./selection.ts";
 
 const KEY_STEP = 12;
 const KEY_MOVES: Record<string, Point | undefined> = {

@@ -21,7 +21,7 @@ test("the study demo leads to the planted cell type and the planted genes", asyn
   await app.goTo("Integrate");
   await app.run("Harmony");
   await app.goTo("Explore");
-  await app.button("What did the condition change?").click();
+  await app.button("Test what changed").click();
 
   await test.step("the guessed design is paired, and finds what was planted", async () => {
     await expect(app.region("Replicates")).toContainText("~ donor + condition");

@@ -48,6 +48,13 @@ export function guessDesign(given: GivenDesign): Promise<void> {
   );
 }
 
+export async function pairByNames(design: DifferentialDesign): Promise<void> {
+  const outcome = await changeProject({ title: "Pairing the samples" }, () =>
+    engine.differential.pair(design),
+  );
+  if (outcome.ok) useDifferential.setState({ design: outcome.value });
+}
+
 export async function runTest(design: DifferentialDesign): Promise<void> {
   const options = { title: "Testing the conditions", tag: TEST_JOB };
   const { ok } = await changeProject(options, (job) => engine.differential.test(job, design));

@@ -19,6 +19,7 @@ import {
 } from "#workbench/differential/figures.ts";
 import { type DifferentialFile, differentialFiles, summaryOf } from "#workbench/differential/files.ts";
 import { type GivenDesign, guessDesign } from "#workbench/differential/guess.ts";
+import { donorsInNames, pairByNames } from "#workbench/differential/name-pairs.ts";
 import { differentialSections } from "#workbench/differential/report.ts";
 import { DIFFERENTIAL, type Differential } from "#workbench/differential/result.ts";
 import {
@@ -106,7 +107,11 @@ function describe(result: Differential) {
       abundance: abundanceFigure(comparison),
     };
   });
-  return { design, warnings, contrasts, samples: result.samples, cells: result.cells, groups: result.groups };
+  const { samples, cells, groups } = result;
+  const donors = donorsInNames(samples);
+  /** The first of the pairs that the samples' names suggest. */
+  const namedPair = donors && samples.filter((_, at) => donors[at] === donors[0]).map(({ name }) => name);
+  return { design, warnings, contrasts, samples, cells, groups, namedPair };
 }
 
 export type DesignView = ReturnType<typeof view>;
@@ -127,6 +132,10 @@ export function view(design: DifferentialDesign) {
 /** The result shows its own notices. */
 export async function test(job: EngineJob, design: DifferentialDesign): Promise<void> {
   await differential(currentProject(), { ...job, notice() {}, ...design, groupBy: design.groupBy ?? "" });
+}
+
+export function pair(design: DifferentialDesign): DifferentialDesign {
+  return pairByNames(currentProject(), design);
 }
 
 export function remove(name: string): void {

@@ -50,7 +50,7 @@ function ShuffleCheck({ id, verdict, canShuffle }: ResultView) {
 const SUPPORTED: TableColumn<CellTypeSummary> = {
   title: "With FDR < 0.05",
   help: "The hits whose false discovery rate, estimated from the shuffles, is below 0.05.",
-  width: 120,
+  width: 90,
   value: ({ supported }) => supported,
 };
 
@@ -71,7 +71,7 @@ function columnsOf({ groups, verdict, hasRates }: ResultView): TableColumn<CellT
   return [
     {
       title: "Cell type",
-      width: 190,
+      width: 160,
       value: ({ cellType }) => cellType,
       render: ({ cellType }) => <LongName name={cellType} />,
     },

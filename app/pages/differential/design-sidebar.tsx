@@ -6,6 +6,7 @@ import { optionOfColumn } from "../../features/cells/use-name-choices.ts";
 import type { DesignForm, DesignView } from "../../features/differential/differential.engine.ts";
 import {
   guessDesign,
+  pairByNames,
   runTest,
   TEST_JOB,
   useDifferential,
@@ -24,7 +25,13 @@ function change(design: DifferentialDesign, changes: GivenDesign): void {
   useDifferential.setState({ design: { ...design, ...changes } });
 }
 
-function Replicates({ design, samples, covariates, formula }: DesignForm) {
+function Replicates({
+  design,
+  samples,
+  covariates,
+  formula,
+  namedPair,
+}: DesignForm & { namedPair?: string[] }) {
   const pairings = covariates.filter(({ pairs }) => pairs).map(({ name }) => name);
   const pairedBy = design.covariates.find((name) => pairings.includes(name));
   const further = covariates.map(({ name }) => name).filter((name) => !pairings.includes(name));
@@ -52,12 +59,22 @@ function Replicates({ design, samples, covariates, formula }: DesignForm) {
       <OptionalSelect
         label="Paired by"
         none="Not paired"
-        help={pairings.length === 0 && "No column links samples across the conditions."}
+        help={pairings.length === 0 && "No column pairs the samples."}
         isDisabled={pairings.length === 0}
         options={optionsOf(pairings)}
         value={pairedBy}
         onChange={(name) => adjust(name, adjusted)}
       />
+      {pairings.length === 0 && namedPair && (
+        <>
+          <p className="small">
+            Do “{namedPair[0]}” and “{namedPair[1]}” come from one donor, and so on?
+          </p>
+          <Button size="small" onPress={() => pairByNames(design)}>
+            Pair the samples by name
+          </Button>
+        </>
+      )}
       {further.length > 0 && (
         <fieldset className={styles.covariates}>
           <legend>Further covariates</legend>
@@ -135,7 +152,7 @@ export function DesignSidebar({ form, groupings, view, isLoading }: DesignSideba
           </>
         )}
       </Section>
-      {form && <Replicates {...form} />}
+      {form && <Replicates {...form} namedPair={view?.namedPair} />}
     </PanelForm>
   );
 }

@@ -1,5 +1,5 @@
 import { Combine, SearchX } from "lucide-react";
-import { useMemo, useState } from "react";
+import { useEffect, useMemo, useRef, useState } from "react";
 import type { DifferentialDesign } from "#workbench/differential/design.ts";
 import { engine } from "../../engine/client.ts";
 import { QueryView } from "../../engine/query-view.tsx";
@@ -91,7 +91,14 @@ export function GenesTab({ subject, design }: { subject: Subject; design: Differ
   const run = useSelectedRun();
   const [plot, setPlot] = useState<(typeof PLOTS)[number]["id"]>("volcano");
   const plots = useQuery(subject, () => engine.differential.genePlots(subject));
-  const gene = useDifferential((state) => state.gene) ?? plots.value?.topGene;
+  const picked = useDifferential((state) => state.gene);
+  const gene = picked ?? plots.value?.topGene;
+  const details = useRef<HTMLDivElement>(null);
+  const isLaidOut = plots.value !== undefined;
+  // On a low screen the gene's panels lie below the fold.
+  useEffect(() => {
+    if (picked !== undefined && isLaidOut) details.current?.scrollIntoView({ block: "nearest" });
+  }, [picked, isLaidOut]);
   return (
     <div className={styles.genes} aria-busy={plots.isLoading}>
       <GeneTable subject={subject} gene={gene} onPick={pickGene} />
@@ -106,7 +113,7 @@ export function GenesTab({ subject, design }: { subject: Subject; design: Differ
         )}
       </QueryView>
       {gene !== undefined && (
-        <div className={styles.gene}>
+        <div className={styles.gene} ref={details}>
           <GeneInSamples subject={subject} gene={gene} />
           {run ? (
             <GeneInCells {...{ run, gene, design }} group={subject.group} />

@@ -34,7 +34,7 @@ export function ExploreSidebar({
   const next = project.roles.condition === undefined ? "export" : "differential";
   const footer = (
     <Button onPress={() => goTo(next)}>
-      {next === "export" ? "All figures and the report" : "What did the condition change?"}
+      {next === "export" ? "All figures and the report" : "Test what changed"}
       <ArrowRight aria-hidden />
     </Button>
   );

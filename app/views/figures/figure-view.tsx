@@ -30,7 +30,7 @@ function FigurePlot({ figure, compact, onPick, height }: FigureProps<PlotFigure>
   const theme = useTheme();
   const options = useCallback(
     (width: number) => ({
-      ...plotOptionsOf(figure, width, theme),
+      ...plotOptionsOf(figure, width, theme, height),
       ...(compact && figure.kind === "lines" && { height: COMPACT_HEIGHT }),
       ...(height && { height }),
     }),

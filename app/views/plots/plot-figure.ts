@@ -9,12 +9,12 @@ import { stripsPlot } from "./strips-plot.ts";
 
 export type PlotFigure = Exclude<Figure, TableFigure>;
 
-export function plotOptionsOf(figure: PlotFigure, width: number, theme: Theme): PlotOptions {
+export function plotOptionsOf(figure: PlotFigure, width: number, theme: Theme, height?: number): PlotOptions {
   switch (figure.kind) {
     case "lines":
       return linesPlot(figure);
     case "scatter":
-      return scatterPlot(figure, width);
+      return scatterPlot(figure, width, height);
     case "bars":
       return figure.stacked ? stackedBarsPlot(figure) : barsPlot(figure);
     case "heatmap":

@@ -121,12 +121,11 @@ function legibleLabels(points: Points, width: number, height: number) {
   return kept;
 }
 
-export function scatterPlot(figure: ScatterFigure, width: number): PlotOptions {
+export function scatterPlot(figure: ScatterFigure, width: number, height = 260): PlotOptions {
   const points = pointsOf(figure);
   const mutedFirst = points.toSorted(
     (a, b) => Number(b.color === MUTED_SERIES) - Number(a.color === MUTED_SERIES),
   );
-  const height = 260;
   const isCrowded = points.length > 300;
   const labels = legibleLabels(points, width - 110, height - 90);
   return {

@@ -4,6 +4,7 @@ import { byReadingOrder, combineFactors } from "#compute/factor.ts";
 import { clusterColumn } from "../project/columns.ts";
 import type { Project } from "../project/project.ts";
 import { isGrouping } from "../project/roles.ts";
+import { isCategorical } from "../views/groups.ts";
 import { type DifferentialDesign, samplesOfDesign } from "./design.ts";
 import { countLevels } from "./guess.ts";
 
@@ -19,7 +20,10 @@ export function designChoices(project: Project, design: DifferentialDesign) {
       ([name, column]) =>
         name === design.sample ||
         design.covariates.includes(name) ||
-        (isGrouping(column) && name !== design.condition && !cellTypes.includes(name)),
+        (isCategorical(column) &&
+          isGrouping(column) &&
+          name !== design.condition &&
+          !cellTypes.includes(name)),
     )
     .map(([name]) => {
       const factor = project.factor(name);

@@ -8,6 +8,7 @@ import { simulate } from "../simulate/simulate.ts";
 import { designChoices } from "./choices.ts";
 import { planDifferential } from "./differential.ts";
 import { guessDesign } from "./guess.ts";
+import { donorsInNames, pairByNames } from "./name-pairs.ts";
 import { warningsOf } from "./warnings.ts";
 
 const { backend } = await testJob();
@@ -140,6 +141,32 @@ test("warns of pairs that go unused, of samples that share a donor, and of a con
     expect.stringMatching(/no test can tell a batch effect/),
     expect.stringMatching(/^12 of the cells lack/),
   ]);
+});
+
+test("says when batches stand for the replicates", () => {
+  const project = projectOf("batch condition", "1 ctrl", "2 ctrl", "3 stim", "4 stim");
+  expect(warnings(project)).toEqual([
+    expect.stringMatching(/the batches of "batch" stand for the replicates/),
+  ]);
+});
+
+test.each([
+  ["GSM11_P1_pre GSM12_P1_post GSM13_P2_pre GSM14_P2_post", ["1", "1", "2", "2"]],
+  ["ctrl101 stim101 ctrl107 stim107", ["101", "101", "107", "107"]],
+  ["wt1 ko3 wt2 ko4", undefined],
+  ["a_1 b_1 a_2 b_3", undefined],
+])("the names %s pair as %j", (names, donors) => {
+  expect(donorsInNames(names.split(" ").map((name, at) => ({ name, condition: SIDES[at % 2] })))).toEqual(
+    donors,
+  );
+});
+
+test("pairs in the names become a column that the guess then finds", () => {
+  const project = projectOf("sample condition", ...cross(DONORS, SIDES, (d, c) => `${d}-${c} ${c}`));
+  expect(guessDesign(project).covariates).toEqual([]);
+  expect(pairByNames(project, guessDesign(project))).toEqual(guessDesign(project));
+  expect(project.factor("donor").levels).toEqual(DONORS);
+  expect(guessDesign(project).covariates).toEqual(["donor"]);
 });
 
 test("offers as covariates only what describes whole samples and crosses the conditions", () => {

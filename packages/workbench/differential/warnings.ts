@@ -10,6 +10,12 @@ import type { Differential } from "./result.ts";
 
 function donorWarnings(project: Project, design: DifferentialDesign, samples: Factor): string[] {
   const donor = donorColumn(project);
+  const { sample, batch } = project.roles;
+  if (donor === undefined && sample === undefined && design.sample === batch) {
+    return [
+      `No column names samples or donors, so the batches of "${batch}" stand for the replicates. The test holds only if they come from different donors, animals or cultures.`,
+    ];
+  }
   if (donor === undefined || !isNested(samples, project.factor(donor))) return [];
   const [donors, conditions] = [project.factor(donor), project.factor(design.condition)];
   if (!isNested(combineFactors(donors, conditions, "_"), samples)) {

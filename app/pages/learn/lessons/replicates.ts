@@ -13,8 +13,8 @@ export const replicates: Lesson = {
       title: "A treatment that does nothing",
       page: "explore",
       colorBy: "cell_type",
-      text: ({ cells, tests }) =>
-        `Four donors were treated and four were not, and we made the treatment do nothing at all. Yet a test of the treated against the control cells, ${cells} in all, finds ${tests?.cells.hits} significant changes in the three cell types. The volcano shows one type. Every hit is false. The test takes each cell for an independent experiment, but the cells of one donor share that donor's quirks.`,
+      text: ({ tests }) =>
+        `Four donors were treated and four were not, and we made the treatment do nothing at all. Yet a test of the treated against the control cells finds ${tests?.cells.hits} significant changes in the three cell types. The volcano shows one type. Every hit is false. The test takes each cell for an independent experiment, but the cells of one donor share that donor's quirks.`,
     },
     {
       ...untreated,

@@ -27,8 +27,8 @@ import {
   filterGenes,
   type GeneFilter,
   geneRow,
-  groupSummaries,
   pairingOf,
+  shortSummaries,
 } from "#workbench/differential/summaries.ts";
 import { warningsOf } from "#workbench/differential/warnings.ts";
 import { writeZip } from "#workbench/export/zip.ts";
@@ -101,7 +101,7 @@ function describe(result: Differential) {
       skipped: contrast.skipped,
       sizes: bySide(result, contrast.samples).map((side) => side.length),
       pairedBy: design.covariates[pairingOf(result, contrast)] as string | undefined,
-      groups: groupSummaries(result, contrast),
+      groups: shortSummaries(result, contrast),
       tested: testedGroups(comparison).map(({ group }) => group),
       proportions: proportionsFigure(currentProject(), comparison),
       abundance: abundanceFigure(comparison),

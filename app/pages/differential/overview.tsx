@@ -19,10 +19,10 @@ const hitsOf = ({ genes }: GroupSummary) => genes && genes.higher + genes.lower;
 const versus = ([baseline, other]: readonly number[]) =>
   `${formatNumber(other)} vs ${formatNumber(baseline)}`;
 
-function Skipped({ skipped, replicates }: GroupSummary) {
+function Skipped({ skipped }: GroupSummary) {
   return (
     <span className={`${styles.skipped} muted`} title={skipped}>
-      Skipped: {Math.min(...replicates) < 2 ? "needs 2 vs 2 samples with 10 or more cells" : skipped}
+      Skipped: {skipped}
     </span>
   );
 }

@@ -17,7 +17,7 @@ import {
   volcanoFigure,
 } from "./figures.ts";
 import { HIT_PADJ } from "./result.ts";
-import { filterGenes, groupSummaries } from "./summaries.ts";
+import { filterGenes, shortSummaries } from "./summaries.ts";
 import { warningsOf } from "./warnings.ts";
 
 const DRAWN_GROUPS = 4;
@@ -40,9 +40,9 @@ function overviewTable(comparison: Comparison, cautions: readonly string[]): Tab
       "Genes lower",
       "Why genes were not tested",
     ],
-    rows: groupSummaries(result, contrast).map(({ group, replicates, cells, abundance, genes, skipped }) => [
+    rows: shortSummaries(result, contrast).map(({ group, replicates, cells, abundance, genes, skipped }) => [
       group,
-      ...[replicates, cells].map(([baseline, other]) => `${other} vs ${baseline}`),
+      ...[replicates, cells].map(([baseline, other]) => `${other}\u00a0vs\u00a0${baseline}`),
       abundance?.oddsRatio ?? null,
       abundance ? shortP(abundance.padj) : null,
       genes?.higher ?? null,

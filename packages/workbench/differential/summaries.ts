@@ -1,6 +1,8 @@
 // A result in a row for each group, and a group's genes in order.
 import { GENE_COLUMNS, type GeneColumns } from "#analysis/differential/deseq2/wald.ts";
+import { LEAST_REPLICATES } from "#analysis/differential/design.ts";
 import type { ContrastTest, GeneTable } from "#analysis/differential/differential.ts";
+import { LEAST_CELLS } from "#analysis/differential/sums.ts";
 import { compareAsRead, compareCodePoints } from "#compute/factor.ts";
 import { indicesWhere } from "#compute/indices.ts";
 import { sumOf } from "#compute/statistics.ts";
@@ -58,6 +60,14 @@ export function groupSummaries(result: Differential, contrast: ContrastTest) {
       },
     };
   });
+}
+
+/** With a shorter reason where a table that shows the replicates needs no more. */
+export function shortSummaries(result: Differential, contrast: ContrastTest): GroupSummary[] {
+  const skipped = `needs ${LEAST_REPLICATES} vs ${LEAST_REPLICATES} samples with ${LEAST_CELLS} or more cells`;
+  return groupSummaries(result, contrast).map((summary) =>
+    Math.min(...summary.replicates) < LEAST_REPLICATES ? { ...summary, skipped } : summary,
+  );
 }
 
 export type GeneRow = { gene: string } & Record<keyof GeneColumns, number>;

@@ -102,3 +102,20 @@ export function pairwiseDistances({
   }
   return distances;
 }
+
+/** Ties share their mean rank. */
+export function spearman(a: Float64Array, b: Float64Array): number {
+  const ranks = (values: Float64Array) => {
+    const sorted = values.toSorted();
+    return values.map((value) => (sorted.indexOf(value) + sorted.lastIndexOf(value)) / 2);
+  };
+  return pearson(ranks(a), ranks(b));
+}
+
+/** The area under the precision-recall curve. Tied scores enter together. */
+export function averagePrecision(scores: Float64Array, isPositive: ArrayLike<number>): number {
+  const positives = scores.filter((_, at) => isPositive[at] === 1);
+  const from = (values: Float64Array, least: number) => values.filter((value) => value >= least).length;
+  const precisions = positives.map((score) => from(positives, score) / from(scores, score));
+  return precisions.reduce((sum, precision) => sum + precision, 0) / positives.length;
+}

@@ -1,0 +1,79 @@
+import { checkpoint, type Monitor } from "#compute/job.ts";
+import type { SparseMatrix } from "#compute/sparse.ts";
+import { dot, sumOf } from "#compute/statistics.ts";
+import { lentBlocks } from "#compute/wasm/blocks.ts";
+import { DEFAULT_LOWER } from "./parameters.ts";
+
+/** How many barcodes have each total count. The totals are distinct and ascend. */
+export interface TotalsHistogram {
+  readonly totals: Float64Array;
+  readonly barcodes: Float64Array;
+}
+
+const MIN_LOW_BARCODES = 500;
+const MIN_DEPTH_RATIO = 50;
+
+/** Each barcode's total, or nothing if a value is not a whole count. */
+export async function countTotals(matrix: SparseMatrix, monitor: Monitor): Promise<Float64Array | undefined> {
+  const totals = new Float64Array(matrix.rows);
+  for (const [{ rows, offsets, values }, firstRow] of lentBlocks(matrix)) {
+    await checkpoint(monitor, "Counting each barcode's molecules", firstRow / matrix.rows);
+    for (let row = 0; row < rows; row++) {
+      let total = 0;
+      for (let entry = offsets[row], end = offsets[row + 1]; entry < end; entry++) {
+        const value = values[entry];
+        if (value !== value >>> 0) return undefined;
+        total += value;
+      }
+      totals[firstRow + row] = total;
+    }
+  }
+  return totals;
+}
+
+/** @param others - Histograms of further barcodes, which are added. */
+export function histogramOf(totals: Float64Array, others: readonly TotalsHistogram[] = []): TotalsHistogram {
+  const barcodesAt = new Map<number, number>();
+  const add = (total: number, barcodes: number) =>
+    barcodesAt.set(total, (barcodesAt.get(total) ?? 0) + barcodes);
+  for (const total of totals) add(total, 1);
+  for (const other of others)
+    for (const [at, total] of other.totals.entries()) add(total, other.barcodes[at]);
+  const distinct = Float64Array.from(barcodesAt.keys()).sort();
+  return { totals: distinct, barcodes: distinct.map((total) => barcodesAt.get(total) ?? 0) };
+}
+
+/** The part of the histogram whose totals pass the test. */
+export function totalsWhere(
+  { totals, barcodes }: TotalsHistogram,
+  test: (total: number) => boolean,
+): TotalsHistogram {
+  return { totals: totals.filter(test), barcodes: barcodes.filter((_, at) => test(totals[at])) };
+}
+
+/** The first total at which the running sum of the weights reaches the target. */
+function totalReaching(totals: Float64Array, weights: Float64Array, target: number): number {
+  let sum = 0;
+  return (
+    totals.find((_, at) => {
+      sum += weights[at];
+      return sum >= target;
+    }) ?? Number.NaN
+  );
+}
+
+/**
+ * Whether a sample of whole counts still has its empty droplets: most of its barcodes are nearly empty, and yet
+ * half of its counts lie in barcodes far above the median. Shallow cells meet the first condition only.
+ */
+export function looksUnfiltered(histogram: TotalsHistogram): boolean {
+  const seen = totalsWhere(histogram, (total) => total > 0);
+  const { totals, barcodes } = seen;
+  const all = sumOf(barcodes);
+  const low = sumOf(totalsWhere(seen, (total) => total <= DEFAULT_LOWER).barcodes);
+  if (low < MIN_LOW_BARCODES || low < all / 2) return false;
+  const median =
+    (totalReaching(totals, barcodes, all / 2) + totalReaching(totals, barcodes, (all + 1) / 2)) / 2;
+  const counts = totals.map((total, at) => total * barcodes[at]);
+  return totalReaching(totals, counts, dot(totals, barcodes) / 2) >= MIN_DEPTH_RATIO * median;
+}

@@ -1,11 +1,10 @@
 // Writes simulated data in each format, then times opening it and one pass over it, each in its own process.
 // Arguments: [SMALL_CELLS LARGE_CELLS]
 import { execFileSync, spawnSync } from "node:child_process";
-import { createWriteStream, mkdirSync, mkdtempSync, rmSync } from "node:fs";
+import { createWriteStream, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
-import { createGzip } from "node:zlib";
 import { blocksOf, materialize, type SparseMatrix, toCsr } from "#compute/sparse.ts";
 import type { Dataset } from "#io/dataset.ts";
 import { writeH5ad } from "#io/h5ad/write.ts";
@@ -13,6 +12,7 @@ import { transposeSparse } from "#io/matrix/build.ts";
 import { sourcesOfPaths } from "#io/node/files.ts";
 import { writeFileAtomically } from "#io/node/write-file.ts";
 import { openDataset } from "#io/open.ts";
+import { writeTenxFolder } from "#testing/tenx-folder.ts";
 import { simulate } from "#workbench/simulate/simulate.ts";
 import { cpuSeconds, measureApart, peakMegabytes } from "./tools/measure.ts";
 
@@ -44,19 +44,6 @@ async function measure(path: string): Promise<Measurement> {
   };
 }
 
-function* mtxLines({ matrix }: Dataset): Generator<string> {
-  const entries = [...blocksOf(matrix)].reduce((sum, [{ values }]) => sum + values.length, 0);
-  yield `%%MatrixMarket matrix coordinate integer general\n${matrix.cols} ${matrix.rows} ${entries}\n`;
-  for (const [{ rows, offsets, columns, values }, firstRow] of blocksOf(matrix)) {
-    for (let row = 0; row < rows; row++) {
-      let text = "";
-      for (let at = offsets[row]; at < offsets[row + 1]; at++)
-        text += `${columns[at] + 1} ${firstRow + row + 1} ${values[at]}\n`;
-      yield text;
-    }
-  }
-}
-
 function* csvLines({ matrix, cellNames, geneNames }: Dataset): Generator<string> {
   yield `gene,${cellNames.join()}\n`;
   for (const [{ rows, offsets, columns, values }, firstRow] of blocksOf(transposeSparse(matrix))) {
@@ -68,9 +55,6 @@ function* csvLines({ matrix, cellNames, geneNames }: Dataset): Generator<string>
   }
 }
 
-const writeGzip = (path: string, lines: Iterable<string>) =>
-  pipeline(lines, createGzip({ level: 1 }), createWriteStream(path));
-
 const SAVE_RDS = `
   args <- commandArgs(TRUE); n <- as.integer(args[3:5]); arrays <- file(args[1], "rb")
   p <- readBin(arrays, "integer", n[2] + 1); i <- readBin(arrays, "integer", n[3]); x <- readBin(arrays, "double", n[3], size = 4)
@@ -80,12 +64,7 @@ const SAVE_RDS = `
 
 const WRITERS: Record<string, (dataset: Dataset, path: string) => Promise<void>> = {
   h5ad: (dataset, path) => writeFileAtomically(path, (sink) => writeH5ad(dataset, sink)),
-  async "mtx.gz"(dataset, path) {
-    mkdirSync(path);
-    await writeGzip(join(path, "matrix.mtx.gz"), mtxLines(dataset));
-    await writeGzip(join(path, "barcodes.tsv.gz"), [`${dataset.cellNames.join("\n")}\n`]);
-    await writeGzip(join(path, "features.tsv.gz"), [`${dataset.geneNames.join("\n")}\n`]);
-  },
+  "mtx.gz": async (dataset, path) => void (await writeTenxFolder(path, dataset)),
   async rds({ matrix }, path) {
     const { rows, cols, offsets, columns, values } = toCsr(matrix);
     const arrays = [offsets, columns, values].map(

@@ -2,7 +2,7 @@ import type { QualityThresholds } from "#analysis/preprocess/quality.ts";
 import type { ParameterValues } from "../views/parameters/parameter-form.tsx";
 import { createProjectState } from "./project-store.ts";
 
-export type Limit = keyof QualityThresholds;
+export type Limit = "minTotal" | "minDetected" | "maxMitoPercent";
 
 interface PrepareState {
   qualityParameters: ParameterValues;

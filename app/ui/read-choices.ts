@@ -45,6 +45,11 @@ const WORDS: Record<Setting, ChoiceWords> = {
     title: "Should the batches be made alike?",
     values: { "as-read": "Left as they are", align: "Made alike" },
   },
+  barcodes: {
+    label: "Barcodes",
+    title: "Which barcodes should be held?",
+    values: { nonempty: "Those with over 100 counts", all: "All, however empty" },
+  },
 };
 
 export function isReadOption(option: string): option is Setting {

@@ -88,6 +88,12 @@ export function withDataOptions(command: Command): Command {
         "align: undo one batch's logarithms, and keep the genes that all batches have",
       ).choices(["align", "as-read"]),
     )
+    .addOption(
+      new Option(
+        "--barcodes <which>",
+        "nonempty: hold only those of an unfiltered sample with over 100 counts (default: all, but for qc)",
+      ).choices(["nonempty", "all"]),
+    )
     .optionsGroup("Options:");
 }
 

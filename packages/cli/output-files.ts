@@ -35,6 +35,7 @@ export function checkProjectOutput(
   const losses = [
     hasLayers && "keep only one of its matrices",
     skipped.length > 0 && `lose ${quoteList(skipped)}`,
+    source.pooled?.length && "lose its empty droplets",
     dataset.cellNames.length < source.cellNames.length && "lose the cells that the filter drops",
   ];
   const loss = losses.find(Boolean);

@@ -4,6 +4,7 @@ import { openFiles } from "#workbench/node/files.ts";
 import { addMetadata } from "#workbench/open/metadata.ts";
 import { selectBackend } from "#workbench/platform/backends.ts";
 import type { Project } from "#workbench/project/project.ts";
+import { unfilteredSamples } from "#workbench/quality/captures.ts";
 import type { DataFlags } from "./options.ts";
 import type { Terminal } from "./terminal.ts";
 
@@ -17,7 +18,7 @@ export async function openWithFlags(
   const orthologs = flags.orthologs && sourcesOfPaths([flags.orthologs])[0].path;
   const project = await openFiles(orthologs ? [...paths, orthologs] : paths, {
     ...monitor,
-    read: { layer, values, orientation, decimal, genome, genes, orthologs, copies, batches },
+    read: { layer, values, orientation, decimal, genome, genes, orthologs, copies, batches, barcodes: flags.barcodes },
     // A column of a metadata table is not there yet.
     roles: { ...(flags.batch && !metadata && { batch: flags.batch }) },
     backend: await selectBackend("wasm", { threads }),
@@ -35,7 +36,7 @@ export async function openWithFlags(
 /** Opens the files, gives the columns their roles, and closes the files after `use`. */
 export async function withProject<T>(
   paths: readonly string[],
-  flags: DataFlags,
+  flags: DataFlags & { expectsEmptyDroplets?: boolean },
   terminal: Terminal,
   use: (project: Project) => Promise<T>,
 ): Promise<T> {
@@ -58,6 +59,12 @@ export async function withProject<T>(
       );
     if (batch === undefined && project.roles.batch !== undefined) {
       terminal.monitor.notice(`The batch column is "${project.roles.batch}"; --batch chooses another.`);
+    }
+    const unfiltered = flags.expectsEmptyDroplets ? [] : await unfilteredSamples(project, terminal.monitor);
+    if (unfiltered.length > 0) {
+      terminal.monitor.notice(
+        `${quoteList(unfiltered, 4)} ${unfiltered.length === 1 ? "looks" : "look"} unfiltered: most barcodes are empty droplets, and here they count as cells. Run "cellweave qc" first, and use its output.`,
+      );
     }
     return await use(project);
   } finally {

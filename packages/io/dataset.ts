@@ -1,3 +1,4 @@
+import type { AmbientPool } from "#compute/barcodes/ambient-pool.ts";
 import type { Factor } from "#compute/factor.ts";
 import type { Monitor } from "#compute/job.ts";
 import type { Matrix } from "#compute/matrix.ts";
@@ -50,6 +51,11 @@ export interface ReadOptions {
   copies?: "skip" | "keep";
   /** Where one file's batches differ in kind: "align" undoes logarithms and keeps the genes that all have. */
   batches?: "align" | "as-read";
+  /**
+   * With "nonempty", an unfiltered sample's barcodes of at most 100 counts are not held, only summed up for cell
+   * calling. Default: all are held.
+   */
+  barcodes?: "nonempty" | "all";
 }
 
 /** A choice that was made while reading, which the user may change by reading again with another option. */
@@ -67,6 +73,13 @@ export interface SampleSummary {
   readonly format: string;
   readonly cells: number;
   readonly genes: number;
+}
+
+/** @internal The barcodes of one file that are not held, and the rows of those that are. */
+export interface PooledDroplets {
+  readonly firstRow: number;
+  readonly endRow: number;
+  readonly pool: AmbientPool;
 }
 
 /** Cells × genes with their annotations, whatever file they came from. */
@@ -95,6 +108,8 @@ export interface Dataset {
   readonly samples: readonly SampleSummary[];
   /** @internal The `obs` column that tells the samples apart, when several were merged. */
   readonly sampleColumn?: string;
+  /** @internal */
+  readonly pooled?: readonly PooledDroplets[];
   readonly choices: readonly ReadChoice[];
   /** What the user should know about how the files were read. */
   readonly notices: readonly string[];

@@ -3,6 +3,7 @@ import { checkpoint, createMonitor, type Monitor } from "#compute/job.ts";
 import type { Contents } from "./contents.ts";
 import type { Dataset, ReadChoice, ReadOptions } from "./dataset.ts";
 import { type Input, sortDrop } from "./drop/sort.ts";
+import { keepBarcodes, poolEmptyDroplets } from "./empty-droplets.ts";
 import { keepGeneExpression, keepGenome } from "./features.ts";
 import { withoutCopies } from "./merge/copies.ts";
 import { mergeSamples } from "./merge/merge.ts";
@@ -63,11 +64,13 @@ export function readDrop(sources: readonly Source[], options: ReadOptions, monit
   return readSources(sources, options, monitor, closers);
 }
 
+/** @param heldRows - Of each sample, where another matrix of the same files has settled which barcodes are held. */
 async function readSources(
   sources: readonly Source[],
   options: ReadOptions,
   monitor: Monitor,
   closers: (() => void)[],
+  heldRows: readonly (Int32Array | undefined)[] = [],
 ): Promise<Drop> {
   const close = (): void => {
     for (const closer of closers.splice(0).reverse()) closer();
@@ -87,11 +90,15 @@ async function readSources(
       if (read.kind === "metadata") tables.push(read.table);
       for (const sample of read.kind === "expression" ? read.samples : []) {
         if (sample.close) closers.push(sample.close);
-        samples.push(keepGenome(keepGeneExpression(sample), options.genome));
+        const whole = keepGenome(keepGeneExpression(sample), options.genome);
+        const rows = heldRows[samples.length];
+        samples.push(rows ? keepBarcodes(whole, rows) : await poolEmptyDroplets(whole, options, monitor));
       }
     }
+    const held = samples.map((sample) => sample.heldRows);
     const withLayer = async (layer: string, monitor: Monitor) => {
-      const other = await readSources(sources, { ...options, layer, values: undefined }, monitor, []);
+      const read = { ...options, layer, values: undefined, barcodes: undefined };
+      const other = await readSources(sources, read, monitor, [], held);
       closers.push(other.close);
       return other;
     };

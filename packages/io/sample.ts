@@ -15,6 +15,7 @@ export interface Sample
       | "streamedObsm"
       | "varm"
       | "uns"
+      | "pooled"
       | "choices"
       | "notices"
       | "close"
@@ -32,6 +33,10 @@ export interface Sample
   readonly inFile?: boolean;
   /** Whether, so far, the file has given its blocks about as fast as a cache would. */
   isCheap?(): boolean;
+  /** Lets go of the names that `matrix` keeps for its error messages. */
+  forgetCellNames?(): void;
+  /** The file's rows that are held, if its empty droplets were pooled. */
+  readonly heldRows?: Int32Array;
   /** Guessed from the values when left out. `ReadOptions.values` overrides it. */
   readonly valueKind?: ValueKind;
   /** What the values looked like, if the reader has already had to judge them. */

@@ -4,8 +4,8 @@ import { checkpoint, type Monitor } from "#compute/job.ts";
 import type { SparseMatrix } from "#compute/sparse.ts";
 import { dot, mean } from "#compute/statistics.ts";
 import { lentBlocks } from "#compute/wasm/blocks.ts";
-import type { AmbientPool } from "./ambient-pool.ts";
-import { histogramOf } from "./totals.ts";
+import type { AmbientPool } from "../../compute/barcodes/ambient-pool.ts";
+import { histogramOf } from "../../compute/barcodes/totals.ts";
 
 const [LEAST_ALPHA, MOST_ALPHA] = [0.01, 10_000];
 const LOG_ALPHA_TOLERANCE = 1e-6;

@@ -3,13 +3,13 @@ import { indicesWhere } from "#compute/indices.ts";
 import type { Job } from "#compute/job.ts";
 import type { SparseMatrix } from "#compute/sparse.ts";
 import { selectRows } from "#compute/sparse-views.ts";
+import { type AmbientPool, poolBarcodes } from "../../compute/barcodes/ambient-pool.ts";
+import { histogramOf } from "../../compute/barcodes/totals.ts";
 import { adjustFalseDiscovery } from "../markers/false-discovery.ts";
 import { ambientProfile, fitOverdispersion, geneLogTerms } from "./ambient-model.ts";
-import { type AmbientPool, poolBarcodes } from "./ambient-pool.ts";
 import { ambientPValues } from "./ambient-test.ts";
 import type { CallingParameters } from "./parameters.ts";
 import { type Bends, findBends, rankCurve } from "./rank-curve.ts";
-import { histogramOf } from "./totals.ts";
 
 /** The barcodes of one capture. */
 export interface Barcodes {

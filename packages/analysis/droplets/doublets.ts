@@ -20,6 +20,8 @@ const MAX_DEFAULT_RATE = 0.25;
 export interface DoubletShares {
   readonly cells: Float64Array;
   readonly simulated: Float64Array;
+  /** With d of so many neighbours simulated, the share is (d + 1) / (neighbors + 2). */
+  readonly neighbors: number;
 }
 
 /** Two cells for each simulated doublet. */
@@ -68,7 +70,7 @@ export async function simulatedNeighborShares(
       simulated += Number(indices[at] >= space.rows);
     return (simulated + 1) / (k + 2);
   });
-  return { cells: shares.slice(0, space.rows), simulated: shares.slice(space.rows) };
+  return { cells: shares.slice(0, space.rows), simulated: shares.slice(space.rows), neighbors: k };
 }
 
 /** Nothing if there are too few cells or variable genes. No total may be 0. */

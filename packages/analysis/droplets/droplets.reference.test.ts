@@ -15,8 +15,9 @@ import {
 } from "#testing/measures.ts";
 import { expectChecks, openShared, readExpected, referenceCases } from "#testing/reference.ts";
 import { sharedPath } from "#testing/shared.ts";
+import { poolBarcodes } from "../../compute/barcodes/ambient-pool.ts";
+import { countTotals, histogramOf, looksUnfiltered } from "../../compute/barcodes/totals.ts";
 import { ambientProfile, fitOverdispersion, geneLogTerms } from "./ambient-model.ts";
-import { poolBarcodes } from "./ambient-pool.ts";
 import { ambientPValues } from "./ambient-test.ts";
 import { adjustCalls, callCells } from "./call-cells.ts";
 import { doubletGenes } from "./doublet-genes.ts";
@@ -29,7 +30,6 @@ import {
 } from "./doublets.ts";
 import { callingParameters, doubletParameters } from "./parameters.ts";
 import { findBends, rankCurve } from "./rank-curve.ts";
-import { countTotals, histogramOf, looksUnfiltered } from "./totals.ts";
 
 const cases = referenceCases("droplets");
 const take = (values, rows) => Float64Array.from(rows, (row) => values[row]);
@@ -73,6 +73,7 @@ it.each(cases.filter(({ name }) => name.startsWith("mouse-brain")))(
             [...curve.ranks].flatMap((rank, point) => [rank, curve.totals[point]]),
             wanted,
           );
+        // The original recovers both from a logarithm, with a rounding error.
         case "inflection":
           return differing([inflection], wanted.map(Math.round));
         case "knee":

@@ -1,6 +1,5 @@
 import { z } from "zod";
-
-export const DEFAULT_LOWER = 100;
+import { NEARLY_EMPTY } from "#compute/barcodes/totals.ts";
 
 export const callingParameters = z.strictObject({
   callCells: z.boolean().optional().meta({
@@ -8,7 +7,7 @@ export const callingParameters = z.strictObject({
     description:
       "Whether to tell cells from empty droplets. By default, only in samples that are recognised as unfiltered.",
   }),
-  lower: z.int().min(1).default(DEFAULT_LOWER).meta({
+  lower: z.int().min(1).default(NEARLY_EMPTY).meta({
     title: "Empty up to",
     description: "A barcode with at most this many counts is empty, and shows what the ambient RNA is like.",
   }),

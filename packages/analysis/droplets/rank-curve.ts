@@ -1,5 +1,5 @@
+import { type TotalsHistogram, totalsWhere } from "../../compute/barcodes/totals.ts";
 import { smoothDerivatives } from "./spline.ts";
-import { type TotalsHistogram, totalsWhere } from "./totals.ts";
 
 /** One point per distinct total, descending, at the mean rank (from 1) of its barcodes. */
 export interface RankCurve {

@@ -32,6 +32,31 @@ function addOuterProduct({ cols, data }: Matrix64, values: Float64Array, weight:
   for (const i of used) for (const j of used) data[i * cols + j] += weight * values[i] * values[j];
 }
 
+/** The trace of A⁻¹ · B, where both are symmetric with `DEGREE` diagonals above the main one (Takahashi 1973). */
+function traceOfQuotient({ rows: size, data: a }: Matrix64, { data: b }: Matrix64): number {
+  const bandEnd = (i: number) => Math.min(size, i + DEGREE + 1);
+  // A = Uᵀ · D · U, with D on the diagonal of U.
+  const upper = a.slice();
+  for (let i = 0; i < size; i++) {
+    for (let j = i + 1; j < bandEnd(i); j++) {
+      const factor = upper[i * size + j] / upper[i * size + i];
+      for (let k = j; k < bandEnd(i); k++) upper[j * size + k] -= factor * upper[i * size + k];
+      upper[i * size + j] = factor;
+    }
+  }
+  const inverse = new Float64Array(size * size);
+  let trace = 0;
+  for (let i = size - 1; i >= 0; i--) {
+    for (let j = bandEnd(i) - 1; j >= i; j--) {
+      let value = j === i ? 1 / upper[i * size + i] : 0;
+      for (let k = i + 1; k < bandEnd(i); k++) value -= upper[i * size + k] * inverse[k * size + j];
+      inverse[i * size + j] = inverse[j * size + i] = value;
+      trace += (j === i ? 1 : 2) * value * b[i * size + j];
+    }
+  }
+  return trace;
+}
+
 /**
  * The first and second derivatives, at each x, of the cubic spline that minimises Σ(y − f(x))² + λ∫f″², with λ
  * set so that the fit has the given degrees of freedom.
@@ -63,10 +88,7 @@ export function smoothDerivatives(x: Float64Array, y: Float64Array, freedom: num
   let [low, high] = [LEAST_LOG_PENALTY, MOST_LOG_PENALTY];
   for (let step = 0; step < HALVINGS; step++) {
     const middle = (low + high) / 2;
-    const smoother = solveSymmetric(penalized(middle), gram).data;
-    let trace = 0;
-    for (let i = 0; i < size; i++) trace += smoother[i * size + i];
-    if (trace > freedom) low = middle;
+    if (traceOfQuotient(penalized(middle), gram) > freedom) low = middle;
     else high = middle;
   }
   const coefficients = solveSymmetric(penalized(low), targets).data;

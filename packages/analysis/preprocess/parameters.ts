@@ -1,5 +1,8 @@
 import { z } from "zod";
 
+const fixedLimit = (title: string, description: string, unset?: string) =>
+  z.number().min(0).optional().meta({ title, description, unset });
+
 export const qualityParameters = z.strictObject({
   filterCells: z.boolean().default(false).meta({
     title: "Drop flagged cells",
@@ -8,14 +11,23 @@ export const qualityParameters = z.strictObject({
   nMads: z.number().positive().default(3).meta({
     title: "Outlier distance",
     description:
-      "How many median absolute deviations from its batch's median make a cell an outlier. Larger flags fewer.",
+      "How many median absolute deviations from its sample's median make a cell an outlier. Larger flags fewer.",
   }),
   mitoGenes: z.array(z.string()).optional().meta({
     title: "Mitochondrial genes",
-    description: 'Gene names or ids. By default, every gene whose name starts with "MT-", in any case.',
+    description:
+      "Gene names or ids. By default they are found by the usual names and Ensembl ids of human, mouse, zebrafish, fly and worm.",
     advanced: true,
     names: "gene",
   }),
+  minTotal: fixedLimit("Minimum counts", "A fixed limit for every sample, in place of its outlier limit."),
+  maxTotal: fixedLimit("Maximum counts", "Cells with more counts are flagged.", "None"),
+  minDetected: fixedLimit("Minimum genes", "A fixed limit for every sample, in place of its outlier limit."),
+  maxDetected: fixedLimit("Maximum genes", "Cells with more detected genes are flagged.", "None"),
+  maxMitoPercent: fixedLimit(
+    "Maximum mitochondrial %",
+    "A fixed limit for every sample, in place of its outlier limit.",
+  ),
 });
 
 export const preprocessParameters = z.strictObject({
@@ -54,4 +66,5 @@ export const preprocessParameters = z.strictObject({
   }),
 });
 
+export type QualityParameters = z.output<typeof qualityParameters>;
 export type PreprocessParameters = z.output<typeof preprocessParameters>;

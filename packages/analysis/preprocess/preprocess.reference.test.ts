@@ -16,9 +16,10 @@ import {
 import { expectChecks, type Measured, openShared, readExpected, referenceCases } from "#testing/reference.ts";
 import { genesAcrossBatches } from "./gene-choice.ts";
 import { vstScores } from "./gene-scores.ts";
+import { findMitoGenes } from "./mito-genes.ts";
 import { preprocessParameters, qualityParameters } from "./parameters.ts";
 import { Preprocessor } from "./preprocessor.ts";
-import { findMitoGenes, flagCells, qualityFigures, qualityThresholds } from "./quality.ts";
+import { flagCells, qualityFigures, qualityThresholds } from "./quality.ts";
 import { scaleGenes } from "./scaling.ts";
 import { momentsOf, sumMatrix } from "./sums.ts";
 
@@ -43,7 +44,7 @@ test.each(referenceCases("preprocess"))("$name agrees with Seurat and scuttle", 
     findMitoGenes(geneNames, dataset.geneIds, mitoGenes),
     job,
   );
-  const thresholds = qualityThresholds(figures, allBatches, nMads, job);
+  const thresholds = qualityThresholds(figures, allBatches, nMads);
   const flags = flagCells(figures, allBatches, thresholds);
 
   const kept = indicesWhere(flags.length, (cell) => !(filterCells && flags[cell]));

@@ -1,7 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { factorOf } from "#compute/factor.ts";
-import { createMonitor } from "#compute/job.ts";
 import { columnMeans, columnOf, fromRows, takeColumns } from "#compute/matrix.ts";
 import { type SparseMatrix, sparseFromDense, toDense } from "#compute/sparse.ts";
 import { selectColumns, stackSparse } from "#compute/sparse-views.ts";
@@ -13,7 +12,6 @@ import { genesAcrossBatches, topGenes } from "./gene-choice.ts";
 import { loess } from "./loess.ts";
 import { densePca, scaledPca } from "./pca.ts";
 import { type PreprocessInput, Preprocessor } from "./preprocessor.ts";
-import { findMitoGenes, flagCells, qualityFigures, qualityThresholds } from "./quality.ts";
 
 const simulated = methodInput(smallDataset({ cells: 180, genes: 120 }));
 
@@ -37,49 +35,6 @@ function counting(matrix: SparseMatrix) {
   };
   return view;
 }
-
-describe("quality control", () => {
-  test("finds mitochondrial genes by prefix, name or id", () => {
-    const names = ["MT-CO1", "mt-Nd1", "MTOR"];
-    expect([...findMitoGenes(names, undefined)]).toEqual([0, 1]);
-    expect([...findMitoGenes(names, ["E1", "E2", "E3"], ["E3", "MT-CO1", "absent"])]).toEqual([0, 2]);
-    expect([...findMitoGenes(names, undefined, [])]).toEqual([]);
-    expect(() => findMitoGenes(names, undefined, ["absent"])).toThrow(/"absent"/);
-  });
-
-  test("flags an empty cell and, with a warning, one mitochondrial read, but not cells on the median", async () => {
-    const job = await testJob();
-    const { matrix, batch } = inputOf(
-      [
-        [0, 5, 2],
-        [0, 5, 2],
-        [0, 5, 2],
-        [0, 0, 0],
-        [1, 5, 2],
-        [3, 0, 0],
-      ],
-      "aaaaab",
-    );
-    const figures = await qualityFigures(matrix, Int32Array.of(0), job);
-    expect([...figures.mitoPercent]).toEqual([0, 0, 0, 0, 12.5, 100]);
-    const thresholds = qualityThresholds(figures, batch, 3, job);
-    expect(thresholds[0]).toEqual({ minTotal: 7, minDetected: 2, maxMitoPercent: 0 });
-    expect([...flagCells(figures, batch, thresholds)]).toEqual([0, 0, 0, 1, 1, 0]);
-    expect(job.notices).toEqual([expect.stringContaining('batch "a"')]);
-  });
-
-  test("gives finite limits to a batch of mostly empty cells", async () => {
-    const { matrix, batch } = inputOf([
-      [0, 0],
-      [0, 0],
-      [1, 1],
-    ]);
-    const figures = await qualityFigures(matrix, Int32Array.of(), createMonitor());
-    expect(qualityThresholds(figures, batch, 3, createMonitor())).toEqual([
-      { minTotal: 0, minDetected: 0, maxMitoPercent: 0 },
-    ]);
-  });
-});
 
 describe("loess", () => {
   test("reproduces a parabola", () => {

@@ -1,6 +1,4 @@
-import { InputError, quoteList } from "#compute/errors.ts";
 import { cellsByLevel, type Factor } from "#compute/factor.ts";
-import { indicesWhere } from "#compute/indices.ts";
 import { checkpoint, type Monitor } from "#compute/job.ts";
 import type { Csr, SparseMatrix } from "#compute/sparse.ts";
 import { median } from "#compute/statistics.ts";
@@ -15,33 +13,18 @@ export interface QualityFigures {
   readonly mitoPercent: Float64Array;
 }
 
-/** The limits of one batch. A cell exactly on a limit passes. */
+/** The limits of one sample. A cell exactly on a limit passes. */
 export interface QualityThresholds {
   readonly minTotal: number;
   readonly minDetected: number;
   readonly maxMitoPercent: number;
+  /** There is no upper limit unless one is set. */
+  readonly maxTotal?: number;
+  readonly maxDetected?: number;
 }
 
 /** Makes the median absolute deviation of normal data equal its standard deviation. */
 const MAD_SCALE = 1.4826;
-
-/** The indices of the given names or ids, or else of the genes named "MT-…" in any case. */
-export function findMitoGenes(
-  geneNames: readonly string[],
-  geneIds: readonly string[] | undefined,
-  given?: readonly string[],
-): Int32Array {
-  const namesOf = (gene: number) => (geneIds ? [geneNames[gene], geneIds[gene]] : [geneNames[gene]]);
-  const wanted = new Set(given);
-  const isMito = (name: string) => (given ? wanted.has(name) : /^mt-/i.test(name));
-  const genes = indicesWhere(geneNames.length, (gene) => namesOf(gene).some(isMito));
-  if (genes.length > 0 || wanted.size === 0) return genes;
-  throw new InputError({
-    code: "unknown-gene",
-    message: `None of the mitochondrial genes ${quoteList([...wanted], 5)} is in the data.`,
-    hint: `Name them as the file does (its genes begin ${quoteList(geneNames.slice(0, 3))}), or leave mitoGenes out.`,
-  });
-}
 
 function measureBlock(block: Csr, firstRow: number, isMito: Uint8Array, figures: QualityFigures): void {
   const { rows, offsets, columns, values } = block;
@@ -90,24 +73,16 @@ function lowerLimit(values: Float64Array, nMads: number): number {
   return deviation === 0 ? median(values) : 2 ** (center - nMads * deviation);
 }
 
-/** Outlier limits for each level of `batch` (McCarthy et al. 2017, doi:10.1093/bioinformatics/btw777). */
+/** Outlier limits for each sample (McCarthy et al. 2017, doi:10.1093/bioinformatics/btw777). */
 export function qualityThresholds(
   figures: QualityFigures,
-  batch: Factor,
+  sample: Factor,
   nMads: number,
-  monitor: Monitor,
 ): QualityThresholds[] {
-  return cellsByLevel(batch).map((cells, level) => {
+  return cellsByLevel(sample).map((cells) => {
     const within = (values: Float64Array) => Float64Array.from(cells, (cell) => values[cell]);
-    const percents = within(figures.mitoPercent);
-    const measurable = percents.filter((_, i) => figures.total[cells[i]] > 0);
+    const measurable = within(figures.mitoPercent).filter((_, i) => figures.total[cells[i]] > 0);
     const [center, deviation] = measurable.length > 0 ? medianAndDeviation(measurable) : [0, 0];
-    const above = percents.filter((percent) => percent > center).length;
-    if (deviation === 0 && above > 0) {
-      monitor.notice(
-        `Most cells of batch "${batch.levels[level]}" have the same mitochondrial share (${Number(center.toPrecision(3))}%), so any higher share is flagged (${above} cells). Raise that limit if it is too strict.`,
-      );
-    }
     return {
       minTotal: lowerLimit(within(figures.total), nMads),
       minDetected: lowerLimit(within(figures.detected), nMads),
@@ -116,17 +91,23 @@ export function qualityThresholds(
   });
 }
 
-/** 1 for each cell beyond a limit of its batch, else 0. */
+export function isBeyond(figures: QualityFigures, cell: number, limits: Partial<QualityThresholds>): boolean {
+  const isOutside = (value: number, least = 0, most = Number.POSITIVE_INFINITY) =>
+    value < least || value > most;
+  return (
+    isOutside(figures.total[cell], limits.minTotal, limits.maxTotal) ||
+    isOutside(figures.detected[cell], limits.minDetected, limits.maxDetected) ||
+    isOutside(figures.mitoPercent[cell], 0, limits.maxMitoPercent)
+  );
+}
+
+/** 1 for each cell beyond a limit of its sample, else 0. */
 export function flagCells(
-  { total, detected, mitoPercent }: QualityFigures,
-  batch: Factor,
+  figures: QualityFigures,
+  sample: Factor,
   thresholds: readonly QualityThresholds[],
 ): Uint8Array {
-  return Uint8Array.from(batch.codes, (code, cell) => {
-    if (code < 0) return 0;
-    const { minTotal, minDetected, maxMitoPercent } = thresholds[code];
-    return Number(
-      total[cell] < minTotal || detected[cell] < minDetected || mitoPercent[cell] > maxMitoPercent,
-    );
-  });
+  return Uint8Array.from(sample.codes, (code, cell) =>
+    Number(code >= 0 && isBeyond(figures, cell, thresholds[code])),
+  );
 }

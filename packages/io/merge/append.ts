@@ -24,6 +24,7 @@ function asSample({
     ...{ name, matrix, valueKind, cellNames, geneNames, geneIds, matrixName },
     files: [rest.samples[0]?.files[0] ?? name],
     format: rest.samples[0]?.format ?? "",
+    pooled: rest.pooled,
     // It is held or cached already.
     inFile: true,
     isCheap: () => true,

@@ -6,6 +6,7 @@ import { remapColumns, stackSparse } from "#compute/sparse-views.ts";
 import { Cpu } from "#compute/wasm/cpu.ts";
 import { stackColumns } from "../columns.ts";
 import type { Column, Dataset, ReadChoice, ReadOptions } from "../dataset.ts";
+import { placePools } from "../empty-droplets.ts";
 import { checkLimit } from "../limits.ts";
 import { BlockCache, bytesOfBlock, CACHE_BYTES } from "../matrix/cache.ts";
 import { refuseNegatives } from "../matrix/value-kind.ts";
@@ -226,6 +227,7 @@ export async function mergeSamples(
       cells: matrix.rows,
       genes: matrix.cols,
     })),
+    pooled: placePools(samples, annotations.geneNames.length, genes?.targets),
     choices,
     notices,
   };

@@ -123,15 +123,17 @@ export function checkStored({ cells, genes, values, sparse }: StoredMatrix): voi
 /** Cells × genes. It stays in the file (`inFile`) where it can be read cell by cell without waiting. */
 export async function openStored(
   stored: StoredMatrix,
-  place: Place,
+  { ...place }: Place,
   monitor: Monitor,
-): Promise<Pick<Sample, "matrix" | "inFile" | "isCheap">> {
+): Promise<Pick<Sample, "matrix" | "inFile" | "isCheap" | "forgetCellNames">> {
   checkStored(stored);
   const matrix = (await sparseBlocks(stored, place)) ?? denseBlocks(stored, place);
   const byGene = stored.sparse !== undefined && stored.rowsAre === "genes";
   // Reading nothing loads the codecs that `numbersNow` needs.
   for (const array of [stored.values, stored.sparse?.indices]) await array?.numbers([[0, 0]]);
-  if (stored.values.numbersNow && !byGene) return { matrix, inFile: true, isCheap: matrix.isCheap };
+  const forgetCellNames = () => void Object.assign(place, { cellNames: undefined });
+  if (stored.values.numbersNow && !byGene)
+    return { matrix, inFile: true, isCheap: matrix.isCheap, forgetCellNames };
   if (stored.sparse) checkLimit(place.file, "nonZeros", stored.values.shape[0]);
   const blocks: Csr[] = [];
   const count = matrix.blockStarts.length - 1;

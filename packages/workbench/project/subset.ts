@@ -37,6 +37,7 @@ export function subsetDataset(dataset: Dataset, cells: Int32Array): Dataset {
         const layer = await openLayer(name, monitor);
         return { ...layer, matrix: selectRows(layer.matrix, cells) };
       }),
+    pooled: undefined,
     close: () => {},
   };
 }

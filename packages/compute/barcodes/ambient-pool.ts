@@ -1,6 +1,6 @@
-import { checkpoint, type Monitor } from "#compute/job.ts";
-import type { SparseMatrix } from "#compute/sparse.ts";
-import { lentBlocks } from "#compute/wasm/blocks.ts";
+import { checkpoint, type Monitor } from "../job.ts";
+import type { SparseMatrix } from "../sparse.ts";
+import { lentBlocks } from "../wasm/blocks.ts";
 import { histogramOf, type TotalsHistogram } from "./totals.ts";
 
 /** All that cell calling needs of empty droplets, in a size that does not grow with their number. */

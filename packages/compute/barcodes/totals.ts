@@ -1,8 +1,8 @@
-import { checkpoint, type Monitor } from "#compute/job.ts";
-import type { SparseMatrix } from "#compute/sparse.ts";
-import { dot, sumOf } from "#compute/statistics.ts";
-import { lentBlocks } from "#compute/wasm/blocks.ts";
-import { DEFAULT_LOWER } from "./parameters.ts";
+import { checkpoint, type Monitor } from "../job.ts";
+import type { SparseMatrix } from "../sparse.ts";
+import { dot, sumOf } from "../statistics.ts";
+import { intoScope, lentBlocks, rowSums } from "../wasm/blocks.ts";
+import { Cpu } from "../wasm/cpu.ts";
 
 /** How many barcodes have each total count. The totals are distinct and ascend. */
 export interface TotalsHistogram {
@@ -10,6 +10,9 @@ export interface TotalsHistogram {
   readonly barcodes: Float64Array;
 }
 
+/** A barcode with at most this many counts is taken for an empty droplet. */
+export const NEARLY_EMPTY = 100;
+/** An unfiltered sample has at least so many of those. */
 const MIN_LOW_BARCODES = 500;
 const MIN_DEPTH_RATIO = 50;
 
@@ -29,6 +32,21 @@ export async function countTotals(matrix: SparseMatrix, monitor: Monitor): Promi
     }
   }
   return totals;
+}
+
+/**
+ * A look at three blocks, which spares a filtered matrix a whole pass. Blocks hold about as many values each, so empty
+ * droplets crowd in the longest; in a sorted matrix they are at one end.
+ */
+export function mayBeUnfiltered(matrix: SparseMatrix): boolean {
+  if (matrix.rows < MIN_LOW_BARCODES) return false;
+  const lengths = matrix.blockStarts.slice(1).map((end, index) => end - matrix.blockStarts[index]);
+  const longest = lengths.indexOf(lengths.reduce((a, b) => Math.max(a, b)));
+  return [...new Set([longest, 0, lengths.length - 1])].some((index) => {
+    using scope = Cpu.any().scope();
+    const totals = rowSums(scope, intoScope(scope, matrix.block(index, scope)));
+    return totals.filter((total) => total <= NEARLY_EMPTY).length >= totals.length / 4;
+  });
 }
 
 /** @param others - Histograms of further barcodes, which are added. */
@@ -70,7 +88,7 @@ export function looksUnfiltered(histogram: TotalsHistogram): boolean {
   const seen = totalsWhere(histogram, (total) => total > 0);
   const { totals, barcodes } = seen;
   const all = sumOf(barcodes);
-  const low = sumOf(totalsWhere(seen, (total) => total <= DEFAULT_LOWER).barcodes);
+  const low = sumOf(totalsWhere(seen, (total) => total <= NEARLY_EMPTY).barcodes);
   if (low < MIN_LOW_BARCODES || low < all / 2) return false;
   const median =
     (totalReaching(totals, barcodes, all / 2) + totalReaching(totals, barcodes, (all + 1) / 2)) / 2;

@@ -15,12 +15,12 @@ test("a reload or a crash comes back to the same filter, runs, names and view", 
 }) => {
   await app.open(await tinyFile());
   await app.goTo("Prepare");
-  const limit = page.getByRole("textbox", { name: "Least counts in all batches" });
+  const limit = page.getByRole("textbox", { name: "Minimum counts in all samples" });
   await limit.fill("999");
   await limit.blur();
   await expect(limit).toHaveValue("999");
   await app.button(/^Leave out \d/).click();
-  await expect(app.button("Keep all cells")).toBeVisible();
+  await expect(app.button(/^Restore \d+ cells?$/)).toBeVisible();
   await app.goTo("Integrate");
   const heading = await page.getByRole("banner").innerText();
   expect(heading).not.toContain("120 cells");
@@ -159,7 +159,7 @@ test("a project that version 1 kept in the browser opens with all its work", { t
   await expect(page.getByRole("listbox", { name: "Groups of annotation" })).toContainText("Marked cells");
 
   await app.goTo("Prepare");
-  await expect(page.getByRole("textbox", { name: "Least counts in all batches" })).toHaveValue("999");
+  await expect(page.getByRole("textbox", { name: "Minimum counts in all samples" })).toHaveValue("999");
   await app.goTo("Integrate");
   await expectWork(app, [/^fastmnn/, /^Å pairs/, /^liger/, ...FIRST_RUNS]);
   await app.goTo("Compare");

@@ -12,7 +12,7 @@ test("quality limits filter the cells, and can be undone", async ({ app, page })
   await expect(page.getByRole("img", { name: "Variable genes" })).toBeVisible();
   await expect(page.getByRole("img", { name: "Variance explained" })).toBeVisible();
 
-  const limit = page.getByRole("slider", { name: /^Least counts in/ }).first();
+  const limit = page.getByRole("slider", { name: /^Minimum counts in/ }).first();
   const limitValue = async () => Number(await limit.getAttribute("aria-valuenow"));
   const automatic = await limitValue();
   await limit.dragTo(limit, { sourcePosition: { x: 5, y: 10 } });
@@ -27,7 +27,7 @@ test("quality limits filter the cells, and can be undone", async ({ app, page })
   const dropped = Number((await leaveOut.innerText()).match(/\d+/));
   await leaveOut.click();
   await expect(page.getByRole("banner")).toContainText(`${240 - dropped} cells`);
-  await app.button("Keep all cells").click();
+  await app.button(/^Restore \d+ cells?$/).click();
   await expect(page.getByRole("banner")).toContainText("240 cells");
 });
 

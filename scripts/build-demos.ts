@@ -92,6 +92,9 @@ const demos = [
     description:
       "Unfiltered droplets of four donors, untreated and treated. Genes respond in one cell type, and another type expands.",
     credit: "Made by Cellweave's simulator.",
+    // Its samples are far smaller than a run with so many doublets.
+    quality: { expectedRate: STUDY_DEMO.doublets },
+    cells: STUDY_DEMO.cells,
     load: async () => simulate(STUDY_DEMO),
   },
 ];
@@ -116,7 +119,7 @@ for (const { load, ...demo } of demos) {
     ...demo,
     file,
     bytes: bytes.length,
-    cells: dataset.matrix.rows,
+    cells: demo.cells ?? dataset.matrix.rows,
     genes: dataset.matrix.cols,
     batches,
   });

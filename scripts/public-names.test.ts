@@ -9,6 +9,7 @@ import { writeBulkTables } from "#testing/bulk-tables.ts";
 import { cellweave } from "#testing/cli.ts";
 import { scratchFolder } from "#testing/scratch.ts";
 import * as library from "#workbench/node/library.ts";
+import { qcParameters } from "#workbench/quality/parameters.ts";
 import { simulationParameters } from "#workbench/simulate/parameters.ts";
 import { markerParameters } from "../packages/cli/commands/markers.ts";
 import { createProgram } from "../packages/cli/program.ts";
@@ -58,6 +59,7 @@ it("has the promised parameters", () => {
   const schemas = [
     ...methods.map(({ id, parameters }) => [id, parameters]),
     ...Object.entries(STEPS).map(([step, { schema }]) => [step, schema]),
+    ["qc", qcParameters],
     ["advise", rulerParameters],
     ["score", metricParameters],
     ["markers", markerParameters],
@@ -97,7 +99,20 @@ it("has the promised fields in JSON", async () => {
     at("study.h5ad"),
   );
   const differential = await json("differential", at("study.h5ad"), "--out", at("differential"));
+  const rawStudy = `${import.meta.dirname}/../public/demos/study.h5ad.gz`;
+  const qc = await json(
+    "qc",
+    rawStudy,
+    "--sample",
+    "batch",
+    "--param",
+    "filterCells=true",
+    "--out",
+    at("qc.h5ad"),
+  );
   const objects = {
+    qc,
+    "qc.samples": qc.samples[0],
     methods,
     "methods.parameters": methods.parameters[0],
     inspect: await json("inspect", ...data),

@@ -7,10 +7,11 @@ import { clusterParameters } from "#analysis/cluster/parameters.ts";
 import { layoutParameters } from "#analysis/layout/parameters.ts";
 import { metricParameters } from "#analysis/metrics/parameters.ts";
 import { describeParameters } from "#analysis/parameters.ts";
-import { preprocessParameters, qualityParameters } from "#analysis/preprocess/parameters.ts";
+import { preprocessParameters } from "#analysis/preprocess/parameters.ts";
 import type { Method } from "#methods/method.ts";
 import { methods } from "#methods/registry.ts";
 import { scadieParameters } from "#methods/scadie/parameters.ts";
+import { qcParameters } from "#workbench/quality/parameters.ts";
 import { createProgram } from "../packages/cli/program.ts";
 import { Terminal } from "../packages/cli/terminal.ts";
 
@@ -65,10 +66,8 @@ function commandSections(): string[] {
 export function referencePages(): { path: string; text: string }[] {
   const sections: Record<string, string[]> = {
     ...Object.fromEntries(methods.map((method) => [`methods/${method.id}.md`, methodSections(method)])),
-    "preprocessing.md": [
-      parameterSection("Quality control parameters", qualityParameters),
-      parameterSection("Preprocessing parameters", preprocessParameters),
-    ],
+    "quality-control.md": [parameterSection("Parameters", qcParameters)],
+    "preprocessing.md": [parameterSection("Parameters", preprocessParameters)],
     "clustering-and-layouts.md": [
       parameterSection("Clustering parameters", clusterParameters),
       parameterSection("Layout parameters", layoutParameters),

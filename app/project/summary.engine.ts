@@ -4,6 +4,7 @@ import { methods } from "#methods/registry.ts";
 import { factorOfColumn } from "#workbench/project/columns.ts";
 import type { Project } from "#workbench/project/project.ts";
 import { playedRoles, type Roles } from "#workbench/project/roles.ts";
+import { qcOf } from "#workbench/quality/record.ts";
 import { IMPORTED, keysOfRun, type Run } from "#workbench/runs/run.ts";
 import { uncorrectedFor } from "#workbench/runs/uncorrected.ts";
 import { colorsOf } from "#workbench/views/colors.ts";
@@ -63,6 +64,7 @@ function summarizeColumn(name: string, column: Column, roles: Roles) {
 function summarizeProject(project: Project) {
   const { dataset, source, batch } = project;
   const { valueKind, matrixName, samples, choices, notices } = dataset;
+  const qc = qcOf(project);
   const stored = storedAs.get(project);
   const sizes = levelSizes(batch);
   return {
@@ -75,6 +77,8 @@ function summarizeProject(project: Project) {
     id: idOf(project),
     /** Stands for the set of cells that pass the filter. */
     cellsId: idOf(project.keptCells),
+    /** Stands for the latest quality control, if there was any. */
+    qualityId: qc && idOf(qc),
     cells: dataset.cellNames.length,
     cellsRead: source.cellNames.length,
     genes: dataset.geneNames.length,

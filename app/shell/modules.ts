@@ -9,6 +9,7 @@ export const MODULES = {
   project: () => import("../project/summary.engine.ts"),
   cells: () => import("../features/cells/cells.engine.ts"),
   prepare: () => import("../pages/prepare/prepare.engine.ts"),
+  quality: () => import("../features/quality/quality.engine.ts"),
   advise: () => import("../pages/advise/advise.engine.ts"),
   compare: () => import("../features/comparison/compare.engine.ts"),
   integrate: () => import("../features/integration/integrate.engine.ts"),

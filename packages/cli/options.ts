@@ -1,5 +1,6 @@
 // The options that several commands share.
 import { type Command, InvalidArgumentError, Option } from "commander";
+import type { ParameterDescription } from "#analysis/parameters.ts";
 import { InputError } from "#compute/errors.ts";
 import type { ReadOptions } from "#io/dataset.ts";
 import { MAX_THREADS } from "#workbench/platform/backends.ts";
@@ -103,6 +104,15 @@ export function withParameterOption(command: Command, help: string): Command {
     `${help}; JSON if it parses as JSON, else text (repeatable)`,
     collect,
   );
+}
+
+/** The end of a command's help: each parameter with its default. */
+export function parameterHelp(parameters: readonly ParameterDescription[]): string {
+  const names = parameters.map(({ name, default: value }) =>
+    value === undefined ? name : `${name}=${value}`,
+  );
+  const width = Math.max(...names.map(({ length }) => length)) + 3;
+  return `\nParameters:\n${parameters.map(({ description }, at) => `  ${names[at].padEnd(width)}${description}`).join("\n")}`;
 }
 
 export function parseValue(text: string): unknown {

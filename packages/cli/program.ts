@@ -9,6 +9,7 @@ import { addInspectCommand } from "./commands/inspect.ts";
 import { addIntegrateCommand } from "./commands/integrate.ts";
 import { addMarkersCommand } from "./commands/markers.ts";
 import { addMethodsCommand } from "./commands/methods.ts";
+import { addQcCommand } from "./commands/qc.ts";
 import { addScoreCommand } from "./commands/score.ts";
 import { addServeCommand } from "./commands/serve.ts";
 import { addSimulateCommand } from "./commands/simulate.ts";
@@ -23,6 +24,7 @@ const COMMANDS = [
   addServeCommand,
   addMethodsCommand,
   addInspectCommand,
+  addQcCommand,
   addAdviseCommand,
   addIntegrateCommand,
   addCompareCommand,

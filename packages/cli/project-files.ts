@@ -18,7 +18,18 @@ export async function openWithFlags(
   const orthologs = flags.orthologs && sourcesOfPaths([flags.orthologs])[0].path;
   const project = await openFiles(orthologs ? [...paths, orthologs] : paths, {
     ...monitor,
-    read: { layer, values, orientation, decimal, genome, genes, orthologs, copies, batches, barcodes: flags.barcodes },
+    read: {
+      layer,
+      values,
+      orientation,
+      decimal,
+      genome,
+      genes,
+      orthologs,
+      copies,
+      batches,
+      barcodes: flags.barcodes,
+    },
     // A column of a metadata table is not there yet.
     roles: { ...(flags.batch && !metadata && { batch: flags.batch }) },
     backend: await selectBackend("wasm", { threads }),

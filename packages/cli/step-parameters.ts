@@ -3,8 +3,8 @@ import { clusterParameters } from "#analysis/cluster/parameters.ts";
 import { layoutParameters } from "#analysis/layout/parameters.ts";
 import { parseParameters } from "#analysis/parameters.ts";
 import { preprocessParameters, qualityParameters } from "#analysis/preprocess/parameters.ts";
-import { measureQuality, passingCells } from "#workbench/prepare/quality.ts";
 import type { Project } from "#workbench/project/project.ts";
+import { measureQuality, passingCells } from "#workbench/quality/measure.ts";
 import type { Given } from "#workbench/runs/run-steps.ts";
 import type { Terminal } from "./terminal.ts";
 

@@ -20,9 +20,9 @@ const open = (names, barcodes = "nonempty") =>
 const write = (name, dataset) => writeFileAtomically(at(name), (sink) => writeH5ad(dataset, sink));
 
 beforeAll(async () => {
-  await writeTenxFolder(at("raw"), raw);
+  await writeTenxFolder(at("liver"), raw);
   const { matrix, geneNames } = simulate(capture);
-  await writeTenxFolder(at("filtered"), {
+  await writeTenxFolder(at("kidney"), {
     matrix: selectColumns(
       matrix,
       range(70).map((gene) => gene + 10),
@@ -33,7 +33,7 @@ beforeAll(async () => {
   await write("grouped.h5ad", raw);
 });
 
-it.each(["raw", "bare.h5ad"])("pools the empty droplets of %s, and loses no count", async (name) => {
+it.each(["liver", "bare.h5ad"])("pools the empty droplets of %s, and loses no count", async (name) => {
   const { matrix, cellNames, pooled, choices, openLayer } = await open([name]);
   const totals = await countTotals(raw.matrix, createMonitor());
   expect(cellNames).toEqual(tenxBarcodes(760).filter((_, row) => totals[row] > 100));
@@ -47,15 +47,15 @@ it.each(["raw", "bare.h5ad"])("pools the empty droplets of %s, and loses no coun
 });
 
 it("holds every barcode unless asked, and of a file that may have several captures", async () => {
-  expect((await openDataset(sourcesOfPaths([at("raw")]))).matrix.rows).toBe(760);
-  expect((await open(["raw"], "all")).matrix.rows).toBe(760);
+  expect((await openDataset(sourcesOfPaths([at("liver")]))).matrix.rows).toBe(760);
+  expect((await open(["liver"], "all")).matrix.rows).toBe(760);
   expect((await open(["grouped.h5ad"])).matrix.rows).toBe(760);
 });
 
 it("puts a pool on the merged genes, and those that merging drops after them", async () => {
   const [[{ pool: own }], { pooled, geneNames }] = [
-    (await open(["raw"])).pooled,
-    await open(["filtered", "raw"]),
+    (await open(["liver"])).pooled,
+    await open(["kidney", "liver"]),
   ];
   expect(geneNames).toHaveLength(70);
   expect(pooled).toMatchObject([{ firstRow: 60, endRow: 120 }]);

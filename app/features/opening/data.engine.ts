@@ -6,6 +6,7 @@ import { addMetadata } from "#workbench/open/metadata.ts";
 import { conditionsByBatch, setBatchCondition } from "#workbench/project/conditions.ts";
 import type { Project } from "#workbench/project/project.ts";
 import type { Roles } from "#workbench/project/roles.ts";
+import { checkNewSamples, checkOpenedFiles } from "#workbench/quality/review.ts";
 import { sameJson } from "#workbench/results/json.ts";
 import { removeOldDownloads } from "../../engine/file-writer.engine.ts";
 import type { EngineJob } from "../../engine/protocol.ts";
@@ -17,22 +18,25 @@ import { type Origin, openOrigin, sourcesOf } from "../../storage/open-files.eng
 const EXAMPLES_PER_COLUMN = 6;
 const CELLS_FOR_EXAMPLES = 50;
 
+/** For work on a project that has taken over the open one's files, and so must take its place. */
+const withoutCancelling = (job: EngineJob) => ({ ...job, signal: undefined });
+
 /** Most drops are HDF5 files, whose reader is the largest. */
 export async function warmUp(): Promise<void> {
   await Promise.all([currentBackend(), import("#io/hdf5/read.ts")]);
 }
 
 /** Puts the project in the place of the open one, which stays if `prepare` fails. */
-function take(
+async function take(
   job: EngineJob,
   project: Project,
   origin: Origin,
   hasWork: boolean,
-  prepare?: () => void,
-): void {
+  prepare: (project: Project, job: EngineJob) => Promise<void>,
+): Promise<void> {
   try {
     job.signal.throwIfAborted();
-    prepare?.();
+    await prepare(project, job);
     new Keeper(project, origin, hasWork);
   } catch (error) {
     project.close();
@@ -43,7 +47,7 @@ function take(
 }
 
 export async function open(job: EngineJob, files: readonly DroppedFile[], read: ReadOptions): Promise<void> {
-  take(job, await openOrigin({ files, read }, job), { files, read }, false);
+  await take(job, await openOrigin({ files, read }, job), { files, read }, false, checkOpenedFiles);
 }
 
 /** Reads the open project's files with other options. The cells that remain keep their annotations. */
@@ -56,7 +60,10 @@ export async function reread(
   const keeper = keeperOf(earlier);
   const origin = { files, read, asSamples: keeper?.origin.asSamples };
   const project = await openOrigin(origin, job);
-  take(job, project, origin, keeper?.hasWork ?? true, () => carryOver(earlier, project, job));
+  await take(job, project, origin, keeper?.hasWork ?? true, () => {
+    carryOver(earlier, project, job);
+    return checkNewSamples(project, withoutCancelling(job));
+  });
 }
 
 /** @param files - All of the project's, ending with the round that is added. */
@@ -75,6 +82,7 @@ export async function add(job: EngineJob, files: readonly DroppedFile[], read: R
       throw error;
     },
   );
+  await checkNewSamples(project, withoutCancelling(job));
   new Keeper(project, { ...keeper?.origin, files, read }, keeper?.hasWork);
   replaceProject(project);
 }

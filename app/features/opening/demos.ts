@@ -1,5 +1,6 @@
 import { EngineError } from "../../engine/fault.ts";
 import { runJob } from "../../engine/jobs.ts";
+import { adjustQuality } from "../quality/quality.ts";
 import { OPEN_JOB, openFiles } from "./opening.ts";
 
 /** An entry of public/demos/demos.json. */
@@ -11,6 +12,8 @@ export interface Demo {
   file: string;
   cells: number;
   batches: number;
+  /** Parameters of quality control that suit it better than the defaults. */
+  quality?: Record<string, unknown>;
 }
 
 export async function fetchDemoFile(name: string): Promise<Response> {
@@ -28,9 +31,11 @@ export async function listDemos(): Promise<Demo[]> {
 }
 
 /** Opens it in place of the project, and tells whether that worked. */
-export async function openDemo({ file: name, title }: Demo): Promise<boolean> {
+export async function openDemo({ file: name, title, quality }: Demo): Promise<boolean> {
   const fetched = await runJob({ title: `Fetching ${title}`, tag: OPEN_JOB }, async () =>
     (await fetchDemoFile(name)).blob(),
   );
-  return fetched.ok && openFiles([{ path: name, file: new File([fetched.value], name) }]);
+  const isOpen = fetched.ok && (await openFiles([{ path: name, file: new File([fetched.value], name) }]));
+  if (isOpen && quality) await adjustQuality("Checking cell quality", { shared: quality });
+  return isOpen;
 }

@@ -53,7 +53,7 @@ const nextRound = (files: readonly DroppedFile[]) => (files.at(-1)?.round ?? 0) 
 /** Opens the files in place of the project, which stays if they fail. Whatever is ambiguous is asked. */
 export async function openFiles(
   files: readonly DroppedFile[],
-  read: ReadOptions = {},
+  read: ReadOptions = { barcodes: "nonempty" },
   how: "open" | "reread" | "add" = "open",
 ): Promise<boolean> {
   useOpening.setState({ fault: undefined });

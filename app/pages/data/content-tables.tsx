@@ -4,6 +4,7 @@ import { engine } from "../../engine/client.ts";
 import { useQuery } from "../../engine/use-query.ts";
 import { optionOfColumn } from "../../features/cells/use-name-choices.ts";
 import { viewRun } from "../../features/integration/integration.ts";
+import { useQualityOverview } from "../../features/quality/quality.ts";
 import { goTo } from "../../project/navigation.ts";
 import { changeProject, useProject } from "../../project/project-store.ts";
 import type { ProjectSummary } from "../../project/summary.engine.ts";
@@ -74,12 +75,17 @@ const SAMPLE_COLUMNS: TableColumn<SampleSummary>[] = [
   { title: "Files", value: ({ files }) => files.join(", ") },
 ];
 
+const RAW_COLUMNS = SAMPLE_COLUMNS.map((column) =>
+  column.title === "Cells" ? { ...column, title: "Barcodes held", width: 120 } : column,
+);
+
 export function SampleTable() {
   const { samples } = useProject();
   const rows = useMemo(() => [...samples], [samples]);
+  const isRaw = useQualityOverview().value?.samples.some(({ curve, saved }) => curve && !saved);
   return (
     <Card title="What was read">
-      <DataTable label="Samples" columns={SAMPLE_COLUMNS} rows={rows} />
+      <DataTable label="Samples" columns={isRaw ? RAW_COLUMNS : SAMPLE_COLUMNS} rows={rows} />
     </Card>
   );
 }

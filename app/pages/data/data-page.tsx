@@ -4,6 +4,7 @@ import { openComparison } from "../../features/comparison/comparison.ts";
 import type { MethodSummary } from "../../features/integration/integrate.engine.ts";
 import { startRun, useChosenMethod, useMethods } from "../../features/integration/integration.ts";
 import { MethodPicker } from "../../features/integration/method-cards.tsx";
+import { CalledCellsNote } from "../../features/quality/called-cells-note.tsx";
 import { goTo } from "../../project/navigation.ts";
 import { changeProject, useProject } from "../../project/project-store.ts";
 import { UNCORRECTED } from "../../project/view-settings.ts";
@@ -65,6 +66,7 @@ export default function DataPage() {
     <PageLayout sidebar={<DataSidebar />}>
       <Card title={name}>
         <Stats items={stats} />
+        <CalledCellsNote />
         {methods && <QuickStart methods={methods} />}
         {batches.length === 1 && (
           <Callout tone="warning" title="All cells are in one batch.">

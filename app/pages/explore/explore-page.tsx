@@ -6,6 +6,7 @@ import { type Overview, useColumns, useOverview } from "../../features/explorati
 import { ExploreViews } from "../../features/exploration/explore-views.tsx";
 import { setSelection, useSelection } from "../../features/exploration/selection.ts";
 import { NeedsRun } from "../../features/prerequisites/needs-run.tsx";
+import { QualitySection } from "../../features/quality/quality-section.tsx";
 import { ViewToolbar } from "../../features/runs/view-toolbar.tsx";
 import type { RunSummary } from "../../project/summary.engine.ts";
 import { setColorBy, useSelectedRun, useViewSettings } from "../../project/view-settings.ts";
@@ -55,6 +56,7 @@ function Workspace({ run, overview }: { run: RunSummary; overview: Overview }) {
         onIsolate={(levels) => levels.size === 0 && setSelection(undefined)}
       />
       <SelectionSection colors={colors} run={run} labelColumn={columns.labelColumn} />
+      <QualitySection run={run} />
     </div>
   );
   return (

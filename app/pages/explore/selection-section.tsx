@@ -9,8 +9,10 @@ import {
   showColumn,
   useSelection,
 } from "../../features/exploration/selection.ts";
+import { removeCells } from "../../features/quality/quality.ts";
 import { changeProject, useProject } from "../../project/project-store.ts";
 import type { RunSummary } from "../../project/summary.engine.ts";
+import { useViewSettings } from "../../project/view-settings.ts";
 import { Button, IconButton } from "../../ui/button.tsx";
 import { Section } from "../../ui/containers.tsx";
 import { formatCount, formatNumber } from "../../ui/format.ts";
@@ -55,6 +57,15 @@ async function testSelection(selection: Selection, other?: Selection): Promise<v
   if (!outcome.ok) return;
   if (other) useSelection.setState({ kept: undefined });
   startTest(testOf(outcome.value), "selection");
+}
+
+/** Groups that were picked in the legend give the removal its name. */
+async function removeSelection(
+  { cells }: Selection,
+  { value: coloring, highlight }: CellColors,
+): Promise<void> {
+  const groups = highlight ? [...useViewSettings.getState().isolated] : [];
+  await removeCells(cells, groups.length > 0 ? `${groups.join(", ")} of ${coloring?.name}` : "Selection");
 }
 
 function NameForm({ selection, column }: { selection: Selection; column: string }) {
@@ -145,6 +156,7 @@ export function SelectionSection({
             <Flyout label="Analyse a subset" trigger={<Button>Analyse on their own…</Button>}>
               {(close) => <SubsetForm run={run} cells={current.cells} close={close} />}
             </Flyout>
+            <Button onPress={() => removeSelection(current, colors)}>Remove these cells</Button>
           </>
         )}
         {coloring?.type === "number" && !colors.isLoading && (

@@ -6,6 +6,7 @@ import { openComparison } from "../../features/comparison/comparison.ts";
 import type { MethodSummary } from "../../features/integration/integrate.engine.ts";
 import { useIntegration, useMethods } from "../../features/integration/integration.ts";
 import { MethodCards } from "../../features/integration/method-cards.tsx";
+import { QualitySection } from "../../features/quality/quality-section.tsx";
 import { ViewToolbar } from "../../features/runs/view-toolbar.tsx";
 import { goTo } from "../../project/navigation.ts";
 import { useProject } from "../../project/project-store.ts";
@@ -58,6 +59,7 @@ function Workspace({ methods }: { methods: readonly MethodSummary[] }) {
   const inspector = (
     <>
       <ColorSection colors={colors} run={run} />
+      {run && <QualitySection run={run} />}
       {run && <RunDetails run={run} method={method} />}
     </>
   );

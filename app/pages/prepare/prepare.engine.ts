@@ -1,10 +1,13 @@
 import { describeParameters } from "#analysis/parameters.ts";
-import { preprocessParameters, qualityParameters } from "#analysis/preprocess/parameters.ts";
+import { preprocessParameters } from "#analysis/preprocess/parameters.ts";
 import type { QualityThresholds } from "#analysis/preprocess/quality.ts";
 import { levelSizes, takeFactor } from "#compute/factor.ts";
 import type { Figure } from "#methods/figure.ts";
 import { preprocessingFigures, qualityProfile } from "#workbench/prepare/figures.ts";
-import { measureQuality, passingCells, type Quality } from "#workbench/prepare/quality.ts";
+import { sampleNames } from "#workbench/quality/captures.ts";
+import { measureQuality, passingCells, type Quality } from "#workbench/quality/measure.ts";
+import { qcParameters } from "#workbench/quality/parameters.ts";
+import { OTHER_FILTER, removalsOf, STEPS } from "#workbench/quality/removals.ts";
 import type { Given } from "#workbench/runs/run-steps.ts";
 import type { EngineJob } from "../../engine/protocol.ts";
 import { currentProject } from "../../engine/session.engine.ts";
@@ -15,50 +18,48 @@ export type QualitySummary = Awaited<ReturnType<typeof quality>>;
 let measured: Quality | undefined;
 
 export function parameters() {
+  const only = (names: readonly string[]) =>
+    describeParameters(qcParameters).filter(({ name }) => names.includes(name));
   return {
-    // On the page a button drops the cells.
-    quality: describeParameters(qualityParameters).filter(({ name }) => name !== "filterCells"),
+    // Buttons and handles set the others.
+    calling: only(["lower", "retain", "fdr", "iterations"]),
+    quality: only(["nMads", "mitoGenes"]),
     preprocessing: describeParameters(preprocessParameters),
   };
 }
 
 export async function quality(job: EngineJob, parameters: Given) {
   const notices: string[] = [];
-  measured = await measureQuality(currentProject(), {
-    ...job,
-    parameters,
-    notice: (text) => notices.push(text),
-  });
+  const project = currentProject();
+  measured = await measureQuality(project, { ...job, parameters, notice: (text) => notices.push(text) });
   const { batch, thresholds, mitoGenes } = measured;
   const sizes = levelSizes(batch);
   return {
-    batches: batch.levels.map((name, code) => ({ name, cells: sizes[code] })),
+    samples: sampleNames(project).map((name, code) => ({ name, cells: sizes[code] })),
     thresholds,
     notices,
     profiles: {
-      minTotal: qualityProfile(measured, "total"),
-      minDetected: qualityProfile(measured, "detected"),
-      maxMitoPercent: mitoGenes > 0 ? qualityProfile(measured, "mitoPercent") : undefined,
+      total: qualityProfile(measured, "total"),
+      detected: qualityProfile(measured, "detected"),
+      mitoPercent: mitoGenes > 0 ? qualityProfile(measured, "mitoPercent") : undefined,
     },
   };
 }
 
-/** How many cells of each batch are within the limits, and whether those are the cells that are kept now. */
-export function passing(
-  thresholds: readonly QualityThresholds[],
-): { byBatch: number[]; isApplied: boolean } | undefined {
+/** How many cells of each sample are within the limits, and whether the others are those that are left out now. */
+export function passing(thresholds: readonly QualityThresholds[]) {
   if (measured?.thresholds.length !== thresholds.length) return undefined;
+  const { codes } = measured.batch;
   const cells = passingCells({ ...measured, thresholds });
-  const kept = currentProject().keptCells;
+  const removals = removalsOf(currentProject());
+  const leftOut = new Set([STEPS.limits, OTHER_FILTER].flatMap((name) => [...(removals.get(name) ?? [])]));
+  const outside = codes.filter((code) => code >= 0).length - cells.length;
   return {
-    byBatch: [...levelSizes(takeFactor(measured.batch, cells))],
-    isApplied: cells.length === kept.length && cells.every((cell, at) => cell === kept[at]),
+    bySample: [...levelSizes(takeFactor(measured.batch, cells))],
+    outside,
+    leftOut: leftOut.size,
+    isApplied: leftOut.size === outside && !cells.some((cell) => leftOut.has(cell)),
   };
-}
-
-/** Keeps the cells within the limits, or all cells. */
-export function filter(thresholds?: readonly QualityThresholds[]): void {
-  currentProject().keepCells(thresholds && measured && passingCells({ ...measured, thresholds }));
 }
 
 export function setPreprocessing(parameters: Given): void {

@@ -1,8 +1,9 @@
 import { type CSSProperties, Fragment } from "react";
 import { engine } from "../../engine/client.ts";
 import { useQuery } from "../../engine/use-query.ts";
+import { adjustQuality, sumOver } from "../../features/quality/quality.ts";
 import { type Limit, setLimit, thresholdsOf, usePrepareState } from "../../project/prepare-state.ts";
-import { changeProject, useProject } from "../../project/project-store.ts";
+import { useProject } from "../../project/project-store.ts";
 import { Button } from "../../ui/button.tsx";
 import { Notices } from "../../ui/feedback.tsx";
 import { formatCount, formatNumber, shorten } from "../../ui/format.ts";
@@ -14,104 +15,146 @@ import type { QualitySummary } from "./prepare.engine.ts";
 import styles from "./prepare.module.css";
 import { scaleOf, ticksOf } from "./profile-scale.ts";
 
-const MEASURES: { limit: Limit; title: string; bound: string; drops: "below" | "above" }[] = [
-  { limit: "minTotal", title: "Counts per cell", bound: "Least counts", drops: "below" },
-  { limit: "minDetected", title: "Genes per cell", bound: "Least genes", drops: "below" },
-  { limit: "maxMitoPercent", title: "Mitochondrial %", bound: "Most mitochondrial %", drops: "above" },
+const MEASURES: { figure: keyof QualitySummary["profiles"]; title: string; lower?: Limit; upper: Limit }[] = [
+  { figure: "total", title: "Counts per cell", lower: "minTotal", upper: "maxTotal" },
+  { figure: "detected", title: "Genes per cell", lower: "minDetected", upper: "maxDetected" },
+  { figure: "mitoPercent", title: "Mitochondrial %", upper: "maxMitoPercent" },
 ];
 
+const BOUNDS: Record<Limit, string> = {
+  minTotal: "Minimum counts",
+  maxTotal: "Maximum counts",
+  minDetected: "Minimum genes",
+  maxDetected: "Maximum genes",
+  maxMitoPercent: "Maximum mitochondrial %",
+};
+
 export function QualityLimits({ quality }: { quality: QualitySummary }) {
-  const { cells, cellsRead, cellsId } = useProject();
-  const limits = usePrepareState((state) => state.limits);
+  const { cellsId, qualityId } = useProject();
+  const { limits, qualityParameters } = usePrepareState();
   const thresholds = thresholdsOf(quality, limits);
-  const passing = useQuery([thresholds, cellsId], () => engine.prepare.passing(thresholds)).value;
-  const { batches, profiles } = quality;
-  const names = batches.map(({ name }) => name);
+  const passing = useQuery([thresholds, quality.samples, cellsId, qualityId], () =>
+    engine.prepare.passing(thresholds),
+  ).value;
+  const { samples, profiles } = quality;
+  const names = samples.map(({ name }) => name);
   const measures = MEASURES.flatMap((measure) => {
-    const profile = profiles[measure.limit];
+    const profile = profiles[measure.figure];
     return profile ? [{ ...measure, profile }] : [];
   });
   const sharedLimit = (limit: Limit) => {
     const values = new Set(names.map((name) => limits.get(name)?.[limit]));
     return values.size === 1 ? [...values][0] : undefined;
   };
-  const outside = cellsRead - (passing?.byBatch.reduce((sum, count) => sum + count, 0) ?? cellsRead);
-  const filter = (within?: typeof thresholds) =>
-    changeProject({ title: "Filtering cells" }, () => engine.prepare.filter(within));
+  const stripLimit = (limit: Limit, code: number) => ({
+    label: `${BOUNDS[limit]} in ${names[code]}`,
+    value: thresholds[code][limit],
+    onChange: (value: number | undefined) => setLimit([names[code]], limit, value),
+  });
+
+  function apply() {
+    // A limit that all samples share holds for those that are added later too.
+    const shared = Object.fromEntries(
+      (Object.keys(BOUNDS) as Limit[]).map((limit) => [limit, sharedLimit(limit)]),
+    );
+    const ownOf = (name: string) =>
+      Object.entries(limits.get(name) ?? {}).filter(([limit]) => shared[limit] === undefined);
+    void adjustQuality("Filtering cells", {
+      shared: {
+        ...shared,
+        nMads: qualityParameters.nMads,
+        mitoGenes: qualityParameters.mitoGenes,
+        filterCells: true,
+      },
+      samples: Object.fromEntries(names.map((name) => [name, Object.fromEntries(ownOf(name))])),
+      replacesFilter: true,
+    });
+  }
+  const cells = sumOver(samples, ({ cells }) => cells);
   const layout = {
     "--measures": measures.length,
-    "--row": batches.length > 6 ? "30px" : "52px",
+    "--row": samples.length > 6 ? "30px" : "52px",
   } as CSSProperties;
 
   return (
     <>
       <div className={`${styles.actions} row wrap`}>
         <span className="grow muted" role="status">
-          {cells < cellsRead
-            ? `${formatNumber(cells)} of ${formatCount(cellsRead, "cell")} are kept.`
-            : "All cells are kept so far."}
-          {!profiles.maxMitoPercent && " No gene is named as mitochondrial."}
+          {passing?.leftOut
+            ? `${formatNumber(cells - passing.leftOut)} of ${formatCount(cells, "cell")} are kept.`
+            : "No cell is left out by these limits so far."}
+          {!profiles.mitoPercent && " No gene is known as mitochondrial."}
         </span>
         {limits.size > 0 && (
           <Button variant="quiet" onPress={() => usePrepareState.setState({ limits: new Map() })}>
             Reset limits
           </Button>
         )}
-        {cells < cellsRead && <Button onPress={() => filter()}>Keep all cells</Button>}
-        {passing && !passing.isApplied && outside > 0 && (
-          <Button variant="primary" onPress={() => filter(thresholds)}>
-            Leave out {formatCount(outside, "cell")}
+        {passing && passing.leftOut > 0 && (
+          <Button
+            onPress={() =>
+              adjustQuality("Filtering cells", { shared: { filterCells: false }, replacesFilter: true })
+            }
+          >
+            Restore {formatCount(passing.leftOut, "cell")}
+          </Button>
+        )}
+        {passing && !passing.isApplied && passing.outside > 0 && (
+          <Button variant="primary" onPress={apply}>
+            Leave out {formatCount(passing.outside, "cell")}
           </Button>
         )}
       </div>
       <div className={styles.limits} style={layout}>
         <span />
-        {measures.map(({ limit, title }) => (
-          <h3 key={limit}>{title}</h3>
+        {measures.map(({ title }) => (
+          <h3 key={title}>{title}</h3>
         ))}
         <h3 className={styles.count}>Pass</h3>
 
-        <span className="muted">All batches</span>
-        {measures.map(({ limit, bound }) => (
-          <NumberField
-            key={limit}
-            label={`${bound} in all batches`}
-            hideLabel
-            placeholder={bound}
-            min={0}
-            value={sharedLimit(limit)}
-            onChange={(value) => setLimit(names, limit, value)}
-          />
+        <span className="muted">All samples</span>
+        {measures.map(({ title, lower, upper }) => (
+          <div key={title} className={styles.bounds}>
+            {[lower ?? [], upper].flat().map((limit) => (
+              <NumberField
+                key={limit}
+                label={`${BOUNDS[limit]} in all samples`}
+                hideLabel
+                placeholder={limit === lower ? "Minimum" : "Maximum"}
+                min={0}
+                value={sharedLimit(limit)}
+                onChange={(value) => setLimit(names, limit, value)}
+              />
+            ))}
+          </div>
         ))}
         <span />
 
-        {batches.map(({ name, cells: size }, code) => (
+        {samples.map(({ name, cells: size }, code) => (
           <Fragment key={name}>
             <span className="truncate" title={name}>
               {shorten(name, 22)}
             </span>
-            {measures.map(({ limit, bound, drops, profile }) => (
+            {measures.map(({ title, lower, upper, profile }) => (
               <LimitStrip
-                key={limit}
-                label={`${bound} in ${name}`}
+                key={title}
                 profile={profile}
-                batch={code}
+                sample={code}
                 color={categoryColor(code)}
-                drops={drops}
-                limit={thresholds[code][limit]}
-                onChange={(value) => setLimit([name], limit, value)}
+                lower={lower && stripLimit(lower, code)}
+                upper={stripLimit(upper, code)}
               />
             ))}
             <span className={styles.count}>
-              {formatNumber(passing?.byBatch[code] ?? size)}{" "}
+              {formatNumber(passing?.bySample[code] ?? size)}{" "}
               <span className="muted">of {formatNumber(size)}</span>
             </span>
           </Fragment>
         ))}
 
         <span />
-        {measures.map(({ limit, profile }) => (
-          <div key={limit} className={styles.axis} aria-hidden>
+        {measures.map(({ title, profile }) => (
+          <div key={title} className={styles.axis} aria-hidden>
             {ticksOf(profile).map((tick) => (
               <span key={tick} style={{ left: `${100 * scaleOf(profile)(tick)}%` }}>
                 {formatTick(tick)}

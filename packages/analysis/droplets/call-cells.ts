@@ -36,13 +36,29 @@ export function adjustCalls(pValues: Float64Array, totals: Float64Array, retain:
   return adjustFalseDiscovery(pValues.map((p, at) => (totals[at] >= retain ? 0 : p)));
 }
 
-function warningsOfCurve(bends: Bends | undefined, { lower, retain }: CallingParameters): string[] {
-  if (retain !== undefined) return [];
+/**
+ * The drop that was found may be the end of the empty droplets' plateau, which is then retained. Its barcodes tell:
+ * they look like ambient RNA. If it has none, a drop just above `lower` is suspect.
+ */
+function warningsOfCurve(
+  bends: Bends | undefined,
+  totals: Float64Array,
+  cells: Int32Array,
+  lower: number,
+): string[] {
   if (!bends)
-    return [`Too few barcodes have over ${formatCount(lower)} counts to find a knee. Try a smaller lower.`];
-  if (bends.inflection >= 2 * lower) return [];
+    return [
+      `Too few barcodes have over ${formatCount(lower)} counts to find a knee. Take fewer counts for empty (lower).`,
+    ];
+  const { knee, inflection } = bends;
+  const isInDrop = (total: number) => total >= inflection && total < knee;
+  const [barcodes, called] = [
+    totals.filter(isInDrop).length,
+    cells.filter((row) => isInDrop(totals[row])).length,
+  ];
+  if (barcodes > 0 ? called >= barcodes / 2 : inflection >= 2 * lower) return [];
   return [
-    `The steepest drop is at ${formatCount(bends.inflection)} counts, which may be the end of the empty droplets and not of the cells. Check the curve, and raise lower or retain if it is.`,
+    `The drop below the knee, at ${formatCount(knee)} counts, may be the end of the empty droplets and not of the cells. If the curve has a step above it, raise the limit for cells (retain) to that step.`,
   ];
 }
 
@@ -86,10 +102,10 @@ export async function callCells(
   const adjusted = adjustCalls(pValues, totals, certain);
 
   const cells = indicesWhere(matrix.rows, (row) => adjusted[row] <= fdr);
-  const warnings = warningsOfCurve(bends, parameters);
+  const warnings = parameters.retain === undefined ? warningsOfCurve(bends, totals, cells, lower) : [];
   if (doubtful.some((row) => adjusted[row] > fdr && pValues[row] === 1 / (iterations + 1))) {
     warnings.push(
-      "Some barcodes differ from every simulated droplet and are still not called. Raise iterations.",
+      "Some barcodes differ from every simulated droplet and are still not called. Run more simulations (iterations).",
     );
   }
   return {

@@ -108,9 +108,19 @@ describe("cell calling", () => {
     await expect(callCells(raw, { ...defaults, retain: 50 }, job)).rejects.toThrow(/must be above lower/);
     const warnings = async (given) =>
       (await callCells(raw, { ...defaults, iterations: 1000, ...given }, job)).warnings.join();
-    expect(await warnings({ retain: 4000 })).toMatch(/Raise iterations/);
-    expect(await warnings({ lower: 1500 })).toMatch(/steepest drop/);
-    expect(await warnings({ lower: 100_000 })).toMatch(/smaller lower/);
+    expect(await warnings({ retain: 4000 })).toMatch(/more simulations/);
+    expect(await warnings({ iterations: 2000, fdr: 0.01 })).toBe("");
+    expect(await warnings({ lower: 100_000 })).toMatch(/to find a knee/);
+    const soup = await capture({
+      cells: 150,
+      genes: 100,
+      depth: 5000,
+      emptyDroplets: 4000,
+      ambientDepth: 1000,
+    });
+    expect((await callCells(soup, { ...defaults, iterations: 1000 }, job)).warnings[0]).toMatch(
+      /end of the empty droplets/,
+    );
   });
 });
 

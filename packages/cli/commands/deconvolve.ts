@@ -18,6 +18,7 @@ import { guessRoles } from "#workbench/project/roles.ts";
 import {
   collect,
   type ParameterFlags,
+  parameterHelp,
   parseAssignments,
   wholeNumber,
   withParameterOption,
@@ -143,16 +144,12 @@ export function addDeconvolveCommand(program: Command, terminal: Terminal): void
     )
     .addOption(new Option("--decimal <mark>", "the decimal mark of the tables").choices(["point", "comma"]))
     .option("--json", "print JSON");
-  const parameters = describeParameters(scadieParameters).map(
-    ({ name, description, default: value }) =>
-      `  ${(value === undefined ? name : `${name}=${value}`).padEnd(26)}${description}`,
-  );
   withSeedAndThreads(withParameterOption(command, "one of the parameters below"))
     .optionsGroup("Reading the reference:")
     .option("--label <column>", "the cell column that holds the cell types (default: guessed)")
     .option("--metadata <file>", "a table with a row per cell (repeatable)", collect)
     .option("--layer <name>", "the matrix that holds the counts")
     .addOption(new Option("--values <kind>", "what that matrix holds").choices(["counts", "log", "scaled"]))
-    .addHelpText("after", `\nParameters:\n${parameters.join("\n")}`)
+    .addHelpText("after", parameterHelp(describeParameters(scadieParameters)))
     .action((flags: DeconvolveFlags) => run(flags, terminal));
 }

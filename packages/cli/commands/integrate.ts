@@ -3,6 +3,7 @@ import { parseParameters } from "#analysis/parameters.ts";
 import { checkWritable } from "#io/node/write-file.ts";
 import { methodById, methods } from "#methods/registry.ts";
 import { saveFile } from "#workbench/node/files.ts";
+import { doubletWarning } from "#workbench/quality/doublets.ts";
 import { integrate } from "#workbench/runs/integrate.ts";
 import { keysOfRun } from "#workbench/runs/run.ts";
 import {
@@ -51,6 +52,8 @@ async function run(paths: string[], flags: IntegrateFlags, terminal: Terminal): 
         `This ${method.title} run corrects no expression, so --corrected adds nothing. "cellweave methods ${method.id}" tells what it can do.`,
       );
     }
+    const doublets = clusters && doubletWarning(project, keysOfRun(name).clusters);
+    if (doublets) terminal.monitor.notice(doublets);
     await saveFile(project, flags.out, { ...terminal.monitor, corrected: flags.corrected });
 
     const keys = keysOfRun(name);

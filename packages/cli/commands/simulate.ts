@@ -6,6 +6,7 @@ import { simulationParameters } from "#workbench/simulate/parameters.ts";
 import { simulate } from "#workbench/simulate/simulate.ts";
 import {
   type ParameterFlags,
+  parameterHelp,
   parseAssignments,
   wholeNumber,
   withParameterOption,
@@ -20,15 +21,12 @@ export function addSimulateCommand(program: Command, terminal: Terminal): void {
     .command("simulate")
     .description("write counts with known cell types, batches, donors, conditions and droplets")
     .requiredOption("--out <file>", "the h5ad file to write");
-  const others: string[] = [];
-  for (const { name, description, default: value } of describeParameters(simulationParameters)) {
-    if (SIZES.includes(name))
-      command.option(`--${name} <n>`, `${description} (default: ${value})`, wholeNumber(1));
-    else others.push(`  ${`${name}=${value}`.padEnd(22)}${description}`);
-  }
+  const parameters = describeParameters(simulationParameters);
+  for (const { name, description, default: value } of parameters.filter(({ name }) => SIZES.includes(name)))
+    command.option(`--${name} <n>`, `${description} (default: ${value})`, wholeNumber(1));
   withParameterOption(command, "one of the parameters below").addHelpText(
     "after",
-    `\nParameters:\n${others.join("\n")}`,
+    parameterHelp(parameters.filter(({ name }) => !SIZES.includes(name))),
   );
   withSeedAndThreads(command).action(
     async ({ out, param, threads: _, ...given }: ParameterFlags & { out: string; threads?: number }) => {

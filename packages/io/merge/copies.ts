@@ -82,7 +82,8 @@ function spareOf(a: Probe, b: Probe): Probe | undefined {
   const [few, many] = a.sample.matrix.rows <= b.sample.matrix.rows ? [a, b] : [b, a];
   const totals = totalsOfSameCells(few, many);
   if (!totals) return undefined;
-  if (!few.sample.pooled?.length !== !many.sample.pooled?.length) return few.sample.pooled?.length ? few : many;
+  if (!few.sample.pooled?.length !== !many.sample.pooled?.length)
+    return few.sample.pooled?.length ? few : many;
   if (many.sample.matrix.rows > 2 * few.sample.matrix.rows) return many;
   return sumOf(totals[0]) > sumOf(totals[1]) ? many : few;
 }

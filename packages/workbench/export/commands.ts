@@ -5,6 +5,9 @@ import { type MarkerTest, markerCommand, markerRecipe } from "../markers/markers
 import { clusterColumn } from "../project/columns.ts";
 import type { Project } from "../project/project.ts";
 import { guessRoles, type Roles } from "../project/roles.ts";
+import { subsetDataset } from "../project/subset.ts";
+import { CLEANED_FILE, hasTakenSteps, QC, qcOf } from "../quality/record.ts";
+import { isStep, removalsOf } from "../quality/removals.ts";
 import type { Result } from "../results/kind.ts";
 import {
   changedReads,
@@ -51,7 +54,8 @@ export function commandLine(words: readonly string[]): string {
 function startsOf(project: Project, { files, read = {}, savedAs }: Provenance): Start[] {
   const { asRead, dataset, columns, roles, preprocessing } = project;
   const paths = files.map((file) => (file.startsWith("-") ? `./${file}` : file));
-  const original = [...paths, ...Object.entries(read).flatMap(([name, value]) => flag(name, value))];
+  const options = { ...read, barcodes: asRead?.source.pooled?.length ? read.barcodes : undefined };
+  const original = [...paths, ...Object.entries(options).flatMap(([name, value]) => flag(name, value))];
   const saved = { ...dataset, openLayer: undefined };
   const embeddingOf = (run: string) => project.embeddingOf(run);
   return [
@@ -59,6 +63,20 @@ function startsOf(project: Project, { files, read = {}, savedAs }: Provenance): 
     {
       words: [savedAs],
       state: { dataset: saved, source: saved, columns, roles, preprocessing, embeddingOf },
+    },
+  ];
+}
+
+/** The output of `qc` on the original files, if that alone made the filter. */
+function cleanedStart(project: Project, qc: Result): Start[] {
+  const { asRead, keptCells } = project;
+  const removals = [...removalsOf(project).keys()];
+  if (!asRead || removals.length === 0 || !removals.every(isStep)) return [];
+  const roles = { ...asRead.roles, ...rolesOf(qc.recipe) };
+  return [
+    {
+      words: [CLEANED_FILE],
+      state: unfiltered({ ...asRead, roles, source: subsetDataset(asRead.source, keptCells) }),
     },
   ];
 }
@@ -146,6 +164,14 @@ export function reproducingCommands(
     return start;
   }
 
+  const qc = qcOf(project);
+  if (
+    qc &&
+    hasTakenSteps(qc.value) &&
+    add("the quality control", qc.recipe, QC.command?.(qc) ?? []) === starts[0]
+  )
+    starts.splice(1, 0, ...cleanedStart(project, qc));
+
   const outputs: Start[] = [];
   const fits = results.list(RUN).sort((a, b) => Number(b.name === run?.name) - Number(a.name === run?.name));
   for (const fit of fits) {
@@ -171,7 +197,7 @@ export function reproducingCommands(
 
   // What rests on a run's clusters can follow from that run's command, and so needs no saved project.
   const later = [...starts.slice(0, -1), ...outputs, ...starts.slice(-1)];
-  for (const kind of SAVED_KINDS.filter((kind) => kind !== RUN && !kind.ofRun)) {
+  for (const kind of SAVED_KINDS.filter((kind) => kind !== RUN && kind !== QC && !kind.ofRun)) {
     for (const result of results.list(kind)) {
       const words = kind.command?.(result);
       if (words) add(`the ${kind.noun}`, result.recipe, words, later);

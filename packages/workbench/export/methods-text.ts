@@ -1,9 +1,12 @@
 import { formatCount } from "#compute/errors.ts";
+import { sumOf } from "#compute/statistics.ts";
 import manifest from "../../../package.json" with { type: "json" };
 import { columnOrigins } from "../annotate/history.ts";
 import { CELLS_CAVEAT, comparesConditions } from "../markers/caveat.ts";
 import { type MarkerTest, markerSentence } from "../markers/markers.ts";
 import type { Project } from "../project/project.ts";
+import { QC, qcOf } from "../quality/record.ts";
+import { qualityBySample } from "../quality/table.ts";
 import type { Citation, Cite } from "../results/kind.ts";
 import type { Run } from "../runs/run.ts";
 import { RUN } from "../runs/run-kind.ts";
@@ -11,19 +14,29 @@ import { SAVED_KINDS } from "../saved/kinds.ts";
 import { SCORES } from "../score/run-scores.ts";
 import { currentScores } from "../score/score.ts";
 
-function describeData({ dataset, source, batch, roles }: Project): string[] {
-  const [cells, read] = [dataset.cellNames.length, source.cellNames.length];
+function describeData({ dataset, batch, roles }: Project): string {
+  const cells = dataset.cellNames.length;
   const batches =
     roles.batch === undefined ? "" : ` in ${batch.levels.length} batches (column "${roles.batch}")`;
   const values = { counts: "counts", log: "log-normalised values", scaled: "scaled values" }[
     dataset.valueKind
   ];
-  return [
-    `We analysed ${values} of ${formatCount(dataset.geneNames.length)} genes in ${formatCount(cells)} cells${batches} with Cellweave ${manifest.version}.`,
-    cells < read
-      ? `Quality control had removed ${formatCount(read - cells)} of ${formatCount(read)} cells.`
-      : "",
-  ];
+  return `We analysed ${values} of ${formatCount(dataset.geneNames.length)} genes in ${formatCount(cells)} cells${batches} with Cellweave ${manifest.version}.`;
+}
+
+function describeFilter(project: Project, cite: Cite): string[] {
+  const [qc, samples] = [qcOf(project), qualityBySample(project)];
+  if (qc && samples.length > 0) {
+    const others = sumOf(samples.map(({ withoutDoublets, kept }) => withoutDoublets - kept));
+    return [
+      QC.sentence?.(qc, cite) ?? "",
+      others > 0 ? `${formatCount(others)} cells were removed by hand.` : "",
+    ];
+  }
+  const [cells, read] = [project.keptCells.length, project.source.cellNames.length];
+  return cells < read
+    ? [`Quality control had removed ${formatCount(read - cells)} of ${formatCount(read)} cells.`]
+    : [];
 }
 
 function describeRun(project: Project, { name, supervised }: Run, cite: Cite): string[] {
@@ -42,7 +55,7 @@ function describeRun(project: Project, { name, supervised }: Run, cite: Cite): s
 
 /** Of the current results that belong to no run. */
 function describeOthers({ results }: Project, cite: Cite): string[] {
-  return SAVED_KINDS.filter((kind) => kind !== RUN && !kind.ofRun)
+  return SAVED_KINDS.filter((kind) => kind !== RUN && kind !== QC && !kind.ofRun)
     .flatMap((kind) => (kind.sentence ? results.list(kind) : []))
     .map((result) => (results.changes(result).length === 0 && result.kind.sentence?.(result, cite)) || "");
 }
@@ -52,7 +65,8 @@ export function methodsText(project: Project, { run, markers }: { run?: Run; mar
   const citations: Citation[] = [];
   const cite: Cite = (work) => `[${citations.push(work)}]`;
   const sentences = [
-    ...describeData(project),
+    describeData(project),
+    ...describeFilter(project, cite),
     ...(run ? describeRun(project, run, cite) : []),
     ...Array.from(columnOrigins(project), ([name, origin]) => origin && `The column "${name}" ${origin}.`),
     ...describeOthers(project, cite),

@@ -2,7 +2,10 @@ import { METRICS } from "#analysis/metrics/catalog.ts";
 import { formatCount } from "#compute/errors.ts";
 import type { TableFigure } from "#methods/figure.ts";
 import type { MarkerTest } from "../markers/markers.ts";
+import { clusterColumn } from "../project/columns.ts";
 import type { Project } from "../project/project.ts";
+import { doubletWarning } from "../quality/doublets.ts";
+import { qualityTables } from "../quality/table.ts";
 import type { Citation } from "../results/kind.ts";
 import { scoreboard } from "../score/scoreboard.ts";
 import { commandLine, type Provenance, reproducingCommands } from "./commands.ts";
@@ -133,7 +136,10 @@ export function reportHtml(project: Project, { sections, ...options }: ReportOpt
   const subject = { ...options, run: options.run === undefined ? undefined : project.run(options.run) };
   const { paragraph, citations } = methodsText(project, subject);
   const { commands, notes } = reproducingCommands(project, subject);
-  const drawn = sections.filter(({ figures }) => figures.length > 0);
+  const doublets = subject.run?.clusters && doubletWarning(project, clusterColumn(subject.run.name));
+  const drawn = [{ title: "Quality control", figures: qualityTables(project) }, ...sections].filter(
+    ({ figures }) => figures.length > 0,
+  );
   return html`<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
@@ -141,6 +147,7 @@ export function reportHtml(project: Project, { sections, ...options }: ReportOpt
 <body><main><h1>${name}</h1>
 <p class="note">Cellweave report on ${formatCount(cellNames.length)} cells, ${new Date().toISOString().slice(0, 10)}</p>
 ${drawn.map(sectionMarkup)}
+${doublets ? html`<p class="note">${doublets}</p>` : ""}
 <h2>Scoreboard</h2>${scoreMarkup(project)}
 <h2>Methods</h2><p>${paragraph}</p><ol>${citations.map(citationMarkup)}</ol>
 <h2>Reproduce these results</h2>${commands.map((words) => html`<pre>${commandLine(words)}</pre>`)}

@@ -5,12 +5,12 @@ import { formatCount } from "#compute/errors.ts";
 import { indicesWhere, order, positionsOf } from "#compute/indices.ts";
 import type { Figure } from "#methods/figure.ts";
 import type { JobOptions, Project } from "../project/project.ts";
-import type { Quality } from "./quality.ts";
+import type { Quality } from "../quality/measure.ts";
 
 export interface QualityProfile {
   readonly isLog: boolean;
   readonly domain: readonly [number, number];
-  /** For each batch, its cells in equal bins across the domain, smoothed; the fullest bin is 1. */
+  /** For each sample, its cells in equal bins across the domain, smoothed; the fullest bin is 1. */
   readonly densities: readonly number[][];
 }
 
@@ -21,13 +21,15 @@ const SMOOTHING = [1, 4, 6, 4, 1];
 export function qualityProfile({ figures, batch }: Quality, figure: keyof QualityFigures): QualityProfile {
   const isLog = figure !== "mitoPercent";
   const values = isLog ? figures[figure].map((value) => Math.log(Math.max(value, 1))) : figures[figure];
-  const least = isLog ? values.reduce((a, b) => Math.min(a, b)) : 0;
-  const most = values.reduce((a, b) => Math.max(a, b));
+  const ofCells = values.filter((_, cell) => batch.codes[cell] >= 0);
+  const least = isLog ? ofCells.reduce((a, b) => Math.min(a, b)) : 0;
+  const most = ofCells.reduce((a, b) => Math.max(a, b));
   const margin = (most - least || 1) * MARGIN;
   const [low, high] = [isLog ? least - margin : 0, most + margin];
 
   const densities = batch.levels.map(() => new Array<number>(BINS).fill(0));
   for (let cell = 0; cell < values.length; cell++) {
+    if (batch.codes[cell] < 0) continue;
     densities[batch.codes[cell]][Math.floor((BINS * (values[cell] - low)) / (high - low))]++;
   }
   return {
@@ -38,7 +40,7 @@ export function qualityProfile({ figures, batch }: Quality, figure: keyof Qualit
         SMOOTHING.reduce((sum, weight, at) => sum + weight * (counts[bin + at - 2] ?? 0), 0),
       );
       const fullest = Math.max(...smooth);
-      return smooth.map((count) => count / fullest);
+      return smooth.map((count) => count / (fullest || 1));
     }),
   };
 }

@@ -12,7 +12,7 @@ import { addRun } from "#testing/runs.ts";
 import { transferLabels } from "../annotate/transfer.ts";
 import { findGene, geneExpression } from "../genes/expression.ts";
 import { selectBackend } from "../platform/backends.ts";
-import { measureQuality, passingCells } from "../prepare/quality.ts";
+import { measureQuality, passingCells } from "../quality/measure.ts";
 import { importEmbedding, integrate } from "../runs/integrate.ts";
 import { clusterRun, layOutRun } from "../runs/run-steps.ts";
 import { simulate } from "../simulate/simulate.ts";

@@ -19,6 +19,7 @@ const build = process.env.CELLWEAVE_SKIP_BUILD ? "" : "npm run build:kernels && 
 
 export default defineConfig({
   testDir: "e2e",
+  testIgnore: "firefox/**",
   outputDir: `test-results/${port}`,
   // Much of a test is waiting for one thread, so two keep two cores busy.
   workers: 2,

@@ -151,7 +151,7 @@ test("the interferon response is found, named and taken away", async ({ app, pag
     expect(Number(isg15.log2FC)).toBeGreaterThan(3);
     expect(Number(isg15.padj)).toBeLessThan(1e-20);
 
-    const tenx = unzipSync(await saved("Save Matrix for Seurat as zip"));
+    const tenx = unzipSync(await saved("Save 10x folder as zip"));
     expect(strFromU8(gunzipSync(tenx["matrix.mtx.gz"]).subarray(0, 99))).toMatch(
       /integer general\n9015 2000 /,
     );

@@ -4,6 +4,7 @@ import { execSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
+import { checkNodeVersion } from "../packages/cli/node-version.mjs";
 
 const root = new URL("..", import.meta.url);
 const stamp = new URL("node_modules/.installed-lock", root);
@@ -11,11 +12,7 @@ const lock = createHash("sha256")
   .update(readFileSync(new URL("package-lock.json", root)))
   .digest("hex");
 
-const [major, minor] = process.versions.node.split(".").map(Number);
-if (major < 20 || (major === 20 && minor < 19)) {
-  console.error(`Cellweave needs Node 20.19 or later, but this is ${process.version}.`);
-  process.exit(1);
-}
+checkNodeVersion();
 if (!existsSync(stamp) || readFileSync(stamp, "utf8") !== lock) {
   const command = existsSync(new URL("node_modules", root)) ? "install --no-save" : "ci";
   execSync(`npm ${command} --include=dev --ignore-scripts`, { cwd: fileURLToPath(root), stdio: "inherit" });

@@ -32,9 +32,19 @@ export function showNotice(text: string): void {
   show({ tone: "warning", text: noticeWithSettings(text) });
 }
 
-/** Good news, which leaves by itself. */
-export function showInfo(text: string): void {
+/** Good news, which leaves by itself unless it `stays`. */
+export function showInfo(text: string, stays = false): void {
   const message: Message = { tone: "info", text };
   show(message);
-  setTimeout(() => dismissMessages((shown) => shown === message), INFO_MS);
+  if (!stays) setTimeout(() => dismissMessages((shown) => shown === message), INFO_MS);
+}
+
+/** Copies text to the clipboard, and says whether that worked. */
+export async function copyText(text: string, success: string): Promise<void> {
+  try {
+    await navigator.clipboard.writeText(text);
+    showInfo(success);
+  } catch {
+    showNotice("The browser did not allow copying.");
+  }
 }

@@ -87,8 +87,6 @@ async function register(container: ServiceWorkerContainer): Promise<void> {
   look();
   // It fails while the network is off, and is simply tried again.
   setInterval(() => registration.update().catch(() => {}), CHECK_INTERVAL_MS);
-  // Some browsers ask the user about this, which suits an installed app only.
-  if (matchMedia("(display-mode: standalone)").matches) await navigator.storage.persist();
 }
 
 /** Where service workers are not to be had, the app works as any page does. */

@@ -70,6 +70,8 @@ function summarizeProject(project: Project) {
   return {
     ...{ valueKind, matrixName, samples, choices },
     name: stored?.name ?? dataset.name,
+    /** Whether a saved file copies parts of the input that a slim one leaves out. */
+    carriesInput: Boolean((dataset.input?.unread ?? dataset.commonLayers)?.length),
     /** Its key in the browser's storage, if it is kept there. */
     storedId: stored?.id,
     view: VIEW.of(project),

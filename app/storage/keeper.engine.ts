@@ -29,6 +29,8 @@ function workIn({ results, ...rest }: Snapshot): string {
 export class Keeper {
   id = uniqueName();
   name: string;
+  /** Whether what was last written holds more than the files as they were read. */
+  hasKeptWork = false;
   private stored: StoredFile[];
   private readonly snapshots: Snapshots;
   /** The state as it was read, unless work had been done before this visit. */
@@ -94,5 +96,6 @@ export class Keeper {
       this.stored = files;
     }
     this.written = state;
+    this.hasKeptWork = record.hasWork;
   }
 }

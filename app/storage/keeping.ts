@@ -9,6 +9,7 @@ import { useViewSettings } from "../project/view-settings.ts";
 import { claim, release, unlessOpen } from "./claims.ts";
 import { deleteProject, isNewer, listProjects, storageFault } from "./database.ts";
 import { currentDesk, onDeskChange } from "./desk.ts";
+import { protectStorage } from "./persistence.ts";
 
 /** In `sessionStorage`: the project that this tab comes back to. */
 export const OPEN_PROJECT_KEY = "cellweave-project";
@@ -25,7 +26,7 @@ async function saveOnce({ id, storedId }: ProjectSummary): Promise<void> {
   try {
     if (storedId === undefined || !(await claim(storedId))) return;
     if (adopted?.id !== id) return release(storedId);
-    await engine.storage.keep(id, currentDesk());
+    if (await engine.storage.keep(id, currentDesk())) protectStorage();
     useKeeping.setState({ fault: undefined });
     if (earlier) dismissMessages(({ title }) => title === earlier.message);
   } catch (error) {

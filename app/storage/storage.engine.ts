@@ -18,9 +18,12 @@ export function setView(projectId: number, view: SavedView): void {
   if (project) VIEW.set(project, view);
 }
 
-export async function keep(projectId: number, desk: Desk): Promise<void> {
+/** Tells whether the storage now holds work on the project. */
+export async function keep(projectId: number, desk: Desk): Promise<boolean> {
   const project = projectOf(projectId);
-  if (project) await keeperOf(project)?.write(desk);
+  const keeper = project && keeperOf(project);
+  await keeper?.write(desk);
+  return keeper?.hasKeptWork ?? false;
 }
 
 /**

@@ -96,7 +96,7 @@ it("writes over no input that the output would not hold", async () => {
   const integrate = ["integrate", "--method", "uncorrected"];
   for (const [input, ...words] of [
     [at("cells.csv"), ...integrate],
-    [at("layered.h5ad"), ...integrate],
+    [at("layered.h5ad"), ...integrate, "--slim"],
     [data, ...integrate, "--param", "filterCells=true", "--param", "nMads=2"],
     [data, "compare", at("single.h5ad")],
     [data, "markers", "--group-by", "batch"],

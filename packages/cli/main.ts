@@ -1,5 +1,9 @@
 #!/usr/bin/env node
-import { runCli } from "./program.ts";
+import { checkNodeVersion } from "./node-version.mjs";
+
+checkNodeVersion();
+// Only now, as an older Node may fail on the code itself.
+const { runCli } = await import("./program.ts");
 
 // The first signal cancels in good order, so that no partial file is left. A second one kills.
 const cancel = new AbortController();

@@ -98,6 +98,18 @@ export function withDataOptions(command: Command): Command {
     .optionsGroup("Options:");
 }
 
+/** How a project's h5ad file is written. */
+export interface SaveFlags {
+  gzip?: boolean;
+  slim?: boolean;
+}
+
+export function withSaveOptions(command: Command): Command {
+  return command
+    .option("--gzip", "compress the h5ad file")
+    .option("--slim", "leave out the input's other layers, raw, graphs and tables");
+}
+
 export function withParameterOption(command: Command, help: string): Command {
   return command.option(
     "--param <name=value>",

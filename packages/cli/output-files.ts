@@ -1,14 +1,8 @@
 // An output must not destroy an input.
-import { existsSync, statSync } from "node:fs";
 import { InputError, quoteList } from "#compute/errors.ts";
-import { checkWritable } from "#io/node/write-file.ts";
+import { checkWritable, isSameFile } from "#io/node/write-file.ts";
 import type { Project } from "#workbench/project/project.ts";
-
-function isSameFile(a: string, b: string): boolean {
-  if (!existsSync(a) || !existsSync(b)) return false;
-  const [first, second] = [a, b].map((path) => statSync(path, { bigint: true }));
-  return first.dev === second.dev && first.ino === second.ino;
-}
+import type { SaveOptions } from "#workbench/saved/save.ts";
 
 /** Refuses, before long work, a file that cannot be written or would replace one of the inputs. */
 export function checkOutput(path: string, inputs: readonly string[]): void {
@@ -24,18 +18,20 @@ export function checkProjectOutput(
   { source, dataset }: Project,
   path: string,
   inputs: readonly string[],
+  { slim }: Pick<SaveOptions, "slim"> = {},
 ): void {
   const isUpdate = source.samples.length === 1 && /\.h5ad$/i.test(path) && isSameFile(inputs[0], path);
   if (!isUpdate) {
     checkOutput(path, inputs);
     return;
   }
-  const { choices, skipped = [] } = source;
-  const hasLayers = choices.some(({ option, available }) => option === "layer" && available.length > 1);
+  const { input, skipped = [] } = source;
+  const lost = [...skipped, ...((slim && input?.unread) || [])];
   const losses = [
-    hasLayers && "keep only one of its matrices",
-    skipped.length > 0 && `lose ${quoteList(skipped)}`,
     source.pooled?.length && "lose its empty droplets",
+    lost.length > 0 && `lose ${quoteList(lost)}`,
+    input?.genes && "set aside the features that are not analysed",
+    input?.root.path && "keep only one of its modalities",
     dataset.cellNames.length < source.cellNames.length && "lose the cells that the filter drops",
   ];
   const loss = losses.find(Boolean);

@@ -3,7 +3,8 @@ import { dirname, join, resolve } from "node:path";
 import { InputError } from "#compute/errors.ts";
 import type { Monitor } from "#compute/job.ts";
 import { checkWritable, writeFileAtomically } from "#io/node/write-file.ts";
-import { appendTo, encodeText } from "#workbench/export/text.ts";
+import { appendTo } from "#io/sink.ts";
+import { encodeText } from "#workbench/export/text.ts";
 import { checkOutput } from "./output-files.ts";
 
 /** Refuses, before long work, a folder in which these files cannot be written or would replace an input. */

@@ -5,6 +5,7 @@ import { addAdviseCommand } from "./commands/advise.ts";
 import { addCompareCommand } from "./commands/compare.ts";
 import { addDeconvolveCommand } from "./commands/deconvolve.ts";
 import { addDifferentialCommand } from "./commands/differential.ts";
+import { addExportCommand } from "./commands/export.ts";
 import { addInspectCommand } from "./commands/inspect.ts";
 import { addIntegrateCommand } from "./commands/integrate.ts";
 import { addMarkersCommand } from "./commands/markers.ts";
@@ -32,6 +33,7 @@ const COMMANDS = [
   addMarkersCommand,
   addDifferentialCommand,
   addDeconvolveCommand,
+  addExportCommand,
   addSimulateCommand,
 ];
 

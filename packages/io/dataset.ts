@@ -3,6 +3,7 @@ import type { Factor } from "#compute/factor.ts";
 import type { Monitor } from "#compute/job.ts";
 import type { Matrix } from "#compute/matrix.ts";
 import type { SparseMatrix, ValueKind } from "#compute/sparse.ts";
+import type { TreeGroup, TreeNode } from "./tree/node.ts";
 
 /** One annotation per cell or per gene. Text is a category, however many values it has. */
 export type Column =
@@ -82,6 +83,23 @@ export interface PooledDroplets {
   readonly pool: AmbientPool;
 }
 
+/** @internal */
+export interface AnnDataInput {
+  readonly root: TreeGroup;
+  /** The matrix that was read, unless its values have been changed since. */
+  readonly analysed?: TreeNode;
+  readonly isRaw: boolean;
+  /** Of the matrix that was read, as it is stored. */
+  readonly shape: readonly [cells: number, genes: number];
+  /** Its rows and columns that were kept on opening, if not all. */
+  readonly cells?: Int32Array;
+  readonly genes?: Int32Array;
+  /** Once samples have been added, only `uns` still fits the dataset. */
+  readonly isOutgrown?: boolean;
+  /** The paths of the parts that only a copy preserves. */
+  readonly unread: readonly string[];
+}
+
 /** Cells × genes with their annotations, whatever file they came from. */
 export interface Dataset {
   readonly name: string;
@@ -89,8 +107,12 @@ export interface Dataset {
   readonly valueKind: ValueKind;
   /** Where the matrix lay in a file that may hold several: "X", "layers/counts", "RNA/counts". */
   readonly matrixName?: string;
-  /** @internal The parts of a single AnnData file that were not read, by path. */
+  /** @internal The parts of a single AnnData file that can be neither read nor copied, by path. */
   readonly skipped?: readonly string[];
+  /** @internal The one AnnData input, from which a saved file takes whatever is not held here. */
+  readonly input?: AnnDataInput;
+  /** @internal The other matrices that all of several AnnData inputs have, as `openLayer` names them. */
+  readonly commonLayers?: readonly string[];
   /** Unique. */
   readonly cellNames: readonly string[];
   /** Unique; symbols where the file has both symbols and ids. */

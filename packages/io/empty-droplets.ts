@@ -35,6 +35,7 @@ export function keepBarcodes(sample: Sample, rows: Int32Array): Sample {
     cellNames: Array.from(rows, (row) => sample.cellNames[row]),
     obs: sample.obs && takeRowsOf(sample.obs, rows),
     heldRows: rows,
+    input: sample.input && { ...sample.input, cells: rows },
   };
 }
 
@@ -66,7 +67,7 @@ export async function poolEmptyDroplets(
  * @param targets - Where each gene of each sample goes, or −1. Those that go nowhere follow the last gene.
  */
 export function placePools(
-  samples: readonly Sample[],
+  samples: readonly Pick<Sample, "matrix" | "pooled">[],
   genes: number,
   targets?: readonly Int32Array[],
 ): PooledDroplets[] {

@@ -8,7 +8,7 @@ import { withRemedies } from "#compute/remedies.ts";
 import { materialize } from "#compute/sparse.ts";
 import { selectColumns } from "#compute/sparse-views.ts";
 import { columnLength, takeRowsOf, textAt, textsOfColumn } from "./columns.ts";
-import type { Column } from "./dataset.ts";
+import type { Column, Dataset } from "./dataset.ts";
 import type { Sample } from "./sample.ts";
 
 /** The `var` column in which ids are saved; Scanpy uses the same. */
@@ -52,15 +52,24 @@ export function nameGenes(
   return { geneNames: index, geneIds: ids && orIndex(ids), var: rest };
 }
 
-type WithGenes = Pick<Sample, "matrix" | "inFile" | "geneNames" | "geneIds" | "var" | "varm">;
+/** The columns of `var` as they are saved: with the ids first. */
+export function geneColumns({ geneIds, var: columns }: Dataset): ReadonlyMap<string, Column> {
+  return geneIds
+    ? new Map([[GENE_ID_COLUMN, { type: "category", ...factorOf(geneIds) }], ...columns])
+    : columns;
+}
+
+type WithGenes = Pick<Sample, "matrix" | "inFile" | "geneNames" | "geneIds" | "var" | "varm" | "input">;
 
 /** A sample or dataset on some of its genes. A matrix that is not `inFile` is copied, so that the whole can go. */
 export function keepGenes<T extends WithGenes>(whole: T, genes: Int32Array, inFile = whole.inFile): T {
   const take = (names: readonly string[]) => Array.from(genes, (gene) => names[gene]);
+  const { input } = whole;
   const matrix = selectColumns(whole.matrix, genes);
   return {
     ...whole,
     matrix: inFile ? matrix : materialize(matrix),
+    input: input && { ...input, genes: genes.map((gene) => input.genes?.[gene] ?? gene) },
     geneNames: take(whole.geneNames),
     geneIds: whole.geneIds && take(whole.geneIds),
     var: takeRowsOf(whole.var ?? new Map(), genes),

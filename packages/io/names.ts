@@ -1,3 +1,5 @@
+import { formatCount, quoteList } from "#compute/errors.ts";
+
 /** Repeats get "-1", "-2", …, as in AnnData; the first of each keeps its name. */
 export function makeUnique(names: readonly string[]): { names: readonly string[]; repeats: string[] } {
   const taken = new Set(names);
@@ -31,4 +33,28 @@ export function positionsByName(
   const positionOf = new Map(given.map((name, at) => [name, at]));
   const positions = Int32Array.from(wanted, (name) => positionOf.get(name) ?? -1);
   return positionOf.size < given.length || positions.includes(-1) ? undefined : positions;
+}
+
+/** Names for all, with notices of those that were missing or repeated. */
+export function uniqueNames(
+  kind: "cell" | "gene",
+  given: readonly string[],
+  notices: string[],
+): readonly string[] {
+  const filled = given.includes("") ? given.map((name, i) => name || `${kind}_${i + 1}`) : given;
+  if (filled !== given) notices.push(`Some ${kind}s have no name, and are numbered.`);
+  const { names, repeats } = makeUnique(filled);
+  if (repeats.length > 0) {
+    notices.push(
+      `${formatCount(repeats.length)} repeated ${kind} names were made unique with a suffix such as -1: ${quoteList([...new Set(repeats)], 3)}.`,
+    );
+  }
+  return names;
+}
+
+/** `name`, or the first of `name_2`, `name_3`, … that is free. */
+export function freeName(name: string, isTaken: (candidate: string) => boolean): string {
+  let candidate = name;
+  for (let suffix = 2; isTaken(candidate); suffix++) candidate = `${name}_${suffix}`;
+  return candidate;
 }

@@ -9,6 +9,7 @@ export interface Sample
       Dataset,
       | "geneIds"
       | "skipped"
+      | "input"
       | "obs"
       | "var"
       | "obsm"

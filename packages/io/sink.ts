@@ -4,6 +4,16 @@ export interface Sink {
   write(offset: number, bytes: Uint8Array): void;
 }
 
+/** Writes each piece after the last. */
+export function appendTo(sink: Sink): (bytes: Uint8Array) => number {
+  let size = 0;
+  return (bytes) => {
+    sink.write(size, bytes);
+    size += bytes.length;
+    return size;
+  };
+}
+
 const PAGE_BYTES = 1 << 22;
 
 /** Holds a file in pages, so that its size is not bound by that of one array. */

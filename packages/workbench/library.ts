@@ -28,6 +28,7 @@ export {
 export type { DifferentialDesign } from "./differential/design.ts";
 export { type DifferentialOptions, differential, differentialsOf } from "./differential/differential.ts";
 export type { Differential } from "./differential/result.ts";
+export { type ExportOptions, exportProject } from "./export/export.ts";
 export { findGene, geneExpression } from "./genes/expression.ts";
 export { type MarkerTest, testMarkers } from "./markers/markers.ts";
 export { type AddOptions, addSamples } from "./open/grow.ts";

@@ -1,10 +1,10 @@
 import { z } from "zod";
 import { MARKER_COLUMNS } from "#analysis/markers/table.ts";
+import { freeName } from "#io/names.ts";
 import type { Figure } from "#methods/figure.ts";
 import { columnOrigins, nextEdits } from "#workbench/annotate/history.ts";
 import { subsetLayout, subsetsOf } from "#workbench/annotate/subsets.ts";
 import { defineSetting } from "#workbench/results/settings.ts";
-import { freeName } from "#workbench/runs/run.ts";
 import { compositionFigure, type GroupFigureOptions, violinFigure } from "#workbench/views/group-figures.ts";
 import { isCategorical, panelsOfColumn } from "#workbench/views/groups.ts";
 import { currentProject } from "../../engine/session.engine.ts";

@@ -22,7 +22,7 @@ export function SaveButton({ project }: { project: ProjectSummary }) {
         <Menu
           trigger={<IconButton icon={ChevronDown} label="More ways to save" isDisabled={isSaving} />}
           options={[WITH_CORRECTED]}
-          onAction={() => saveH5ad(project, true)}
+          onAction={() => saveH5ad(project, { corrected: true })}
         />
       )}
     </>

@@ -4,8 +4,13 @@ import type { JobTicket } from "../../engine/protocol.ts";
 import { changeProject } from "../../project/project-store.ts";
 import type { ProjectSummary } from "../../project/summary.engine.ts";
 import { download } from "../../ui/download.ts";
+import { formatBytes } from "../../ui/format.ts";
+import type { H5adOptions } from "./save.engine.ts";
 
 type Make = (job: JobTicket) => Promise<Blob>;
+
+/** The download of a larger file takes a while, and is the likeliest to fail. */
+const LARGE_BYTES = 1e8;
 
 export const PROJECT_ENDING = "cellweave.h5ad";
 
@@ -17,13 +22,18 @@ export function fileNameOf({ name }: ProjectSummary, ending: string): string {
   return `${stem.slice(0, 80) || "project"}.${ending}`;
 }
 
-/** Makes a file as a job, downloads it, and tells whether it did. */
+/** Makes a file as a job, and tells whether it was handed to the browser, which may still cancel the download. */
 export async function saveAs(name: string, make: Make, { tag, note }: { tag?: string; note?: string } = {}) {
   // Some files score the runs first, which changes the project.
   const outcome = await changeProject({ title: `Saving ${name}`, tag }, make);
   if (!outcome.ok) return false;
   download(name, outcome.value);
-  showInfo(`${name} is in your downloads.${note ? ` ${note}` : ""}`);
+  const size = formatBytes(outcome.value.size);
+  const doubt = "The browser does not tell us whether it was saved, so check your downloads.";
+  showInfo(
+    `${name} (${size}) was handed to the browser. ${doubt}${note ? ` ${note}` : ""}`,
+    outcome.value.size > LARGE_BYTES,
+  );
   return true;
 }
 
@@ -32,7 +42,7 @@ export function saveFile(project: ProjectSummary, ending: string, make: Make, no
   return saveAs(fileNameOf(project, ending), make, { tag: ending, note });
 }
 
-export function saveH5ad(project: ProjectSummary, corrected = false) {
-  const note = "Scanpy and R open it, and so does Cellweave, with every run.";
-  return saveFile(project, PROJECT_ENDING, (job) => engine.save.h5ad(job, { corrected }), note);
+export function saveH5ad(project: ProjectSummary, options: H5adOptions = {}) {
+  const note = "Scanpy opens it, and so does Cellweave, with every run.";
+  return saveFile(project, PROJECT_ENDING, (job) => engine.save.h5ad(job, options), note);
 }

@@ -1,9 +1,11 @@
-import { saveProject } from "#workbench/saved/save.ts";
+import { type SaveOptions, saveProject } from "#workbench/saved/save.ts";
 import { writeFile } from "../../engine/file-writer.engine.ts";
 import type { EngineJob } from "../../engine/protocol.ts";
 import { currentProject } from "../../engine/session.engine.ts";
 
-export function h5ad(job: EngineJob, options: { corrected: boolean }): Promise<Blob> {
+export type H5adOptions = Pick<SaveOptions, "corrected" | "gzip" | "slim">;
+
+export function h5ad(job: EngineJob, options: H5adOptions): Promise<Blob> {
   return writeFile((sink) => saveProject(currentProject(), sink, { ...job, ...options }));
 }
 

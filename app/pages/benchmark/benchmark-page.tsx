@@ -3,7 +3,7 @@ import { create } from "zustand";
 import type { BenchmarkReport } from "#workbench/benchmark/benchmark.ts";
 import { engine } from "../../engine/client.ts";
 import { cancelJob, runJob, useJob } from "../../engine/jobs.ts";
-import { showInfo, showNotice } from "../../engine/messages.ts";
+import { copyText } from "../../engine/messages.ts";
 import type { JobTicket } from "../../engine/protocol.ts";
 import { QueryView } from "../../engine/query-view.tsx";
 import { useQuery } from "../../engine/use-query.ts";
@@ -43,13 +43,8 @@ async function measure(): Promise<void> {
   );
 }
 
-async function copy(report: BenchmarkReport): Promise<void> {
-  try {
-    await navigator.clipboard.writeText(textOfReport(report));
-    showInfo("The results are copied, as a Markdown table.");
-  } catch {
-    showNotice("The browser did not allow copying. Save the results instead.");
-  }
+function copy(report: BenchmarkReport): Promise<void> {
+  return copyText(textOfReport(report), "The results are copied, as a Markdown table.");
 }
 
 function save(report: BenchmarkReport): void {

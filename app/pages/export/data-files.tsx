@@ -5,6 +5,7 @@ import { useJob } from "../../engine/jobs.ts";
 import type { JobTicket } from "../../engine/protocol.ts";
 import { useKeptTests } from "../../features/differential/differential-state.ts";
 import type { ExploreColumns } from "../../features/exploration/explore-state.ts";
+import type { H5adOptions } from "../../features/saving/save.engine.ts";
 import { PROJECT_ENDING, saveFile, saveH5ad } from "../../features/saving/save-file.ts";
 import { useProject } from "../../project/project-store.ts";
 import type { RunSummary } from "../../project/summary.engine.ts";
@@ -13,6 +14,9 @@ import { Card } from "../../ui/containers.tsx";
 import { Select } from "../../ui/select.tsx";
 import { Switch } from "../../ui/switch.tsx";
 import styles from "./export.module.css";
+
+export const EMBEDDING_ENDING = "embedding.csv";
+export const LABELS_ENDING = "labels.csv";
 
 interface FileRowProps {
   title: string;
@@ -52,9 +56,16 @@ function FileRow({ title, ending, about, obstacle, make, onSave, children }: Fil
 export function DataFiles({ run, columns }: { run?: RunSummary; columns: ExploreColumns }) {
   const project = useProject();
   const { groups, between, test, groupOptions } = columns;
-  const [corrected, setCorrected] = useState(false);
   const [sample = project.roles.sample ?? project.roles.batch, setSample] = useState<string>();
   const hasTests = Boolean(useKeptTests().value?.length);
+  const [h5ad, setH5ad] = useState<H5adOptions>({});
+  const h5adSwitch = (option: keyof H5adOptions, label: string) => (
+    <Switch
+      label={label}
+      value={h5ad[option] ?? false}
+      onChange={(value) => setH5ad({ ...h5ad, [option]: value })}
+    />
+  );
   const needsRun = !run && "Integrate the cells first.";
   const groupBy = [groups, between].filter((name) => name !== undefined);
   return (
@@ -63,29 +74,42 @@ export function DataFiles({ run, columns }: { run?: RunSummary; columns: Explore
         <FileRow
           title="Project"
           ending={PROJECT_ENDING}
-          about="Everything in one file, which Scanpy, R and Cellweave open."
-          onSave={() => saveH5ad(project, corrected)}
+          about="Everything in one file, which Scanpy and Cellweave open."
+          onSave={() => saveH5ad(project, h5ad)}
         >
-          {project.runs.some(({ hasCorrected }) => hasCorrected) && (
-            <Switch label="With corrected expression (large)" value={corrected} onChange={setCorrected} />
-          )}
+          {h5adSwitch("gzip", "Compressed (slower)")}
+          {project.carriesInput && h5adSwitch("slim", "Slim: no other layers or graphs")}
+          {project.runs.some(({ hasCorrected }) => hasCorrected) &&
+            h5adSwitch("corrected", "With corrected expression (large)")}
         </FileRow>
         <FileRow
-          title="Matrix for Seurat"
+          title="Seurat object"
+          ending="seurat.rds"
+          about="The counts, every column, and each run as a reduction. Open it with readRDS."
+          make={(job) => engine.exports.forR(job, "seurat", run?.name)}
+        />
+        <FileRow
+          title="SingleCellExperiment"
+          ending="sce.rds"
+          about="The same for Bioconductor, with each run in reducedDims."
+          make={(job) => engine.exports.forR(job, "sce", run?.name)}
+        />
+        <FileRow
+          title="10x folder"
           ending="10x.zip"
-          about="The uncorrected matrix as a 10x folder for Read10X, with the labels and the embedding."
-          make={(job) => engine.exports.tenx(job, run?.name)}
+          about="The uncorrected matrix for Read10X, with the labels and the embedding."
+          make={(job) => engine.exports.forR(job, "10x", run?.name)}
         />
         <FileRow
           title="Embedding"
-          ending="embedding.csv"
+          ending={EMBEDDING_ENDING}
           about={`Each cell's coordinates in ${run?.name}, and in its UMAP or t-SNE.`}
           obstacle={needsRun}
           make={run && ((job) => engine.exports.embedding(job, run.name))}
         />
         <FileRow
           title="Labels"
-          ending="labels.csv"
+          ending={LABELS_ENDING}
           about="Each cell's metadata, clusters, names and gene-set scores."
           make={(job) => engine.exports.labels(job)}
         />

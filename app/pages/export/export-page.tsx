@@ -26,6 +26,7 @@ import { Notices } from "../../ui/feedback.tsx";
 import { PageLayout, PanelForm } from "../../ui/page-layout.tsx";
 import { Switch } from "../../ui/switch.tsx";
 import { fittedSvg } from "../../views/pictures/picture.ts";
+import { AttachCard } from "./attach-card.tsx";
 import { DataFiles } from "./data-files.tsx";
 import type { ReportSubject } from "./export.engine.ts";
 import styles from "./export.module.css";
@@ -112,6 +113,7 @@ function Results({ run, columns }: { run?: RunSummary; columns: ExploreColumns }
   return (
     <PageLayout sidebar={sidebar}>
       <DataFiles run={run} columns={columns} />
+      {run && <AttachCard run={run} />}
       <Card
         title="Figures"
         caption="Pick one to save it as SVG or PNG. They follow the colours, groups and test of the Explore page."

@@ -1,10 +1,11 @@
 import { InputError } from "#compute/errors.ts";
 import type { Figure } from "#methods/figure.ts";
+import { type AttachCode, type AttachFiles, attachCode } from "#workbench/export/attach.ts";
 import { commandLine, reproducingCommands } from "#workbench/export/commands.ts";
+import { type ExportOptions, exportProject } from "#workbench/export/export.ts";
 import { methodsText } from "#workbench/export/methods-text.ts";
 import { type ReportOptions, reportHtml } from "#workbench/export/report.ts";
 import { embeddingRows, labelRows, scoreRows } from "#workbench/export/tables.ts";
-import { writeTenx } from "#workbench/export/tenx.ts";
 import { writeCsv } from "#workbench/export/text.ts";
 import { scoreRun } from "#workbench/score/score.ts";
 import { scoreboard } from "#workbench/score/scoreboard.ts";
@@ -46,8 +47,12 @@ export function scoreFigures(): Figure[] {
   return rows.filter(({ rating }) => rating).length > 1 ? [{ ...figure, title }] : [];
 }
 
-export function tenx(job: EngineJob, run?: string): Promise<Blob> {
-  return writeFile((sink) => writeTenx(currentProject(), sink, { ...job, run }));
+export function forR(job: EngineJob, format: ExportOptions["format"], run?: string): Promise<Blob> {
+  return writeFile((sink) => exportProject(currentProject(), sink, { ...job, format, run }));
+}
+
+export function attaching(run: string, files: AttachFiles): AttachCode {
+  return attachCode(currentProject(), run, files);
 }
 
 export type ReportSubject = Omit<ReportOptions, "sections">;

@@ -17,9 +17,11 @@ import {
   collect,
   type DataFlags,
   type ParameterFlags,
+  type SaveFlags,
   wholeNumber,
   withDataOptions,
   withParameterOption,
+  withSaveOptions,
 } from "../options.ts";
 import { checkProjectOutput } from "../output-files.ts";
 import { inputsOf, withProject } from "../project-files.ts";
@@ -27,7 +29,7 @@ import { noticeWithFlags } from "../remedy-flags.ts";
 import { prepare } from "../step-parameters.ts";
 import type { Terminal } from "../terminal.ts";
 
-interface CompareFlags extends DataFlags, ParameterFlags {
+interface CompareFlags extends DataFlags, ParameterFlags, SaveFlags {
   out: string;
   methods?: string;
   sweep?: string;
@@ -183,7 +185,7 @@ async function run(paths: string[], flags: CompareFlags, terminal: Terminal): Pr
           "The files' runs are merged and scored; --methods all would add the other methods.",
         );
       await prepare(project, steps, terminal);
-      checkProjectOutput(project, flags.out, inputsOf(paths, flags));
+      checkProjectOutput(project, flags.out, inputsOf(paths, flags), flags);
       const planned = {
         methods: onlyMerges ? [] : listed,
         parameters: byMethod,
@@ -207,7 +209,12 @@ async function run(paths: string[], flags: CompareFlags, terminal: Terminal): Pr
         throw new InputError({ code: "nothing-compared", message, hint });
       }
       checkMostRan(comparison);
-      await saveFile(project, flags.out, { ...terminal.monitor, corrected: flags.corrected });
+      await saveFile(project, flags.out, {
+        ...terminal.monitor,
+        corrected: flags.corrected,
+        gzip: flags.gzip,
+        slim: flags.slim,
+      });
       printComparison(comparison, flags, terminal);
     });
   } finally {
@@ -233,6 +240,7 @@ export function addCompareCommand(program: Command, terminal: Terminal): void {
     .option("--corrected", "also write the corrected expression")
     .option("--no-umap", "skip the UMAPs")
     .option("--json", "print JSON");
+  withSaveOptions(command);
   withParameterOption(command, "a parameter of scoring or of a shared step, or METHOD.NAME for a method's");
   withDataOptions(command).action((paths: string[], flags: CompareFlags) => run(paths, flags, terminal));
 }

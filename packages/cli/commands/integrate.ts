@@ -10,15 +10,17 @@ import {
   type DataFlags,
   type ParameterFlags,
   parseAssignments,
+  type SaveFlags,
   withDataOptions,
   withParameterOption,
+  withSaveOptions,
 } from "../options.ts";
 import { checkProjectOutput } from "../output-files.ts";
 import { inputsOf, withProject } from "../project-files.ts";
 import { prepare, sortParameters } from "../step-parameters.ts";
 import type { Terminal } from "../terminal.ts";
 
-interface IntegrateFlags extends DataFlags, ParameterFlags {
+interface IntegrateFlags extends DataFlags, ParameterFlags, SaveFlags {
   method: string;
   out: string;
   name?: string;
@@ -34,7 +36,7 @@ async function run(paths: string[], flags: IntegrateFlags, terminal: Terminal): 
 
   await withProject(paths, flags, terminal, async (project) => {
     await prepare(project, parameters, terminal);
-    checkProjectOutput(project, flags.out, inputsOf(paths, flags));
+    checkProjectOutput(project, flags.out, inputsOf(paths, flags), flags);
     const { name, embedding, clusters, corrected, layouts, supervised } = await integrate(
       project,
       method.id,
@@ -54,7 +56,12 @@ async function run(paths: string[], flags: IntegrateFlags, terminal: Terminal): 
     }
     const doublets = clusters && doubletWarning(project, keysOfRun(name).clusters);
     if (doublets) terminal.monitor.notice(doublets);
-    await saveFile(project, flags.out, { ...terminal.monitor, corrected: flags.corrected });
+    await saveFile(project, flags.out, {
+      ...terminal.monitor,
+      corrected: flags.corrected,
+      gzip: flags.gzip,
+      slim: flags.slim,
+    });
 
     const keys = keysOfRun(name);
     terminal.print(
@@ -80,6 +87,7 @@ export function addIntegrateCommand(program: Command, terminal: Terminal): void 
     .option("--name <run>", "the run's name (default: the method's id)")
     .option("--corrected", "also write the corrected expression")
     .option("--no-umap", "skip the UMAP");
+  withSaveOptions(command);
   withParameterOption(command, 'a parameter that "cellweave methods ID" lists');
   withDataOptions(command).action((paths: string[], flags: IntegrateFlags) => run(paths, flags, terminal));
 }

@@ -12,15 +12,17 @@ import {
   type ParameterFlags,
   parameterHelp,
   parseAssignments,
+  type SaveFlags,
   withDataOptions,
   withParameterOption,
+  withSaveOptions,
 } from "../options.ts";
 import { checkProjectOutput } from "../output-files.ts";
 import { inputsOf, withProject } from "../project-files.ts";
 import { noticeWithFlags } from "../remedy-flags.ts";
 import type { Terminal } from "../terminal.ts";
 
-interface QcFlags extends DataFlags, ParameterFlags {
+interface QcFlags extends DataFlags, ParameterFlags, SaveFlags {
   out: string;
   json?: boolean;
 }
@@ -54,8 +56,8 @@ async function run(paths: string[], flags: QcFlags, terminal: Terminal): Promise
       seed: flags.seed,
       parameters,
     });
-    checkProjectOutput(project, flags.out, inputsOf(paths, flags));
-    await saveFile(project, flags.out, terminal.monitor);
+    checkProjectOutput(project, flags.out, inputsOf(paths, flags), flags);
+    await saveFile(project, flags.out, { ...terminal.monitor, gzip: flags.gzip, slim: flags.slim });
 
     const cells = project.keptCells.length;
     if (flags.json) return terminal.printJson({ out: flags.out, cells, samples, notices });
@@ -76,6 +78,7 @@ export function addQcCommand(program: Command, terminal: Terminal): void {
     .argument("<file...>", "data files, folders or archives")
     .requiredOption("--out <file>", "the h5ad file to write")
     .option("--json", "print JSON");
+  withSaveOptions(command);
   withParameterOption(command, "one of the parameters below").addHelpText(
     "after",
     parameterHelp(describeParameters(qcParameters)),

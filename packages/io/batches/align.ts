@@ -1,13 +1,14 @@
 // Tells of batches that differ in kind and, if asked, makes them alike.
 import { formatCount, InputError, quoteList } from "#compute/errors.ts";
 import type { Factor } from "#compute/factor.ts";
-import { indicesWhere } from "#compute/indices.ts";
+import { indicesWhere, positionsOf } from "#compute/indices.ts";
 import type { Monitor } from "#compute/job.ts";
 import { withRemedies } from "#compute/remedies.ts";
 import type { SparseMatrix } from "#compute/sparse.ts";
 import { selectColumns } from "#compute/sparse-views.ts";
 import { changeValues } from "#compute/wasm/blocks.ts";
 import type { Dataset, ReadOptions } from "../dataset.ts";
+import { placePools } from "../empty-droplets.ts";
 import { keepGenes } from "../features.ts";
 import { isValueRemark } from "../merge/values.ts";
 import { type BatchSurvey, detectedGenes, surveyBatches } from "./survey.ts";
@@ -80,6 +81,7 @@ function settleValues(
     ...dataset,
     matrix: withoutLogarithms(dataset.matrix, batch, logged),
     valueKind: "counts",
+    input: dataset.input && { ...dataset.input, analysed: undefined },
     choices: dataset.choices.filter(({ option }) => option !== "values"),
     // What was guessed of the values no longer holds.
     notices: [
@@ -113,6 +115,7 @@ async function settleGenes(
     return withNotice(dataset, withRemedies(`${found} ${harm} Analyse only ${rest}.`, [ALIGN]));
   return {
     ...withNotice(keepGenes(dataset, shared, true), `${found} Only ${rest} are analysed.`),
+    pooled: placePools([dataset], shared.length, [positionsOf(shared, matrix.cols)]),
     openLayer:
       openLayer &&
       (async (name, monitor) => {

@@ -77,23 +77,41 @@ function writeColumn(writer: Hdf5Writer, column: Column): Address {
   return writeNullable(writer, "nullable-integer", values, mask);
 }
 
+/** The entries in their order, each written unless it has been copied, and then the other copies. */
+export function withCopies<T>(
+  held: ReadonlyMap<string, T>,
+  copied: ReadonlyMap<string, Address> | undefined,
+  write: (value: T, key: string) => Address,
+): Map<string, Address> {
+  const written = Array.from(held, ([key, value]) => [key, copied?.get(key) ?? write(value, key)] as const);
+  return new Map([...written, ...(copied ?? [])]);
+}
+
+export interface FrameExtras {
+  /** Columns that are in the file already. They stand in for those of the same name. */
+  readonly copied?: ReadonlyMap<string, Address>;
+  readonly indexKey?: string;
+}
+
 export function writeFrame(
   writer: Hdf5Writer,
   index: readonly string[],
   columns: ReadonlyMap<string, Column>,
+  { copied, indexKey = INDEX_KEY }: FrameExtras = {},
 ): Address {
-  checkCount("columns in one table", columns.size, MOST_COLUMNS);
-  const keys = [...columns.keys()];
+  const written = withCopies(columns, copied, (column, key) => {
+    if (columnLength(column) === index.length) return writeColumn(writer, column);
+    throw new RangeError(`Column "${key}" does not have ${index.length} values`);
+  });
+  checkCount("columns in one table", written.size, MOST_COLUMNS);
+  const keys = [...written.keys()];
   const stored = storedKeys(keys);
-  const members = new Map([[INDEX_KEY, writeList(writer, index)]]);
-  for (const [i, column] of [...columns.values()].entries()) {
-    if (columnLength(column) !== index.length)
-      throw new RangeError(`Column "${keys[i]}" does not have ${index.length} values`);
-    members.set(stored[i], writeColumn(writer, column));
-  }
+  const members = new Map([...written.values()].map((address, i) => [stored[i], address]));
+  const ownKey = members.has(indexKey) ? INDEX_KEY : indexKey;
+  members.set(ownKey, writeList(writer, index));
   return writer.group(members, {
     ...encoding("dataframe", "0.2.0"),
-    _index: INDEX_KEY,
+    _index: ownKey,
     "column-order": stored,
     [KEYS_ATTRIBUTE]: JSON.stringify(keys),
   });
@@ -107,7 +125,7 @@ export function writeMapping(writer: Hdf5Writer, members: ReadonlyMap<string, Ad
   return writer.group(new Map([...members.values()].map((address, i) => [stored[i], address])), attributes);
 }
 
-function writeUnsValue(writer: Hdf5Writer, value: UnsValue): Address {
+export function writeUnsValue(writer: Hdf5Writer, value: UnsValue): Address {
   if (value === null) return groupOf(writer, {}, { ...encoding("dict", "0.1.0"), [NULL_ATTRIBUTE]: true });
   if (typeof value === "string") return writer.dataset(value, encoding("string", "0.2.0"));
   if (typeof value !== "object") return writer.dataset(value, encoding("numeric-scalar", "0.2.0"));
@@ -115,7 +133,7 @@ function writeUnsValue(writer: Hdf5Writer, value: UnsValue): Address {
   return "rows" in value ? writeMatrix(writer, value) : writeUns(writer, value);
 }
 
-export function writeUns(writer: Hdf5Writer, uns: UnsGroup): Address {
+function writeUns(writer: Hdf5Writer, uns: UnsGroup): Address {
   return writeMapping(
     writer,
     new Map(Array.from(uns, ([key, value]) => [key, writeUnsValue(writer, value)])),

@@ -2,25 +2,23 @@ import { InputError, quoteList } from "#compute/errors.ts";
 import type { Monitor } from "#compute/job.ts";
 import type { Matrix } from "#compute/matrix.ts";
 import type { ReadOptions, StreamedMatrix } from "../dataset.ts";
-import { damaged } from "../faults.ts";
 import { nameGenes } from "../features.ts";
 import { numberedNames, type Sample, sampleNameOf } from "../sample.ts";
 import { type Candidate, chooseMatrix } from "../tree/choose-matrix.ts";
 import { matrixOfArray } from "../tree/column.ts";
-import { openStored, type StoredMatrix } from "../tree/matrix.ts";
+import { openStored } from "../tree/matrix.ts";
 import {
+  childPath,
   groupAt,
-  isNumeric,
-  listAttribute,
   membersOf,
   nodeAt,
-  requireArray,
   type TreeGroup,
   type TreeNode,
   textAttribute,
 } from "../tree/node.ts";
 import { readFrame } from "./frame.ts";
 import { restoreKeys, VALUES_ATTRIBUTE } from "./keys.ts";
+import { canCopy, isHeldMatrix, rawPart, storedMatrixOf } from "./stored.ts";
 import { readUns } from "./uns.ts";
 
 /** An entry of `obsm` that is wider than this is expression, not an embedding. */
@@ -31,26 +29,6 @@ export function isAnnData(root: TreeGroup): boolean {
   return textAttribute(root, "encoding-type") === "anndata" || (has("obs") && has("var") && !has("mod"));
 }
 
-function storedMatrixOf(node: TreeNode | undefined): StoredMatrix | undefined {
-  const encoding = node && (textAttribute(node, "encoding-type") ?? textAttribute(node, "h5sparse_format"));
-  if (!node || encoding === "null") return undefined;
-  if (node.kind === "array") {
-    const [cells, genes] = node.shape;
-    return node.shape.length === 0 ? undefined : { cells, genes, rowsAre: "cells", values: node };
-  }
-  const [cells, genes] = [...listAttribute(node, "shape"), ...listAttribute(node, "h5sparse_shape")].map(
-    Number,
-  );
-  if (!/^cs[rc]/.test(encoding ?? "")) throw damaged(node.file, `${node.path} does not say how it is stored`);
-  return {
-    cells,
-    genes,
-    rowsAre: encoding?.startsWith("csr") ? "cells" : "genes",
-    values: requireArray(node, "data"),
-    sparse: { pointers: requireArray(node, "indptr"), indices: requireArray(node, "indices") },
-  };
-}
-
 async function listMatrices(root: TreeGroup): Promise<(Candidate & { node: TreeNode })[]> {
   const layers = [...(await membersOf(root.child("layers")))];
   const all = [
@@ -59,11 +37,13 @@ async function listMatrices(root: TreeGroup): Promise<(Candidate & { node: TreeN
       const path = `layers/${key}`;
       return { name: key === "X" || key === "raw" ? path : key, path, node };
     }),
-    { name: "raw", path: "raw/X", node: nodeAt(root, "raw/X") ?? root.child("raw.X") },
+    { name: "raw", path: "raw/X", node: rawPart(root, "X") },
   ];
   return all.flatMap(({ name, path, node }) => {
     const stored = storedMatrixOf(node);
-    return node && stored ? { name, path, node, stored } : [];
+    return node && stored
+      ? { name, path, node, stored, wasAnalysed: node.attribute(VALUES_ATTRIBUTE) !== undefined }
+      : [];
   });
 }
 
@@ -77,12 +57,7 @@ async function readMatrices(
   const loaded = new Map<string, Matrix>();
   const streamed = new Map<string, StreamedMatrix>();
   for (const [key, member] of restoreKeys(node, await membersOf(node))) {
-    if (
-      member.kind !== "array" ||
-      !isNumeric(member) ||
-      member.shape.length > 2 ||
-      member.shape[0] !== rows
-    ) {
+    if (!isHeldMatrix(member, rows)) {
       skipped.push(member.path);
       continue;
     }
@@ -94,7 +69,17 @@ async function readMatrices(
   return { loaded, streamed };
 }
 
-const KNOWN_MEMBERS = /^(X|obs|var|obsm|varm|uns|layers|raw|raw\..*)$/;
+/** Tells the parts that a saved file copies from those that it cannot, by their paths below `root`. */
+async function sortUnread(root: TreeGroup, paths: readonly string[]) {
+  const [unread, skipped]: string[][] = [[], []];
+  for (const path of paths.map((whole) => whole.slice(childPath(root.path, "").length))) {
+    const node = nodeAt(root, path);
+    (node && (await canCopy(node)) ? unread : skipped).push(path);
+  }
+  return { unread, skipped };
+}
+
+const KNOWN_MEMBERS = /^(X|obs|var|obsm|varm|obsp|varp|uns|layers|raw|raw\..*)$/;
 
 /** AnnData of any age, from HDF5 or Zarr. */
 export async function readAnnData(
@@ -114,29 +99,35 @@ export async function readAnnData(
   }
   const { chosen, look, choices, notices } = await chooseMatrix(file, candidates, options.layer);
   const { cells, genes } = chosen.stored;
-  const skipped: string[] = [];
+  const unheld: string[] = [];
   const unsNode = groupAt(root, "uns");
   const isRaw = chosen.path === "raw/X";
-  const geneNode = (name: string) =>
-    isRaw ? (nodeAt(root, `raw/${name}`) ?? root.child(`raw.${name}`)) : root.child(name);
+  const geneNode = (name: "var" | "varm") => (isRaw ? rawPart(root, name) : root.child(name));
 
-  const obs = await readFrame(root.child("obs"), cells, unsNode, skipped);
-  const geneFrame = await readFrame(geneNode("var"), genes, unsNode, skipped);
-  if (isRaw) skipped.push("var", ...(groupAt(root, "varm")?.names ?? []).map((key) => `varm/${key}`));
+  const obs = await readFrame(root.child("obs"), cells, unsNode, unheld);
+  const geneFrame = await readFrame(geneNode("var"), genes, unsNode, unheld);
   if (!obs.index) notices.push(`${file} has no names for its cells, so they are numbered.`);
   if (!geneFrame.index) notices.push(`${file} has no names for its genes, so they are numbered.`);
   const cellNames = obs.index ?? numberedNames("cell", cells);
   const named = nameGenes(geneFrame.index ?? numberedNames("gene", genes), geneFrame.columns);
   const stays = (key: string, cols: number) => key.startsWith("corrected_") || cols > WIDEST_EMBEDDING;
-  const obsm = await readMatrices(root.child("obsm"), cells, skipped, stays);
-  const varm = await readMatrices(geneNode("varm"), genes, skipped, () => false);
-  const uns = new Map(await readUns(unsNode, skipped));
+  const obsm = await readMatrices(root.child("obsm"), cells, unheld, stays);
+  const varm = await readMatrices(geneNode("varm"), genes, unheld, () => false);
+  const uns = new Map(await readUns(unsNode, unheld));
   if (root.child("obs")?.kind === "array") {
     for (const key of [...obs.columns.keys(), ...geneFrame.columns.keys()]) uns.delete(`${key}_categories`);
   }
-  for (const name of root.names.filter((member) => !KNOWN_MEMBERS.test(member))) {
-    skipped.push(...(groupAt(root, name)?.names.map((key) => `${name}/${key}`) ?? [name]));
-  }
+  const others = candidates.filter((other) => other !== chosen && other.path !== "raw/X");
+  const raw = candidates.some(({ path }) => path === "raw/X") ? ["raw"] : [];
+  const graphs = ["obsp", "varp"].flatMap(
+    (name) => groupAt(root, name)?.names.map((key) => childPath(root.path, `${name}/${key}`)) ?? [],
+  );
+  const { unread, skipped } = await sortUnread(root, [
+    ...others.map(({ node }) => node.path),
+    ...graphs,
+    ...unheld,
+  ]);
+  skipped.push(...root.names.filter((name) => !KNOWN_MEMBERS.test(name)));
   if (skipped.length > 0) notices.push(`${file}: not carried over: ${quoteList(skipped)}.`);
 
   const saved = textAttribute(chosen.node, VALUES_ATTRIBUTE);
@@ -149,6 +140,7 @@ export async function readAnnData(
     look,
     matrixName: chosen.path,
     skipped,
+    input: { root, analysed: chosen.node, isRaw, shape: [cells, genes], unread: [...raw, ...unread] },
     cellNames,
     ...named,
     obs: obs.columns,

@@ -83,7 +83,7 @@ it("indexes a list of thousands of chunks, three levels deep, as HDF5 expects", 
   const path = scratch("list.h5");
   await writeFileAtomically(path, async (sink) => {
     const writer = new Hdf5Writer(sink);
-    const list = writer.beginList("int32", 4);
+    const list = writer.beginList("int32", { chunkValues: 4 });
     list.append(range(20_001));
     writer.finish(writer.group(new Map([["list", writer.endList(list)]])));
   });

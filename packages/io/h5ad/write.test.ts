@@ -1,10 +1,17 @@
 import { describe, expect, it } from "vitest";
 import { createMonitor } from "#compute/job.ts";
 import { fromRows, rowRange } from "#compute/matrix.ts";
-import { fromBlocks, toCsr } from "#compute/sparse.ts";
+import { fromBlocks, toCsr, toDense } from "#compute/sparse.ts";
 import { awkwardDataset, datasetOf, h5adSourceOf, rowsOf, sparseOfRows } from "#testing/datasets.ts";
+import { fixture } from "#testing/file-fixtures.ts";
+import { subsetDataset } from "#workbench/project/subset.ts";
+import { openHdf5 } from "../hdf5/file.ts";
+import { Hdf5Writer } from "../hdf5/write/writer.ts";
 import { openDataset } from "../open.ts";
-import { narrowPointers, writeH5ad } from "./write.ts";
+import { MemorySink } from "../sink.ts";
+import { sourceOfBytes } from "../source.ts";
+import { writeH5ad } from "./write.ts";
+import { contentOfMatrix, writeSparse } from "./write-sparse.ts";
 
 const reopen = async (dataset, options) => openDataset([await h5adSourceOf("saved.h5ad", dataset, options)]);
 
@@ -84,9 +91,75 @@ describe("writeH5ad", () => {
     expect(bytesRead).toBeLessThan(2 ** 20);
   });
 
-  it("widens the pointers past 2³¹ entries", () => {
-    expect(narrowPointers(Float64Array.of(0, 2 ** 31 - 1))).toBeInstanceOf(Int32Array);
-    expect(narrowPointers(Float64Array.of(0, 2 ** 31))).toEqual(BigInt64Array.of(0n, 2n ** 31n));
+  it.each([
+    [4, 100, 4],
+    [3, 100, 8],
+    [3, 0, 8],
+  ])(
+    "widens indices with indptr from %i values, of an estimated %i, to %i bytes",
+    async (wideFrom, estimate, size) => {
+      const sink = new MemorySink();
+      const writer = new Hdf5Writer(sink);
+      const content = { ...contentOfMatrix(awkwardDataset().matrix, "float32", async () => {}), estimate };
+      writer.finish(await writeSparse(writer, content, {}, wideFrom));
+      const { root, close } = await openHdf5(
+        sourceOfBytes("X", new Uint8Array(await sink.toBlob().arrayBuffer())),
+      );
+      expect(["indices", "indptr"].map((name) => root.child(name).format.size)).toEqual([size, size]);
+      expect([...(await root.child("indices").numbers())]).toEqual([0, 0, 1]);
+      close();
+    },
+  );
+
+  it("compresses several chunks of any shape, and reads them back", async () => {
+    const rows = Array.from({ length: 30_000 }, (_, row) =>
+      [1, 2, 3, 4, 5].map((col) => 1 + ((row * col) % 7)),
+    );
+    const dataset = datasetOf(sparseOfRows(rows), { obsm: new Map([["X_pca", fromRows(rows)]]) });
+    const [plain, packed] = [
+      await h5adSourceOf("a", dataset),
+      await h5adSourceOf("b", dataset, { gzip: true }),
+    ];
+    expect(packed.size).toBeLessThan(plain.size - 1.5e6);
+    const read = await openDataset([packed]);
+    for (const { data } of [toDense(read.matrix), read.obsm.get("X_pca")])
+      expect(Buffer.from(data.buffer).equals(Buffer.from(fromRows(rows).data.buffer))).toBe(true);
+  });
+
+  it.each(["layers.h5ad", "before-0.7.zarr.zip", "before-0.7.h5ad", "csc-latest.h5ad"])(
+    "carries every matrix of %s over, on the kept cells",
+    async (name) => {
+      const kept = Int32Array.of(1, 4, 5, 11);
+      const given = await openDataset([fixture(name)]);
+      const saved = await h5adSourceOf("saved.h5ad", subsetDataset(given, kept));
+      const layers = given.choices.find(({ option }) => option === "layer")?.available ?? [undefined];
+      for (const layer of layers) {
+        const whole = await openDataset([fixture(name)], { layer });
+        const moved = layer === "X" && given.matrixName !== "X" ? "X_input" : layer;
+        const read = await openDataset([saved], { layer: moved });
+        expect(rowsOf(read.matrix), layer).toEqual(rowsOf(subsetDataset(whole, kept).matrix));
+      }
+      const { input } = await openDataset([saved]);
+      expect(input.unread).toEqual(expect.arrayContaining(given.input.unread.filter((path) => path !== "X")));
+    },
+  );
+
+  it("names a layer that it cannot read and copies the others, unless it must lose nothing", async () => {
+    const given = await openDataset([fixture("encodings.zarr.zip")]);
+    const notices = [];
+    const saved = await reopen(given, { monitor: createMonitor({ notice: (text) => notices.push(text) }) });
+    expect(notices).toEqual([expect.stringContaining("layers/lzma is not carried over")]);
+    expect(saved.input.unread).toEqual(given.input.unread.filter((path) => path !== "layers/lzma"));
+    await expect(reopen(given, { strict: true })).rejects.toMatchObject({ code: "unknown-compression" });
+  });
+
+  it("saves what it holds, with a notice, once the input can no longer be read", async () => {
+    const given = await openDataset([fixture("csc-latest.h5ad")]);
+    given.close();
+    const notices = [];
+    const saved = await reopen(given, { monitor: createMonitor({ notice: (text) => notices.push(text) }) });
+    expect(rowsOf(saved.matrix)).toEqual(rowsOf(given.matrix));
+    expect(notices[0]).toContain("is not carried over");
   });
 
   it("stops when cancelled", async () => {

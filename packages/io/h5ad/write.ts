@@ -1,107 +1,168 @@
-import { factorOf } from "#compute/factor.ts";
+import { InputError, quoteList } from "#compute/errors.ts";
 import { checkpoint, createMonitor, type Monitor } from "#compute/job.ts";
 import type { Matrix } from "#compute/matrix.ts";
-import { lentBlocks } from "#compute/wasm/blocks.ts";
-import type { Column, Dataset, StreamedMatrix } from "../dataset.ts";
-import { GENE_ID_COLUMN } from "../features.ts";
+import type { Dataset, StreamedMatrix } from "../dataset.ts";
+import { geneColumns } from "../features.ts";
 import { type Address, Hdf5Writer } from "../hdf5/write/writer.ts";
+import { freeName } from "../names.ts";
 import type { Sink } from "../sink.ts";
-import { ARRAY, encoding, groupOf, writeFrame, writeMapping, writeMatrix, writeUns } from "./elements.ts";
+import { contentOfStored, numberTypeOf } from "./carry/arrays.ts";
+import { CarriedInput, type FaultHandler } from "./carry/input.ts";
+import {
+  ARRAY,
+  encoding,
+  groupOf,
+  withCopies,
+  writeFrame,
+  writeMapping,
+  writeMatrix,
+  writeUnsValue,
+} from "./elements.ts";
 import { VALUES_ATTRIBUTE } from "./keys.ts";
+import { contentOfMatrix, type SparseContent, writeSparse } from "./write-sparse.ts";
 
 export interface WriteOptions {
   /** Entries of `obsm` that are written block by block. By default, those of the dataset. */
   streamedObsm?: ReadonlyMap<string, StreamedMatrix>;
+  gzip?: boolean;
+  /** Only what the dataset holds, and nothing else of its input. */
+  slim?: boolean;
+  /** Fail if a part of the input cannot be read, instead of leaving it out with a notice. */
+  strict?: boolean;
   monitor?: Monitor;
 }
 
 const STREAMED_BLOCK_VALUES = 1 << 23;
+/** float32 holds every whole number up to this. */
+const LARGEST_EXACT = 2 ** 24;
 
-/** 32 bits where they suffice, as SciPy prefers. */
-export function narrowPointers(pointers: Float64Array): Int32Array | BigInt64Array {
-  return pointers[pointers.length - 1] < 2 ** 31
-    ? new Int32Array(pointers)
-    : BigInt64Array.from(pointers, BigInt);
-}
-
-async function writeX(
-  writer: Hdf5Writer,
-  { matrix, valueKind }: Dataset,
-  monitor: Monitor,
-): Promise<Address> {
-  const data = writer.beginList("float32");
-  const indices = writer.beginList("int32");
-  const pointers = new Float64Array(matrix.rows + 1);
-  for (const [{ rows, offsets, columns, values }, firstRow] of lentBlocks(matrix)) {
-    await checkpoint(monitor, "Saving the matrix", firstRow / matrix.rows);
-    for (let row = 1; row <= rows; row++) pointers[firstRow + row] = data.length + offsets[row];
-    data.append(values.subarray(0, offsets[rows]));
-    indices.append(columns.subarray(0, offsets[rows]));
+async function describeValues(content: SparseContent) {
+  let [sum, areExact] = [0, true];
+  for await (const { rows, offsets, values } of content.parts()) {
+    for (let entry = 0, end = offsets[rows]; entry < end; entry++) {
+      const value = Math.fround(values[entry]);
+      sum += value;
+      if (value >= LARGEST_EXACT || Math.floor(value) < value) areExact = false;
+    }
   }
-  const members = {
-    data: writer.endList(data),
-    indices: writer.endList(indices),
-    indptr: writer.dataset(narrowPointers(pointers)),
-  };
-  const shape = BigInt64Array.from([matrix.rows, matrix.cols], BigInt);
-  return groupOf(writer, members, {
-    ...encoding("csr_matrix", "0.1.0"),
-    shape,
-    [VALUES_ATTRIBUTE]: valueKind,
-  });
+  return { sum, areExact };
 }
 
-async function* partsOf(key: string, matrix: StreamedMatrix, rows: number, monitor: Monitor) {
+/** The analysed matrix in the input's own type. Where float32 has rounded it, the input is read again. */
+async function contentOfX(dataset: Dataset, carried: CarriedInput | undefined, monitor: Monitor) {
+  const report = (fraction: number) => checkpoint(monitor, "Saving the matrix", fraction);
+  const analysed = carried?.analysed;
+  const held = contentOfMatrix(dataset.matrix, "float32", report);
+  const type = analysed ? numberTypeOf(analysed.stored.values) : "float32";
+  if (!analysed || type === "float32") return held;
+  const { sum, areExact } = await describeValues(held);
+  if (areExact && type === "float64") return { ...held, type };
+  const original = contentOfStored(analysed.stored, analysed.selection, report);
+  // A program may have given the dataset another matrix.
+  if (Math.abs((await describeValues(original)).sum - sum) > 1e-9 * Math.abs(sum)) return held;
+  return areExact ? { ...held, type } : original;
+}
+
+async function writeStreamed(
+  writer: Hdf5Writer,
+  key: string,
+  matrix: StreamedMatrix,
+  rows: number,
+  monitor: Monitor,
+) {
+  const list = writer.beginList("float32", { rowShape: [matrix.cols] });
   const step = Math.ceil(STREAMED_BLOCK_VALUES / Math.max(1, matrix.cols));
   for (let start = 0; start < rows; start += step) {
     await checkpoint(monitor, `Saving ${key}`, start / rows);
     const block = await matrix.block(start, Math.min(rows, start + step));
-    yield block.data.subarray(0, block.rows * block.cols);
+    list.append(block.data.subarray(0, block.rows * block.cols));
   }
+  return writer.endList(list, ARRAY, rows);
 }
 
-function writeMatrices(writer: Hdf5Writer, matrices: ReadonlyMap<string, Matrix>, rows: number) {
-  const members = new Map<string, Address>();
-  for (const [key, matrix] of matrices) {
-    if (matrix.rows !== rows) throw new RangeError(`"${key}" has ${matrix.rows} rows, not ${rows}`);
-    members.set(key, writeMatrix(writer, matrix));
+/** Each layer that all of several samples have, joined as the analysed matrix is. */
+async function writeCommonLayers(
+  writer: Hdf5Writer,
+  dataset: Dataset,
+  monitor: Monitor,
+  onFault: FaultHandler,
+) {
+  const layers = new Map<string, Address>();
+  for (const path of dataset.commonLayers ?? []) {
+    try {
+      const layer = await dataset.openLayer?.(path, { ...monitor, notice() {} });
+      if (!layer) continue;
+      const content = contentOfMatrix(layer.matrix, "float32", (done) =>
+        checkpoint(monitor, `Saving ${path}`, done),
+      );
+      const key = freeName(path === "X" ? "X_input" : path.replace("layers/", ""), (name) =>
+        layers.has(name),
+      );
+      layers.set(key, await writeSparse(writer, content));
+    } catch (error) {
+      onFault(path, error);
+    }
   }
-  return members;
+  return layers;
 }
 
-function geneColumns({ geneIds, var: columns }: Dataset): ReadonlyMap<string, Column> {
-  return geneIds
-    ? new Map([[GENE_ID_COLUMN, { type: "category", ...factorOf(geneIds) }], ...columns])
-    : columns;
-}
-
-/** Writes an AnnData file. The matrix passes through once, block by block, and is never held whole. */
+/** Writes an AnnData file, with all that an AnnData input had. No matrix is ever held whole. */
 export async function writeH5ad(dataset: Dataset, sink: Sink, options: WriteOptions = {}): Promise<void> {
-  const { streamedObsm = dataset.streamedObsm, monitor = createMonitor() } = options;
-  const { rows, cols } = dataset.matrix;
-  if (dataset.cellNames.length !== rows || dataset.geneNames.length !== cols) {
+  const { streamedObsm = dataset.streamedObsm, gzip, slim, strict, monitor = createMonitor() } = options;
+  const { matrix, cellNames, geneNames } = dataset;
+  const { rows, cols } = matrix;
+  if (cellNames.length !== rows || geneNames.length !== cols) {
     throw new RangeError(`The names do not fit a matrix of ${rows} × ${cols}`);
   }
-  const writer = new Hdf5Writer(sink);
-  const X = await writeX(writer, dataset, monitor);
-  const obsm = writeMatrices(writer, dataset.obsm, rows);
-  for (const [key, matrix] of streamedObsm ?? []) {
-    obsm.set(
-      key,
-      await writer.streamedDataset(partsOf(key, matrix, rows, monitor), ARRAY, [rows, matrix.cols]),
-    );
-  }
+  // The work must be saved even if its input has been damaged, moved or closed since.
+  const onFault: FaultHandler = (path, fault) => {
+    monitor.signal.throwIfAborted();
+    const isOfOutput =
+      fault instanceof InputError ? fault.code === "unwritable" : fault instanceof DOMException;
+    if (strict || isOfOutput || !(fault instanceof Error)) throw fault;
+    monitor.notice(`The input's ${path} is not carried over. ${fault.message}`);
+  };
+  const tolerant = <T>(copying: Promise<T> | undefined) =>
+    copying?.catch((fault) => void onFault("remainder", fault));
+  const writer = new Hdf5Writer(sink, gzip);
+  const carried = slim ? undefined : await tolerant(CarriedInput.of(dataset, writer, monitor, onFault));
+  const leftOut = carried ? [] : (dataset.input?.unread ?? (slim ? dataset.commonLayers : undefined) ?? []);
+  if (leftOut.length > 0) monitor.notice(`Of the input, the file leaves out ${quoteList(leftOut)}.`);
+
+  const X = await writeSparse(writer, await contentOfX(dataset, carried, monitor), {
+    [VALUES_ATTRIBUTE]: dataset.valueKind,
+  });
+  const copies = await tolerant(carried?.slots());
+  const layers =
+    copies?.layers ?? (slim ? undefined : await writeCommonLayers(writer, dataset, monitor, onFault));
+  const withRows = (count: number) => (entry: Matrix, key: string) => {
+    if (entry.rows !== count) throw new RangeError(`"${key}" has ${entry.rows} rows, not ${count}`);
+    return writeMatrix(writer, entry);
+  };
+  const obsm = withCopies(dataset.obsm, copies?.obsm, withRows(rows));
+  for (const [key, streamed] of streamedObsm ?? [])
+    obsm.set(key, copies?.obsm?.get(key) ?? (await writeStreamed(writer, key, streamed, rows, monitor)));
   await checkpoint(monitor, "Saving the annotations");
+  const genes = carried?.geneColumns(geneColumns(dataset)) ?? geneColumns(dataset);
   const members = {
     X,
-    obs: writeFrame(writer, dataset.cellNames, dataset.obs),
-    var: writeFrame(writer, dataset.geneNames, geneColumns(dataset)),
+    obs: writeFrame(
+      writer,
+      cellNames,
+      dataset.obs,
+      await carried?.frame(carried.cells, cellNames, dataset.obs),
+    ),
+    var: writeFrame(writer, geneNames, genes, await carried?.frame(carried.genes, geneNames, genes)),
     obsm: writeMapping(writer, obsm),
-    varm: writeMapping(writer, writeMatrices(writer, dataset.varm, cols)),
-    uns: writeUns(writer, dataset.uns),
-    layers: writeMapping(writer),
-    obsp: writeMapping(writer),
-    varp: writeMapping(writer),
+    varm: writeMapping(writer, withCopies(dataset.varm, copies?.varm, withRows(cols))),
+    uns: writeMapping(
+      writer,
+      withCopies(dataset.uns, copies?.uns, (value) => writeUnsValue(writer, value)),
+    ),
+    layers: writeMapping(writer, layers),
+    obsp: writeMapping(writer, copies?.obsp),
+    varp: writeMapping(writer, copies?.varp),
+    ...(copies?.raw !== undefined && { raw: copies.raw }),
   };
   writer.finish(groupOf(writer, members, encoding("anndata", "0.1.0")));
 }

@@ -50,7 +50,12 @@ function fieldsOf(library: Library, array: TreeArray, metadata: Metadata, record
     const element = member.array_type ?? member;
     const bytes = memberBytes(records, metadata.size, member.offset, member.size);
     const shape = [...array.shape, ...(element.shape ?? [])];
-    const located = { file: array.file, path: childPath(array.path, member.name), shape };
+    const located = {
+      file: array.file,
+      path: childPath(array.path, member.name),
+      shape,
+      format: formatOf(element),
+    };
     fields.set(member.name, memoryArray(located, elementTypeOf(element), valuesOf(library, bytes, element)));
   }
   return fields;
@@ -121,6 +126,7 @@ function openArray(file: OpenFile, path: string): TreeArray {
     path,
     shape,
     type,
+    format: formatOf(metadata),
     chunks: metadata.chunks ?? undefined,
     attribute: (name) => readAttribute(file, path, name),
     numbersNow,

@@ -1,6 +1,6 @@
 import type { Metadata } from "h5wasm";
-import { decodeNumbers, decodeText, type NumberFormat } from "../tree/decode.ts";
-import type { ElementType, Numbers } from "../tree/node.ts";
+import { decodeNumbers, decodeText } from "../tree/decode.ts";
+import type { ElementType, NumberFormat, Numbers } from "../tree/node.ts";
 import type { Library } from "./library.ts";
 
 const CLASS = { integer: 0, float: 1, string: 3, compound: 6, enum: 8 };

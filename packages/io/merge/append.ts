@@ -1,3 +1,4 @@
+import { quoteList } from "#compute/errors.ts";
 import type { Monitor } from "#compute/job.ts";
 import { stackColumns, takeColumnRows } from "../columns.ts";
 import type { Dataset, ReadOptions } from "../dataset.ts";
@@ -37,7 +38,7 @@ function withDistinctCells(base: Dataset, samples: readonly Sample[], names: rea
   const lists = [base, ...samples].map(({ cellNames }) => new Set(cellNames));
   const clashes =
     new Set(lists.flatMap((list) => [...list])).size < lists.reduce((sum, { size }) => sum + size, 0);
-  if (!clashes) return { samples, notices: [] };
+  if (!clashes) return { samples, notices: [] as string[] };
   return {
     samples: samples.map((sample, at) => ({
       ...sample,
@@ -76,6 +77,14 @@ export async function appendSamples(
   const names = makeUnique([...oldNames, ...distinctSampleNames(added)]).names.slice(oldNames.length);
   const { samples, notices } = withDistinctCells(base, added, names);
   const merged = await mergeSamples([asSample(base), ...samples], options, monitor, orthologs);
+  const { input } = base;
+  const isInUns = (path: string) => path.startsWith("uns/");
+  const unread = input?.unread.filter((path) => !isInUns(path)) ?? base.commonLayers ?? [];
+  if (unread.length > 0) {
+    notices.push(
+      `The added cells have no part in ${quoteList(unread)} of ${base.name}, so the project no longer carries ${unread.length > 1 ? "them" : "it"}. Keep the earlier file.`,
+    );
+  }
   const copies = added.flatMap((sample) => withoutCopies([asSample(base), sample], "keep").notices);
 
   const parts = [base, ...samples];
@@ -98,6 +107,13 @@ export async function appendSamples(
     var: new Map(Array.from(base.var, ([name, column]) => [name, takeColumnRows(column, genes)])),
     varm: new Map(Array.from(base.varm, ([key, matrix]) => [key, takeMatrixRows(matrix, genes)])),
     uns: base.uns,
+    input: input && {
+      ...input,
+      analysed: undefined,
+      isRaw: false,
+      isOutgrown: true,
+      unread: input.unread.filter(isInUns),
+    },
     samples: [...base.samples, ...summaries],
     sampleColumn: base.sampleColumn,
     choices: [...merged.choices, ...base.choices.filter(({ option }) => !hasChoice(option))],

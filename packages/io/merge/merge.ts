@@ -1,4 +1,4 @@
-import { formatCount, InputError, quoteList } from "#compute/errors.ts";
+import { InputError, quoteList } from "#compute/errors.ts";
 import { checkpoint, type Monitor } from "#compute/job.ts";
 import { type Matrix, stackRows } from "#compute/matrix.ts";
 import { fromBlocks, type SparseMatrix, type ValueKind } from "#compute/sparse.ts";
@@ -10,7 +10,7 @@ import { placePools } from "../empty-droplets.ts";
 import { checkLimit } from "../limits.ts";
 import { BlockCache, bytesOfBlock, CACHE_BYTES } from "../matrix/cache.ts";
 import { refuseNegatives } from "../matrix/value-kind.ts";
-import { makeUnique } from "../names.ts";
+import { makeUnique, uniqueNames } from "../names.ts";
 import type { Sample } from "../sample.ts";
 import type { Table } from "../table/table.ts";
 import { type MergedGenes, mergeGenes } from "./genes.ts";
@@ -45,18 +45,6 @@ async function stackMatrices(
     parts.push(inFile ? part : fromBlocks(part.cols, blocks));
   }
   return stackSparse(parts);
-}
-
-function uniqueNames(kind: "cell" | "gene", given: readonly string[], notices: string[]): readonly string[] {
-  const filled = given.includes("") ? given.map((name, i) => name || `${kind}_${i + 1}`) : given;
-  if (filled !== given) notices.push(`Some ${kind}s have no name, and are numbered.`);
-  const { names, repeats } = makeUnique(filled);
-  if (repeats.length > 0) {
-    notices.push(
-      `${formatCount(repeats.length)} repeated ${kind} names were made unique with a suffix such as -1: ${quoteList([...new Set(repeats)], 3)}.`,
-    );
-  }
-  return names;
 }
 
 function mergeCellNames(
@@ -106,7 +94,7 @@ type Annotations = Omit<
 >;
 
 function annotationsOfOne(sample: Sample): Annotations {
-  const { cellNames, geneNames, geneIds, streamedObsm, matrixName, skipped } = sample;
+  const { cellNames, geneNames, geneIds, streamedObsm, matrixName, skipped, input } = sample;
   const { obs = new Map(), obsm = new Map(), varm = new Map(), uns = new Map() } = sample;
   return {
     cellNames,
@@ -120,7 +108,15 @@ function annotationsOfOne(sample: Sample): Annotations {
     uns,
     matrixName,
     skipped,
+    input,
   };
+}
+
+/** The matrices that every sample has beside the analysed one, and that can be joined as that one is. */
+function layersOfAll([first, ...rest]: readonly Sample[]): string[] {
+  return (first.input?.unread ?? []).filter(
+    (path) => /^(X$|layers\/)/.test(path) && rest.every(({ input }) => input?.unread.includes(path)),
+  );
 }
 
 function annotationsOfMany(
@@ -137,14 +133,19 @@ function annotationsOfMany(
   }
   const lost = (slot: string, keys: string[], kept?: ReadonlyMap<string, unknown>) =>
     keys.filter((key) => !kept?.has(key)).map((key) => `${slot}/${key}`);
+  const commonLayers = layersOfAll(samples);
+  const unread = new Set(samples.flatMap(({ input }) => input?.unread ?? []));
   const left = [
+    ...[...unread].filter((path) => !commonLayers.includes(path)),
     ...lost("var", keysOf(samples.map((sample) => sample.var)), genes.columns),
     ...lost("obsm", keysOf(samples.flatMap((sample) => [sample.obsm, sample.streamedObsm])), obsm),
     ...lost("varm", keysOf(samples.map((sample) => sample.varm))),
     ...lost("uns", keysOf(samples.map((sample) => sample.uns))),
   ];
   if (left.length > 0)
-    notices.push(`Not carried over, as they belong to single samples: ${quoteList(left)}.`);
+    notices.push(
+      `Not carried over, as they belong to single samples: ${quoteList(left)}. Keep the files that have them.`,
+    );
   const matrixNames = new Set(samples.map(({ matrixName }) => matrixName));
   return {
     cellNames: mergeCellNames(samples, sampleNames, notices),
@@ -155,6 +156,7 @@ function annotationsOfMany(
     obsm,
     varm: new Map(),
     uns: new Map(),
+    commonLayers,
     matrixName: matrixNames.size === 1 ? samples[0].matrixName : undefined,
   };
 }

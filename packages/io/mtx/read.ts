@@ -142,6 +142,8 @@ export async function readMtxSample(
     files: [file, cellList.file, geneList.file],
     format: header ? (rowsAre === "genes" ? "10x mtx" : "mtx") : "alevin",
     matrix: header ? collector.finish() : await readAlevinMatrix(matrix, place, geneList.length, monitor),
+    // alevin shares ambiguous molecules out, so its counts have fractions.
+    valueKind: header ? undefined : "counts",
     ...cells,
     ...genes,
     choices,

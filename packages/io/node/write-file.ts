@@ -46,6 +46,12 @@ export function checkWritable(path: string): string {
   });
 }
 
+export function isSameFile(a: string, b: string): boolean {
+  if (!existsSync(a) || !existsSync(b)) return false;
+  const [first, second] = [a, b].map((path) => statSync(path, { bigint: true }));
+  return first.dev === second.dev && first.ino === second.ino;
+}
+
 function sinkOfDescriptor(path: string, descriptor: number): Sink {
   return {
     write(offset, bytes) {

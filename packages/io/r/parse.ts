@@ -5,47 +5,14 @@ import type { Source } from "../source.ts";
 import { decodeUtf8, decodeWindows1252 } from "../table/encoding.ts";
 import { expandAltrep } from "./altrep.ts";
 import { RBytes } from "./bytes.ts";
+import { HAS_ATTRIBUTES, HAS_TAG, TYPE } from "./codes.ts";
 import { entriesOf, NO_ATTRIBUTES, NULL, type RValue } from "./value.ts";
 
-const TYPE = {
-  symbol: 1,
-  pairlist: 2,
-  closure: 3,
-  environment: 4,
-  promise: 5,
-  call: 6,
-  special: 7,
-  builtin: 8,
-  text: 9,
-  logical: 10,
-  integer: 13,
-  double: 14,
-  complex: 15,
-  character: 16,
-  dots: 17,
-  list: 19,
-  expression: 20,
-  bytecode: 21,
-  pointer: 22,
-  weakReference: 23,
-  raw: 24,
-  s4: 25,
-  altrep: 238,
-  attributedPairlist: 239,
-  attributedCall: 240,
-  sharedCodeUse: 243,
-  sharedCode: 244,
-  persistent: 247,
-  package: 248,
-  namespace: 249,
-  null: 254,
-  reference: 255,
-};
 const PAIR_TYPES = [TYPE.pairlist, TYPE.closure, TYPE.promise, TYPE.call, TYPE.dots];
 const CODE_CELL_TYPES = [TYPE.pairlist, TYPE.call, TYPE.attributedPairlist, TYPE.attributedCall];
 /** The standard environments and the markers for missing values, which have no content. */
 const MARKER_TYPES = [241, 242, 250, 251, 252, 253];
-const [HAS_ATTRIBUTES, HAS_TAG, IS_LATIN1] = [1 << 9, 1 << 10, 1 << 14];
+const IS_LATIN1 = 1 << 14;
 const OPAQUE: RValue = { type: "other", attributes: NO_ATTRIBUTES };
 
 class Parser {

@@ -11,6 +11,8 @@ export interface Candidate {
   /** Where it lies: "X", "layers/counts", "raw/X". */
   readonly path: string;
   readonly stored: StoredMatrix;
+  /** The matrix that a saved project analysed. */
+  readonly wasAnalysed?: boolean;
 }
 
 const NAMED_AS_COUNTS = /count|^umis?$|^raw/i;
@@ -19,7 +21,8 @@ const NAMED_AS_DERIVED = /log|norm|scale|correct|sct|denois|decont/i;
 const NAMED_AS_PART = /^(spliced|unspliced|ambiguous|spanning|nascent|mature|intron|exon)/i;
 
 /** Lower is better. Ties go to the earlier candidate. */
-function rank({ name, path }: Candidate, look: ValueLook): number {
+function rank({ name, path, wasAnalysed }: Candidate, look: ValueLook): number {
+  if (wasAnalysed) return 0;
   const isLayer = path.startsWith("layers/");
   const saysCounts = isLayer && NAMED_AS_COUNTS.test(name) && !NAMED_AS_DERIVED.test(name);
   if (look === "whole") {
@@ -52,7 +55,7 @@ export async function chooseMatrix<T extends Candidate>(
   const others = available.filter((name) => name !== chosen.name);
   if (others.length === 0) return { chosen, look, choices: [], notices: [] };
   const notice = withRemedies(
-    `${file}: using ${chosen.path}. It also has ${quoteList(others)}, not carried over; you can choose another.`,
+    `${file}: using ${chosen.path}. It also has ${quoteList(others)}; you can choose another.`,
     [{ option: "layer" }],
   );
   return { chosen, look, choices: [{ option: "layer", chosen: chosen.name, available }], notices: [notice] };

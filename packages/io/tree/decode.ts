@@ -1,6 +1,6 @@
 // Little-endian bytes to values, for both HDF5 and Zarr.
 import { decodeUtf8, decodeWindows1252 } from "../table/encoding.ts";
-import type { Numbers } from "./node.ts";
+import type { NumberFormat, Numbers } from "./node.ts";
 
 function fromInt64(buffer: ArrayBuffer, signed: boolean): Float64Array {
   const low = new Uint32Array(buffer);
@@ -18,13 +18,6 @@ function fromFloat16(buffer: ArrayBuffer): Float32Array {
     if (exponent === 0x1f) return fraction === 0 ? sign * Number.POSITIVE_INFINITY : Number.NaN;
     return exponent === 0 ? sign * fraction * 2 ** -14 : sign * (1 + fraction) * 2 ** (exponent - 15);
   });
-}
-
-export interface NumberFormat {
-  readonly float: boolean;
-  readonly signed: boolean;
-  /** Bytes per value: 1 (integers only), 2, 4 or 8. */
-  readonly size: number;
 }
 
 /** Takes `buffer` over. */

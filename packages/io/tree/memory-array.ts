@@ -2,7 +2,7 @@ import { type ElementType, type Numbers, sizeOf, type TreeArray } from "./node.t
 
 /** Values that are already decoded, such as one field of an array of records. Only rows can be selected. */
 export function memoryArray(
-  { file, path, shape }: Pick<TreeArray, "file" | "path" | "shape">,
+  { file, path, shape, format }: Pick<TreeArray, "file" | "path" | "shape" | "format">,
   type: ElementType,
   values: Numbers | string[],
 ): TreeArray {
@@ -13,6 +13,7 @@ export function memoryArray(
     path,
     shape,
     type,
+    format,
     attribute: () => undefined,
     async numbers([[start, end] = [0, shape[0] ?? 1]] = []) {
       return Array.isArray(values) ? new Float64Array() : values.slice(start * rowSize, end * rowSize);

@@ -6,6 +6,13 @@ import type { DirectList } from "../matrix/compressed.ts";
 export type Numbers =
   Int8Array | Uint8Array | Int16Array | Uint16Array | Int32Array | Uint32Array | Float32Array | Float64Array;
 
+export interface NumberFormat {
+  readonly float: boolean;
+  readonly signed: boolean;
+  /** Bytes per value: 1 (integers only), 2, 4 or 8. */
+  readonly size: number;
+}
+
 export type ElementType = "integer" | "float" | "boolean" | "text" | "record" | "other";
 
 /** From `start` up to `end` along each leading axis. Axes left out are read whole. */
@@ -23,6 +30,8 @@ export interface TreeArray extends Located {
   readonly kind: "array";
   readonly shape: readonly number[];
   readonly type: ElementType;
+  /** How its numbers are stored. */
+  readonly format?: NumberFormat;
   readonly chunks?: readonly number[];
   /** Row-major, in an array that the caller owns. */
   numbers(ranges?: Ranges): Promise<Numbers>;

@@ -65,7 +65,7 @@ export function zarrArray(
   let opened: Promise<ChunkedArray> | undefined;
 
   const prepare = async (isExpected: boolean, what: string, ranges: Ranges) => {
-    if (!isExpected || shape.length > 2) throw damaged(file, `${path} does not hold ${what}`);
+    if (!isExpected) throw damaged(file, `${path} does not hold ${what}`);
     checkExpansion(file, storeBytes, Math.max(sizeOf(shape), sizeOf(chunks)) * (size || 8));
     const box = shape.map((length, axis) => ranges[axis] ?? ([0, length] as const));
     const count = sizeOf(box.map(([start, end]) => end - start));
@@ -98,6 +98,7 @@ export function zarrArray(
     path,
     shape,
     type: recordSize ? "record" : dtype.type,
+    format: dtype,
     chunks,
     attribute,
     numbers: async (ranges) =>
@@ -118,7 +119,12 @@ export function zarrArray(
       let offset = 0;
       for (const field of fields ?? []) {
         const bytes = memberBytes(records, size, offset, field.dtype.size * sizeOf(field.shape));
-        const located = { file, path: childPath(path, field.name), shape: [...shape, ...field.shape] };
+        const located = {
+          file,
+          path: childPath(path, field.name),
+          shape: [...shape, ...field.shape],
+          format: field.dtype,
+        };
         members.set(field.name, memoryArray(located, field.dtype.type, decodeFixed(bytes, field.dtype)));
         offset += field.dtype.size * sizeOf(field.shape);
       }

@@ -109,30 +109,40 @@ export async function openChunks(
 /** Copies `count` values, `step` apart in the chunk, to consecutive places of the result. */
 export type CopyRun = (chunk: Chunk, from: number, step: number, to: number, count: number) => void;
 
-/** Visits a box of an array of up to two dimensions, in runs along its last axis. */
-export async function copyBox(
-  array: ChunkedArray,
-  box: readonly (readonly [number, number])[],
-  copy: CopyRun,
-) {
-  const flat = 2 - box.length;
-  const [[top, bottom], [left, right]] = [...new Array<[number, number]>(flat).fill([0, 1]), ...box];
-  const [height, width] = [...new Array<number>(flat).fill(1), ...array.chunks];
-  if (top === bottom || left === right) return;
-  for (let y = top - (top % height); y < bottom; y += height) {
-    for (let x = left - (left % width); x < right; x += width) {
-      const chunk = await array.chunk([y / height, x / width].slice(flat));
-      const [rowStep, step] = [...new Array<number>(flat).fill(1), ...chunk.stride];
-      const [start, end] = [Math.max(left, x), Math.min(right, x + width)];
-      for (let row = Math.max(top, y); row < Math.min(bottom, y + height); row++) {
-        copy(
-          chunk,
-          (row - y) * rowStep + (start - x) * step,
-          step,
-          (row - top) * (right - left) + start - left,
-          end - start,
-        );
+type Box = readonly (readonly [start: number, end: number])[];
+
+/** Every place in the box, the last axis fastest. */
+function* placesIn(box: Box): Generator<number[]> {
+  if (box.length === 0) return yield [];
+  const [start, end] = box[box.length - 1];
+  for (const outer of placesIn(box.slice(0, -1))) for (let at = start; at < end; at++) yield [...outer, at];
+}
+
+/** Visits a box of an array, in runs along its last axis. */
+export async function copyBox(array: ChunkedArray, box: Box, copy: CopyRun): Promise<void> {
+  const { chunks } = array;
+  if (box.length === 0) return copy(await array.chunk([]), 0, 1, 0, 1);
+  if (box.some(([start, end]) => start === end)) return;
+  const last = box.length - 1;
+  const grid: Box = box.map(([start, end], axis) => [
+    Math.floor(start / chunks[axis]),
+    Math.ceil(end / chunks[axis]),
+  ]);
+  for (const position of placesIn(grid)) {
+    const chunk = await array.chunk(position);
+    const corner = position.map((index, axis) => index * chunks[axis]);
+    const inside: Box = box.map(([start, end], axis) => [
+      Math.max(start, corner[axis]),
+      Math.min(end, corner[axis] + chunks[axis]),
+    ]);
+    const [start, end] = inside[last];
+    for (const outer of placesIn(inside.slice(0, last))) {
+      let [from, to] = [0, 0];
+      for (const [axis, at] of [...outer, start].entries()) {
+        from += (at - corner[axis]) * chunk.stride[axis];
+        to = to * (box[axis][1] - box[axis][0]) + at - box[axis][0];
       }
+      copy(chunk, from, chunk.stride[last], to, end - start);
     }
   }
 }

@@ -1,8 +1,7 @@
 import { z } from "zod";
 import { damaged } from "../faults.ts";
 import { checkLimit } from "../limits.ts";
-import type { NumberFormat } from "../tree/decode.ts";
-import { childPath, type ElementType } from "../tree/node.ts";
+import { childPath, type ElementType, type NumberFormat } from "../tree/node.ts";
 import type { ZarrStore } from "./stores.ts";
 
 const lengths = z.array(z.int().nonnegative()).max(32);

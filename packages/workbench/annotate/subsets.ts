@@ -1,12 +1,13 @@
 // A closer look at some cells. The results are columns that other cells have no value in, so they are saved with the rest.
 import { factorOfCodes } from "#compute/factor.ts";
 import { columnOf } from "#compute/matrix.ts";
+import { freeName } from "#io/names.ts";
 import { methodById } from "#methods/registry.ts";
 import { columnOfFactor, requireNumbers } from "../project/columns.ts";
 import type { JobOptions, Project } from "../project/project.ts";
 import { collectNotices } from "../results/notices.ts";
 import { integrate } from "../runs/integrate.ts";
-import { freeName, type Run } from "../runs/run.ts";
+import type { Run } from "../runs/run.ts";
 import { clusterRun, layOutRun } from "../runs/run-steps.ts";
 import { editColumns } from "./history.ts";
 

@@ -6,11 +6,11 @@ import { InputError } from "#compute/errors.ts";
 import type { Factor } from "#compute/factor.ts";
 import { indicesWhere, positionsOf, range } from "#compute/indices.ts";
 import { takeRows } from "#compute/matrix.ts";
+import { freeName } from "#io/names.ts";
 import { cellsOfBatches } from "../markers/markers.ts";
 import { columnOfFactor } from "../project/columns.ts";
 import type { JobOptions, Project } from "../project/project.ts";
 import { Inputs } from "../results/inputs.ts";
-import { freeName } from "../runs/run.ts";
 import { groupsOfColumn } from "../views/groups.ts";
 import { editColumns } from "./history.ts";
 

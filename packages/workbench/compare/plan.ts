@@ -1,12 +1,12 @@
 import { parseParameters } from "#analysis/parameters.ts";
 import { InputError, quoteList } from "#compute/errors.ts";
+import { freeName } from "#io/names.ts";
 import type { Json, Method } from "#methods/method.ts";
 import { methodById, methods } from "#methods/registry.ts";
 import type { Project } from "../project/project.ts";
 import { requireBatches } from "../project/roles.ts";
 import { type JsonRecord, sameJson, toJsonRecord } from "../results/json.ts";
 import { checkNeeds, unmetNeed } from "../runs/method-input.ts";
-import { freeName } from "../runs/run.ts";
 import type { Given } from "../runs/run-steps.ts";
 import { MIN_SKETCH_CELLS } from "./sketch-cells.ts";
 

@@ -1,10 +1,10 @@
 // Pairs that only the samples' names show, as in "P1_pre" and "P1_post". As "ctrl_1" and "stim_1" may as well be
 // unrelated, they are offered and never assumed.
 import { factorOf } from "#compute/factor.ts";
+import { freeName } from "#io/names.ts";
 import { editColumns } from "../annotate/history.ts";
 import { columnOfFactor } from "../project/columns.ts";
 import type { Project } from "../project/project.ts";
-import { freeName } from "../runs/run.ts";
 import { type DifferentialDesign, studyOfDesign } from "./design.ts";
 
 type Sample = { readonly name: string; readonly condition: string };

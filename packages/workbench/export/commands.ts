@@ -1,6 +1,7 @@
 // The command lines that make results again, from their recipes.
 import { preprocessParameters } from "#analysis/preprocess/parameters.ts";
 import type { ReadOptions } from "#io/dataset.ts";
+import { freeName } from "#io/names.ts";
 import { type MarkerTest, markerCommand, markerRecipe } from "../markers/markers.ts";
 import { clusterColumn } from "../project/columns.ts";
 import type { Project } from "../project/project.ts";
@@ -18,7 +19,7 @@ import {
   unfiltered,
 } from "../results/recipe.ts";
 import { flag, parameterFlags } from "../results/wording.ts";
-import { freeName, type Run } from "../runs/run.ts";
+import type { Run } from "../runs/run.ts";
 import { type Fit, RUN } from "../runs/run-kind.ts";
 import { CLUSTERS, LAYOUTS } from "../runs/step-kinds.ts";
 import { SAVED_KINDS } from "../saved/kinds.ts";

@@ -1,5 +1,5 @@
 import { checkpoint, createMonitor, type Monitor } from "#compute/job.ts";
-import type { Sink } from "#io/sink.ts";
+import { appendTo, type Sink } from "#io/sink.ts";
 import { type CsvValue, csvLines } from "#io/table/write.ts";
 
 const CHUNK_LETTERS = 1 << 20;
@@ -26,16 +26,6 @@ export async function* encodeText(
     text = "";
   }
   yield encoder.encode(text);
-}
-
-/** Writes each piece after the last. */
-export function appendTo(sink: Sink): (bytes: Uint8Array) => number {
-  let size = 0;
-  return (bytes) => {
-    sink.write(size, bytes);
-    size += bytes.length;
-    return size;
-  };
 }
 
 export async function writeCsv(

@@ -1,8 +1,8 @@
 import { Gzip, Zip, ZipDeflate, ZipPassThrough } from "fflate";
 import { InputError } from "#compute/errors.ts";
 import type { Monitor } from "#compute/job.ts";
-import type { Sink } from "#io/sink.ts";
-import { appendTo, encodeText } from "./text.ts";
+import { appendTo, type Sink } from "#io/sink.ts";
+import { encodeText } from "./text.ts";
 
 /** Sizes in a zip have 32 bits. */
 const MAX_BYTES = 2 ** 32 - 1;

@@ -7,9 +7,9 @@ import { checkpoint } from "#compute/job.ts";
 import type { Random } from "#compute/random.ts";
 import { lentBlocks } from "#compute/wasm/blocks.ts";
 import type { Dataset } from "#io/dataset.ts";
+import { freeName } from "#io/names.ts";
 import { checkColumnName, editColumns } from "../annotate/history.ts";
 import type { JobOptions, Project } from "../project/project.ts";
-import { freeName } from "../runs/run.ts";
 import { findGene } from "./expression.ts";
 
 const BINS = 25;

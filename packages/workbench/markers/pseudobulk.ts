@@ -9,11 +9,11 @@ import {
   takeFactor,
 } from "#compute/factor.ts";
 import { textAt } from "#io/columns.ts";
+import { freeName } from "#io/names.ts";
 import type { Sink } from "#io/sink.ts";
 import { type CsvValue, csvLines } from "#io/table/write.ts";
 import { writeZip } from "../export/zip.ts";
 import type { JobOptions, Project } from "../project/project.ts";
-import { freeName } from "../runs/run.ts";
 import { groupsOfColumn, listGroups } from "../views/groups.ts";
 import { cellsOfBatches } from "./markers.ts";
 

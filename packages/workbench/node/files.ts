@@ -1,5 +1,5 @@
 import { sourcesOfPaths } from "#io/node/files.ts";
-import { writeFileAtomically } from "#io/node/write-file.ts";
+import { isSameFile, writeFileAtomically } from "#io/node/write-file.ts";
 import { type OpenOptions, openProject } from "../open/open.ts";
 import type { Project } from "../project/project.ts";
 import { type SaveOptions, saveProject } from "../saved/save.ts";
@@ -11,5 +11,6 @@ export async function openFiles(paths: readonly string[], options?: OpenOptions)
 
 /** Writes the project as h5ad. The file is either whole or untouched, and may be the one that was opened. */
 export function saveFile(project: Project, path: string, options?: SaveOptions): Promise<void> {
-  return writeFileAtomically(path, (sink) => saveProject(project, sink, options));
+  const strict = project.source.samples.some(({ files }) => isSameFile(files[0], path));
+  return writeFileAtomically(path, (sink) => saveProject(project, sink, { ...options, strict }));
 }

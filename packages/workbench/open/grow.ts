@@ -6,13 +6,13 @@ import { columnLength, fillColumn, stackColumns, takeColumn, textAt, textsOfColu
 import type { Column, Dataset, ReadOptions } from "#io/dataset.ts";
 import { appendSamples } from "#io/merge/append.ts";
 import { joinMetadata } from "#io/metadata/join.ts";
+import { freeName } from "#io/names.ts";
 import { type Drop, noExpression, readDrop } from "#io/open.ts";
 import type { Source } from "#io/source.ts";
 import type { Table } from "#io/table/table.ts";
 import { columnOfFactor } from "../project/columns.ts";
 import { Project } from "../project/project.ts";
 import { guessRoles, playedRoles, type Roles } from "../project/roles.ts";
-import { freeName } from "../runs/run.ts";
 import { RUN } from "../runs/run-kind.ts";
 import { carryResults, carryRoles } from "./carry.ts";
 import { joinTables } from "./metadata.ts";

@@ -2,8 +2,8 @@
 import { z } from "zod";
 import { crossTabulate, factorOf } from "#compute/factor.ts";
 import { textAt } from "#io/columns.ts";
+import { freeName } from "#io/names.ts";
 import { defineSetting } from "../results/settings.ts";
-import { freeName } from "../runs/run.ts";
 import { columnOfFactor } from "./columns.ts";
 import type { Project } from "./project.ts";
 import { batchFactor } from "./roles.ts";

@@ -3,10 +3,10 @@
 import { z } from "zod";
 import { InputError, quoteList } from "#compute/errors.ts";
 import { indicesWhere } from "#compute/indices.ts";
+import { freeName } from "#io/names.ts";
 import type { Project } from "../project/project.ts";
 import { isOfKind, type Kind } from "../results/kind.ts";
 import { plainForm } from "../results/stored.ts";
-import { freeName } from "../runs/run.ts";
 
 /** The removals that quality control makes, in its order. */
 export const STEPS = { empty: "Empty droplets", limits: "Outside the limits", doublets: "Doublets" } as const;

@@ -59,10 +59,3 @@ export function checkRunName(name: string): void {
     hint: 'Use 1 to 200 characters, with no "/" and no space at either end.',
   });
 }
-
-/** `name`, or the first of `name_2`, `name_3`, … that is free. */
-export function freeName(name: string, isTaken: (candidate: string) => boolean): string {
-  let candidate = name;
-  for (let suffix = 2; isTaken(candidate); suffix++) candidate = `${name}_${suffix}`;
-  return candidate;
-}

@@ -1,13 +1,13 @@
 import { createMonitor, type Monitor } from "#compute/job.ts";
 import type { Dataset, UnsGroup } from "#io/dataset.ts";
 import { writeH5ad } from "#io/h5ad/write.ts";
+import { freeName } from "#io/names.ts";
 import type { Sink } from "#io/sink.ts";
 import type { Project } from "../project/project.ts";
 import { fingerprintOfEmbedding } from "../results/fingerprint.ts";
 import { slotsOf } from "../results/fragment.ts";
 import type { Kind, Slots, Writing } from "../results/kind.ts";
 import { isMatrix, unsGroup } from "../results/stored.ts";
-import { freeName } from "../runs/run.ts";
 import { RUN } from "../runs/run-kind.ts";
 import { FORMAT_KEY, FORMAT_VERSION, fingerprint } from "./format.ts";
 import { SAVED_KINDS } from "./kinds.ts";
@@ -15,6 +15,12 @@ import { SAVED_KINDS } from "./kinds.ts";
 export interface SaveOptions extends Partial<Monitor> {
   /** Also write corrected expression, which is dense and can be large. What a file already held is always kept. */
   corrected?: boolean;
+  /** Compress the arrays of numbers. The file is smaller, and slower to write. */
+  gzip?: boolean;
+  /** Leave out the input's other layers, `raw`, graphs and tables. */
+  slim?: boolean;
+  /** @internal The file replaces its input, so it must not lack any part of that. */
+  strict?: boolean;
 }
 
 function isSameEmbedding(a: unknown, b: unknown): boolean {
@@ -79,5 +85,6 @@ export function datasetOfProject(project: Project, { corrected = false, notice }
 export async function saveProject(project: Project, sink: Sink, options: SaveOptions = {}): Promise<void> {
   const monitor = createMonitor(options);
   if (options.corrected) for (const run of project.runs) await run.corrected?.prepare?.(monitor);
-  await writeH5ad(datasetOfProject(project, options), sink, { monitor });
+  const { gzip, slim, strict } = options;
+  await writeH5ad(datasetOfProject(project, options), sink, { gzip, slim, strict, monitor });
 }

@@ -7,7 +7,7 @@ import type { Scope } from "#compute/wasm/cpu.ts";
 import { damaged } from "../../faults.ts";
 import type { DirectList } from "../../matrix/compressed.ts";
 import type { Source } from "../../source.ts";
-import type { NumberFormat } from "../../tree/decode.ts";
+import type { NumberFormat } from "../../tree/node.ts";
 import { convertNumbers, copyPiece, readPiece, unpackChunk } from "./chunks.gen.ts";
 import { type Layout, layoutOfList, type Span } from "./layout.ts";
 

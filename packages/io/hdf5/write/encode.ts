@@ -60,14 +60,41 @@ const DATATYPES = {
   int16: integer(2),
   int32: integer(4),
   int64: integer(8),
+  uint8: integer(1, false),
+  uint16: integer(2, false),
+  uint32: integer(4, false),
+  uint64: integer(8, false),
   float32: float(4, 8),
   float64: float(8, 11),
   boolean: [0x18, 2, 0, 0, u32(1), integer(1), padded([utf8("FALSE"), 0]), padded([utf8("TRUE"), 0]), 0, 1],
   text: [0x19, 1, 1, 0, u32(16), integer(1, false)],
 } satisfies Record<string, Bytes>;
-export type Datatype = keyof typeof DATATYPES;
 
-const dataspace = (shape: readonly number[]) => [1, shape.length, 0, 0, u32(0), shape.map(u64)];
+interface RecordField {
+  readonly name: string;
+  readonly type: keyof typeof DATATYPES;
+  readonly size: number;
+}
+export type Datatype = keyof typeof DATATYPES | readonly RecordField[];
+
+function datatype(type: Datatype): Bytes {
+  if (typeof type === "string") return DATATYPES[type];
+  let offset = 0;
+  const members = type.map((field) => {
+    offset += field.size;
+    return [
+      padded([utf8(field.name), 0]),
+      u32(offset - field.size),
+      new Uint8Array(28),
+      DATATYPES[field.type],
+    ];
+  });
+  return [0x16, u16(type.length), 0, u32(offset), members];
+}
+
+const NULL_DATASPACE = [2, 0, 0, 2];
+const dataspace = (shape: readonly number[] | undefined) =>
+  shape ? [1, shape.length, 0, 0, u32(0), shape.map(u64)] : NULL_DATASPACE;
 
 /** A message's length is held in 16 bits. */
 const LONGEST_MESSAGE = 0xfff8;
@@ -79,28 +106,49 @@ function message(type: number, content: Bytes): Uint8Array {
 }
 
 export function attributeMessage(name: string, type: Datatype, shape: readonly number[], data: Uint8Array) {
-  const parts = [[utf8(name), 0], DATATYPES[type], dataspace(shape)].map(pack);
+  const parts = [[utf8(name), 0], datatype(type), dataspace(shape)].map(pack);
   return message(0x0c, [1, 0, parts.map(({ length }) => u16(length)), parts.map(padded), data]);
 }
 
-export const contiguousLayout = (start: number | undefined, size: number) => [
-  3,
-  1,
-  address(start),
-  u64(size),
-];
-
-export function chunkedLayout(tree: number, chunkLength: number, elementSize: number): Bytes {
-  return [3, 2, 2, u64(tree), u32(chunkLength), u32(elementSize)];
+export function contiguousStorage(start: number | undefined, size: number): Uint8Array[] {
+  return [message(0x08, [3, 1, address(start), u64(size)])];
 }
 
-export function datasetMessages(type: Datatype, shape: readonly number[], layout: Bytes): Uint8Array[] {
+/** @param gzipLevel - With it, the chunks were shuffled and deflated. */
+export function chunkedStorage(
+  tree: number,
+  chunk: readonly number[],
+  size: number,
+  gzipLevel?: number,
+): Uint8Array[] {
+  const layout = message(0x08, [3, 2, chunk.length + 1, u64(tree), chunk.map(u32), u32(size)]);
+  if (gzipLevel === undefined) return [layout];
+  const [shuffle, deflate, optional] = [2, 1, 1];
+  const filter = (id: number, setting: number) => [
+    u16(id),
+    u16(0),
+    u16(optional),
+    u16(1),
+    u32(setting),
+    u32(0),
+  ];
+  return [
+    message(0x0b, [1, 2, new Uint8Array(6), filter(shuffle, size), filter(deflate, gzipLevel)]),
+    layout,
+  ];
+}
+
+export function datasetMessages(
+  type: Datatype,
+  shape: readonly number[] | undefined,
+  storage: readonly Uint8Array[],
+): Uint8Array[] {
   const [allocatedLate, filledIfSet] = [2, 2];
   return [
     message(0x01, dataspace(shape)),
-    message(0x03, DATATYPES[type]),
+    message(0x03, datatype(type)),
     message(0x05, [2, allocatedLate, filledIfSet, 0]),
-    message(0x08, layout),
+    ...storage,
   ];
 }
 
@@ -131,11 +179,13 @@ export function objectHeader(messages: readonly Uint8Array[]): Uint8Array {
 
 /** Fixed by the version of the superblock. */
 export const TREE_FANOUT = 64;
-export const TREE_NODE_BYTES = 24 + TREE_FANOUT * 8 + (TREE_FANOUT + 1) * 24;
+export const treeNodeBytes = (rank: number) => 24 + TREE_FANOUT * 8 + (TREE_FANOUT + 1) * (16 + 8 * rank);
 
-/** A chunk, or a node of chunks, and the elements that it covers. */
+/** A chunk, or a node of chunks, and the rows that it covers. */
 export interface TreeEntry {
   readonly address: number;
+  /** Of its first chunk, as stored. */
+  readonly bytes: number;
   readonly start: number;
   readonly end: number;
 }
@@ -143,14 +193,14 @@ export interface TreeEntry {
 export function chunkTreeNode(
   level: number,
   entries: readonly TreeEntry[],
-  chunkBytes: number,
+  rank: number,
   [left, right]: readonly (number | undefined)[],
 ): Uint8Array {
-  const key = (element: number) => [u32(chunkBytes), u32(0), u64(element), u64(0)];
-  const children = entries.map((entry) => [key(entry.start), u64(entry.address)]);
+  const key = (bytes: number, row: number) => [u32(bytes), u32(0), u64(row), new Uint8Array(8 * rank)];
+  const children = entries.map((entry) => [key(entry.bytes, entry.start), u64(entry.address)]);
   const head = [utf8("TREE"), 1, level, u16(entries.length), address(left), address(right)];
-  const node = new Uint8Array(TREE_NODE_BYTES);
-  node.set(pack([head, children, key(entries[entries.length - 1].end)]));
+  const node = new Uint8Array(treeNodeBytes(rank));
+  node.set(pack([head, children, key(0, entries[entries.length - 1].end)]));
   return node;
 }
 

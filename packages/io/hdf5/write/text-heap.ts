@@ -5,7 +5,7 @@ const SMALLEST_COLLECTION = 4096;
 /** Few enough strings fit in this for their 16-bit numbers. */
 const LARGEST_COLLECTION = 1 << 19;
 const HEADER_BYTES = 16;
-const REFERENCE_BYTES = 16;
+export const REFERENCE_BYTES = 16;
 
 /** HDF5's global heap, where strings of variable length live. */
 export class TextHeap {

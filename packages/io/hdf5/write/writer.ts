@@ -3,17 +3,23 @@
 import type { Sink } from "../../sink.ts";
 import {
   attributeMessage,
-  type Bytes,
-  contiguousLayout,
+  contiguousStorage,
   type Datatype,
   datasetMessages,
   groupMessages,
   objectHeader,
   superblock,
 } from "./encode.ts";
-import { GrowingList } from "./growing-list.ts";
-import { bytesOf, FileSpace } from "./space.ts";
-import { TextHeap } from "./text-heap.ts";
+import {
+  ARRAYS,
+  bytesAs,
+  GrowingList,
+  type ListLayout,
+  type NumberList,
+  type NumberType,
+} from "./growing-list.ts";
+import { FileSpace } from "./space.ts";
+import { REFERENCE_BYTES, TextHeap } from "./text-heap.ts";
 
 /** A Uint8Array holds booleans. Single values are stored without a shape; whole numbers as int64. */
 export type Value =
@@ -33,55 +39,81 @@ export type Attributes = Readonly<Record<string, Value>>;
 /** Where a group or a dataset lies in the file. */
 export type Address = number;
 
-const ARRAY_TYPES = [
-  [Uint8Array, "boolean"],
-  [Int8Array, "int8"],
-  [Int16Array, "int16"],
-  [Int32Array, "int32"],
-  [BigInt64Array, "int64"],
-  [Float32Array, "float32"],
-] as const;
+export type TypedValues =
+  | { readonly type: "text"; readonly values: readonly string[] }
+  | { readonly type: NumberType; readonly values: NumberList };
+
+function typed(value: Value): TypedValues & { shape: readonly number[] } {
+  if (typeof value === "string") return { type: "text", values: [value], shape: [] };
+  if (typeof value === "boolean") return { type: "boolean", values: [Number(value)], shape: [] };
+  if (typeof value === "number")
+    return { type: Number.isSafeInteger(value) ? "int64" : "float64", values: [value], shape: [] };
+  if (!ArrayBuffer.isView(value)) return { type: "text", values: value, shape: [value.length] };
+  const types = Object.keys(ARRAYS) as NumberType[];
+  const type = types.find((name) => value instanceof ARRAYS[name]) ?? "float64";
+  return { type, values: value, shape: [value.length] };
+}
 
 /** Writes a file from its leaves to its root: each call returns an address for a later group to link to. */
 export class Hdf5Writer {
   readonly #space: FileSpace;
   readonly #heap: TextHeap;
 
-  constructor(sink: Sink) {
+  /** @param gzip - Compresses arrays of numbers. HDF5 keeps text where no filter reaches it. */
+  constructor(
+    sink: Sink,
+    private readonly gzip = false,
+  ) {
     this.#space = new FileSpace(sink);
     this.#heap = new TextHeap(this.#space);
   }
 
   dataset(value: Value, attributes: Attributes = {}, shape?: readonly number[]): Address {
-    const encoded = this.#encode(value);
-    const { length } = encoded.bytes;
-    const layout = contiguousLayout(length > 0 ? this.#space.append(encoded.bytes) : undefined, length);
-    return this.#dataset(encoded.type, shape ?? encoded.shape, layout, attributes);
+    const array = typed(value);
+    return this.array(array, attributes, shape ?? array.shape);
   }
 
-  /** A float32 dataset whose values, `shape` in all, come in parts. */
-  async streamedDataset(
-    parts: AsyncIterable<Float32Array>,
-    attributes: Attributes,
-    shape: readonly [number, number],
-  ): Promise<Address> {
-    const size = shape[0] * shape[1] * Float32Array.BYTES_PER_ELEMENT;
-    const start = this.#space.reserve(size);
-    let written = 0;
-    for await (const part of parts) {
-      this.#space.sink.write(start + written, bytesOf(part));
-      written += part.byteLength;
+  array(array: TypedValues, attributes: Attributes, shape: readonly number[]): Address {
+    if (!this.gzip || array.type === "text" || shape.length === 0)
+      return this.#contiguous(array.type, shape, this.#bytesOf(array), attributes);
+    const list = this.beginList(array.type, { rowShape: shape.slice(1) });
+    list.append(array.values);
+    return this.endList(list, attributes, shape[0]);
+  }
+
+  /** NumPy's structured array, from one list of values for each field. */
+  records(columns: ReadonlyMap<string, TypedValues>, attributes: Attributes, rows: number): Address {
+    const parts = Array.from(columns.values(), (column) => this.#bytesOf(column));
+    const fields = Array.from(columns, ([name, { type }]) => ({
+      name,
+      type,
+      size: type === "text" ? REFERENCE_BYTES : ARRAYS[type].BYTES_PER_ELEMENT,
+    }));
+    const bytes = new Uint8Array(parts.reduce((sum, { length }) => sum + length, 0));
+    for (let row = 0, to = 0; row < rows; row++) {
+      for (const [at, { size }] of fields.entries()) {
+        bytes.set(parts[at].subarray(row * size, (row + 1) * size), to);
+        to += size;
+      }
     }
-    if (written !== size) throw new RangeError(`Expected ${size} bytes of values, but got ${written}`);
-    return this.#dataset("float32", shape, contiguousLayout(size > 0 ? start : undefined, size), attributes);
+    return this.#contiguous(fields, [rows], bytes, attributes);
   }
 
-  beginList(type: GrowingList["type"], chunkLength?: number): GrowingList {
-    return new GrowingList(this.#space, type, chunkLength);
+  /** A dataset without a value or a shape. */
+  nothing(attributes: Attributes): Address {
+    return this.#contiguous("float32", undefined, new Uint8Array(), attributes);
   }
 
-  endList(list: GrowingList): Address {
-    return this.#dataset(list.type, [list.length], list.finish(), {});
+  beginList(type: NumberType, layout: ListLayout = {}): GrowingList {
+    return new GrowingList(this.#space, type, { gzip: this.gzip, ...layout });
+  }
+
+  /** @param rows - Needed where a row is more than one number. */
+  endList(list: GrowingList, attributes: Attributes = {}, rows = list.length): Address {
+    const shape = [rows, ...list.rowShape];
+    if (shape.reduce((product, length) => product * length) !== list.length)
+      throw new RangeError(`${list.length} values do not make an array of ${shape.join(" × ")}`);
+    return this.#object(datasetMessages(list.type, shape, list.finish()), attributes);
   }
 
   group(members: ReadonlyMap<string, Address>, attributes: Attributes = {}): Address {
@@ -96,28 +128,25 @@ export class Hdf5Writer {
     this.#space.sink.write(0, superblock(root, this.#space.end));
   }
 
-  #dataset(type: Datatype, shape: readonly number[], layout: Bytes, attributes: Attributes): Address {
-    return this.#object(datasetMessages(type, shape, layout), attributes);
+  #contiguous(
+    type: Datatype,
+    shape: readonly number[] | undefined,
+    bytes: Uint8Array,
+    attributes: Attributes,
+  ): Address {
+    const storage = contiguousStorage(bytes.length > 0 ? this.#space.append(bytes) : undefined, bytes.length);
+    return this.#object(datasetMessages(type, shape, storage), attributes);
   }
 
   #object(messages: readonly Uint8Array[], attributes: Attributes): Address {
     const encoded = Object.entries(attributes).map(([name, value]) => {
-      const { type, shape, bytes } = this.#encode(value);
-      return attributeMessage(name, type, shape, bytes);
+      const array = typed(value);
+      return attributeMessage(name, array.type, array.shape, this.#bytesOf(array));
     });
     return this.#space.append(objectHeader([...messages, ...encoded]));
   }
 
-  #encode(value: Value): { type: Datatype; shape: number[]; bytes: Uint8Array } {
-    if (typeof value === "string") return { ...this.#encode([value]), shape: [] };
-    if (typeof value === "boolean") return { ...this.#encode(Uint8Array.of(Number(value))), shape: [] };
-    if (typeof value === "number") {
-      const list = Number.isSafeInteger(value) ? BigInt64Array.of(BigInt(value)) : Float64Array.of(value);
-      return { ...this.#encode(list), shape: [] };
-    }
-    if (!ArrayBuffer.isView(value))
-      return { type: "text", shape: [value.length], bytes: this.#heap.store(value) };
-    const type = ARRAY_TYPES.find(([arrayType]) => value instanceof arrayType)?.[1] ?? "float64";
-    return { type, shape: [value.length], bytes: bytesOf(value) };
+  #bytesOf(array: TypedValues): Uint8Array {
+    return array.type === "text" ? this.#heap.store(array.values) : bytesAs(array.type, array.values);
   }
 }

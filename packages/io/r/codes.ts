@@ -1,0 +1,38 @@
+// The numbers by which R's serialisation format marks an object.
+
+export const TYPE = {
+  symbol: 1,
+  pairlist: 2,
+  closure: 3,
+  environment: 4,
+  promise: 5,
+  call: 6,
+  special: 7,
+  builtin: 8,
+  text: 9,
+  logical: 10,
+  integer: 13,
+  double: 14,
+  complex: 15,
+  character: 16,
+  dots: 17,
+  list: 19,
+  expression: 20,
+  bytecode: 21,
+  pointer: 22,
+  weakReference: 23,
+  raw: 24,
+  s4: 25,
+  altrep: 238,
+  attributedPairlist: 239,
+  attributedCall: 240,
+  sharedCodeUse: 243,
+  sharedCode: 244,
+  persistent: 247,
+  package: 248,
+  namespace: 249,
+  null: 254,
+  reference: 255,
+};
+
+export const [HAS_ATTRIBUTES, HAS_TAG] = [1 << 9, 1 << 10];

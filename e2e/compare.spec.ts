@@ -22,7 +22,7 @@ test("from a drop to the recommended run, without labels", async ({ app, page })
 
   const names = (await boardRows(app).allInnerTexts()).map((text) => text.split(/\s/)[0]);
   expect(names.toSorted()).toEqual(
-    "corralm fastmnn harmony mnn scanorama sciber scmerge smnn stacas uncorrected".split(" "),
+    "corralm fastmnn harmony mnn scanorama sciber scmerge seurat smnn stacas uncorrected".split(" "),
   );
   await expect(app.region("Scoreboard")).toContainText("Estimates");
   await expect(boardRows(app).filter({ hasText: "corralm" })).toContainText("may over-correct");
@@ -48,7 +48,7 @@ test("from a drop to the recommended run, without labels", async ({ app, page })
 
   await test.step("the gallery and the morph draw the runs", async () => {
     await view(app, "Gallery");
-    await expect(page.getByRole("application")).toHaveCount(12);
+    await expect(page.getByRole("application")).toHaveCount(13);
     await app.settled();
     await app.expectAccessible();
     await view(app, "Morph");

@@ -9,6 +9,7 @@ import { scanorama } from "./scanorama/scanorama.ts";
 import { sciber } from "./sciber/sciber.ts";
 import { scinsight } from "./scinsight/scinsight.ts";
 import { scmerge } from "./scmerge/scmerge.ts";
+import { seurat } from "./seurat/seurat.ts";
 import { smnn } from "./smnn/smnn.ts";
 import { stacas } from "./stacas/stacas.ts";
 import { uncorrected } from "./uncorrected/uncorrected.ts";
@@ -27,6 +28,7 @@ export const methods: readonly Method[] = [
   smnn,
   scanorama,
   stacas,
+  seurat,
 ];
 
 export function methodById(id: string): Method {

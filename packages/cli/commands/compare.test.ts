@@ -74,7 +74,7 @@ test("advise prints the score, its range and the warning of confounding", async 
 });
 
 test.each([
-  ["compare --methods harmony,seurat", /no method "seurat"/],
+  ["compare --methods harmony,conos", /no method "conos"/],
   ["compare --sweep theta", /METHOD.NAME=VALUES/],
   ["compare --param colour=1", /parameter "colour"/],
   ["compare --label nothing", /no column "nothing"/],

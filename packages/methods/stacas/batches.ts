@@ -3,22 +3,20 @@ import { InputError, quoteList } from "#compute/errors.ts";
 import { type Factor, levelSizes } from "#compute/factor.ts";
 import { range } from "#compute/indices.ts";
 import type { Monitor } from "#compute/job.ts";
+import { type AnchorBatches, largestNeed } from "../anchors/table.ts";
 import { DEFAULT_MIN_SAMPLE_SIZE, type StacasParameters } from "./parameters.ts";
 
-/** Batch numbers, ascending. */
-export interface BatchRoles {
-  included: number[];
-  references: number[];
+export interface BatchRoles extends AnchorBatches {
   /** As used, which may be below the default. */
   minSampleSize: number;
 }
 
 export function chooseBatches(batch: Factor, parameters: StacasParameters, monitor: Monitor): BatchRoles {
-  const { dims, kAnchor, kScore, reference, maxSeedObjects } = parameters;
+  const { reference, maxSeedObjects } = parameters;
   const names = batch.levels;
   const sizes = levelSizes(batch);
   const codes = [...range(names.length)];
-  const [setting, needed] = Object.entries({ dims, kScore, kAnchor }).sort((a, b) => b[1] - a[1])[0];
+  const [setting, needed] = largestNeed(parameters);
   const atLeast = (size: number) => codes.filter((code) => sizes[code] >= size);
 
   let { minSampleSize } = parameters;

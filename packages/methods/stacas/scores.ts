@@ -3,8 +3,8 @@
 import type { Factor } from "#compute/factor.ts";
 import type { Random } from "#compute/random.ts";
 import { mean, quantile, sumOfSquares } from "#compute/statistics.ts";
+import type { Anchors } from "../anchors/table.ts";
 import type { CellLinks } from "../method.ts";
-import type { AnchorTable } from "./anchors.ts";
 import type { StacasParameters } from "./parameters.ts";
 
 const EPSILON = 1e-6;
@@ -18,7 +18,7 @@ export interface AnchorScores {
 }
 
 export function scoreAnchors(
-  { distances: { data }, knnScore }: Pick<AnchorTable, "distances" | "knnScore">,
+  { distances: { data }, knnScore }: Pick<Anchors, "distances" | "knnScore">,
   {
     alpha,
     anchorCoverage,

@@ -3,6 +3,8 @@ import { expect, test } from "vitest";
 import { indicesWhere, range } from "#compute/indices.ts";
 import { type Matrix, takeColumns } from "#compute/matrix.ts";
 import { toDense } from "#compute/sparse.ts";
+import { mean } from "#compute/statistics.ts";
+import { sharedNeighbors, treeRows } from "#testing/anchor-cases.ts";
 import { testJob } from "#testing/job.ts";
 import { openCase, rowKeys } from "#testing/matching-cases.ts";
 import {
@@ -14,8 +16,9 @@ import {
 } from "#testing/measures.ts";
 import { expectChecks, type Measured, readExpected, referenceCases } from "#testing/reference.ts";
 import { sharedPath } from "#testing/shared.ts";
+import { correctBatches } from "../anchors/correct.ts";
+import { takeScored } from "../anchors/table.ts";
 import { isBlockedByDefault } from "./block-list.ts";
-import { correctBatches, takeScored } from "./correct.ts";
 import { stacas } from "./stacas.ts";
 import { sampleTree } from "./tree.ts";
 
@@ -30,34 +33,6 @@ function originalBlockList(geneNames: readonly string[]): string[] {
   });
   return mouse.length > human.length ? mouse : human;
 }
-
-function sharedNeighbors(a: Matrix, b: Matrix, k: number): number {
-  const nearest = ({ rows, cols, data }: Matrix, cell: number) => {
-    const squares = new Float64Array(rows);
-    for (let row = 0; row < rows; row++) {
-      for (let col = 0; col < cols; col++)
-        squares[row] += (data[row * cols + col] - data[cell * cols + col]) ** 2;
-    }
-    squares[cell] = Number.POSITIVE_INFINITY;
-    const limit = squares.slice().sort()[k - 1];
-    return indicesWhere(rows, (row) => squares[row] <= limit);
-  };
-  return (
-    range(a.rows).reduce((sum, cell) => sum + shareFound(nearest(a, cell), nearest(b, cell)), 0) / a.rows
-  );
-}
-
-/** Merges as a case writes them: a batch by its number, the group made by row r as −r − 1. */
-function treeRows(merges: { left: number[]; right: number[] }[]): number[] {
-  const idOf = (side: number[]) =>
-    side.length === 1
-      ? side[0]
-      : -1 - merges.findIndex(({ left, right }) => jaccard([...left, ...right], side) === 1);
-  return merges.flatMap(({ left, right }) => [idOf(left), idOf(right)]);
-}
-
-const mean = (values: ArrayLike<number>) =>
-  Array.from(values).reduce((sum, value) => sum + value) / values.length;
 
 test.for(referenceCases("stacas"))("$name", async (reference) => {
   const expected = await readExpected(reference);

@@ -4,10 +4,10 @@ import { columnMeans, fromRows } from "#compute/matrix.ts";
 import { Random } from "#compute/random.ts";
 import { smallDataset } from "#testing/method-input.ts";
 import { runMethod, textsOf, withColumn } from "#testing/method-runs.ts";
+import { clusterHierarchically } from "../anchors/tree.ts";
 import { isBlockedByDefault } from "./block-list.ts";
 import { retainByLabels, scoreAnchors } from "./scores.ts";
 import { stacas } from "./stacas.ts";
-import { clusterHierarchically } from "./tree.ts";
 
 const dataset = smallDataset({ cells: 180, genes: 120 });
 const batches = textsOf(dataset, "batch");

@@ -1,65 +1,26 @@
-import { cellLengths, noticeEmptyCells } from "#analysis/preprocess/cell-lengths.ts";
 import { componentsThatFit } from "#analysis/preprocess/pca.ts";
-import { InputError } from "#compute/errors.ts";
 import { cellsByLevel } from "#compute/factor.ts";
 import { indicesWhere, range } from "#compute/indices.ts";
 import type { Job } from "#compute/job.ts";
-import { fromRows, type Matrix, putRows, zeros } from "#compute/matrix.ts";
-import { materialize, type SparseMatrix, toDense } from "#compute/sparse.ts";
+import { fromRows } from "#compute/matrix.ts";
+import { toDense } from "#compute/sparse.ts";
+import { correctBatches } from "../anchors/correct.ts";
+import { correctionBytes, embed, integratedCells, valuesToCorrect } from "../anchors/embed.ts";
+import { withHeldBatches } from "../anchors/held-batches.ts";
+import { reciprocalAnchors } from "../anchors/reciprocal-pca.ts";
+import { standardize } from "../anchors/scaled-pca.ts";
+import { takeScored } from "../anchors/table.ts";
 import { denseExpression } from "../common/corrected.ts";
 import { matchesFigure, mergeTreeFigure } from "../matching/figures.ts";
 import { describeMerge } from "../matching/groups.ts";
 import { takeLinks } from "../matching/pairs.ts";
 import { defineMethod, type MethodInput, type MethodResult } from "../method.ts";
-import { findAnchors } from "./anchors.ts";
 import { chooseBatches } from "./batches.ts";
-import { correctBatches, takeScored } from "./correct.ts";
 import { distanceFigures } from "./figures.ts";
 import { chooseGenes } from "./genes.ts";
 import { type StacasParameters, stacasParameters } from "./parameters.ts";
-import { standardize, standardizedPca } from "./scaled-pca.ts";
 import { retainByLabels, scoreAnchors } from "./scores.ts";
 import { sampleTree } from "./tree.ts";
-
-/** The corrected values are dense, and a PCA needs two more copies of them. */
-const MAX_VALUES = 4e8;
-const EMBEDDING_TOLERANCE = 1e-4;
-
-async function logValuesOf(
-  input: MethodInput,
-  genes: Int32Array,
-  normalize: boolean,
-  job: Job,
-): Promise<SparseMatrix> {
-  const { matrix, preprocessor } = input;
-  if (matrix.rows * genes.length > MAX_VALUES) {
-    throw new InputError({
-      code: "too-large",
-      message: `STACAS cannot hold ${matrix.rows} cells × ${genes.length} corrected genes.`,
-      hint: `Lower anchorFeatures to ${Math.floor(MAX_VALUES / matrix.rows)}, use fewer cells, or choose fastMNN or Harmony.`,
-    });
-  }
-  return materialize(await preprocessor.logValues(job, genes, { normalize }));
-}
-
-/** Step 11. Cells that were not integrated have no say in the components, and are projected onto them. */
-async function embed(values: Matrix, integrated: Int32Array, dims: number, job: Job) {
-  const [members, others] = [1, 0].map((flag) =>
-    indicesWhere(values.rows, (cell) => integrated[cell] === flag),
-  );
-  const { scaling, loadings, scores } = await standardizedPca(
-    values,
-    members,
-    { dims, tolerance: EMBEDDING_TOLERANCE },
-    job,
-  );
-  const embedding = zeros(values.rows, dims);
-  putRows(embedding, members, scores);
-  if (others.length > 0) {
-    putRows(embedding, others, await job.backend.multiply(standardize(values, others, scaling), loadings));
-  }
-  return { embedding, scaling };
-}
 
 async function run(input: MethodInput, parameters: StacasParameters, job: Job): Promise<MethodResult> {
   const { batch } = input;
@@ -68,11 +29,17 @@ async function run(input: MethodInput, parameters: StacasParameters, job: Job): 
   const roles = chooseBatches(batch, parameters, job);
   const { genes, blocked } = await chooseGenes(input, roles.included, parameters, job);
   const dims = componentsThatFit(parameters.dims, input.matrix.rows, genes.length, job);
-  const options = { ...parameters, dims };
-  const logValues = await logValuesOf(input, genes, parameters.normalize, job);
-  noticeEmptyCells(await cellLengths(logValues, job), batch, job);
+  const options = { ...parameters, dims, forMoreAnchors: "Lower labelConfidence or raise kAnchor" };
+  const logValues = await valuesToCorrect("STACAS", input, genes, job, parameters.normalize);
 
-  const { table, singularValues } = await findAnchors(logValues, cellsByLevel(batch), roles, options, job);
+  const included = cellsByLevel(batch).filter((_, code) => roles.included.includes(code));
+  const { table, singularValues } = await withHeldBatches(
+    logValues,
+    included,
+    parameters.scaleData,
+    job,
+    (held) => reciprocalAnchors(held, roles, options, "own", job),
+  );
   const scores = scoreAnchors(table, parameters);
   const { score } = scores;
   const retained = labels
@@ -86,8 +53,7 @@ async function run(input: MethodInput, parameters: StacasParameters, job: Job): 
   const tree = sampleTree(anchors, batch, roles.references, parameters.hclustMethod);
   const values = toDense(logValues);
   const merges = await correctBatches(values, batch, anchors, { ...roles, tree }, options, job);
-  const joined = new Set([...roles.references, ...merges.flatMap(({ right }) => right)]);
-  const integrated = batch.codes.map((code) => Number(joined.has(code)));
+  const integrated = integratedCells(batch, roles.references, merges);
   const { embedding, scaling } = await embed(values, integrated, dims, job);
 
   const half = retained.length / 2;
@@ -141,8 +107,6 @@ export const stacas = defineMethod({
   parameters: stacasParameters,
   needs: { values: "non-negative", minBatches: 2 },
   estimateSeconds: ({ cells, batches }) => 0.3 + cells * (1.6e-4 + 5e-5 * batches),
-  // Four dense float32 copies of the genes that it uses.
-  estimateBytes: ({ cells, genes }, { anchorFeatures: used }) =>
-    4 * 4 * cells * Math.min(genes, Array.isArray(used) ? used.length : used),
+  estimateBytes: correctionBytes,
   run,
 });

@@ -37,7 +37,7 @@ test("the plan starts uncorrected, goes fastest first, and says what does not su
 });
 
 test.each([
-  [{ methods: ["seurat"] }, /no method "seurat"/],
+  [{ methods: ["conos"] }, /no method "conos"/],
   [{ sweep: { method: "harmony", parameter: "theta", values: [1, -1] } }, /theta cannot be -1/],
   [{ methods: ["fastmnn"], parameters: { harmony: { theta: 1 } } }, /not compared/],
   [{ embeddings: ["X_scvi"] }, /no embedding "X_scvi"/],

@@ -12,7 +12,7 @@ it("lets every method try 100,000 cells, and warns of the hungry ones at a milli
   const tooLarge = (cells) =>
     methods.map(({ id }) => id).filter((id) => estimateMemory(id, droplets(cells)) > 2 ** 32);
   expect(tooLarge(100_000)).toEqual([]);
-  expect(tooLarge(1_000_000).sort()).toEqual(["corralm", "stacas"]);
+  expect(tooLarge(1_000_000).sort()).toEqual(["corralm", "seurat", "stacas"]);
   expect(estimateMemory("corralm", droplets(1_000_000), { nGenes: 2000 })).toBeLessThan(2 ** 32);
 });
 

@@ -1,4 +1,4 @@
-// Step 10: moving one side onto another along the anchors between them.
+// Moving one side onto another along the anchors between them.
 
 import { findNeighbors } from "#analysis/neighbors/search.ts";
 import type { Neighbors } from "#compute/backend.ts";
@@ -10,15 +10,25 @@ import { type Matrix, rowOf, rowRange, takeRows, zeros } from "#compute/matrix.t
 import { moveCells } from "../common/move-cells.ts";
 import type { PairedMerge } from "../matching/groups.ts";
 import type { Merge } from "../matching/merge-order.ts";
-import { distinctCells, takeLinks } from "../matching/pairs.ts";
+import { distinctCells } from "../matching/pairs.ts";
 import { averagingMatrix } from "../matching/smoothing.ts";
 import type { CellLinks } from "../method.ts";
-import type { BatchRoles } from "./batches.ts";
-import type { StacasParameters } from "./parameters.ts";
 import { standardizedPca } from "./scaled-pca.ts";
-import type { ScoredLinks } from "./tree.ts";
+import { type AnchorBatches, type ScoredLinks, takeScored } from "./table.ts";
 
-type Options = Pick<StacasParameters, "dims" | "kWeight">;
+interface Options {
+  readonly dims: number;
+  readonly kWeight: number | "max";
+  /** Scales the exponent of an anchor's weight. Default 1. */
+  readonly sdWeight?: number;
+  /** What to change when a merge has no anchors, as the start of a sentence. */
+  readonly forMoreAnchors?: string;
+}
+
+export interface AnchoredMerge extends PairedMerge {
+  /** How many anchors corrected each cell. */
+  readonly k: number;
+}
 
 const WEIGHTS_PER_BLOCK = 1 << 22;
 const GENES_PER_BLOCK = 64;
@@ -31,6 +41,7 @@ function weighAnchors(
   { rows, k, indices, distances }: Neighbors,
   anchorsOf: Int32Array[],
   score: Float64Array,
+  sdWeight: number,
 ) {
   const anchors = new Int32Array(rows * k);
   const weights = new Float32Array(rows * k);
@@ -41,7 +52,7 @@ function weighAnchors(
       const own = anchorsOf[indices[near]];
       for (let i = 0; i < own.length && at < end; i++, at++) {
         anchors[at] = own[i];
-        weights[at] = -Math.expm1((-closeness * score[own[i]]) / 4);
+        weights[at] = -Math.expm1((-closeness * score[own[i]] * sdWeight * sdWeight) / 4);
       }
     }
   }
@@ -58,14 +69,15 @@ function anchorVectors({ cols, data }: Matrix, { from, to }: CellLinks, firstGen
   return vectors;
 }
 
+/** @returns How many anchors corrected each cell. */
 async function moveOnto(
   values: Matrix,
   fixed: Int32Array,
   moving: Int32Array,
   anchors: ScoredLinks,
-  { dims, kWeight }: Options,
+  { dims, kWeight, sdWeight = 1 }: Options,
   job: Job,
-): Promise<void> {
+): Promise<number> {
   const { scores } = await standardizedPca(
     values,
     joinIndices([moving, fixed]),
@@ -95,7 +107,7 @@ async function moveOnto(
       k,
       job,
     );
-    using weights = job.backend.holdSparse(weighAnchors(nearest, anchorsOf, anchors.score));
+    using weights = job.backend.holdSparse(weighAnchors(nearest, anchorsOf, anchors.score, sdWeight));
     for (let gene = 0; gene < values.cols; gene += GENES_PER_BLOCK) {
       await checkpoint(
         job,
@@ -109,10 +121,7 @@ async function moveOnto(
     }
   }
   moveCells(values, moving, shifts);
-}
-
-export function takeScored(links: ScoredLinks, rows: Int32Array): ScoredLinks {
-  return { ...takeLinks(links, rows), score: Float64Array.from(rows, (row) => links.score[row]) };
+  return k;
 }
 
 /**
@@ -123,15 +132,15 @@ export async function correctBatches(
   values: Matrix,
   batch: Factor,
   anchors: ScoredLinks,
-  { tree, included, references }: Omit<BatchRoles, "minSampleSize"> & { tree: readonly Merge[] },
+  { tree, included, references }: AnchorBatches & { tree: readonly Merge[] },
   options: Options,
   job: Job,
-): Promise<PairedMerge[]> {
+): Promise<AnchoredMerge[]> {
   const batches = cellsByLevel(batch);
   const cellsOf = (codes: readonly number[]) => joinIndices(codes.map((code) => batches[code]));
   const namesOf = (codes: readonly number[]) => quoteList(codes.map((code) => batch.levels[code]));
   const queries = included.filter((code) => !references.includes(code));
-  const made: PairedMerge[] = [];
+  const made: AnchoredMerge[] = [];
 
   for (const merge of [...tree, ...queries.map((code) => ({ left: references, right: [code] }))]) {
     const { left, right } = merge;
@@ -141,13 +150,13 @@ export async function correctBatches(
     );
     if (rows.length > 0) {
       const pairs = takeScored(anchors, rows);
-      await moveOnto(values, cellsOf(left), cellsOf(right), pairs, options, job);
-      made.push({ left, right, pairs });
+      const k = await moveOnto(values, cellsOf(left), cellsOf(right), pairs, options, job);
+      made.push({ left, right, pairs, k });
     } else if (tree.includes(merge)) {
       throw new InputError({
         code: "no-anchors",
         message: `No anchors are left between ${namesOf(left)} and ${namesOf(right)}.`,
-        hint: "Lower labelConfidence or raise kAnchor. If they share no cell type, integrate them apart.",
+        hint: `${options.forMoreAnchors ?? "Raise kAnchor"}. If they share no cell type, integrate them apart.`,
       });
     } else job.notice(`Left uncorrected, with no anchors to the reference: ${namesOf(right)}.`);
   }

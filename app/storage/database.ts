@@ -29,8 +29,8 @@ export interface StoredProject {
   hasWork: boolean;
   files: StoredFile[];
   read: ReadOptions;
-  /** Set if it began in version 1, where a saved project among the files was one more sample. */
-  asSamples?: boolean;
+  /** Set if it began in version 1, whose readers gave other cells or genes of its files. */
+  asVersion1?: boolean;
   snapshot: Snapshot | Version1Snapshot;
   desk: Desk;
 }

@@ -73,12 +73,12 @@ export class Keeper {
   /** Does nothing if nothing has changed. Give it one call at a time. */
   async write(desk: Desk): Promise<void> {
     const { id, name, project } = this;
-    const { files: sources, read, asSamples } = this.origin;
+    const { files: sources, read, asVersion1 } = this.origin;
     const { snapshot, parts } = this.snapshots.take();
     const state = JSON.stringify([snapshot, desk]);
     if (state === this.written) return;
     const record = {
-      ...{ id, name, read, asSamples, snapshot, desk },
+      ...{ id, name, read, asVersion1, snapshot, desk },
       version: STORED_VERSION,
       savedAt: Date.now(),
       cells: project.keptCells.length,

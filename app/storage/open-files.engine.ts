@@ -10,17 +10,17 @@ import type { DroppedFile } from "../files/dropped-files.ts";
 export interface Origin {
   readonly files: readonly DroppedFile[];
   readonly read: ReadOptions;
-  readonly asSamples?: boolean;
+  readonly asVersion1?: boolean;
 }
 
 export function sourcesOf(files: readonly DroppedFile[]) {
   return files.map(({ path, file }) => sourceOfBlob(path, file));
 }
 
-export async function openOrigin({ files, read, asSamples }: Origin, monitor: Monitor): Promise<Project> {
+export async function openOrigin({ files, read, asVersion1 }: Origin, monitor: Monitor): Promise<Project> {
   const rounds = [...new Set(files.map(({ round }) => round))];
   return openInRounds(
     rounds.map((round) => sourcesOf(files.filter((file) => file.round === round))),
-    { ...monitor, read, asSamples, backend: await currentBackend(monitor) },
+    { ...monitor, read: { ...read, asVersion1 }, backend: await currentBackend(monitor) },
   );
 }

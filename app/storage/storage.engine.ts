@@ -1,8 +1,10 @@
+import { InputError } from "#compute/errors.ts";
+import { fingerprintOfSource } from "#workbench/saved/snapshot.ts";
 import type { EngineJob } from "../engine/protocol.ts";
 import { idOf, openedProject, replaceProject } from "../engine/session.engine.ts";
 import type { DroppedFile } from "../files/dropped-files.ts";
 import { type SavedView, VIEW } from "../project/saved-view.engine.ts";
-import { readParts, readProject } from "./database.ts";
+import { readParts, readProject, type StoredProject } from "./database.ts";
 import type { Desk } from "./desk.ts";
 import { Keeper, keeperOf } from "./keeper.engine.ts";
 import { openOrigin } from "./open-files.engine.ts";
@@ -26,6 +28,26 @@ export async function keep(projectId: number, desk: Desk): Promise<boolean> {
   return keeper?.hasKeptWork ?? false;
 }
 
+/** The files as they are read today, unless the record is of version 1 and was made of other cells or genes. */
+async function openAsStored(record: StoredProject, files: readonly DroppedFile[], job: EngineJob) {
+  const { read, version, asVersion1, snapshot } = record;
+  if (!asVersion1) {
+    const project = await openOrigin({ files, read }, job).catch((error) => {
+      if (version > 1 || !(error instanceof InputError)) throw error;
+    });
+    if (project && (version > 1 || fingerprintOfSource(project) === snapshot.source))
+      return { project, origin: { files, read } };
+    project?.close();
+  }
+  const origin = { files, read, asVersion1: true };
+  const project = await openOrigin(origin, job);
+  if (fingerprintOfSource(project) === snapshot.source)
+    job.notice(
+      "An earlier Cellweave took other cells or genes from these files than this one would, and your work rests on those. To read them as they are read now, open the files as a new project.",
+    );
+  return { project, origin };
+}
+
 /**
  * Opens a stored project in place of the one that is open, and returns its files.
  * @param supplied - The files of which the storage has no copy, under the paths that they had.
@@ -42,8 +64,7 @@ export async function resume(
     const copy = () => new File(bytes instanceof ArrayBuffer ? [bytes] : [], name, { lastModified });
     return { path, round, file: supplied.find((file) => file.path === path)?.file ?? copy() };
   });
-  const origin = { files, read: record.read, asSamples: record.version === 1 || record.asSamples };
-  const project = await openOrigin(origin, job);
+  const { project, origin } = await openAsStored(record, files, job);
   try {
     job.signal.throwIfAborted();
     new Keeper(project, origin).resume(record, parts, asCopy);

@@ -10,7 +10,7 @@ interface ChoiceWords {
 }
 
 /** A table of orthologs is dropped with the counts, and so is no setting. */
-type Setting = Exclude<keyof ReadOptions, "orthologs">;
+type Setting = Exclude<keyof ReadOptions, "orthologs" | "asVersion1">;
 
 const WORDS: Record<Setting, ChoiceWords> = {
   layer: { label: "Matrix", title: "Which matrix should be analysed?" },

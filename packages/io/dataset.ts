@@ -53,6 +53,11 @@ export interface ReadOptions {
   /** Where one file's batches differ in kind: "align" undoes logarithms and keeps the genes that all have. */
   batches?: "align" | "as-read";
   /**
+   * @internal Gives the cells and genes that the first release did, even where it misread the files. Work that a
+   * browser stored then refers to those.
+   */
+  asVersion1?: boolean;
+  /**
    * With "nonempty", an unfiltered sample's barcodes of at most 100 counts are not held, only summed up for cell
    * calling. Default: all are held.
    */

@@ -8,7 +8,7 @@ import { withRemedies } from "#compute/remedies.ts";
 import { materialize } from "#compute/sparse.ts";
 import { selectColumns } from "#compute/sparse-views.ts";
 import { columnLength, takeRowsOf, textAt, textsOfColumn } from "./columns.ts";
-import type { Column, Dataset } from "./dataset.ts";
+import type { Column, Dataset, ReadOptions } from "./dataset.ts";
 import type { Sample } from "./sample.ts";
 
 /** The `var` column in which ids are saved; Scanpy uses the same. */
@@ -102,9 +102,16 @@ function featureTypes({ var: columns, geneNames }: Sample): Factor | undefined {
   );
 }
 
+function tenxFeatureTypes({ var: columns }: Sample): Factor | undefined {
+  const types = columns?.get("feature_types") ?? columns?.get("feature_type");
+  return types?.type === "category" && types.levels.some((type) => /^gene[ _]expression$/i.test(type))
+    ? types
+    : undefined;
+}
+
 /** Leaves out antibodies, guides, peaks and the like, where their types or names show them. A blank type stays. */
-export function keepGeneExpression(sample: Sample): Sample {
-  const types = featureTypes(sample);
+export function keepGeneExpression(sample: Sample, { asVersion1 }: ReadOptions = {}): Sample {
+  const types = asVersion1 ? tenxFeatureTypes(sample) : featureTypes(sample);
   if (!types) return sample;
   const isKept = types.levels.map((type) => GENE_EXPRESSION.test(type) || type === "");
   const genes = indicesWhere(types.codes.length, (gene) => isKept[types.codes[gene]] ?? true);

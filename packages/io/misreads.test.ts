@@ -186,3 +186,56 @@ describe("alevin's binary matrix", () => {
     await expect(read(Buffer.concat([sparse, sparse]))).rejects.toThrow("does not fit its lists");
   });
 });
+
+describe("for work that a browser stored in version 1", () => {
+  const counts = countsOf(1);
+  const genes = (name) => counts[0].map((_, gene) => name(gene));
+
+  it.each([
+    [
+      "a second quantification",
+      { "a.csv": csv(counts.map((row) => row.with(0, 0))), "b.csv": csv(counts) },
+      [120, 200],
+    ],
+    [
+      "a table about genes",
+      { "a.csv": csv(counts), "soup.csv": "gene,est,counts\ngene0,5,9\ngene1,5,9" },
+      [62, 2],
+    ],
+    [
+      "an antibody",
+      {
+        "a.csv": csv(
+          counts,
+          genes((gene) => (gene ? `G${gene}` : "CD4|CD4|AHS1|pAbO")),
+        ),
+      },
+      [60, 200],
+    ],
+    [
+      "another species",
+      {
+        "human.csv": csv(
+          counts,
+          genes((gene) => (gene ? `ABC${gene}` : "C2")),
+        ),
+        "mouse.csv": csv(
+          countsOf(2),
+          genes((gene) => (gene ? `Abc${gene}` : "C2")),
+        ),
+      },
+      [120, 1],
+    ],
+  ])("%s is read as it was then", async (_, files, shape) => {
+    const shapeOf = ({ matrix }) => [matrix.rows, matrix.cols];
+    expect(shapeOf(await open(files, { asVersion1: true }))).toEqual(shape);
+    expect(shapeOf(await open(files))).not.toEqual(shape);
+  });
+
+  it("a renamed folder of STARsolo is read as it was then", async () => {
+    const sources = ["x/Gene/filtered/", "x/GeneFull/filtered/"].flatMap((folder) =>
+      sourcesOfTexts(mtxTexts(), folder),
+    );
+    expect((await openDataset(sources, { asVersion1: true })).samples).toHaveLength(2);
+  });
+});

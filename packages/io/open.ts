@@ -90,7 +90,7 @@ async function readSources(
       if (read.kind === "metadata") tables.push(read.table);
       for (const sample of read.kind === "expression" ? read.samples : []) {
         if (sample.close) closers.push(sample.close);
-        const whole = keepGenome(keepGeneExpression(sample), options.genome);
+        const whole = keepGenome(keepGeneExpression(sample, options), options.genome);
         const rows = heldRows[samples.length];
         samples.push(rows ? keepBarcodes(whole, rows) : await poolEmptyDroplets(whole, options, monitor));
       }
@@ -102,7 +102,9 @@ async function readSources(
       closers.push(other.close);
       return other;
     };
-    const distinct = withoutCopies(samples, options.copies);
+    const distinct = options.asVersion1
+      ? { samples, notices: [], choices: [] }
+      : withoutCopies(samples, options.copies);
     orthologs ??= tables.find((table) => listsOrthologs(table, distinct.samples));
     return {
       ...distinct,

@@ -58,7 +58,7 @@ export async function reread(
 ): Promise<void> {
   const earlier = currentProject();
   const keeper = keeperOf(earlier);
-  const origin = { files, read, asSamples: keeper?.origin.asSamples };
+  const origin = { files, read, asVersion1: keeper?.origin.asVersion1 };
   const project = await openOrigin(origin, job);
   await take(job, project, origin, keeper?.hasWork ?? true, () => {
     carryOver(earlier, project, job);
@@ -76,12 +76,13 @@ export async function add(job: EngineJob, files: readonly DroppedFile[], read: R
     earlier = await openOrigin({ ...keeper?.origin, files: files.filter((file) => !isNew(file)), read }, job);
     carryOver(currentProject(), earlier, job);
   }
-  const project = await addSamples(earlier, sourcesOf(files.filter(isNew)), { ...job, read }).catch(
-    (error) => {
-      if (earlier !== currentProject()) currentProject().takeFilesOf(earlier);
-      throw error;
-    },
-  );
+  const project = await addSamples(earlier, sourcesOf(files.filter(isNew)), {
+    ...job,
+    read: { ...read, asVersion1: keeper?.origin.asVersion1 },
+  }).catch((error) => {
+    if (earlier !== currentProject()) currentProject().takeFilesOf(earlier);
+    throw error;
+  });
   await checkNewSamples(project, withoutCancelling(job));
   new Keeper(project, { ...keeper?.origin, files, read }, keeper?.hasWork);
   replaceProject(project);

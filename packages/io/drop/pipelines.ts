@@ -1,10 +1,15 @@
 // A pipeline's output folder holds the same cells several times over, among reports. One copy is read.
+import type { ReadOptions } from "../dataset.ts";
 import { chooseGenome } from "../features.ts";
 import { sampleNameOf } from "../sample.ts";
 import { isZarrMetadata } from "../zarr/stores.ts";
 
-const OUTPUT =
-  /(?:filtered|raw)_(?:feature|gene)_bc_matri(?:x|ces)(?:_h5|_mex)?|(?:DGE|counts)_(?:un)?filtered|(?:Solo\.out\/\w+|(?<=^|\/)(?:Gene|GeneFull\w*|Velocyto|SJ|Transcript3p))\/(?:filtered|raw)|(?<=^|\/)(?:filtered|raw)(?=\/matrix\.mtx)/;
+const NAMED_OUTPUT =
+  /(?:filtered|raw)_(?:feature|gene)_bc_matri(?:x|ces)(?:_h5|_mex)?|(?:DGE|counts)_(?:un)?filtered|Solo\.out\/\w+\/(?:filtered|raw)/;
+/** STARsolo's folders, below one that was renamed. */
+const BARE_OUTPUT =
+  /(?<=^|\/)(?:Gene|GeneFull\w*|Velocyto|SJ|Transcript3p)\/(?:filtered|raw)|(?<=^|\/)(?:filtered|raw)(?=\/matrix\.mtx)/;
+const OUTPUT = new RegExp(`${NAMED_OUTPUT.source}|${BARE_OUTPUT.source}`);
 const GENOME_FOLDER = /(?<=_gene_bc_matrices(?:_mex)?\/)[^/]+(?=\/[^/]+$)/;
 
 const REPORT =
@@ -49,9 +54,9 @@ function rank(path: string): number {
 }
 
 /** The paths of matrices that repeat a better one. */
-export function spareCopies(paths: readonly string[], genome: string | undefined): Set<string> {
+export function spareCopies(paths: readonly string[], { genome, asVersion1 }: ReadOptions): Set<string> {
   const runs = new Map<string, string[]>();
-  for (const path of paths) {
+  for (const path of paths.filter((path) => !asVersion1 || NAMED_OUTPUT.test(path))) {
     const run = runOf(path);
     if (run !== undefined) runs.set(run, [...(runs.get(run) ?? []), path]);
   }

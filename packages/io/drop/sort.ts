@@ -83,7 +83,7 @@ export async function sortDrop(
   const matrices = [...ofKind("hdf5"), ...groups.map(({ matrix }) => matrix)];
   const spare = spareCopies(
     matrices.map(({ path }) => path),
-    options.genome,
+    options,
   );
   const hasOnlyLists = items.every((item) => "read" in item && isPlainList(item));
   const inputs = items.flatMap((item): Input[] => {

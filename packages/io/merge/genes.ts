@@ -41,7 +41,7 @@ function withoutCase(names: readonly string[]): string[] {
 }
 
 /** By id, or by symbol where that matches more. Case is ignored only if it is what keeps most genes apart. */
-function bestMatch(samples: readonly Sample[], orthologs: Table | undefined) {
+function bestMatch(samples: readonly Sample[], orthologs: Table | undefined, keepsCase = false) {
   if (orthologs)
     return matchBy(`their one-to-one orthologs in ${orthologs.file}`, orthologKeys(samples, orthologs));
   const byId = matchBy(
@@ -51,7 +51,7 @@ function bestMatch(samples: readonly Sample[], orthologs: Table | undefined) {
   const symbols = samples.map(({ geneNames }) => geneNames);
   const bySymbol = matchBy("symbol", symbols);
   const exact = bySymbol.shared > byId.shared ? bySymbol : byId;
-  if (2 * exact.shared >= Math.min(...symbols.map(({ length }) => length))) return exact;
+  if (keepsCase || 2 * exact.shared >= Math.min(...symbols.map(({ length }) => length))) return exact;
   const caseless = matchBy(IGNORING_CASE, symbols.map(withoutCase));
   return caseless.shared > 2 * exact.shared ? caseless : exact;
 }
@@ -105,13 +105,14 @@ function agreedColumns(samples: readonly Sample[], targets: Int32Array[], source
 /** Genes keep the order and the name of their first appearance. */
 export function mergeGenes(
   samples: readonly Sample[],
-  keep: NonNullable<ReadOptions["genes"]>,
+  { genes: keep = "intersection", asVersion1 }: ReadOptions,
   orthologs?: Table,
 ): MergedGenes {
   const hasIds = samples.some(({ geneIds }) => geneIds);
-  const { label, keys, owners, shared } = bestMatch(samples, orthologs);
+  const { label, keys, owners, shared } = bestMatch(samples, orthologs, asVersion1);
   const fewest = Math.min(...keys.map((list) => list.length));
-  if (shared < LEAST_SHARED * fewest && keep === "intersection") throw tooFewShared(samples, shared);
+  if (shared < (asVersion1 ? 1 : LEAST_SHARED * fewest) && keep === "intersection")
+    throw tooFewShared(samples, shared);
 
   const acrossSpecies = orthologs !== undefined || label === IGNORING_CASE;
   const position = new Map<string, number>();

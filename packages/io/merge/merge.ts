@@ -199,7 +199,7 @@ export async function mergeSamples(
   const sampleNames = distinctSampleNames(samples);
   const { valueKind, notices: valueNotices } = settleValueKind(samples, options.values);
   const keep = options.genes ?? "intersection";
-  const genes = samples.length > 1 ? mergeGenes(samples, keep, orthologs) : undefined;
+  const genes = samples.length > 1 ? mergeGenes(samples, options, orthologs) : undefined;
   const notices = [
     ...samples.flatMap((sample) => sample.notices ?? []),
     ...valueNotices,

@@ -78,7 +78,7 @@ function areFormsOfOneSample(a: MatrixMember, b: MatrixMember): boolean {
 }
 
 /** The matrices that have the genes of the largest, grouped by sample. Embeddings and the like fall away. */
-export function groupBySample(matrices: readonly MatrixMember[]): MatrixMember[][] {
+export function groupBySample(matrices: readonly MatrixMember[], keepsSummaries = false): MatrixMember[][] {
   const weight = ({ plain }: MatrixMember) => {
     const { rows, cols, rowNames, colNames } = plain.matrix;
     const isCellsByCells = rows === cols && rowNames?.[0] === colNames?.[0];
@@ -88,7 +88,8 @@ export function groupBySample(matrices: readonly MatrixMember[]): MatrixMember[]
   const groups: MatrixMember[][] = [];
   for (const member of matrices.filter(
     (other) =>
-      other === largest || (fitsWith(largest.plain, other.plain) && !isSummary(largest.plain, other.plain)),
+      other === largest ||
+      (fitsWith(largest.plain, other.plain) && (keepsSummaries || !isSummary(largest.plain, other.plain))),
   )) {
     const group = groups.find(([first]) => areFormsOfOneSample(first, member));
     if (group) group.push(member);

@@ -40,7 +40,7 @@ async function readMatrices(
   options: ReadOptions,
   monitor: Monitor,
 ) {
-  const groups = groupBySample(matrices);
+  const groups = groupBySample(matrices, options.asVersion1);
   const used = new Set(groups.flat().map(({ path }) => path));
   const found: Found[] = [];
   for (const group of groups) {
@@ -107,7 +107,11 @@ export async function readRInput(source: Source, options: ReadOptions, monitor: 
   );
   checkLimit(file, "rObjects", members.length);
   const objects = members.filter(
-    ({ value }) => isSeurat(value) || isSeuratAssay(value) || isExperiment(value) || isLiger(value),
+    ({ value }) =>
+      isSeurat(value) ||
+      isSeuratAssay(value) ||
+      isExperiment(value) ||
+      (isLiger(value) && !options.asVersion1),
   );
   let found: Found[] = [];
   let used = new Set(objects.map(({ path }) => path));

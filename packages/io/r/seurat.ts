@@ -86,12 +86,13 @@ function shareFeatures(a: Part, b: Part): boolean {
  * Parts with different cells are a split by sample. Parts that share cells, such as "counts.Gene Expression.1" and
  * "counts.Antibody Capture.1", each join those that have their features. Gene expression comes first.
  */
-function groupByFeatureType(parts: readonly Part[]): Part[][] {
+function groupByFeatureType(parts: readonly Part[], asVersion1?: boolean): Part[][] {
   const areDisjoint = (some: readonly Part[]) => {
     const cells = joinIndices(some.map((part) => part.cells));
     return new Set(cells).size === cells.length;
   };
   if (areDisjoint(parts)) return [[...parts]];
+  if (asVersion1) return parts.map((part) => [part]);
   const groups: Part[][] = [];
   for (const part of parts) {
     const group = groups.find((others) => shareFeatures(others[0], part) && areDisjoint([...others, part]));
@@ -113,7 +114,7 @@ function nameOfGroup(group: readonly Part[], groups: readonly (readonly Part[])[
   return groups.some((other) => other !== group && startOf(other) === start) ? group[0].name : start;
 }
 
-function listedLayers(file: string, assay: RValue) {
+function listedLayers(file: string, assay: RValue, asVersion1?: boolean) {
   const stored = entriesOf(slot(assay, "layers"));
   if (stored.length === 0) return [];
   const [features, cells] = [membership(file, assay, "features"), membership(file, assay, "cells")];
@@ -130,7 +131,7 @@ function listedLayers(file: string, assay: RValue) {
     byStem.set(stem, [...(byStem.get(stem) ?? []), part]);
   }
   return [...byStem].flatMap(([stem, parts]) => {
-    const groups = groupByFeatureType(parts);
+    const groups = groupByFeatureType(parts, asVersion1);
     return groups.map((group) => ({
       name: groups.length === 1 ? stem : nameOfGroup(group, groups),
       featureNames: features.names,
@@ -143,21 +144,23 @@ function listedLayers(file: string, assay: RValue) {
   });
 }
 
-function layersOf(file: string, object: RValue): SeuratLayer[] {
+function layersOf(file: string, object: RValue, asVersion1?: boolean): SeuratLayer[] {
   const [active] = stringsOf(slot(object, "active.assay"));
   const assays = isSeurat(object) ? entriesOf(slot(object, "assays")) : [["RNA", object] as const];
   return assays.flatMap(([assayName, assay]) =>
-    (assay.attributes.has("layers") ? listedLayers(file, assay) : slotLayers(file, assay)).map((layer) => {
-      const { matrix, value } = layer.parts.find((part) => !part.matrix) ?? layer.parts[0];
-      return {
-        ...layer,
-        name: `${assayName}/${layer.name}`,
-        assayRank: rankOfAssay(assayName, active),
-        assay,
-        matrix,
-        value,
-      };
-    }),
+    (assay.attributes.has("layers") ? listedLayers(file, assay, asVersion1) : slotLayers(file, assay)).map(
+      (layer) => {
+        const { matrix, value } = layer.parts.find((part) => !part.matrix) ?? layer.parts[0];
+        return {
+          ...layer,
+          name: `${assayName}/${layer.name}`,
+          assayRank: rankOfAssay(assayName, active),
+          assay,
+          matrix,
+          value,
+        };
+      },
+    ),
   );
 }
 
@@ -248,7 +251,7 @@ export async function readSeurat(
   options: ReadOptions,
   monitor: Monitor,
 ): Promise<Omit<Sample, "name" | "files">> {
-  const layers = layersOf(file, object);
+  const layers = layersOf(file, object, options.asVersion1);
   if (layers.length === 0) throw noMatrix(file, "a Seurat object");
   const { layer, about } = chooseLayer(file, layers, options.layer);
   const { matrix, features, cells, split } = await readLayer(file, layer, monitor);

@@ -56,7 +56,12 @@ function startsOf(project: Project, { files, read = {}, savedAs }: Provenance): 
   const { asRead, dataset, columns, roles, preprocessing } = project;
   const paths = files.map((file) => (file.startsWith("-") ? `./${file}` : file));
   const options = { ...read, barcodes: asRead?.source.pooled?.length ? read.barcodes : undefined };
-  const original = [...paths, ...Object.entries(options).flatMap(([name, value]) => flag(name, value))];
+  const original = [
+    ...paths,
+    ...Object.entries(options).flatMap(([name, value]) =>
+      flag(name, value === undefined ? value : String(value)),
+    ),
+  ];
   const saved = { ...dataset, openLayer: undefined };
   const embeddingOf = (run: string) => project.embeddingOf(run);
   return [

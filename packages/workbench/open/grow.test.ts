@@ -196,7 +196,7 @@ it("a grown project comes back from the browser's storage", async () => {
 it("work that a browser stored on a saved project and a sample, in version 1, finds the cells that it had", async () => {
   const merged = await openProject([await savedSource(await workedOn()), ninth], {
     backend,
-    asSamples: true,
+    read: { asVersion1: true },
   });
   expect([merged.batch.levels, merged.runs]).toEqual([["study", "day9"], []]);
 });

@@ -19,8 +19,6 @@ export interface OpenOptions extends Partial<Monitor> {
   roles?: Roles;
   /** Default: the fastest that works here. */
   backend?: Backend;
-  /** @internal A saved project among the files is one more sample, as it was for work that a browser stored in version 1. */
-  asSamples?: boolean;
 }
 
 /** The saved project to which the other samples are added. Several that are one sample each are simply merged. */
@@ -35,8 +33,8 @@ async function projectOfDrop(
   options: OpenOptions,
   monitor: Monitor,
 ): Promise<Project> {
-  const { read = {}, asSamples } = options;
-  const saved = asSamples ? undefined : projectAmong(drop.samples);
+  const { read = {} } = options;
+  const saved = read.asVersion1 ? undefined : projectAmong(drop.samples);
   if (!saved) {
     const dataset = await checkBatches(await datasetOfDrop(drop, read, monitor), options, monitor);
     const project = projectOfDataset(dataset, backend);
@@ -61,7 +59,7 @@ export async function openProject(sources: readonly Source[], options: OpenOptio
   try {
     const project = await projectOfDrop(drop, backend, options, monitor);
     const { source, roles, preprocessing } = project;
-    project.asRead = { source, roles, preprocessing };
+    if (!options.read?.asVersion1) project.asRead = { source, roles, preprocessing };
     project.setRoles(options.roles ?? {});
     // Judging a run reads the matrix once. Now, a damaged file fails to open, and a closed one is not needed later.
     for (const { name } of project.runs) project.outOfDate(name);

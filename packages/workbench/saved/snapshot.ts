@@ -59,6 +59,11 @@ type StoredFragment = Omit<Fragment, "streamedObsm"> & {
   streamedObsm: Map<string, Pick<ExpressionStream, "cols" | "heldAs">>;
 };
 
+/** A snapshot fits only a project for which this gives its `source`. */
+export function fingerprintOfSource({ source }: Project): string {
+  return `${fingerprint(source.cellNames)}/${fingerprint(source.geneNames)}`;
+}
+
 /**
  * Takes and restores snapshots of one project. A project replaces its values and never changes one, so a part
  * keeps its key for life and has to be stored only once.
@@ -74,9 +79,8 @@ export class Snapshots {
     private readonly project: Project,
     private readonly newKey: () => string,
   ) {
-    const { cellNames, geneNames } = project.source;
     this.ownColumns = project.asRead?.source.obs ?? new Map();
-    this.source = `${fingerprint(cellNames)}/${fingerprint(geneNames)}`;
+    this.source = fingerprintOfSource(project);
   }
 
   take(): { snapshot: Snapshot; parts: Map<string, unknown> } {

@@ -117,6 +117,10 @@ export interface Method<Schema extends z.ZodObject = z.ZodObject> {
   readonly usesCovariates?: boolean;
   /** What to tell the user about the design. A column that only this looks at does not put the run out of date. */
   cautions?(input: MethodInput, parameters: z.output<Schema>): string[];
+  /** What a comparison runs it with, where the original's defaults are known to fail on real data. `integrate` keeps those. */
+  readonly trial?: { readonly parameters: z.input<Schema>; readonly reason: string };
+  /** Changes that a comparison tries if the method is among the best, the most promising first. */
+  readonly variants?: readonly z.input<Schema>[];
   /** Rough seconds on two cores at the defaults: it orders a comparison and warns of long runs. */
   estimateSeconds(size: DataSize): number;
   /** Rough bytes of its own largest tables. Leave it out if they are smaller than those of the shared steps. */

@@ -13,10 +13,12 @@ import { seurat } from "./seurat/seurat.ts";
 import { smnn } from "./smnn/smnn.ts";
 import { stacas } from "./stacas/stacas.ts";
 import { uncorrected } from "./uncorrected/uncorrected.ts";
+import { weave } from "./weave/weave.ts";
 
 /** Every method, in the order in which they are offered. */
 export const methods: readonly Method[] = [
   uncorrected,
+  weave,
   harmony,
   liger,
   scinsight,
@@ -30,6 +32,9 @@ export const methods: readonly Method[] = [
   stacas,
   seurat,
 ];
+
+/** The method for a user who makes no choice. */
+export const defaultMethod: Method = weave;
 
 export function methodById(id: string): Method {
   const method = methods.find((candidate) => candidate.id === id.toLowerCase());

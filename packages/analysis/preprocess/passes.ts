@@ -1,8 +1,8 @@
 import type { Factor } from "#compute/factor.ts";
 import { checkpoint, type Job } from "#compute/job.ts";
 import { type Matrix, zeros } from "#compute/matrix.ts";
-import type { Csr, SparseMatrix } from "#compute/sparse.ts";
-import { blockAsMatrix } from "#compute/sparse-views.ts";
+import { type Csr, fromBlocks, type SparseMatrix } from "#compute/sparse.ts";
+import { blockAsMatrix, selectRows } from "#compute/sparse-views.ts";
 import { intoScope } from "#compute/wasm/blocks.ts";
 import type { Scope } from "#compute/wasm/cpu.ts";
 
@@ -39,4 +39,20 @@ export async function projectRows(matrix: SparseMatrix, x: Matrix, job: Job): Pr
     product.data.set((await backend.multiplySparse(held, heldX)).data, firstRow * x.cols);
   }
   return product;
+}
+
+/** The given rows, which ascend, read once and kept in memory. */
+export async function readRows(matrix: SparseMatrix, rows: Int32Array, job: Job): Promise<SparseMatrix> {
+  const blocks: Csr[] = [];
+  await visitBlocks(selectRows(matrix, rows), job, "Reading a sample of the cells", (block) => {
+    const { offsets, columns, values } = block;
+    const size = offsets[block.rows];
+    blocks.push({
+      ...block,
+      offsets: offsets.slice(),
+      columns: columns.slice(0, size),
+      values: values.slice(0, size),
+    });
+  });
+  return fromBlocks(matrix.cols, blocks);
 }

@@ -7,6 +7,8 @@ import { takeRows } from "#compute/matrix.ts";
 import type { SparseMatrix, ValueKind } from "#compute/sparse.ts";
 import { scaleSparse, selectColumns } from "#compute/sparse-views.ts";
 import { parseParameters } from "../parameters.ts";
+import { type BalancedValues, balanceGenes, typicalTotal } from "./balanced.ts";
+import { measuredCells } from "./cell-lengths.ts";
 import { genesAcrossBatches, topGenes } from "./gene-choice.ts";
 import { dispersionScores, type GeneScores, vstScores } from "./gene-scores.ts";
 import { Memo } from "./memo.ts";
@@ -100,6 +102,25 @@ export class Preprocessor {
     const chosen = genes ? selectColumns(matrix, genes) : matrix;
     if (valueKind !== "counts" || !normalize) return chosen;
     return logNormalize(chosen, await this.cellTotals(job), this.parameters.scaleFactor);
+  }
+
+  /** @internal As {@link logValues}, with counts scaled to a typical cell's total, so that a single count is not blown up. */
+  async typicalLogValues(job: Job, genes?: ArrayLike<number>): Promise<SparseMatrix> {
+    const scaleFactor = typicalTotal(await this.cellTotals(job), this.input.batch);
+    return this.overridden({ scaleFactor }).logValues(job, genes);
+  }
+
+  /** @internal A lazy view of cells of unit length, on the genes that vary most within batches, each scaled half-way to a z-score. */
+  async balancedValues(job: Job, count = this.parameters.nFeatures): Promise<BalancedValues> {
+    const { batch, valueKind } = this.input;
+    const { groups } = await (valueKind === "counts"
+      ? this.memo.get(["typical log sums"], job, async (job) =>
+          sumMatrix(await this.typicalLogValues(job), batch, job, "Choosing genes"),
+        )
+      : this.sums(job));
+    const { genes, scales } = balanceGenes(groups, count);
+    const scaled = scaleSparse(await this.typicalLogValues(job, genes), { columnScale: scales });
+    return { genes, values: measuredCells(scaled, true).cells };
   }
 
   async variableGenes(job: Job, overrides: Partial<PreprocessParameters> = {}): Promise<VariableGenes> {

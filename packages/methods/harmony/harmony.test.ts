@@ -120,12 +120,16 @@ test("runs from counts, with its figures and the values that it chose", async ()
 });
 
 test.each([
-  ["condition", 1],
-  ["cell_type", 0],
-])("warns only if the batches are nested in the condition (%s)", (condition, warnings) => {
-  const cautions = harmony.cautions({ ...input, roles: { batch: "batch", condition } }, {});
-  expect(cautions.filter((notice) => notice.includes("confounded"))).toHaveLength(warnings);
-});
+  ["condition", "condition", 1],
+  ["batch", "condition", 0],
+  ["batch", "cell_type", 0],
+])(
+  "correcting %s warns of confounding with %s %d times: replicates are no cause",
+  (covariates, condition, warnings) => {
+    const cautions = harmony.cautions({ ...input, roles: { batch: "batch", condition } }, { covariates });
+    expect(cautions.filter((notice) => notice.includes("confounded"))).toHaveLength(warnings);
+  },
+);
 
 test.each([
   [{ covariates: ["donor"] }, /"donor"/],

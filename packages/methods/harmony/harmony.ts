@@ -1,5 +1,4 @@
-import { crossTabulate, type Factor } from "#compute/factor.ts";
-import { sumOf } from "#compute/statistics.ts";
+import { confoundingCautions } from "../common/confounding.ts";
 import { defineMethod, type MethodInput } from "../method.ts";
 import { type Covariate, designOf } from "./design.ts";
 import { mixingFigure, objectiveFigure } from "./figures.ts";
@@ -7,18 +6,7 @@ import { harmonize } from "./harmonize.ts";
 import { harmonyParameters } from "./parameters.ts";
 import { settingsOf } from "./settings.ts";
 
-/** A covariate is confounded if knowing it removes this share of the errors in guessing a cell's condition. */
-const CONFOUNDED = 0.9;
 const UNMIXED = 0.1;
-
-/** Goodman and Kruskal's λ for guessing `outcome` from `predictor`; 0 if the outcome is constant. */
-function predictability(predictor: Factor, outcome: Factor): number {
-  const errorsOf = (counts: number[]) =>
-    sumOf(counts) - counts.reduce((most, count) => Math.max(most, count), 0);
-  const table = crossTabulate(predictor, outcome);
-  const blind = errorsOf(outcome.levels.map((_, level) => table.reduce((sum, row) => sum + row[level], 0)));
-  return blind > 0 ? 1 - table.reduce((sum, row) => sum + errorsOf(row), 0) / blind : 0;
-}
 
 function covariatesOf(input: MethodInput, named: string | string[] | undefined): Covariate[] {
   const batch = { ...input.batch, name: input.roles.batch };
@@ -40,16 +28,9 @@ export const harmony = defineMethod({
 
   usesCovariates: true,
 
-  cautions(input, parameters) {
-    const { condition } = input.roles;
-    if (condition === undefined) return [];
-    return covariatesOf(input, parameters.covariates)
-      .filter((covariate) => predictability(covariate, input.factor(condition)) >= CONFOUNDED)
-      .map(
-        ({ name }) =>
-          `"${name}" is confounded with the condition "${condition}", so Harmony removes the condition's effect from the embedding too. Compare conditions on the original expression.`,
-      );
-  },
+  variants: [{ nPcs: 30 }, { theta: 1 }, { theta: 4 }],
+
+  cautions: (input, { covariates }) => confoundingCautions("Harmony", input, covariatesOf(input, covariates)),
 
   async run(input, parameters, job) {
     const covariates = covariatesOf(input, parameters.covariates);

@@ -1,113 +1,122 @@
-// Compares all methods on the labelled reference datasets with their labels removed, and lets the independent judge
-// (score.py) say how good each run, and the recommended one, really is. Needs the reference material and Python.
-// With --simulated it does the same on simulations, judged by our own rating on their true labels.
-// Usage: npx tsx bench/recommend.ts [DATASET... | --simulated]
+// Compares the methods on the labelled reference datasets with their labels hidden, and lets the independent judge
+// (judge.py) say how far Weave and the recommended run lie from the best of the first release's twelve runs.
+// Needs the reference material and Python. With --simulated it judges simulations by our rating on their true labels.
+// Usage: npx tsx bench/recommend.ts [DATASET...] [--threads N] | --simulated
+
 import { execFileSync } from "node:child_process";
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { rowOf } from "#compute/matrix.ts";
+import { parseArgs } from "node:util";
 import { materialize } from "#compute/sparse.ts";
 import { mean } from "#compute/statistics.ts";
-import { sourcesOfPaths } from "#io/node/files.ts";
 import { sharedPath } from "#testing/shared.ts";
 import { compare } from "#workbench/compare/compare.ts";
-import { openProject } from "#workbench/open/open.ts";
+import { openFiles, saveFile } from "#workbench/node/files.ts";
 import { selectBackend } from "#workbench/platform/backends.ts";
 import { Project } from "#workbench/project/project.ts";
-import type { Run } from "#workbench/runs/run.ts";
+import { keysOfRun } from "#workbench/runs/run.ts";
 import { simulate } from "#workbench/simulate/simulate.ts";
+import { printTable } from "./tools/table.ts";
 
-/** Loads the judge once for all embeddings of a dataset. */
-const JUDGE = `
-import runpy, sys
-judge = runpy.run_path(sys.argv[1])
-for csv in sys.argv[3:]:
-    print(judge["score"](*judge["load"](sys.argv[2], csv, None))["total"])
-`;
+/** Set aside before Weave and the rating were tuned. None shares a study with the other datasets. */
+const HELD_OUT = ["dendritic", "liver-ageing", "pbmc-chemistries", "worm-embryo"];
+/** The rating does not use scIB's kBET, so it is kept short. */
+const QUICKLY = { umap: false, cluster: false, scoring: { diffusionComponents: 2 } } as const;
 
-/** For each dataset, each original's total, from the table in the reference material. */
-function originalTotals(): Map<string, Map<string, number>> {
-  const lines = readFileSync(sharedPath("README.md"), "utf8").split("\n");
-  const table = lines
-    .slice(lines.findIndex((line) => line.startsWith("| Original")))
-    .filter((line) => line.startsWith("| "));
-  const [header, ...rows] = table.map((line) =>
-    line
-      .replaceAll("*", "")
-      .split("|")
-      .slice(1, -1)
-      .map((cell) => cell.trim()),
-  );
-  const totalsIn = (column: number) =>
-    new Map(rows.filter((row) => row[column] !== "-").map((row) => [row[0], Number(row[column])]));
-  return new Map(header.slice(1).map((dataset, index) => [dataset, totalsIn(index + 1)]));
-}
+type Judged = Record<string, { overall: number }>;
 
-function judge(file: string, runs: readonly Run[]): Map<string, number> {
+const { values: flags, positionals } = parseArgs({
+  allowPositionals: true,
+  options: { simulated: { type: "boolean" }, threads: { type: "string" } },
+});
+const backend = await selectBackend("wasm", { threads: flags.threads ? Number(flags.threads) : undefined });
+
+async function judge(file: string, project: Project, names: readonly string[]): Promise<Map<string, number>> {
   const folder = mkdtempSync(join(tmpdir(), "cellweave-"));
   try {
-    const paths = runs.map(({ name, embedding }) => {
-      const path = join(folder, `${name}.csv`);
-      writeFileSync(
-        path,
-        Array.from({ length: embedding.rows }, (_, cell) => rowOf(embedding, cell).join()).join("\n"),
-      );
-      return path;
-    });
-    const output = execFileSync("/usr/bin/python3", ["-c", JUDGE, sharedPath("score.py"), file, ...paths], {
+    const result = join(folder, "result.h5ad");
+    await saveFile(project, result);
+    const keys = names.map((name) => keysOfRun(name).embedding);
+    const output = execFileSync("/usr/bin/python3", [sharedPath("judge.py"), file, result, ...keys], {
       encoding: "utf8",
     });
-    return new Map(
-      output
-        .trim()
-        .split("\n")
-        .map((total, index) => [runs[index].name, Number(total)]),
-    );
+    const judged: Judged = JSON.parse(output);
+    return new Map(names.map((name, at) => [name, judged[keys[at]].overall]));
   } finally {
     rmSync(folder, { recursive: true });
   }
 }
 
 const rounded = (value?: number) => (value === undefined ? "-" : Number(value.toFixed(3)));
+const signed = (value: number) => (value < 0 ? "" : "+") + value.toFixed(3);
+
+async function onDataset(dataset: string, earlier: Judged) {
+  const [top, study] = [[], ["studies"]].map((folder) => sharedPath("data", ...folder, `${dataset}.h5ad`));
+  const file = existsSync(top) ? top : study;
+  const project = await openFiles([file], { backend, roles: { batch: "batch" } });
+  project.removeColumn("cell_type");
+  const { board, tasks, recommended = "" } = await compare(project, QUICKLY);
+  const judged = await judge(
+    file,
+    project,
+    board.rows.map(({ name }) => name),
+  );
+  project.close();
+
+  console.log(`\n${dataset}`);
+  printTable([
+    ["Run", "Estimate", "Judge", "First release", ""],
+    ...board.rows.map(({ name, rating, overCorrection }) => [
+      name,
+      ...[rating?.total, judged.get(name), earlier[name]?.overall].map((value) => value?.toFixed(3) ?? "-"),
+      [name === recommended && "recommended", overCorrection && "over-corrects"].filter(Boolean).join(", "),
+    ]),
+  ]);
+  for (const { id, error } of tasks) if (error) console.log(`${id} failed: ${error}`);
+  const best = Math.max(...Object.values(earlier).map(({ overall }) => overall));
+  const [weave, chosen] = ["weave", recommended].map((name) => (judged.get(name) ?? 0) - best);
+  return { dataset, recommended, weave, chosen };
+}
 
 async function onReferenceData(wanted: readonly string[]): Promise<void> {
-  const shortfalls: number[] = [];
-  for (const [dataset, originals] of originalTotals()) {
-    if (wanted.length > 0 && !wanted.includes(dataset)) continue;
-    const file = sharedPath("data", `${dataset}.h5ad`);
-    const project = await openProject(sourcesOfPaths([file]));
-    project.removeColumn("cell_type");
-    const { board, tasks, recommended = "" } = await compare(project, { umap: false, cluster: false });
-    const judged = judge(file, project.runs);
-    project.close();
-
-    console.log(`\n${dataset}`);
-    const rows = board.rows.map(({ name, rating }) => {
-      const [ours, original] = [judged.get(name), originals.get(name)];
-      const difference = ours === undefined || original === undefined ? undefined : ours - original;
-      return [
-        name,
-        {
-          estimate: rounded(rating?.total),
-          judged: rounded(ours),
-          original: rounded(original),
-          difference: rounded(difference),
-        },
-      ];
-    });
-    console.table(Object.fromEntries(rows));
-    for (const { id, error } of tasks) if (error) console.log(`${id} failed: ${error}`);
-    const total = judged.get(recommended) ?? 0;
-    const [bestOriginal, ourBest] = [originals, judged].map((totals) => Math.max(...totals.values()));
-    shortfalls.push(bestOriginal - total);
-    console.log(
-      `Recommended: ${recommended}, ${rounded(total)}. Our best: ${rounded(ourBest)}. Best original: ${bestOriginal}.`,
-    );
-  }
-  console.log(
-    `\nThe recommended run is on average ${rounded(mean(shortfalls))} short of the best original, and ${rounded(Math.max(...shortfalls))} at worst.`,
+  const overall: Record<string, { runs: Judged }> = JSON.parse(
+    readFileSync(sharedPath("overall.json"), "utf8"),
   );
+  const unknown = wanted.find((dataset) => !(dataset in overall));
+  if (unknown)
+    throw new Error(`There is no dataset "${unknown}". Choose among ${Object.keys(overall).join(", ")}.`);
+  const gains = [];
+  for (const dataset of wanted.length > 0 ? wanted : Object.keys(overall))
+    gains.push(await onDataset(dataset, overall[dataset].runs));
+
+  console.log("\nAgainst the best of the first release's twelve runs:");
+  printTable([
+    ["Dataset", "Weave", "Recommended", ""],
+    ...gains.map(({ dataset, weave, chosen, recommended }) => [
+      dataset,
+      signed(weave),
+      signed(chosen),
+      recommended,
+    ]),
+  ]);
+  const sets = {
+    all: gains,
+    "tuned on": gains.filter(({ dataset }) => !HELD_OUT.includes(dataset)),
+    "set aside": gains.filter(({ dataset }) => HELD_OUT.includes(dataset)),
+  };
+  const summary = (values: number[]) => [mean(values), Math.min(...values)].map(signed);
+  console.log();
+  printTable([
+    ["Datasets", "Weave, mean", "worst", "Recommended, mean", "worst"],
+    ...Object.entries(sets)
+      .filter(([, own]) => own.length > 0)
+      .map(([name, own]) => [
+        `${name} (${own.length})`,
+        ...summary(own.map(({ weave }) => weave)),
+        ...summary(own.map(({ chosen }) => chosen)),
+      ]),
+  ]);
 }
 
 const DESIGNS = {
@@ -116,17 +125,10 @@ const DESIGNS = {
   "unequal compositions": { specificTypes: 0, imbalance: 1.3, batchStrength: 1.8 },
   "no batch effect": { specificTypes: 1, imbalance: 0.8, batchStrength: 0 },
 };
-const FAST_METHODS = ["harmony", "fastmnn", "mnn", "scanorama", "stacas", "sciber"];
+const FAST_METHODS = ["weave", "harmony", "fastmnn", "mnn", "scanorama", "stacas", "sciber"];
 
 async function onSimulations(): Promise<void> {
-  const backend = await selectBackend("wasm");
-  // The rating does not use scIB's kBET, so it is kept short.
-  const options = {
-    methods: FAST_METHODS,
-    umap: false,
-    cluster: false,
-    scoring: { diffusionComponents: 2 },
-  } as const;
+  const options = { ...QUICKLY, methods: FAST_METHODS };
   const shortfalls: number[] = [];
   for (const [design, settings] of Object.entries(DESIGNS)) {
     for (const seed of [101, 102, 103]) {
@@ -158,5 +160,4 @@ async function onSimulations(): Promise<void> {
   );
 }
 
-const words = process.argv.slice(2);
-await (words.includes("--simulated") ? onSimulations() : onReferenceData(words));
+await (flags.simulated ? onSimulations() : onReferenceData(positionals));

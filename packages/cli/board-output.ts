@@ -2,6 +2,7 @@
 import { METRICS } from "#analysis/metrics/catalog.ts";
 import { IMPORTED, keysOfRun } from "#workbench/runs/run.ts";
 import type { BoardRow } from "#workbench/score/board-row.ts";
+import { ratingColumns } from "#workbench/score/rating-columns.ts";
 import type { Scoreboard } from "#workbench/score/scoreboard.ts";
 import type { Terminal } from "./terminal.ts";
 
@@ -40,13 +41,14 @@ export function tellOutOfDate({ outOfDate }: Scoreboard, { monitor }: Terminal):
 
 export function printRanking({ rows, estimated }: Scoreboard, terminal: Terminal): void {
   const mark = estimated ? "~" : "";
+  const columns = ratingColumns(rows);
   terminal.printTable([
-    ["Run", "Biology", "Mixing", "Total", ...(estimated ? [] : ["scIB total"]), "Time", ""],
-    ...rows.map(({ name, rating, scib, seconds, supervised, overCorrection, outOfDate }) => [
+    ["Run", ...columns.map(({ title }) => title), ...(estimated ? [] : ["scIB total"]), "Time", ""],
+    ...rows.map(({ name, scib, seconds, supervised, overCorrection, outOfDate }) => [
       name,
-      ...[rating?.bio, rating?.batch, rating?.total].map((value) =>
-        value === undefined ? "-" : mark + figure(value),
-      ),
+      ...columns
+        .map(({ values }) => values.get(name))
+        .map((value) => (value === undefined ? "-" : mark + figure(value))),
       ...(estimated ? [] : [figure(scib?.total)]),
       seconds > 0 ? duration(seconds) : "-",
       [supervised && "supervised", overCorrection && "over-corrects", outOfDate && "out of date"]
@@ -55,6 +57,8 @@ export function printRanking({ rows, estimated }: Scoreboard, terminal: Terminal
     ]),
   ]);
   if (estimated) terminal.print("~ estimated from provisional cell types; --label scores against your own.");
+  for (const { name, overCorrection } of rows)
+    if (overCorrection) terminal.print(`${name} may over-correct. ${overCorrection}`);
 }
 
 /** Metrics down and runs across, then why any is missing. */

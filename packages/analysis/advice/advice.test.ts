@@ -75,3 +75,13 @@ test("lists numbered labels in the order of their numbers", () => {
   expect(table.levels).toEqual(["type1", "type2", "type10"]);
   expect(table.counts[0]).toEqual([0, 1, 1]);
 });
+
+test("four samples against four get a note, and one against three a warning", () => {
+  const samples = column("12345678");
+  expect(conditionTable(samples, "drug", column("cccctttt"))).toMatchObject({
+    severity: "none",
+    note: expect.stringContaining("4 against 4"),
+  });
+  expect(conditionTable(samples, "drug", column("cccctttt")).warning).toBeUndefined();
+  expect(conditionTable(column("1234"), "drug", column("cttt")).severity).toBe("complete");
+});

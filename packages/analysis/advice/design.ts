@@ -14,11 +14,15 @@ export interface DesignTable {
   readonly confounding: number;
   readonly severity: "none" | "partial" | "complete";
   readonly warning?: string;
+  /** Advice on a design that gives no cause for a warning. */
+  readonly note?: string;
 }
 
 const NEARLY_ALL = 0.95;
 /** From here, equalising the batches' means takes away most of a difference. */
 const MOST = 0.5;
+/** With so many batches in each condition, a test can set the difference between conditions against that between batches. */
+const LEAST_REPLICATES = 2;
 
 /** Cells × Gini impurity: the summed squares of the levels' indicators about their means. */
 function spread(counts: readonly number[]): number {
@@ -46,12 +50,17 @@ function tabulate(batch: Factor, column: string, values: Factor): DesignTable {
   };
 }
 
-/** Warns when correcting the batch would also remove a difference between conditions. */
+/** Warns when correcting the batch would also remove a difference between conditions that no test could recover. */
 export function conditionTable(batch: Factor, column: string, condition: Factor): DesignTable {
   const table = tabulate(batch, column, condition);
   const { counts, levels } = table;
   const remedy =
     "Use an integrated embedding to match cell types, and test the conditions on the uncorrected counts.";
+  const replicates = levels.map((_, level) => counts.filter((row) => row[level] > sumOf(row) / 2).length);
+  if (table.confounding >= NEARLY_ALL && replicates.every((batches) => batches >= LEAST_REPLICATES)) {
+    const note = `Each "${column}" has several batches of its own (${replicates.join(" against ")}), as is usual when the batches are samples. Integration lines up the cell types across conditions too. ${remedy}`;
+    return { ...table, note };
+  }
   if (table.confounding >= NEARLY_ALL) {
     const warning = `Each batch holds a single "${column}", or nearly so. Correcting the batch will also remove the differences between conditions. ${remedy}`;
     return { ...table, severity: "complete", warning };

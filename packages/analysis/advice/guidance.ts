@@ -1,4 +1,4 @@
-/** Our reading of a SCIntRuler score. Its authors give no cut-offs. */
+/** Our reading of a SCIntRuler score, whose authors give no cut-offs, and of which batches overlap. */
 export interface Guidance {
   readonly overlap: "high" | "partial" | "low";
   readonly headline: string;
@@ -12,20 +12,20 @@ const BANDS = {
   high: {
     headline: "Most populations have a close counterpart in another batch.",
     suggestion:
-      "Merging without correction may be enough. If the batches still lie apart, a method that assumes shared populations, such as Harmony, is a safe choice.",
-    methods: ["uncorrected", "harmony"],
+      "Merging without correction may be enough. If the batches still lie apart, Weave or Harmony is a safe choice.",
+    methods: ["uncorrected", "weave", "harmony"],
   },
   partial: {
     headline: "The batches overlap in part: some populations have no close counterpart elsewhere.",
     suggestion:
-      "If you integrate, prefer a method that leaves batch-specific populations alone, such as STACAS, Scanorama or fastMNN, and check that those stay apart.",
-    methods: ["stacas", "scanorama", "fastmnn"],
+      "Integrate with a method that leaves batch-specific populations alone, such as Weave, and check that those stay apart.",
+    methods: ["weave", "stacas", "scanorama", "fastmnn"],
   },
   low: {
-    headline: "Few populations have a close counterpart in another batch.",
+    headline: "The batches share cell populations, but a strong batch effect sets them apart.",
     suggestion:
-      "Either the batches hold different cells, or a strong technical effect hides what they share: this score cannot tell which. Check marker genes in each batch, and compare the methods with the uncorrected data, before you correct.",
-    methods: [],
+      "Integrate. Few cells have a close neighbour in another batch, yet the batches' populations correspond. Weave and fastMNN bridge such a gap; Harmony may stop short of it.",
+    methods: ["weave", "fastmnn"],
   },
 } as const;
 
@@ -33,12 +33,35 @@ function overlapAt(score: number): Guidance["overlap"] {
   return score < 0.3 ? "high" : score <= 0.75 ? "partial" : "low";
 }
 
-export function guidanceFor(score: number, [lowest, highest]: readonly [number, number]): Guidance {
+const NOTHING_SHARED = {
+  headline: "The batches show no cell population in common.",
+  suggestion:
+    "Do not integrate: a correction could only merge different cells. If marker genes show that they are the same cells after all, run Weave with assumeShared.",
+  methods: ["uncorrected"],
+};
+
+/**
+ * The score alone cannot tell different cells from a strong batch effect.
+ * @param evidence - Whether any two batches overlap, and a sentence on those that do not.
+ */
+export function guidanceFor(
+  score: number,
+  [lowest, highest]: readonly [number, number],
+  evidence: { anyShared: boolean; apart?: string } = { anyShared: true },
+): Guidance {
   const overlap = overlapAt(score);
   const caveats = [
     "The cut-offs behind this reading (0.3 and 0.75) are Cellweave's, not those of SCIntRuler's authors.",
   ];
   if (overlapAt(lowest) !== overlapAt(highest))
     caveats.unshift("The repeats fall on both sides of a cut-off, so this reading is uncertain.");
-  return { overlap, ...BANDS[overlap], caveats };
+  if (!evidence.anyShared)
+    return { overlap: "low", ...NOTHING_SHARED, caveats: [evidence.apart ?? [], caveats].flat() };
+  const { suggestion, ...band } = BANDS[overlap];
+  return {
+    overlap,
+    ...band,
+    suggestion: evidence.apart ? `${suggestion} ${evidence.apart}` : suggestion,
+    caveats,
+  };
 }

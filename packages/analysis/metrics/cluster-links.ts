@@ -1,19 +1,14 @@
 // Which clusters of two batches are the same cell type, judged by their mean expression alone.
 
 import { dot, mean, median } from "#compute/statistics.ts";
+import { type ClusterProfile, minus, squaredGap } from "../cluster/profiles.ts";
 import { type Link, mutualNearest, nearestIn } from "../neighbors/mutual-nearest.ts";
-
-export interface ClusterProfile {
-  readonly cells: number;
-  /** Mean of each gene. */
-  readonly center: Float64Array;
-  /** Mean squared distance of the cells from the centre. */
-  readonly scatter: number;
-}
 
 // Limits on the squared distance that may remain between two clusters of one type once the batch effect is undone.
 /** A type's own response to a batch is rarely much larger than the response that all types have in common. */
 const MOST_PER_EFFECT = 2;
+/** Twice that is allowed above this cosine: the type responds as the others do, only more, as monocytes to interferon. */
+const FOLLOWS_EFFECT = 0.25;
 /** Unrelated types remain about the usual distance apart; a strong effect leaves a part of itself on top. */
 const SHARE_OF_TYPICAL = 0.6;
 const SHARE_OF_EFFECT = 0.2;
@@ -21,16 +16,6 @@ const SHARE_OF_EFFECT = 0.2;
 const NEGLIGIBLE_SHARE = 0.1;
 /** Two clusters of one batch can be parts of one type only within this share of the usual distance. */
 const PART_SHARE = 1 / 3;
-
-function minus(a: Float64Array, b: Float64Array): Float64Array {
-  return a.map((value, gene) => value - b[gene]);
-}
-
-/** The squared distance between true means: what sampling adds to it is taken off. */
-export function squaredGap(a: ClusterProfile, b: ClusterProfile): number {
-  const gap = minus(a.center, b.center);
-  return dot(gap, gap) - a.scatter / a.cells - b.scatter / b.cells;
-}
 
 /** The profile of an average cluster. Each counts alike, so that abundance has no say. */
 function average(clusters: readonly ClusterProfile[]): ClusterProfile {
@@ -47,6 +32,8 @@ class BatchPair {
   readonly gaps: number[][];
   /** The usual squared distance between two types of one batch. */
   private readonly typical: number;
+  /** For each cluster of either batch, its mean squared distance from the others of that batch. */
+  private readonly distinct: number[][];
   readonly negligible: number;
 
   constructor(
@@ -54,9 +41,11 @@ class BatchPair {
     private readonly second: readonly ClusterProfile[],
   ) {
     this.gaps = first.map((a) => second.map((b) => squaredGap(a, b)));
-    const within = [first, second].flatMap((clusters) =>
-      clusters.flatMap((a, index) => clusters.slice(0, index).map((b) => squaredGap(a, b))),
+    const gapsWithin = [first, second].map((clusters) =>
+      clusters.map((a) => clusters.filter((b) => b !== a).map((b) => squaredGap(a, b))),
     );
+    this.distinct = gapsWithin.map((rows) => rows.map(mean));
+    const within = gapsWithin.flat(2);
     this.typical = within.length > 0 ? median(within) : Number.POSITIVE_INFINITY;
     this.negligible =
       NEGLIGIBLE_SHARE * Math.min(this.typical, median([...first, ...second].map(({ scatter }) => scatter)));
@@ -86,11 +75,15 @@ class BatchPair {
     );
     const rest = minus(minus(this.first[a].center, from.center), minus(this.second[b].center, to.center));
     const effect = Math.max(0, squaredGap(from, to));
+    const squares = dot(rest, rest);
+    const follows = -dot(rest, minus(to.center, from.center)) > FOLLOWS_EFFECT * Math.sqrt(squares * effect);
+    // A type that lies far from all others may differ by more and still be unmistakable.
+    const usual = Math.max(this.typical, Math.sqrt(this.distinct[0][a] * this.distinct[1][b]) || 0);
     const allowed = Math.min(
-      MOST_PER_EFFECT * effect + this.negligible,
-      SHARE_OF_TYPICAL * this.typical + SHARE_OF_EFFECT * effect,
+      (follows ? 2 : 1) * MOST_PER_EFFECT * effect + this.negligible,
+      SHARE_OF_TYPICAL * usual + SHARE_OF_EFFECT * effect,
     );
-    return (dot(rest, rest) - noise) / allowed;
+    return (squares - noise) / allowed;
   }
 
   /** Drops the link that fits the others least, until all fit. Of two that disagree, the nearer pair stays. */

@@ -1,27 +1,32 @@
 import { cellsByLevel, type Factor, factorOfCodes } from "#compute/factor.ts";
+import { joinIndices } from "#compute/indices.ts";
 import { checkpoint, type Job } from "#compute/job.ts";
-import { columnMeans, type Matrix, takeRows } from "#compute/matrix.ts";
+import { type Matrix, takeRows } from "#compute/matrix.ts";
 import { mean } from "#compute/statistics.ts";
+import { liesNear, MIN_JUDGED_CELLS, type Overlap } from "../advice/overlap.ts";
 import { clusterEmbedding } from "../cluster/cluster.ts";
 import { clusterParameters } from "../cluster/parameters.ts";
+import { type ClusterProfile, profileOf, squaredGap } from "../cluster/profiles.ts";
 import { densePca } from "../preprocess/pca.ts";
-import { type ClusterProfile, linkClusters, squaredGap } from "./cluster-links.ts";
+import { linkClusters } from "./cluster-links.ts";
 
-export const PROVISIONAL_GENES = 1000;
 const COMPONENTS = 15;
-const CLUSTERING = clusterParameters.parse({ k: 15, resolution: 0.5, clusterMethod: "leiden", nStarts: 3 });
-const MIN_BATCH_CELLS = 20;
+const CLUSTERING = clusterParameters.parse({ k: 15, clusterMethod: "leiden", nStarts: 3 });
+const RESOLUTIONS = { fine: 1, broad: 0.3 };
+/** Fewer cells than this show only their commonest types. */
+const ENOUGH_CELLS = 200;
 
-function profileOf(values: Matrix): ClusterProfile {
-  const { rows, cols, data } = values;
-  const center = columnMeans(values);
-  let squares = 0;
-  for (let at = 0; at < data.length; at++) squares += (data[at] - center[at % cols]) ** 2;
-  return { cells: rows, center, scatter: squares / Math.max(1, rows - 1) };
+/** Cells that are clustered together: one batch, or several small ones. */
+interface Pool {
+  readonly cells: Int32Array;
+  /** Its group of overlapping batches. */
+  readonly group: number;
+  /** Its cells × their own principal components. */
+  readonly scores: Matrix;
 }
 
 interface Cluster extends ClusterProfile {
-  readonly batch: number;
+  readonly pool: Pool;
   readonly members: Int32Array;
   /** Its counterparts in other batches, with the squared distance to each. */
   readonly linked: Map<Cluster, number>;
@@ -29,7 +34,7 @@ interface Cluster extends ClusterProfile {
 
 /** The mean length of the links between two groups; infinite unless half of the possible links are there. */
 function linkLength(first: readonly Cluster[], second: readonly Cluster[]): number {
-  const pairs = first.flatMap((a) => second.filter((b) => b.batch !== a.batch).map((b) => a.linked.get(b)));
+  const pairs = first.flatMap((a) => second.filter((b) => b.pool !== a.pool).map((b) => a.linked.get(b)));
   const gaps = pairs.filter((gap) => gap !== undefined);
   return gaps.length > 0 && 2 * gaps.length >= pairs.length ? mean(gaps) : Number.POSITIVE_INFINITY;
 }
@@ -58,39 +63,87 @@ function groupLinked(clusters: readonly Cluster[]): Cluster[][] {
 }
 
 /**
- * Cell types that no integration has touched: each batch is clustered alone, and like clusters are linked.
- *
- * @param values - Cells × log values of genes that vary within batches.
- * @returns No label for the cells of a batch that is too small to cluster.
+ * A batch that is too small to show its types is pooled with other small ones that lie near it as they are. One that
+ * is too small even to tell that joins the last pool.
  */
-export async function provisionalLabels(values: Matrix, batch: Factor, job: Job): Promise<Factor> {
-  const quiet = { ...job, progress: () => {}, notice: () => {} };
-  const batches: Cluster[][] = [];
-  for (const [level, cells] of cellsByLevel(batch).entries()) {
-    await checkpoint(job, "Finding provisional cell types", level / batch.levels.length);
-    if (cells.length < MIN_BATCH_CELLS) continue;
-    const { scores } = await densePca(takeRows(values, cells), COMPONENTS, quiet);
+function poolBatches(values: Matrix, batches: readonly Int32Array[]): Int32Array[] {
+  const pools: { parts: Int32Array[]; first: ClusterProfile }[] = [];
+  for (const cells of batches.toSorted((a, b) => b.length - a.length)) {
+    const own = profileOf(takeRows(values, cells));
+    const pool =
+      own.cells < MIN_JUDGED_CELLS
+        ? pools.at(-1)
+        : pools.findLast(({ first }) => first.cells < ENOUGH_CELLS && liesNear(first, own));
+    if (pool) pool.parts.push(cells);
+    else pools.push({ parts: [cells], first: own });
+  }
+  return pools.map(({ parts }) => joinIndices(parts).sort());
+}
+
+async function findTypes(
+  values: Matrix,
+  pools: readonly Pool[],
+  resolution: number,
+  job: Job,
+): Promise<Factor> {
+  const found: Cluster[][] = [];
+  for (const pool of pools) {
+    const { cells, scores, group } = pool;
     // A type can be found only if it has more cells than a neighbourhood does.
     const k = Math.min(CLUSTERING.k, Math.ceil(cells.length / 5));
-    const own = cellsByLevel(factorOfCodes(await clusterEmbedding(scores, { ...CLUSTERING, k }, quiet))).map(
-      (rows): Cluster => {
-        const members = rows.map((row) => cells[row]);
-        return { ...profileOf(takeRows(values, members)), batch: level, members, linked: new Map() };
-      },
-    );
-    for (const earlier of batches) {
+    const clusters = factorOfCodes(await clusterEmbedding(scores, { ...CLUSTERING, k, resolution }, job));
+    const own = cellsByLevel(clusters).map((rows): Cluster => {
+      const members = rows.map((row) => cells[row]);
+      return { ...profileOf(takeRows(values, members)), pool, members, linked: new Map() };
+    });
+    for (const earlier of found.filter(([first]) => first.pool.group === group)) {
       for (const [a, b] of linkClusters(earlier, own)) {
         const gap = squaredGap(earlier[a], own[b]);
         earlier[a].linked.set(own[b], gap);
         own[b].linked.set(earlier[a], gap);
       }
     }
-    batches.push(own);
+    found.push(own);
   }
-  const types = groupLinked(batches.flat());
-  const codes = new Int32Array(values.rows).fill(-1);
-  for (const [type, clusters] of types.entries()) {
+  const codes = new Int32Array(values.rows);
+  for (const [type, clusters] of groupLinked(found.flat()).entries()) {
     for (const { members } of clusters) for (const cell of members) codes[cell] = type;
   }
   return factorOfCodes(codes);
+}
+
+/**
+ * Cell types that no integration has touched: each batch is clustered alone, and like clusters of overlapping batches
+ * are linked. The fine ones rate a run. Only the broad ones are sure enough to accuse it of merging two.
+ *
+ * @param values - Cells × the preprocessor's `balancedValues`.
+ */
+export async function provisionalLabels(
+  values: Matrix,
+  batch: Factor,
+  { groups }: Overlap,
+  job: Job,
+): Promise<Record<keyof typeof RESOLUTIONS, Factor>> {
+  const quiet = { ...job, progress: () => {}, notice: () => {} };
+  const cellsOf = cellsByLevel(batch);
+  const pools: Pool[] = [];
+  let done = 0;
+  for (const [group, levels] of groups.entries()) {
+    for (const cells of poolBatches(
+      values,
+      levels.map((level) => cellsOf[level]),
+    )) {
+      await checkpoint(job, "Finding provisional cell types", done / values.rows);
+      done += cells.length;
+      pools.push({
+        cells,
+        group,
+        scores: (await densePca(takeRows(values, cells), COMPONENTS, quiet)).scores,
+      });
+    }
+  }
+  return {
+    fine: await findTypes(values, pools, RESOLUTIONS.fine, quiet),
+    broad: await findTypes(values, pools, RESOLUTIONS.broad, quiet),
+  };
 }

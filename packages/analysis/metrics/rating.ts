@@ -1,101 +1,90 @@
-import { type Factor, levelSizes, takeFactor } from "#compute/factor.ts";
-import type { Job } from "#compute/job.ts";
-import { mean } from "#compute/statistics.ts";
-import { MIN_KBET_CELLS, testedNeighborhoods, testedNeighbors, testNeighborhoods } from "./kbet.ts";
-import { measureLabels, sharedLabels } from "./label-metrics.ts";
-import { integrationLisi, localInverseSimpson } from "./lisi.ts";
-import type { Grouped, Survey } from "./survey.ts";
-import { type MetricValues, type Totals, weighSides } from "./totals.ts";
+import type { Neighbors } from "#compute/backend.ts";
+import type { Factor } from "#compute/factor.ts";
+import { checkpoint, type Job, withoutProgress } from "#compute/job.ts";
+import { type Matrix, takeRows } from "#compute/matrix.ts";
+import { type Blend, blendingOfCells, findBlends } from "./blends.ts";
+import { detailKept } from "./detail.ts";
+import { globalScores } from "./global-scores.ts";
+import type { RatingBasis } from "./rating-basis.ts";
+import type { RatingParts } from "./rating-parts.ts";
+import { narrowed, surveyEmbedding } from "./survey.ts";
+import type { Totals } from "./totals.ts";
+import { countNeighbors, meanIfAny, TYPE_NEIGHBORS, typeTransfer } from "./type-neighbors.ts";
 
-const ALPHA = 0.05;
-/** Fewer tested cells than this say little about a batch. */
-const MIN_TESTED_CELLS = 20;
+const PERPLEXITY = 30;
 
 /**
- * What runs are ranked by. Unlike scIB's total it gives no credit for equalising the batches' means, which an
- * uncorrected embedding never earns and a merger of different cell types does.
+ * What runs are ranked by. `total` is the mean of the parts, `bio` that of purity and detail, and `batch` that of
+ * transfer and mixing, or 0 if the batches share no type.
  */
 export interface Rating extends Totals {
+  /** Absent from the scores that release 0.1 stored. */
+  readonly parts?: RatingParts;
   /** Within shared labels, the share of well-mixed cells in the batch that has the fewest. Absent if none is shared. */
   readonly leastMixed?: number;
   /** For each label, the share of its cells' neighbours that have it too. */
   readonly purity: readonly { readonly label: string; readonly cells: number; readonly share: number }[];
+  /** The labels that lie among another label's cells of other batches. */
+  readonly blends?: readonly Blend[];
+  /** Without labels: says which batches show no population in common, if some do not. */
+  readonly apart?: string;
 }
 
-/** kBET within each label, among Euclidean neighbours: the ones that clustering and UMAP will see. */
-async function testWithinLabels({ survey, groups }: Omit<Grouped, "cells">, batch: Factor, job: Job) {
-  const acceptances: number[] = [];
-  const byBatch = new Map(batch.levels.map((level) => [level, { tested: 0, accepted: 0 }]));
-  for (const { points, batch: own } of sharedLabels(survey.embedding, batch, groups)) {
-    if (points.rows < MIN_KBET_CELLS) continue;
-    const { cells, near } = await testedNeighborhoods(points, testedNeighbors(own), job);
-    const others = { ...near, k: near.k - 1, indices: near.indices.filter((_, at) => at % near.k > 0) };
-    const { acceptance, pValues } = testNeighborhoods(others, own, ALPHA);
-    acceptances.push(acceptance);
-    for (const [row, p] of pValues.entries()) {
-      const counts = byBatch.get(own.levels[own.codes[cells[row]]]);
-      if (counts) counts.tested++;
-      if (counts && p >= ALPHA) counts.accepted++;
-    }
-  }
-  const shares = [...byBatch.values()]
-    .filter(({ tested }) => tested >= MIN_TESTED_CELLS)
-    .map(({ tested, accepted }) => accepted / tested);
-  return {
-    acceptance: acceptances.length > 0 ? mean(acceptances) : undefined,
-    leastMixed: shares.length > 0 ? Math.min(...shares) : undefined,
-  };
-}
+const meanOfParts = (...parts: (number | undefined)[]) =>
+  meanIfAny(parts.filter((part) => part !== undefined)) ?? 0;
 
-function purityOf({ survey, groups }: Grouped): Rating["purity"] {
-  const { rows, k, indices, weights } = survey.weighted;
-  const { codes, levels } = groups;
-  const sums = new Float64Array(levels.length);
-  for (let cell = 0; cell < rows; cell++) {
-    for (let edge = cell * k; edge < (cell + 1) * k; edge++)
-      if (codes[indices[edge]] === codes[cell]) sums[codes[cell]] += weights[edge];
-  }
-  return Array.from(levelSizes(groups), (cells, label) => ({
-    label: levels[label],
-    cells,
-    share: sums[label] / cells,
-  }));
+/** A type with fewer cells than a neighbourhood cannot be pure, however well it is kept. It counts only if all are so small. */
+function countLargeTypes(near: Neighbors, batch: Factor, types: Factor) {
+  const all = countNeighbors(near, batch, types);
+  const large = all.filter(({ cells }) => cells >= TYPE_NEIGHBORS);
+  return large.length > 0 ? large : all;
 }
 
 /**
- * 0.6 of biology (label silhouette, cLISI, k-means NMI and ARI) plus 0.4 of mixing (iLISI, batch silhouette,
- * connectivity and kBET within labels).
- *
- * @param measured - The result of `measureLabels` on the same labels, if it is at hand.
+ * Rates an embedding by what a user needs of it: types kept apart, matched across batches, mixed within, and their
+ * detail kept. Silhouettes and their like would alone reward a few tight islands (Wang et al. 2025,
+ * doi:10.1038/s41587-025-02702-z), so they are one part of five.
  */
 export async function rateEmbedding(
-  labelled: Grouped,
-  allBatches: Factor,
+  whole: Matrix,
+  basis: RatingBasis,
   job: Job,
-  measured?: MetricValues,
-): Promise<Rating | undefined> {
-  const { survey, cells, groups } = labelled;
-  const batch = takeFactor(allBatches, cells);
-  if (batch.levels.length < 2) return undefined;
-  const metrics = measured ?? (await measureLabels(survey, batch, groups, job)).metrics;
-  const { acceptance, leastMixed } = await testWithinLabels(labelled, batch, job);
-  const ilisi = integrationLisi(localInverseSimpson(survey.weighted, batch), batch);
-  const totals = weighSides(
-    [metrics.labelSilhouette, metrics.clisi, metrics.kmeansNmi, metrics.kmeansAri],
-    [ilisi, metrics.batchSilhouette, metrics.graphConnectivity, acceptance],
-  );
-  return totals && { ...totals, leastMixed, purity: purityOf(labelled) };
-}
+): Promise<{ rating: Rating; cellValues: { blending: Float32Array } }> {
+  await checkpoint(job, "Rating");
+  const quiet = withoutProgress(job);
+  const { cells, batch, types, broadTypes, apart } = basis;
+  const embedding = takeRows(whole, cells);
+  const survey = await surveyEmbedding(embedding, Math.min(PERPLEXITY, Math.floor(cells.length / 3)), quiet);
+  const near = narrowed(survey.near, TYPE_NEIGHBORS + 1);
+  const counted = countLargeTypes(near, batch, types);
+  const { total: global, leastMixed } = await globalScores(survey, batch, types, quiet);
+  const hasTypes = types.levels.length > 1;
+  const parts = {
+    purity: hasTypes ? meanIfAny(counted.map(({ purity }) => purity)) : undefined,
+    detail: await detailKept(embedding, basis.detail, quiet),
+    transfer: hasTypes ? await typeTransfer(embedding, batch, types, quiet) : undefined,
+    mixing: meanIfAny(counted.flatMap(({ mixing }) => mixing ?? [])),
+    global,
+  };
 
-/** For cells that are all of one type: biology is then the neighbours kept, and mixing is judged on all cells. */
-export async function rateOneType(
-  survey: Survey,
-  batch: Factor,
-  metrics: MetricValues,
-  job: Job,
-): Promise<Rating | undefined> {
-  const totals = weighSides([metrics.neighbourPreservation], [metrics.ilisi, metrics.kbetGlobal]);
-  const groups = { levels: ["all"], codes: new Int32Array(batch.codes.length) };
-  const { leastMixed } = await testWithinLabels({ survey, groups }, batch, job);
-  return totals && { ...totals, leastMixed, purity: [] };
+  const broad = countLargeTypes(near, batch, broadTypes);
+  const blends = findBlends(broad, basis);
+  const blending = new Float32Array(whole.rows).fill(Number.NaN);
+  for (const [row, share] of blendingOfCells(near, broadTypes, blends).entries())
+    blending[cells[row]] = share;
+  const rating = {
+    bio: meanOfParts(parts.purity, parts.detail),
+    batch: meanOfParts(parts.transfer, parts.mixing),
+    total: meanOfParts(...Object.values(parts)),
+    parts,
+    leastMixed,
+    purity: broad.map(({ type, cells, purity }) => ({
+      label: broadTypes.levels[type],
+      cells,
+      share: purity,
+    })),
+    blends,
+    apart,
+  };
+  return { rating, cellValues: { blending } };
 }

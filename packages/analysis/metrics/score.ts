@@ -10,7 +10,6 @@ import { kbetByLabel, MIN_KBET_CELLS, testNeighborhoods } from "./kbet.ts";
 import { measureLabels } from "./label-metrics.ts";
 import { integrationLisi, localInverseSimpson } from "./lisi.ts";
 import type { MetricParameters } from "./parameters.ts";
-import { type Rating, rateEmbedding } from "./rating.ts";
 import { stratifiedSample } from "./sampling.ts";
 import { type ScpopRow, silhouetteWithinSample } from "./scpop.ts";
 import { summarizeSilhouette } from "./silhouette.ts";
@@ -34,7 +33,6 @@ export interface Scores {
   readonly unavailable: Partial<Record<MetricId, string>>;
   /** scIB's totals, when there are labels and batches. */
   readonly totals?: Totals;
-  readonly rating?: Rating;
   /** Null where a label was too small or in one batch. */
   readonly kbetByLabel?: readonly { readonly label: string; readonly acceptance: number | null }[];
   /** The cells that had no label, and so no part in the metrics that need one. */
@@ -123,7 +121,6 @@ async function scoreLabels(
   for (const [row, cell] of cells.entries()) labelLisi[cell] = measured.lisi[row];
   return {
     metrics: { ...measured.metrics, ...(tested.length > 0 && { kbet: mean(tested) }) },
-    rating: await rateEmbedding(labelled, allBatches, job, measured.metrics),
     kbetByLabel: groups.levels.map((label, level) => ({ label, acceptance: acceptances[level] })),
     unlabelledCells: labelLisi.length - cells.length,
     scpop: { lisiLabel: mean(measured.lisi), silhouetteLabel: measured.silhouette.mean },
@@ -197,7 +194,6 @@ export async function scoreEmbedding(
       metrics,
       unavailable: Object.fromEntries(missing.map(({ id }) => [id, reasonFor(id, input, labelled)])),
       totals: input.batch.levels.length > 1 ? totalsOf(metrics) : undefined,
-      rating: ofLabels.rating,
       kbetByLabel: ofLabels.kbetByLabel,
       unlabelledCells: ofLabels.unlabelledCells,
       scpop: merged("scpop"),

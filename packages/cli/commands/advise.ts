@@ -45,6 +45,7 @@ function printAdvice(
   );
   terminal.print(`\n${[guidance.headline, guidance.suggestion, ...guidance.caveats].join("\n")}`);
   for (const table of [design.condition, design.label]) if (table) printDesign(table, terminal);
+  if (design.condition?.note) terminal.print(`\n${design.condition.note}`);
   for (const warning of design.warnings) terminal.print(`\nWarning: ${warning}`);
 }
 

@@ -5,10 +5,11 @@ import { methodById, methods } from "#methods/registry.ts";
 import { ALL_CELLS, compare } from "#workbench/compare/compare.ts";
 import type { Comparison } from "#workbench/compare/comparison.ts";
 import { haveSameCells, mergeRuns } from "#workbench/compare/merge.ts";
-import { type ComparisonPlan, planComparison } from "#workbench/compare/plan.ts";
+import { type ComparisonPlan, DEFAULT_BUDGET, planComparison } from "#workbench/compare/plan.ts";
 import { openFiles, saveFile } from "#workbench/node/files.ts";
 import { selectBackend } from "#workbench/platform/backends.ts";
 import type { Project } from "#workbench/project/project.ts";
+import { listParameters } from "#workbench/results/wording.ts";
 import { keysOfRun } from "#workbench/runs/run.ts";
 import { UNCORRECTED } from "#workbench/runs/uncorrected.ts";
 import { duration, printRanking, rowAsJson, tellOutOfDate } from "../board-output.ts";
@@ -35,6 +36,7 @@ interface CompareFlags extends DataFlags, ParameterFlags, SaveFlags {
   sweep?: string;
   embedding?: string[];
   sketch?: number | false;
+  budget?: number;
   corrected?: boolean;
   umap: boolean;
   json?: boolean;
@@ -81,7 +83,7 @@ async function openResults(
   }
 }
 
-function tellPlan({ cells, sketchCells, runs, unsuited }: ComparisonPlan, terminal: Terminal): void {
+function tellPlan({ cells, sketchCells, budget, runs, unsuited }: ComparisonPlan, terminal: Terminal): void {
   for (const { reason } of unsuited) terminal.monitor.notice(`Left out: ${reason}`);
   terminal.tell(
     `Comparing on ${sketchCells ? `a sketch of about ${sketchCells} of ` : ""}${cells} cells. Rough times on two cores:`,
@@ -90,6 +92,9 @@ function tellPlan({ cells, sketchCells, runs, unsuited }: ComparisonPlan, termin
     terminal.tell(
       `  ${id}: ${duration(seconds)}${sketchCells ? ` (${duration(secondsOnAllCells)} on all cells)` : ""}`,
     );
+  if (budget > 0) terminal.tell(`  variants of the best methods: up to ${duration(budget)}`);
+  for (const { id, trial } of runs)
+    if (trial) terminal.tell(`${id} is tried with ${listParameters(trial.parameters)}. ${trial.reason}`);
 }
 
 /** Tells of each task once, as it ends. */
@@ -137,7 +142,14 @@ function printComparison(
           const saved = plan.sketchCells
             ? tasks.find(({ id }) => id === ALL_CELLS + row.name)?.run
             : row.name;
-          return { ...rowAsJson(row), embedding: saved === undefined ? null : keysOfRun(saved).embedding };
+          const trial = plan.runs.find(({ id }) =>
+            tasks.some((task) => task.id === id && task.run === row.name),
+          )?.trial;
+          return {
+            ...rowAsJson(row),
+            trial,
+            embedding: saved === undefined ? null : keysOfRun(saved).embedding,
+          };
         }),
       failed,
       unsuited: plan.unsuited,
@@ -149,7 +161,8 @@ function printComparison(
   for (const { name, error } of failed) terminal.print(`Failed: ${name}. ${error}`);
   if (recommendation) {
     terminal.print(`\nRecommended: ${recommended ?? recommendation.run}\n${recommendation.reason}`);
-    if (recommendation.close.length > 0) terminal.print(`About as good: ${recommendation.close.join(", ")}.`);
+    if (recommendation.close.length > 0)
+      terminal.print(`Too close to tell apart: ${recommendation.close.join(", ")}.`);
     for (const warning of recommendation.warnings) terminal.print(`Warning: ${warning}`);
   }
   const sketched = `, with the recommended run on all cells. The table is from a sketch of ${board.cells}`;
@@ -191,6 +204,7 @@ async function run(paths: string[], flags: CompareFlags, terminal: Terminal): Pr
         parameters: byMethod,
         sweep,
         sketch: flags.sketch,
+        budget: flags.budget ?? (flags.methods === "all" ? DEFAULT_BUDGET : undefined),
       };
       tellPlan(planComparison(project, planned), terminal);
       const comparison = await compare(project, {
@@ -237,6 +251,11 @@ export function addCompareCommand(program: Command, terminal: Terminal): void {
       wholeNumber(1),
     )
     .option("--no-sketch", "compare on all cells")
+    .option(
+      "--budget <seconds>",
+      `rough time for variants of the best methods (default: ${DEFAULT_BUDGET}, or 0 with a list of methods or a sweep)`,
+      wholeNumber(0),
+    )
     .option("--corrected", "also write the corrected expression")
     .option("--no-umap", "skip the UMAPs")
     .option("--json", "print JSON");

@@ -57,6 +57,11 @@ export const corralm = defineMethod({
   citation: { text: "Hsu and Culhane 2023, Scientific Reports 13:1197", doi: "10.1038/s41598-022-26434-1" },
   parameters: corralmParameters,
   needs: { values: "non-negative", minBatches: 1 },
+  trial: {
+    parameters: { residual: "standardized", nGenes: 2000 },
+    reason: "The default residuals let the rarest genes dominate, which leaves cell types near chance.",
+  },
+  variants: [{ nComponents: 15 }],
   estimateSeconds: ({ cells, genes }) => 0.3 + cells * genes * 1e-8,
   estimateBytes: (size, { nGenes }) => sparseBytes(size, nGenes ?? size.genes),
 

@@ -152,6 +152,7 @@ export const fastmnn = defineMethod({
   },
   parameters: fastmnnParameters,
   needs: { values: "any", minBatches: 2 },
+  variants: [{ d: 30 }, { k: 10 }],
   estimateSeconds: ({ cells, genes }) => 0.3 + cells * (4e-5 + 2e-8 * genes),
   run,
 });

@@ -125,6 +125,12 @@ export const liger = defineMethod({
   citation: { text: "Welch et al. 2019, Cell 177:1873", doi: "10.1016/j.cell.2019.05.006" },
   parameters: ligerParameters,
   needs: { values: "counts", minBatches: 2 },
+  trial: {
+    parameters: { nGenes: 1000, nStarts: 3 },
+    reason:
+      "The default threshold picks anything from 50 to 10,000 genes, and a single start may end in a poorer optimum.",
+  },
+  variants: [{ k: 30 }],
   estimateSeconds: ({ cells, batches }) => 0.2 * batches + cells * 1e-4,
   estimateBytes: (size, { method }) =>
     method === "onlineINMF" ? 0 : 2 * sparseBytes(size, size.chosenGenes),

@@ -74,6 +74,7 @@ export const mnn = defineMethod({
   citation: { text: "Haghverdi et al. 2018, Nature Biotechnology 36:421", doi: "10.1038/nbt.4091" },
   parameters,
   needs: { values: "any", minBatches: 2 },
+  variants: [{ k: 10 }],
   estimateSeconds: estimateGeneSpaceSeconds,
   run,
 });

@@ -148,6 +148,7 @@ export const scanorama = defineMethod({
   citation: { text: "Hie et al. 2019, Nature Biotechnology 37:685", doi: "10.1038/s41587-019-0113-3" },
   parameters: scanoramaParameters,
   needs: { values: "any", minBatches: 1 },
+  variants: [{ dimred: 50 }],
   estimateSeconds: ({ cells, genes }) => 0.2 + cells * (1.4e-4 + 1.5e-8 * genes),
   run,
 });

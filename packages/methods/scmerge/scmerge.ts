@@ -155,6 +155,11 @@ export const scmerge = defineMethod({
   citation: { text: "Lin et al. 2019, PNAS 116:9775", doi: "10.1073/pnas.1820006116" },
   parameters: scmergeParameters,
   needs: { values: "non-negative", minBatches: 2 },
+  trial: {
+    parameters: { ruvK: 2 },
+    reason: "Without true control genes, most of the default 20 factors are differences between cell types.",
+  },
+  variants: [{ ruvK: 5 }, { ruvK: 20 }],
   estimateSeconds: ({ cells, genes }) => 0.8 + cells * (6e-5 + 2e-8 * genes),
   run,
 });

@@ -1,8 +1,10 @@
 import { type Guidance, guidanceFor } from "#analysis/advice/guidance.ts";
+import { describeOverlap, findOverlap, type Overlap } from "#analysis/advice/overlap.ts";
 import { type RulerParameters, rulerParameters } from "#analysis/advice/parameters.ts";
 import { measureRuler, type RulerRepeat } from "#analysis/advice/ruler.ts";
 import { sharedCells } from "#analysis/advice/separation.ts";
 import { parseParameters } from "#analysis/parameters.ts";
+import type { Job } from "#compute/job.ts";
 import { mean } from "#compute/statistics.ts";
 import type { ScatterFigure } from "#methods/figure.ts";
 import type { Project } from "../project/project.ts";
@@ -48,6 +50,23 @@ export interface Advice {
 }
 
 const RULER: Kind<Awaited<ReturnType<typeof measureRuler>>> = { id: "advice", noun: "advice", keeps: 1 };
+
+const OVERLAP: Kind<Overlap> = { id: "overlap", noun: "overlap of the batches", keeps: 1 };
+
+async function evidenceOfOverlap({ results, batch }: Project, job: Job) {
+  const { value: overlap } = await results.obtain(
+    OVERLAP,
+    { seed: job.random.seed },
+    job,
+    async ({ preprocessor, batch }, job) =>
+      findOverlap((await preprocessor.balancedValues(job)).values, batch, job),
+  );
+  const { groups } = overlap;
+  return {
+    anyShared: groups.some(({ length }) => length > 1),
+    apart: groups.length > 1 ? describeOverlap(overlap, batch) : undefined,
+  };
+}
 
 function figureOf(
   clusters: readonly AdviceCluster[],
@@ -103,7 +122,7 @@ export async function advise(project: Project, options: StepOptions = {}): Promi
     range,
     repeats,
     meanRelativeDistance: mean(ruler.repeats.map(({ meanRelativeDistance }) => meanRelativeDistance)),
-    guidance: guidanceFor(score, range),
+    guidance: guidanceFor(score, range, await evidenceOfOverlap(project, job)),
     design: describeDesign(project),
     clusters,
     genes: ruler.genes.length,

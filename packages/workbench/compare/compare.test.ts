@@ -42,6 +42,7 @@ test.each([
   [{ methods: ["fastmnn"], parameters: { harmony: { theta: 1 } } }, /not compared/],
   [{ embeddings: ["X_scvi"] }, /no embedding "X_scvi"/],
   [{ scoring: { secondLabelKey: "nothing" } }, /no column "nothing"/],
+  [{ budget: -1 }, /budget cannot be -1/],
   [{ sketch: 5 }, /cannot have 5 cells/],
 ])("%j is refused before anything runs", async (options, message) => {
   const project = await projectOf();
@@ -127,4 +128,28 @@ test("merging matches cells by name, numbers a name that is taken, and skips cop
   expect(rowOf(project.run("harmony_2").embedding, 3)).toEqual(rowOf(theirs.embedding, 3));
   expect(mergeRuns(project, reversed)).toEqual([]);
   expect(() => mergeRuns(project, reversed.subset(range(150)))).toThrow(/lacks 10 of the cells/);
+});
+
+test("a trial's settings yield to the user's", async () => {
+  const options = {
+    methods: ["corralm", "scmerge"],
+    parameters: { corralm: { nGenes: 50 }, scmerge: { ruvK: 20 } },
+  };
+  const { runs } = planComparison(await projectOf(), options);
+  const [corralm, scmerge] = options.methods.map((method) => runs.find(({ id }) => id === method));
+  expect(corralm.parameters).toMatchObject({ residual: "standardized", nGenes: 50 });
+  expect([corralm.trial.parameters, scmerge.trial]).toEqual([{ residual: "standardized" }, undefined]);
+});
+
+test("variants of the leaders are tried as far as the budget goes, once, and not over the user's parameters", async () => {
+  const project = await projectOf();
+  const options = {
+    ...quick,
+    methods: ["weave"],
+    parameters: { weave: { align: true } },
+    scoring: { diffusionComponents: 2 },
+  };
+  for (const _ of [1, 2]) await compare(project, { ...options, budget: 1 });
+  expect(namesOf(project.runs)).toEqual(["uncorrected", "weave", "weave_theta_2_rounds_4"]);
+  expect(project.run("weave_theta_2_rounds_4").parameters).toMatchObject({ theta: 2, rounds: 4 });
 });

@@ -17,6 +17,7 @@ import { type PlannedRun, type PlanOptions, planComparison } from "./plan.ts";
 import { dropSketch, openSketch, readsOfSketch, type Sketch } from "./sketch.ts";
 import { sketchCells } from "./sketch-cells.ts";
 import { TaskList, type Work } from "./tasks.ts";
+import { planVariants } from "./variants.ts";
 
 /** Begins the id of a task that repeats a run of the sketch on all cells. */
 export const ALL_CELLS = "all cells/";
@@ -144,6 +145,9 @@ export async function compare(project: Project, given: CompareOptions = {}): Pro
       list.add(`existing/${run.name}`, run.name, 0, (monitor) => complete(arena, run.name, options, monitor));
   }
   for (const planned of rest) addPlanned(planned);
+  await list.runAll();
+  for (const variant of planVariants(plan, scoreboard(arena), given))
+    if (!findRun(arena, variant.method, { ...variant, seed })) addPlanned(variant);
   await list.runAll();
 
   const winner = scoreboard(arena).recommendation?.run;

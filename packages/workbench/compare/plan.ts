@@ -12,6 +12,7 @@ import { MIN_SKETCH_CELLS } from "./sketch-cells.ts";
 
 const SKETCH_ABOVE = 20_000;
 const SKETCH_CELLS = 5000;
+export const DEFAULT_BUDGET = 20;
 
 /** One run for each value of one parameter. */
 export interface Sweep {
@@ -28,6 +29,8 @@ export interface PlanOptions {
   sweep?: Sweep;
   /** Compare on about this many cells first, or `false` for all. By default 5,000, of more than 20,000. */
   sketch?: number | false;
+  /** Rough seconds on two cores for variants of the best methods. By default 20, or 0 beside `methods` or a sweep. */
+  budget?: number;
 }
 
 export interface PlannedRun {
@@ -37,6 +40,8 @@ export interface PlannedRun {
   readonly title: string;
   /** Defaults included. */
   readonly parameters: JsonRecord;
+  /** The parameters that a fair trial sets in place of the defaults, and why. */
+  readonly trial?: { readonly parameters: JsonRecord; readonly reason: string };
   /** Rough seconds on two cores, for the cells that are compared and for all cells. */
   readonly seconds: number;
   readonly secondsOnAllCells: number;
@@ -46,6 +51,8 @@ export interface ComparisonPlan {
   readonly cells: number;
   /** About how many cells the methods are compared on, if not on all. */
   readonly sketchCells?: number;
+  /** Rough seconds for variants of the best methods, which follow these runs. */
+  readonly budget: number;
   /** The uncorrected data, then the fastest first. */
   readonly runs: readonly PlannedRun[];
   readonly unsuited: readonly { readonly method: string; readonly title: string; readonly reason: string }[];
@@ -63,12 +70,31 @@ function sketchSize(cells: number, sketch: PlanOptions["sketch"]): number | unde
   });
 }
 
-function sweepName({ method, parameter }: Sweep, value: Json): string {
-  const text = (typeof value === "string" ? value : JSON.stringify(value)).replace(
-    /[^\p{L}\p{N}.+-]+/gu,
-    "-",
-  );
-  return `${methodById(method).id}_${parameter}_${text.slice(0, 40)}`;
+function budgetOf({ budget, methods, sweep }: PlanOptions): number {
+  if (budget === undefined) return methods || sweep ? 0 : DEFAULT_BUDGET;
+  if (Number.isFinite(budget) && budget >= 0) return budget;
+  throw new InputError({
+    code: "parameter",
+    message: `The time budget cannot be ${budget}.`,
+    hint: "Give a number of seconds, or 0 to try no variants.",
+  });
+}
+
+/** As in "harmony_theta_4". */
+export function variantName(method: string, change: JsonRecord): string {
+  const textOf = (value: Json) =>
+    (typeof value === "string" ? value : JSON.stringify(value))
+      .replace(/[^\p{L}\p{N}.+-]+/gu, "-")
+      .slice(0, 40);
+  return [method, ...Object.entries(change).flatMap(([name, value]) => [name, textOf(value)])].join("_");
+}
+
+/** What is left of the method's trial once the user's own parameters are set. */
+function trialOf({ trial }: Method, own: Given): PlannedRun["trial"] {
+  const left = Object.entries(trial?.parameters ?? {}).filter(([name]) => !(name in own));
+  return trial && left.length > 0
+    ? { parameters: toJsonRecord(Object.fromEntries(left)), reason: trial.reason }
+    : undefined;
 }
 
 /** What `compare` would run with these options, and at what cost. It refuses what `compare` would refuse. */
@@ -86,8 +112,10 @@ export function planComparison(project: Project, options: PlanOptions = {}): Com
 
   const runs: PlannedRun[] = [];
   const add = (method: Method, name: string, more: Given = {}) => {
+    const own = { ...given.get(method), ...more };
+    const trial = trialOf(method, own);
     const parameters = toJsonRecord(
-      parseParameters(method.title, method.parameters, { ...given.get(method), ...more }),
+      parseParameters(method.title, method.parameters, { ...trial?.parameters, ...own }),
     );
     if (runs.some((run) => run.method === method.id && sameJson(run.parameters, parameters))) return;
     runs.push({
@@ -95,6 +123,7 @@ export function planComparison(project: Project, options: PlanOptions = {}): Com
       method: method.id,
       title: method.title,
       parameters,
+      trial,
       seconds: method.estimateSeconds({ ...size, cells: sketchCells ?? size.cells }),
       secondsOnAllCells: method.estimateSeconds(size),
     });
@@ -113,7 +142,8 @@ export function planComparison(project: Project, options: PlanOptions = {}): Com
         message: `The sweep of ${sweep.parameter} has no value.`,
         hint: "Give some.",
       });
-    for (const value of sweep.values) add(swept, sweepName(sweep, value), { [sweep.parameter]: value });
+    for (const value of sweep.values)
+      add(swept, variantName(swept.id, { [sweep.parameter]: value }), { [sweep.parameter]: value });
   }
   const idle = [...given.keys()].filter((method) => method !== swept && !wanted.includes(method));
   if (idle.length > 0) {
@@ -124,6 +154,7 @@ export function planComparison(project: Project, options: PlanOptions = {}): Com
   return {
     cells: size.cells,
     sketchCells,
+    budget: budgetOf(options),
     runs: [baseline, ...rest.sort((a, b) => a.seconds - b.seconds)],
     unsuited,
   };

@@ -21,7 +21,12 @@ function open(cells) {
 it("compares the methods and embeddings that are not left out, and names a run of the project", async () => {
   const project = open(90);
   const leftOut = ["X_unwanted", ...methods.map(({ id }) => id).filter((id) => id !== "harmony")];
-  const { recommended } = await requestComparison(project, { leftOut, availableBytes: 1e9, umap: false });
+  const { recommended } = await requestComparison(project, {
+    leftOut,
+    budget: 0,
+    availableBytes: 1e9,
+    umap: false,
+  });
   expect(names(project)).toEqual(["harmony", "kept", "uncorrected"]);
   expect(names(project)).toContain(recommended);
 });

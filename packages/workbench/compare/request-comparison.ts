@@ -3,7 +3,7 @@ import type { Project } from "../project/project.ts";
 import { type MemoryLimit, memoryShortfall, type Shortfall } from "../runs/memory.ts";
 import { scorableEmbeddings } from "../score/score.ts";
 import { type CompareOptions, compare } from "./compare.ts";
-import { type ComparisonPlan, planComparison } from "./plan.ts";
+import { type ComparisonPlan, DEFAULT_BUDGET, planComparison } from "./plan.ts";
 
 export interface ComparisonRequest extends Omit<CompareOptions, "embeddings">, MemoryLimit {
   /** The file's embeddings that stay off the board and, unless `methods` or `sweep` is given, the methods. */
@@ -29,6 +29,7 @@ export async function requestComparison(
   const options: CompareOptions = {
     ...given,
     methods: given.methods ?? (given.sweep ? [] : methods.map(({ id }) => id).filter(isWanted)),
+    budget: given.budget ?? (given.methods || given.sweep ? 0 : DEFAULT_BUDGET),
     embeddings: scorableEmbeddings(project).filter(isWanted),
   };
   const shortfall = shortfallOf(project, planComparison(project, options), availableBytes);

@@ -7,6 +7,7 @@ import type { Project } from "../project/project.ts";
 import { doubletWarning } from "../quality/doublets.ts";
 import { qualityTables } from "../quality/table.ts";
 import type { Citation } from "../results/kind.ts";
+import { ratingColumns } from "../score/rating-columns.ts";
 import { scoreboard } from "../score/scoreboard.ts";
 import { commandLine, type Provenance, reproducingCommands } from "./commands.ts";
 import { methodsText } from "./methods-text.ts";
@@ -92,13 +93,14 @@ function scoreMarkup(project: Project): Content {
       html`<p class="note">${name} is out of date, and is not ranked. ${reasons.join(" ")}</p>`,
   );
   if (rows.length === 0) return [html`<p>No run has been scored.</p>`, outdated];
+  const columns = ratingColumns(rows);
   const ranking: TableFigure = {
     kind: "table",
     title: "Runs, best first",
     caption: `Higher is better, up to 1.${estimated ? " These are estimates from provisional cell types." : ""}`,
-    columns: ["Run", "Biology", "Mixing", "Total", "Seconds", "Note"],
-    rows: rows.map(({ name, rating, seconds, supervised, overCorrection }) => [
-      ...[name, rating?.bio ?? null, rating?.batch ?? null, rating?.total ?? null, seconds],
+    columns: ["Run", ...columns.map(({ title }) => title), "Seconds", "Note"],
+    rows: rows.map(({ name, seconds, supervised, overCorrection }) => [
+      ...[name, ...columns.map(({ values }) => values.get(name) ?? null), seconds],
       [supervised && "Supervised.", overCorrection].filter(Boolean).join(" "),
     ]),
   };

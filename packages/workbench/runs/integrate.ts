@@ -12,6 +12,7 @@ import { Inputs } from "../results/inputs.ts";
 import type { Kind, Result } from "../results/kind.ts";
 import { withRunRenamed } from "../results/recipe.ts";
 import type { Request } from "../results/store.ts";
+import { foldingBatchNotices } from "./batch-notices.ts";
 import { checkNeeds, createMethodInput, ignoredCovariates } from "./method-input.ts";
 import { checkRunName, IMPORTED, keysOfRun, type Run } from "./run.ts";
 import { type Fit, RUN } from "./run-kind.ts";
@@ -102,7 +103,9 @@ export async function integrate(
     for (const caution of cautionsOf(project, method, request.parameters)) job.notice(caution);
     const input = createMethodInput(inputs, method);
     const started = performance.now();
-    const { clusters, ...result } = await method.run(input, request.parameters, job);
+    const { clusters, ...result } = await foldingBatchNotices(input.batch.levels, job, (job) =>
+      method.run(input, request.parameters, job),
+    );
     const hint = "Try its default parameters, or filter out empty cells.";
     checkFinite(method.title, result.embedding, inputs.dataset.cellNames, hint);
     ownClusters = clusters;

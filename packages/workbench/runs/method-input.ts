@@ -60,7 +60,7 @@ export function checkNeeds({ title, needs }: Method, { dataset, columns, roles }
   throw new InputError({
     code: "needs-counts",
     message: `${title} needs ${wanted}, but ${name} holds ${found}.`,
-    hint: "Choose a method that takes these values, such as Harmony, or the matrix that holds the counts.",
+    hint: "Choose a method that takes these values, such as Weave or Harmony, or the matrix that holds the counts.",
     remedies: [{ option: "layer" }],
   });
 }

@@ -82,7 +82,7 @@ it("returns a shortfall and changes nothing, until it is told to sketch or to tr
 
 it("suggests no correction of a single batch", () => {
   const project = open();
-  expect(suggestedMethod(project)).toBe("harmony");
+  expect(suggestedMethod(project)).toBe("weave");
   project.setRoles({ batch: undefined });
   expect(suggestedMethod(project)).toBe("uncorrected");
 });

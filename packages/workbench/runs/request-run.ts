@@ -1,5 +1,5 @@
 import type { Matrix } from "#compute/matrix.ts";
-import { methodById } from "#methods/registry.ts";
+import { defaultMethod, methodById } from "#methods/registry.ts";
 import type { JobOptions, Project } from "../project/project.ts";
 import { checkRequest, type IntegrateOptions, integrate } from "./integrate.ts";
 import { keepSketch, type MemoryLimit, memoryShortfall, type Shortfall } from "./memory.ts";
@@ -20,9 +20,9 @@ export interface RunRequest extends JobOptions, MemoryLimit, Pick<IntegrateOptio
   onRun?(run: string): void;
 }
 
-/** For a first look. Harmony is quick, and takes every kind of values. */
+/** For a first look. */
 export function suggestedMethod({ batch }: Project): string {
-  return batch.levels.length > 1 ? "harmony" : UNCORRECTED;
+  return batch.levels.length > 1 ? defaultMethod.id : UNCORRECTED;
 }
 
 /**

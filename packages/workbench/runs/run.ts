@@ -34,7 +34,7 @@ export interface Run extends MethodResult {
   readonly layouts: Readonly<Partial<Record<LayoutKind, Matrix>>>;
   /** @internal As stored, and perhaps stale: read them with `currentScores`. */
   readonly scores?: RunScores;
-  /** What scoring measured in each cell: `batchLisi`, `labelLisi` and `neighbourPreservation`. */
+  /** What scoring measured in each cell: `batchLisi`, `labelLisi`, `neighbourPreservation` and `blending`. */
   readonly cellValues?: Readonly<Record<string, Float32Array>>;
 }
 

@@ -1,10 +1,13 @@
 // The file stands for every project saved in format 1. Neither it nor these expectations may be weakened.
+
 import { expect, it } from "vitest";
 import { toDense } from "#compute/sparse.ts";
 import { sourcesOfPaths } from "#io/node/files.ts";
+import { compare } from "../compare/compare.ts";
 import { deconvolutionsOf } from "../deconvolve/kept.ts";
 import { openProject } from "../open/open.ts";
 import { SETTING } from "../results/settings.ts";
+import { scoreRun } from "../score/score.ts";
 import { scoreboard } from "../score/scoreboard.ts";
 import { colorsOf } from "../views/colors.ts";
 import { Snapshots } from "./snapshot.ts";
@@ -104,4 +107,16 @@ it("takes up work that a browser stored in version 1", async () => {
   expect([...resumed.columns.keys()]).toEqual(["batch", "typed", "cluster_mine"]);
   expect((await resumed.run("mine").corrected.block(0, 3)).rows).toBe(3);
   expect(deconvolutionsOf(resumed)).toMatchObject([{ name: "bulk.csv", hits: [1, 0] }]);
+});
+
+it("never ranks its scores against those of today's rating, and a comparison scores it anew", async () => {
+  const own = await open();
+  expect(scoreboard(own).recommendation.warnings.join()).toMatch(/earlier release/);
+  await scoreRun(own, "uncorrected");
+  expect(scoreboard(own)).toMatchObject({
+    rows: [{ name: "uncorrected" }],
+    unscored: expect.arrayContaining(["harmony"]),
+  });
+  const { board } = await compare(own, { methods: [], umap: false, cluster: false });
+  expect(board.rows.find(({ name }) => name === "harmony").rating.parts).toBeDefined();
 });

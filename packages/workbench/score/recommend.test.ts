@@ -7,6 +7,7 @@ import { addRun, changeFit } from "#testing/runs.ts";
 import { compare } from "../compare/compare.ts";
 import { Project } from "../project/project.ts";
 import { simulate } from "../simulate/simulate.ts";
+import { recommend } from "./recommend.ts";
 import { scoreRun } from "./score.ts";
 import { scoreboard } from "./scoreboard.ts";
 
@@ -79,20 +80,47 @@ test("with unequal compositions, a good correction is recommended, unless it was
 });
 
 test.each([
-  [0, "uncorrected"],
-  [1, "fastmnn"],
-])("cells of one type, with a batch effect of %d, get %s", async (batchStrength, expected) => {
-  const dataset = simulate({
-    cells: 300,
-    genes: 300,
-    batches: 2,
-    types: 1,
-    specificTypes: 0,
-    conditions: 1,
-    batchStrength,
-  });
-  const project = new Project(dataset, (await testJob()).backend);
-  expect((await compare(project, { methods: ["fastmnn"], umap: false, cluster: false })).recommended).toBe(
-    expected,
+  [0, undefined, "uncorrected", /already mix/],
+  [1, undefined, "uncorrected", /cannot be told from a difference of cell type/],
+  [1, "cell_type", "fastmnn", /highest total/],
+])(
+  "cells of one type, with a batch effect of %d and the label %s, get %s",
+  async (batchStrength, label, run, reason) => {
+    const dataset = simulate({
+      cells: 300,
+      genes: 300,
+      batches: 2,
+      types: 1,
+      specificTypes: 0,
+      conditions: 1,
+      batchStrength,
+    });
+    const project = new Project(dataset, (await testJob()).backend);
+    project.setRoles({ label });
+    const { board } = await compare(project, { methods: ["fastmnn"], umap: false, cluster: false, scoring });
+    expect(board.recommendation).toMatchObject({ run, reason: expect.stringMatching(reason) });
+  },
+);
+
+test("of runs that are too close to tell apart, the simplest is recommended", () => {
+  const row = (name, total, changed = {}) => {
+    const rating = { total, bio: total, batch: total, parts: { mixing: total }, purity: [] };
+    return { name, method: name.split("_")[0], changed, scores: { rating } };
+  };
+  const pick = (...rows) => recommend([...rows, row("uncorrected", 0.7)], { warnings: [] });
+  const tied = pick(
+    row("weave_theta_2", 0.909, { theta: 2 }),
+    row("harmony", 0.905),
+    row("weave", 0.9),
+    row("mnn", 0.88),
   );
+  expect(tied).toMatchObject({
+    run: "weave",
+    close: ["weave_theta_2", "harmony"],
+    reason: expect.stringMatching(/too close to weave_theta_2/),
+  });
+  expect(pick(row("weave_theta_2", 0.909, { theta: 2 }), row("harmony", 0.905), row("weave", 0.89)).run).toBe(
+    "harmony",
+  );
+  expect(pick(row("weave", 0.709))).toMatchObject({ run: "uncorrected", close: ["weave"] });
 });

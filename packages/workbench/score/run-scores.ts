@@ -1,5 +1,6 @@
 import { z } from "zod";
 import type { MetricParameters } from "#analysis/metrics/parameters.ts";
+import type { Rating } from "#analysis/metrics/rating.ts";
 import type { Scores } from "#analysis/metrics/score.ts";
 import { takeValues } from "#io/take-cells.ts";
 import { mapRecord } from "../project/subset.ts";
@@ -9,7 +10,9 @@ import { quotedNames } from "../results/wording.ts";
 
 /** One run's metrics. */
 export interface RunScores extends Scores {
-  /** Whether `rating` rests on provisional labels, because there were no real ones. */
+  /** What runs are ranked by. It needs two batches. */
+  readonly rating?: Rating;
+  /** Whether `rating` rests on provisional labels, because there were no real ones in two batches. */
   readonly estimated: boolean;
   readonly batchColumn?: string;
   /** With these, mixing was measured across the combinations of batch and covariates. */
@@ -18,6 +21,9 @@ export interface RunScores extends Scores {
   readonly parameters: MetricParameters;
   readonly seed: number;
 }
+
+/** Release 0.1 rated by the `global` part alone, so its totals cannot be set against today's. */
+export const hasEarlierRating = ({ rating }: RunScores) => rating !== undefined && !rating.parts;
 
 interface Scored {
   readonly scores: RunScores;
@@ -38,6 +44,8 @@ export const SCORES: Kind<Scored> = {
   ofRun: true,
   // Only some of scPOP's columns rest on the run's clusters, and `currentScores` leaves those out.
   choices: /^clusters\//,
+  flaw: ({ scores }) =>
+    hasEarlierRating(scores) ? "It was scored under the rating of an earlier release." : undefined,
   stored: plainForm(scoredSchema, { perCell: true }),
   takeCells: ({ scores, cellValues }, rows) => ({
     scores,
@@ -48,6 +56,9 @@ export const SCORES: Kind<Scored> = {
     const against = scores.estimated
       ? "provisional cell types, so the scores are estimates"
       : `the labels in "${scores.labelColumn}"`;
-    return `Batch mixing${across} and conserved biology were scored with metrics of scIB ${cite(SCIB)}, against ${against}.`;
+    const own = scores.rating?.parts
+      ? "the purity, transfer and mixing of cell types among nearest neighbours, the detail kept within batches, and "
+      : "";
+    return `Batch mixing${across} and conserved biology were scored with ${own}metrics of scIB ${cite(SCIB)}, against ${against}.`;
   },
 };

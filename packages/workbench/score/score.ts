@@ -1,20 +1,17 @@
 import { type MetricParameters, metricParameters } from "#analysis/metrics/parameters.ts";
-import { type Rating, rateEmbedding, rateOneType } from "#analysis/metrics/rating.ts";
+import { rateEmbedding } from "#analysis/metrics/rating.ts";
 import { scoreEmbedding } from "#analysis/metrics/score.ts";
-import { groupedBy, type Survey, surveyEmbedding } from "#analysis/metrics/survey.ts";
+import { surveyEmbedding } from "#analysis/metrics/survey.ts";
 import { parseParameters } from "#analysis/parameters.ts";
-import { factorOfCodes, takeFactor } from "#compute/factor.ts";
-import type { Job } from "#compute/job.ts";
-import { takeRows } from "#compute/matrix.ts";
+import { factorOfCodes } from "#compute/factor.ts";
 import type { Project } from "../project/project.ts";
 import { coveredRows } from "../project/subset.ts";
-import type { Inputs } from "../results/inputs.ts";
 import { toJsonRecord } from "../results/json.ts";
 import { type PendingRun, runOfEmbedding } from "../runs/integrate.ts";
 import { keysOfRun } from "../runs/run.ts";
 import type { StepOptions } from "../runs/run-steps.ts";
 import { type RunScores, SCORES } from "./run-scores.ts";
-import { baselineOf, groupsToMix, provisionalLabelsOf } from "./yardsticks.ts";
+import { baselineOf, groupsToMix, ratingBasisOf } from "./yardsticks.ts";
 
 /** A run's stored scores, unless what they were measured on has changed since. */
 export function currentScores({ results }: Project, run: string): RunScores | undefined {
@@ -52,30 +49,6 @@ export function parseScoring(project: Project, given: StepOptions["parameters"])
   for (const column of [parameters.secondLabelKey, parameters.silhouetteGroupKey])
     if (column !== undefined) project.factor(column);
   return parameters;
-}
-
-async function estimateRating(
-  project: Project,
-  inputs: Inputs,
-  whole: Survey,
-  job: Job,
-): Promise<Rating | undefined> {
-  const provisional = await provisionalLabelsOf(project, inputs, job);
-  if (!provisional) return undefined;
-  const { cells, labels } = provisional;
-  const { embedding, perplexity } = whole;
-  const survey =
-    cells.length === embedding.rows
-      ? whole
-      : await surveyEmbedding(
-          takeRows(embedding, cells),
-          Math.min(perplexity, Math.floor(cells.length / 3)),
-          job,
-        );
-  const labelled = await groupedBy(survey, labels, job);
-  return typeof labelled === "string"
-    ? undefined
-    : rateEmbedding(labelled, takeFactor(groupsToMix(inputs), cells), job);
 }
 
 /**
@@ -117,21 +90,19 @@ export async function scoreRun(project: Project, key: string, options: StepOptio
         job.notice(
           `${scores.unlabelledCells} cells have no "${roles.label}", and are left out of the metrics that need labels.`,
         );
-      const estimated = !scores.rating && batch.levels.length > 1;
+      const basis = batch.levels.length > 1 ? await ratingBasisOf(project, inputs, job) : undefined;
+      const rated = basis && (await rateEmbedding(survey.embedding, basis, job));
       const result: RunScores = {
         ...scores,
-        rating: estimated
-          ? ((await estimateRating(project, inputs, survey, job)) ??
-            (await rateOneType(survey, batch, scores.metrics, job)))
-          : scores.rating,
-        estimated,
+        rating: rated?.rating,
+        estimated: basis?.estimated ?? false,
         batchColumn: roles.batch,
         covariates: roles.covariates,
         labelColumn: roles.label,
         parameters,
         seed,
       };
-      return { scores: result, cellValues: { ...cells } };
+      return { scores: result, cellValues: { ...cells, ...rated?.cellValues } };
     },
   );
   project.results.put(...run.results, ...(unintegrated?.results ?? []), scored);

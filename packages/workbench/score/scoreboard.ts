@@ -1,12 +1,15 @@
 import { sumZScores } from "#analysis/metrics/scpop.ts";
 import { rescaleAcrossRuns, totalsOf } from "#analysis/metrics/totals.ts";
 import type { ScatterFigure } from "#methods/figure.ts";
+import { methods } from "#methods/registry.ts";
 import { describeDesign } from "../advise/design.ts";
 import type { Project } from "../project/project.ts";
+import { sameJson } from "../results/json.ts";
 import type { Run } from "../runs/run.ts";
 import type { BoardRow } from "./board-row.ts";
-import { baselineRow, overCorrection, type Recommendation, recommend } from "./recommend.ts";
-import type { RunScores } from "./run-scores.ts";
+import { overCorrection } from "./over-correction.ts";
+import { baselineRow, type Recommendation, recommend } from "./recommend.ts";
+import { hasEarlierRating, type RunScores } from "./run-scores.ts";
 import { currentScores } from "./score.ts";
 
 /** Scored runs side by side. */
@@ -16,7 +19,7 @@ export interface Scoreboard {
   readonly estimated: boolean;
   /** Best first, then those that are out of date. */
   readonly rows: readonly BoardRow[];
-  /** Current runs without scores for the present batches and labels. */
+  /** Current runs without scores for the present batches and labels, or with only those of an earlier rating. */
   readonly unscored: readonly string[];
   /** Runs that are not ranked, with what has changed since they were made. */
   readonly outOfDate: readonly { readonly name: string; readonly reasons: readonly string[] }[];
@@ -55,16 +58,25 @@ function figureOf(rows: readonly BoardRow[], estimated: boolean, recommended?: s
 }
 
 function rowOf({ name, method, parameters, supervised = false, seconds }: Run, scores: RunScores): BoardRow {
-  return { name, method, parameters, supervised, seconds, scores };
+  const defaults = methods.find(({ id }) => id === method)?.parameters.parse({});
+  const changed =
+    defaults &&
+    Object.fromEntries(Object.entries(parameters).filter(([key, value]) => !sameJson(value, defaults[key])));
+  return { name, method, parameters, changed, supervised, seconds, scores };
 }
 
 /** The scored runs (all, or those named) side by side, with the recommendation. It computes no score. */
 export function scoreboard(project: Project, names?: readonly string[]): Scoreboard {
-  const runs = (names?.map((name) => project.run(name)) ?? project.runs).map((run) => ({
+  const all = (names?.map((name) => project.run(name)) ?? project.runs).map((run) => ({
     run,
     reasons: project.outOfDate(run.name),
     scores: currentScores(project, run.name),
   }));
+  // Scores under an earlier rating are ranked among themselves, until one run has today's.
+  const isRatedAnew = all.some(({ scores }) => scores?.rating?.parts);
+  const runs = all.map((entry) =>
+    isRatedAnew && entry.scores && hasEarlierRating(entry.scores) ? { ...entry, scores: undefined } : entry,
+  );
   const [current, outdated] = [true, false].map((wanted) =>
     runs.filter(({ reasons }) => wanted === (reasons.length === 0)),
   );
@@ -77,7 +89,7 @@ export function scoreboard(project: Project, names?: readonly string[]): Scorebo
     const { rating } = scores;
     return {
       ...rowOf(run, scores),
-      rating: rating && { bio: rating.bio, batch: rating.batch, total: rating.total },
+      rating: rating && { bio: rating.bio, batch: rating.batch, total: rating.total, parts: rating.parts },
       scib: rescaled ? totalsOf(rescaled[index]) : scores.totals,
       sumZscore: scored.length > 1 && scores.totals ? zScores[index] : undefined,
     };

@@ -1,13 +1,16 @@
 // What all runs of a project are measured against.
+
 import { type Baseline, measureBaseline } from "#analysis/metrics/baseline.ts";
-import { PROVISIONAL_GENES, provisionalLabels } from "#analysis/metrics/provisional-labels.ts";
+import {
+  findRatingBasis,
+  labelledBasis,
+  labelsCanRate,
+  type RatingBasis,
+} from "#analysis/metrics/rating-basis.ts";
 import { InputError } from "#compute/errors.ts";
-import { type Factor, factorOf, takeFactor } from "#compute/factor.ts";
+import { type Factor, factorOf } from "#compute/factor.ts";
 import type { Job } from "#compute/job.ts";
 import { Random } from "#compute/random.ts";
-import { toDense } from "#compute/sparse.ts";
-import { selectRows } from "#compute/sparse-views.ts";
-import { sketchCells } from "../compare/sketch-cells.ts";
 import type { Project } from "../project/project.ts";
 import type { Inputs } from "../results/inputs.ts";
 import type { Kind } from "../results/kind.ts";
@@ -15,12 +18,11 @@ import type { Compute } from "../results/store.ts";
 import type { Run } from "../runs/run.ts";
 
 const BASELINE_COMPONENTS = 50;
-const PROVISIONAL_CELLS = 6000;
 
 const BASELINE: Kind<Baseline> = { id: "baseline", noun: "unintegrated embedding to compare with", keeps: 1 };
-const PROVISIONAL: Kind<ProvisionalLabels> = {
-  id: "provisional-labels",
-  noun: "estimate without labels",
+const RATING_BASIS: Kind<RatingBasis> = {
+  id: "rating-basis",
+  noun: "rating from the expression values",
   keeps: 1,
 };
 
@@ -70,27 +72,20 @@ export function baselineOf(
   });
 }
 
-export interface ProvisionalLabels {
-  /** The cells that were labelled: all, or a sample of large data. */
-  readonly cells: Int32Array;
-  /** One value for each of those. */
-  readonly labels: Factor;
-}
-
-export function provisionalLabelsOf(
+/** The labels, if they can rate a run, or else provisional cell types, and the detail within each batch. */
+export async function ratingBasisOf(
   project: Project,
   inputs: Inputs,
   job: Job,
-): Promise<ProvisionalLabels | undefined> {
-  return yardstick(project, inputs, PROVISIONAL, job, async (inputs, job) => {
-    const { preprocessor } = inputs;
-    const batch = groupsToMix(inputs);
-    const cells = sketchCells(batch, undefined, PROVISIONAL_CELLS, job.random.fork("cells"));
-    const { genes } = await preprocessor.variableGenes(job, {
-      nFeatures: PROVISIONAL_GENES,
-      featuresPerBatch: true,
-    });
-    const values = toDense(selectRows(await preprocessor.logValues(job, genes.slice().sort()), cells));
-    return { cells, labels: await provisionalLabels(values, takeFactor(batch, cells), job) };
-  });
+): Promise<RatingBasis | undefined> {
+  const dataOf = (inputs: Inputs) => {
+    const [batch, { label, dataset }] = [groupsToMix(inputs), inputs];
+    return { ...dataset, batch, label: label && labelsCanRate(batch, label) ? label : undefined };
+  };
+  const basis = await yardstick(project, inputs, RATING_BASIS, job, (inputs, job) =>
+    findRatingBasis(dataOf(inputs), inputs.preprocessor, job),
+  );
+  if (basis) return basis;
+  const data = dataOf(inputs);
+  return data.label && labelledBasis(data, data.label);
 }

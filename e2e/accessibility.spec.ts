@@ -88,7 +88,7 @@ test("the main story needs only the keyboard", async ({ app, page }) => {
   const [chooser] = await Promise.all([page.waitForEvent("filechooser"), press(app.button("Choose files"))]);
   await chooser.setFiles(demoPath("dendritic"));
   await press(app.button("Integrate now"));
-  await expect(app.runs()).toHaveText([/^harmony/, /^uncorrected/]);
+  await expect(app.runs()).toHaveText([/^weave/, /^uncorrected/]);
   await app.settled();
 
   await press(page.getByRole("button", { name: / Colour by$/ }));

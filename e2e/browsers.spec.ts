@@ -31,7 +31,7 @@ test("the first work asks for lasting storage, warns in Safari, and leaves for R
     ["SingleCellExperiment", "SimpleAssays"],
   ]) {
     const object = gunzipSync(readFileSync(await app.download(`Save ${title} as rds`))).toString("latin1");
-    expect(["X\n", className, "umap_harmony"].filter((text) => !object.includes(text))).toEqual([]);
+    expect(["X\n", className, "umap_weave"].filter((text) => !object.includes(text))).toEqual([]);
   }
   await app.expectTold("does not tell us whether it was saved");
   const plain = readFileSync(await app.download("Save Project as h5ad"));
@@ -39,5 +39,5 @@ test("the first work asks for lasting storage, warns in Safari, and leaves for R
   expect(readFileSync(await app.download("Save Project as h5ad")).length).toBeLessThan(0.8 * plain.length);
   const card = app.region("Add to your own object");
   await card.getByRole("radio", { name: "Scanpy" }).click();
-  await expect(card).toContainText('adata.obsm["X_harmony"]');
+  await expect(card).toContainText('adata.obsm["X_weave"]');
 });

@@ -21,11 +21,13 @@ test("from a drop to the recommended run, without labels", async ({ app, page })
   await app.settled();
 
   const names = (await boardRows(app).allInnerTexts()).map((text) => text.split(/\s/)[0]);
-  expect(names.toSorted()).toEqual(
-    "corralm fastmnn harmony mnn scanorama sciber scmerge seurat smnn stacas uncorrected".split(" "),
+  expect(names.filter((name) => !name.includes("_")).toSorted()).toEqual(
+    "corralm fastmnn harmony mnn scanorama sciber scmerge seurat smnn stacas uncorrected weave".split(" "),
   );
+  expect(names.filter((name) => name.startsWith("weave_"))).toHaveLength(3);
   await expect(app.region("Scoreboard")).toContainText("Estimates");
-  await expect(boardRows(app).filter({ hasText: "corralm" })).toContainText("may over-correct");
+  await expect(page.getByRole("columnheader", { name: "Detail" })).toBeVisible();
+  expect(await boardRows(app).filter({ hasText: "may over-correct" }).count()).toBeLessThan(4);
   const recommended = (await page.getByRole("heading", { name: /^Recommended/ }).innerText()).split(": ")[1];
   await expect(boardRows(app).filter({ hasText: "recommended" })).toContainText(recommended);
   await app.expectAccessible();
@@ -48,7 +50,7 @@ test("from a drop to the recommended run, without labels", async ({ app, page })
 
   await test.step("the gallery and the morph draw the runs", async () => {
     await view(app, "Gallery");
-    await expect(page.getByRole("application")).toHaveCount(13);
+    await expect(page.getByRole("application")).toHaveCount(names.length + 2);
     await app.settled();
     await app.expectAccessible();
     await view(app, "Morph");
@@ -71,7 +73,7 @@ test("from a drop to the recommended run, without labels", async ({ app, page })
 
   await app.goTo("Compare");
   await boardRows(app).filter({ hasText: "corralm" }).click();
-  await expect(app.region("Scoreboard")).toContainText("corralm may over-correct.");
+  await expect(app.region("Scoreboard")).toContainText('corralm ran with residual = "standardized"');
   await app.button("Explore corralm").click();
   await expect(app.region("Cells")).toContainText("UMAP of corralm");
 });

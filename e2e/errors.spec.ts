@@ -32,6 +32,7 @@ test("bad input names its cause and fix, and the data and runs stay", async ({ a
   });
 
   await test.step("an impossible parameter", async () => {
+    await app.chooseMethod("Harmony");
     const field = page.getByRole("textbox", { name: "Rounds", exact: true });
     await field.fill("-3");
     await app.button("Run Harmony").click();

@@ -185,11 +185,7 @@ test("the interferon response is found, named and taken away", async ({ app, pag
       .evaluateAll((images: HTMLImageElement[]) => images.map((image) => image.naturalWidth));
     expect(widths.length).toBeGreaterThan(8);
     expect(widths).not.toContain(0);
-    for (const text of [
-      "Recommended: ",
-      "Korsunsky",
-      "cellweave integrate pbmc-ifnb.h5ad.gz --method harmony",
-    ])
+    for (const text of ["Recommended: ", "Korsunsky", "cellweave integrate pbmc-ifnb.h5ad.gz --method weave"])
       await expect(page.locator("main")).toContainText(text);
     await expect(page.locator("b, script")).toHaveCount(0);
     expect(requests).toEqual([]);
@@ -213,7 +209,7 @@ test("selections are tested and clustered again, genes scored and labels transfe
   await app.button("Integrate now").click();
   await expect(app.runs()).toHaveCount(2);
   await app.goTo("Explore");
-  const clusters = legendOf("cluster_harmony");
+  const clusters = legendOf("cluster_weave");
 
   await test.step("one cluster against another", async () => {
     await clusters.nth(0).click();

@@ -25,12 +25,12 @@ test("a killed worker and a second tab lose nothing", { tag }, async ({ app, pag
     await expect(page.getByRole("alert")).toContainText(/engine stopped.*restarted, with your runs/);
     await expectWork(app);
     await app.button("Dismiss").click();
-    await app.run("Harmony");
+    await app.run("Weave");
     await expectSaved(app);
   });
 
   await test.step("a second tab may only work on a copy", async () => {
-    const runs = [/^harmony_2/, ...FIRST_RUNS];
+    const runs = [/^weave_2/, ...FIRST_RUNS];
     const other = new Workbench(await page.context().newPage());
     await other.page.goto("./");
     await other.button(/^Delete simulated/).click();
@@ -77,10 +77,10 @@ test("a lost WebGL context or GPU device is told, and the work goes on", { tag }
   await page.getByRole("menuitemradio", { name: "WebGPU" }).click();
   await expect(app.button("Back end: WebGPU")).toBeVisible();
   await engineOf(page).evaluate(() => globalThis.lastDevice.destroy());
-  await app.run("Harmony");
+  await app.run("Weave");
   await expect(app.region("Messages")).toContainText(/WebGPU stopped working.*Nothing is lost/);
   await expect(app.button("Back end: WebAssembly")).toBeVisible();
-  await expectWork(app, [/^harmony_2/, ...FIRST_RUNS]);
+  await expectWork(app, [/^weave_2/, ...FIRST_RUNS]);
 });
 
 test("exhausted memory is told, and a run that cannot fit offers a sketch", { tag }, async ({
@@ -95,21 +95,21 @@ test("exhausted memory is told, and a run that cannot fit offers a sketch", { ta
       return new Float32Array(new ArrayBuffer(2 ** 50));
     };
   });
-  await app.button("Run Harmony").click();
+  await app.button("Run Weave").click();
   await expect(page.getByRole("alert")).toContainText(/ran out of memory.*runs are unchanged/);
   await expectWork(app);
 
   await engineOf(page).evaluate(
     () => void Object.defineProperty(navigator, "deviceMemory", { value: 0.001 }),
   );
-  await app.button("Run Harmony").click();
+  await app.button("Run Weave").click();
   await expect(page.getByRole("dialog")).toContainText(/unlikely to fit.*needs about 1 MB/);
   await app.button(/^Use the command line/).click();
-  await expect(app.region("Messages")).toContainText("cellweave integrate SAVED.h5ad --method harmony");
+  await expect(app.region("Messages")).toContainText("cellweave integrate SAVED.h5ad --method weave");
   await expectWork(app);
-  await app.button("Run Harmony").click();
+  await app.button("Run Weave").click();
   await app.button(/^Use a sketch of about 200 cells/).click();
-  await expectWork(app, [/^harmony_2/, ...FIRST_RUNS]);
+  await expectWork(app, [/^weave_2/, ...FIRST_RUNS]);
   await expect(page.getByRole("banner")).toContainText(/(19|20)\d cells · 2 batches/);
 });
 

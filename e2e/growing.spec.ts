@@ -41,8 +41,7 @@ test("a project takes another sample and another read option, and loses no work"
   await expect(app.runs()).toHaveCount(4);
   await app.settled();
   const saved = await readSaved(await app.download("Save h5ad"));
-  const derived = JSON.parse(String(saved.value("uns/cellweave/runs/harmony_2/derived")));
-  expect(derived.covariates).toEqual(["batch", "condition"]);
-  expect(saved.array("obsm/X_harmony").values.filter(Number.isNaN)).toHaveLength(40 * 20);
+  expect(String(saved.value("uns/cellweave/runs/weave_2/figures"))).toContain("condition: ");
+  expect(saved.array("obsm/X_weave").values.filter(Number.isNaN)).toHaveLength(40 * 30);
   expect(saved.value("obs/condition_2/categories")).toContain("mock");
 });

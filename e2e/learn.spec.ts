@@ -169,6 +169,10 @@ test("the lessons on metrics and over-correction show what they say", async ({ a
     await next("Compare");
     await expect(card).toContainText("Here harmony is recommended");
     await expect(row("fastmnn")).toContainText("may over-correct");
+    await row("fastmnn").click();
+    await expect(app.region("Scoreboard")).toContainText(/It blends "type4".* with "type3"/);
+    await app.button("Show these cells").click();
+    await expect(page.getByRole("application", { name: /fastmnn, coloured by Blended/ })).toBeVisible();
     await finish();
   });
 

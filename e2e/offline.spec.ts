@@ -85,7 +85,7 @@ test("after one visit to a plain host, a whole analysis needs no network and ask
   await app.button("Find markers").click();
   await expect(page.getByRole("table", { name: "Markers" }).locator("td").first()).toBeVisible();
   const saved = await readSaved(await app.download("Save h5ad"));
-  expect(saved.array("obsm/X_umap_harmony").shape).toEqual([576, 2]);
+  expect(saved.array("obsm/X_umap_weave").shape).toEqual([576, 2]);
 
   expect(complaints).toEqual([]);
   expect(requests.filter((url) => /worker-.*\.js/.test(url))).not.toEqual([]);

@@ -2,7 +2,7 @@ import { randomBytes } from "node:crypto";
 import { appendFileSync, readFileSync } from "node:fs";
 import { gunzipSync } from "node:zlib";
 import { inkOf } from "./support/pixels.ts";
-import { expectSaved, expectWork, FIRST_RUNS, startWork, storedKeys, tinyFile } from "./support/projects.ts";
+import { expectSaved, expectWork, startWork, storedKeys, tinyFile } from "./support/projects.ts";
 import { readSaved } from "./support/saved-file.ts";
 import { testFile } from "./support/test-data.ts";
 import { expect, repositoryPath, test, Workbench } from "./support/workbench.ts";
@@ -24,7 +24,7 @@ test("a reload or a crash comes back to the same filter, runs, names and view", 
   await app.goTo("Integrate");
   const heading = await page.getByRole("banner").innerText();
   expect(heading).not.toContain("120 cells");
-  await app.button("Run Harmony").click();
+  await app.button("Run Weave").click();
   await expectWork(app);
   await expectSaved(app);
   const partsOfRuns = await storedKeys(page, "parts");
@@ -129,7 +129,7 @@ test("a version 1 file opens with its runs and view, and is kept like any other"
 }) => {
   await app.drop(repositoryPath("packages/workbench/saved/fixtures/version-1.h5ad.gz"));
   for (const visit of ["first", "second"]) {
-    await expectWork(app, [/^Å pairs/, /^liger/, ...FIRST_RUNS]);
+    await expectWork(app, [/^Å pairs/, /^liger/, /^harmony/, /^uncorrected/]);
     await expect(app.region("After").getByRole("application")).toHaveAccessibleName(/t-SNE of harmony,/);
     await expect
       .poll(async () => (await inkOf(app.region("After"), ["#ff00ff"])).counts[0])
@@ -161,7 +161,7 @@ test("a project that version 1 kept in the browser opens with all its work", { t
   await app.goTo("Prepare");
   await expect(page.getByRole("textbox", { name: "Minimum counts in all samples" })).toHaveValue("999");
   await app.goTo("Integrate");
-  await expectWork(app, [/^fastmnn/, /^Å pairs/, /^liger/, ...FIRST_RUNS]);
+  await expectWork(app, [/^fastmnn/, /^Å pairs/, /^liger/, /^harmony/, /^uncorrected/]);
   await app.goTo("Compare");
   await expect(page.getByRole("table", { name: "Scoreboard" })).toContainText("harmony");
   const saved = await readSaved(await app.download("Save h5ad"));

@@ -88,7 +88,7 @@ test("raw folders become an integrated picture of their real cells, by accepting
   const count = (truth) => truths.filter((own) => own === truth).length;
   expect(count("cell")).toBeGreaterThan(0.95 * 0.92 * 1200);
   expect(count("empty") + count("damaged")).toBeLessThan(0.005 * kept);
-  expect(batchMixing(saved.array("obsm/X_harmony"), sample)).toBeGreaterThan(0.5);
+  expect(batchMixing(saved.array("obsm/X_weave"), sample)).toBeGreaterThan(0.5);
 
   await app.goTo("Export");
   const report = readFileSync(await app.download("Save report"), "utf8");

@@ -44,7 +44,7 @@ test("a drop and one click integrate the interferon data, which saves and opens 
   await test.step("the batches are apart before, and mixed after", async () => {
     await app.drop(demoPath("pbmc-ifnb"));
     await app.button("Integrate now").click();
-    await expect(app.runs()).toHaveText([/^harmony/, /^uncorrected/]);
+    await expect(app.runs()).toHaveText([/^weave/, /^uncorrected/]);
     await app.settled();
     await expect(async () => {
       const [apart, mixed] = [await inkOf(before, BATCH_COLORS), await inkOf(after, BATCH_COLORS)];
@@ -76,18 +76,18 @@ test("a drop and one click integrate the interferon data, which saves and opens 
     expect(path).toMatch(/pbmc-ifnb\.cellweave\.h5ad$/);
     const saved = await readSaved(path);
     const batch = saved.array("obs/batch/codes").values;
-    expect(saved.array("obsm/X_umap_harmony").shape).toEqual([2000, 2]);
-    expect(saved.array("obs/cluster_harmony/codes").shape).toEqual([2000]);
+    expect(saved.array("obsm/X_umap_weave").shape).toEqual([2000, 2]);
+    expect(saved.array("obs/cluster_weave/codes").shape).toEqual([2000]);
     // Two equal batches that are perfectly mixed give 0.5.
     expect(batchMixing(saved.array("obsm/X_uncorrected"), batch)).toBeLessThan(0.15);
-    expect(batchMixing(saved.array("obsm/X_harmony"), batch)).toBeGreaterThan(0.35);
+    expect(batchMixing(saved.array("obsm/X_weave"), batch)).toBeGreaterThan(0.35);
   });
 
   await test.step("the saved file brings the runs back", async () => {
     await app.drop(path);
     await app.button(/^Open instead/).click();
     await expect(page.getByRole("banner")).toContainText("pbmc-ifnb.cellweave");
-    await expect(app.runs()).toHaveText([/^harmony/, /^uncorrected/]);
+    await expect(app.runs()).toHaveText([/^weave/, /^uncorrected/]);
     await expect(page.getByRole("img", { name: /^ISG15, from 0 to/ })).toBeVisible();
     await app.choose("Colour by", "condition");
     await expect.poll(async () => (await inkOf(after, BATCH_COLORS)).mixedTiles).toBeGreaterThan(0.6);
@@ -96,6 +96,6 @@ test("a drop and one click integrate the interferon data, which saves and opens 
   await test.step("the page leads on to the run's cells", async () => {
     await app.button("Explore it").click();
     await expect(page.getByRole("heading", { level: 1 })).toHaveText("Explore");
-    await expect(page.getByRole("application")).toHaveAccessibleName(/UMAP of harmony/);
+    await expect(page.getByRole("application")).toHaveAccessibleName(/UMAP of weave/);
   });
 });

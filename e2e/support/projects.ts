@@ -4,7 +4,7 @@ import { inkOf } from "./pixels.ts";
 import { simulatedFile } from "./test-data.ts";
 import { expect, type Workbench } from "./workbench.ts";
 
-export const FIRST_RUNS = [/^harmony/, /^uncorrected/];
+export const FIRST_RUNS = [/^weave/, /^uncorrected/];
 
 export const tinyFile = () => simulatedFile({ cells: 120, genes: 80, types: 3 });
 
@@ -19,7 +19,7 @@ export async function expectWork(app: Workbench, runs = FIRST_RUNS): Promise<voi
   await expect.poll(async () => (await inkOf(app.region("After"))).drawn).toBeGreaterThan(500);
 }
 
-/** Opens the file, runs Harmony, and waits until that is stored. */
+/** Opens the file, runs Weave, and waits until that is stored. */
 export async function startWork(app: Workbench, path: string): Promise<void> {
   await app.drop(path);
   await app.button("Integrate now").click();

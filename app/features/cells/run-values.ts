@@ -2,6 +2,7 @@ const TITLES = new Map([
   ["batchLisi", "Batches nearby (LISI)"],
   ["labelLisi", "Labels nearby (LISI)"],
   ["neighbourPreservation", "Neighbours kept"],
+  ["blending", "Blended with another type"],
 ]);
 
 /** For an entry of a run's `cellValues`. */

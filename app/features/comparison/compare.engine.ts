@@ -7,6 +7,7 @@ import { planComparison } from "#workbench/compare/plan.ts";
 import { type ComparisonRequest, requestComparison } from "#workbench/compare/request-comparison.ts";
 import { sketchOf } from "#workbench/compare/sketch.ts";
 import type { Project } from "#workbench/project/project.ts";
+import { ratingColumns } from "#workbench/score/rating-columns.ts";
 import { scorableEmbeddings } from "#workbench/score/score.ts";
 import type { EngineJob } from "../../engine/protocol.ts";
 import { availableBytes, currentProject } from "../../engine/session.engine.ts";
@@ -65,7 +66,12 @@ export function standings() {
   const drawable = board.rows.flatMap(({ name }) =>
     compared.runs.filter((run) => run.name === name && run.layouts.umap),
   );
-  return { board, metrics: METRICS, runs: drawable.map((run) => summarizeRun(compared, run)) };
+  return {
+    board,
+    ratingColumns: ratingColumns(board.rows),
+    metrics: METRICS,
+    runs: drawable.map((run) => summarizeRun(compared, run)),
+  };
 }
 
 /** A run's UMAP, turned to face the same way as another's. */

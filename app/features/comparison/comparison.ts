@@ -6,7 +6,7 @@ import { showFault } from "../../engine/messages.ts";
 import type { JobTicket } from "../../engine/protocol.ts";
 import { goTo, usePage } from "../../project/navigation.ts";
 import { changeProject, createProjectState, refreshProject } from "../../project/project-store.ts";
-import { selectRun, useViewSettings } from "../../project/view-settings.ts";
+import { selectRun, setColorBy, useViewSettings } from "../../project/view-settings.ts";
 import type { ParameterValues } from "../../views/parameters/parameter-form.tsx";
 import { askingIfTooLarge } from "../integration/memory-question.ts";
 
@@ -18,6 +18,8 @@ interface ComparisonState {
   leftOut: readonly string[];
   /** Whether large data is compared on all cells, not on a sketch. */
   usesAllCells: boolean;
+  /** Seconds for variants of the best methods, if not the default. */
+  budget?: number;
   scoring: ParameterValues;
   /** Of the latest comparison. */
   tasks: readonly ComparisonTask[];
@@ -38,9 +40,15 @@ export const useComparison = createProjectState<ComparisonState>({
 
 /** Compares the ticked methods and embeddings, or only adds the given methods or sweep to the board. */
 export async function startComparison(only?: Pick<ComparisonRequest, "methods" | "sweep">): Promise<void> {
-  const { leftOut, usesAllCells, scoring } = useComparison.getState();
+  const { leftOut, usesAllCells, budget, scoring } = useComparison.getState();
   const umap = useViewSettings.getState().layoutParameters;
-  const request = { ...only, leftOut, scoring, umap, sketch: usesAllCells ? (false as const) : undefined };
+  const request = {
+    ...(only ?? { budget }),
+    leftOut,
+    scoring,
+    umap,
+    sketch: usesAllCells ? (false as const) : undefined,
+  };
   useComparison.setState({ fault: undefined, tasks: [], swept: only?.sweep?.method });
   const outcome = await changeProject(
     {
@@ -77,4 +85,10 @@ export function openComparison(): void {
 export function exploreRun(name: string): void {
   selectRun(name);
   goTo("explore");
+}
+
+/** Goes to the gallery, with the cells coloured by how far each run has blended them into another type. */
+export function showBlendedCells(): void {
+  setColorBy({ kind: "run-value", name: "blending" });
+  useComparison.setState({ view: "gallery" });
 }

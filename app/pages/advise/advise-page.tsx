@@ -74,6 +74,7 @@ function Advice() {
           {warning}
         </Callout>
       ))}
+      {overview.value?.design.condition?.note && <Callout>{overview.value.design.condition.note}</Callout>}
       {hasCounts ? (
         <QueryView query={advice} loading="Measuring how much the batches share…">
           {(value) => (

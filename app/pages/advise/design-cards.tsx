@@ -30,7 +30,7 @@ export function DesignCards({ design: { condition, label } }: { design: Design }
       {condition ? (
         <DesignCard
           title="Batch by condition"
-          caption="A condition that has batches to itself cannot be told from their batch effect."
+          caption="A condition that has only one batch, and has it to itself, cannot be told from its batch effect."
           table={condition}
         />
       ) : (

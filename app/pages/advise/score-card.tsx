@@ -34,7 +34,7 @@ export function ScoreCard({ advice: { score, range, repeats, guidance, notices }
         <p>{guidance.suggestion}</p>
       </div>
       <Notices notices={notices} />
-      <Disclosure title="What the score cannot tell">
+      <Disclosure title="Limits of this reading">
         {guidance.caveats.map((caveat) => (
           <p key={caveat} className="muted">
             {caveat}

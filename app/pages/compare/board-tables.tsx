@@ -2,9 +2,10 @@ import { useMemo } from "react";
 import type { ScpopRow } from "#analysis/metrics/scpop.ts";
 import { quoteList } from "#compute/errors.ts";
 import type { BoardRow } from "#workbench/score/board-row.ts";
+import type { RatingColumn } from "#workbench/score/rating-columns.ts";
 import type { Scoreboard } from "#workbench/score/scoreboard.ts";
 import type { Standings } from "../../features/comparison/compare.engine.ts";
-import { exploreRun, useComparison } from "../../features/comparison/comparison.ts";
+import { exploreRun, showBlendedCells, useComparison } from "../../features/comparison/comparison.ts";
 import { useProject } from "../../project/project-store.ts";
 import { Button } from "../../ui/button.tsx";
 import { Card } from "../../ui/containers.tsx";
@@ -39,17 +40,29 @@ function figureColumn(title: string, help: string, figureOf: (row: BoardRow) => 
   };
 }
 
-function barColumn(title: string, help: string, side: "bio" | "batch" | "total"): Column {
+function ratingColumn({ title, description, values }: RatingColumn, index: number): Column {
+  if (index > 0) return figureColumn(title, description, ({ name }) => values.get(name));
   const render = ({ rating }: BoardRow) =>
     rating && (
-      <span className={styles.score} data-side={side}>
+      <span className={styles.score}>
         <span>
-          <span style={{ width: `${100 * Math.max(0, rating[side])}%` }} />
+          <span style={{ width: `${100 * Math.max(0, rating.total)}%` }} />
         </span>
-        {rating[side].toFixed(2)}
+        {rating.total.toFixed(3)}
       </span>
     );
-  return { title, help, value: ({ rating }) => rating?.[side], render };
+  return { title, help: description, value: ({ name }) => values.get(name), render };
+}
+
+/** The parameters in which a run differs from its method's defaults. */
+function ChangedSettings({ row }: { row: BoardRow }) {
+  if (!row.changed || Object.keys(row.changed).length === 0) return null;
+  const settings = Object.entries(row.changed).map(([name, value]) => `${name} = ${JSON.stringify(value)}`);
+  return (
+    <p className="muted small">
+      {row.name} ran with {shorten(settings.join(", "), 200)}.
+    </p>
+  );
 }
 
 function RunTable({
@@ -76,19 +89,19 @@ function RunTable({
 
 export function ScoreboardCard({
   board: { rows, cells, estimated, unscored, recommendation },
+  ratingColumns,
 }: {
   board: Scoreboard;
+  ratingColumns: readonly RatingColumn[];
 }) {
   const project = useProject();
   const selectedName = useComparison((state) => state.selected);
   const selected = rows.find(({ name }) => name === selectedName);
-  const recommended = recommendation?.run;
+  const { run: recommended, close } = recommendation ?? {};
   const columns = useMemo(
     (): Column[] => [
       RUN_COLUMN,
-      barColumn("Biology", "How well cell types stay whole and apart.", "bio"),
-      barColumn("Mixing", "How well the batches mix within each cell type.", "batch"),
-      barColumn("Total", "0.6 × biology + 0.4 × mixing.", "total"),
+      ...ratingColumns.map(ratingColumn),
       {
         title: "Time",
         value: ({ seconds }) => seconds,
@@ -97,12 +110,17 @@ export function ScoreboardCard({
       },
       {
         title: "Notes",
-        width: 240,
+        width: 170,
         value: ({ name, supervised, overCorrection }) =>
           [name === recommended, supervised, Boolean(overCorrection)].join(),
         render: ({ name, supervised, overCorrection }) => (
           <span className="row">
             {name === recommended && <Badge tone="info">recommended</Badge>}
+            {close?.includes(name) && (
+              <span title="Its total is too close to that of the recommended run to tell them apart.">
+                <Badge>tied</Badge>
+              </span>
+            )}
             {supervised && (
               <span title="It was given the labels that it is scored on, which flatters it.">
                 <Badge>supervised</Badge>
@@ -117,12 +135,12 @@ export function ScoreboardCard({
         ),
       },
     ],
-    [recommended],
+    [recommended, close, ratingColumns],
   );
   const scope =
     cells < project.cells ? `a sketch of ${formatNumber(cells)} cells` : `all ${formatNumber(cells)} cells`;
   const caption = [
-    "Biology is how well cell types stay apart, mixing how well batches blend: from 0 to 1, higher is better.",
+    "From 0 to 1, higher is better. Purity and detail are the biology kept; transfer and mixing, how well the batches meet.",
     estimated
       ? `Estimates on ${scope}, from cell types found in each batch alone.`
       : `Scored on ${scope}, against your labels.`,
@@ -141,9 +159,13 @@ export function ScoreboardCard({
   return (
     <Card title="Scoreboard" caption={caption.filter(Boolean).join(" ")} actions={action}>
       <RunTable label="Scoreboard" columns={columns} rows={rows} />
+      {selected && <ChangedSettings row={selected} />}
       {selected?.overCorrection && (
         <Callout tone="warning" title={`${selected.name} may over-correct.`}>
-          {selected.overCorrection}
+          {selected.overCorrection}{" "}
+          <Button size="small" onPress={showBlendedCells}>
+            Show these cells
+          </Button>
         </Callout>
       )}
     </Card>

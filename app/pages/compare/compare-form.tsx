@@ -8,6 +8,7 @@ import { useMethods } from "../../features/integration/integration.ts";
 import { Button } from "../../ui/button.tsx";
 import { Disclosure, Section } from "../../ui/containers.tsx";
 import { formatCount, formatNumber, formatSeconds } from "../../ui/format.ts";
+import { NumberField } from "../../ui/number-field.tsx";
 import { PanelForm } from "../../ui/page-layout.tsx";
 import { Switch } from "../../ui/switch.tsx";
 import { ParameterFault } from "../../views/parameters/parameter-fault.tsx";
@@ -32,7 +33,7 @@ function ComparisonProgress({ job }: { job: JobState }) {
 }
 
 function Settings({ offer }: { offer: Offer }) {
-  const { leftOut, usesAllCells, scoring, fault, swept } = useComparison();
+  const { leftOut, usesAllCells, budget, scoring, fault, swept } = useComparison();
   const choices = useNameChoices();
   const ofSweep = useMethods().value?.find(({ id }) => id === swept)?.parameters ?? [];
   const ticked = offer.runs.filter(({ method }) => !leftOut.includes(method));
@@ -67,6 +68,14 @@ function Settings({ offer }: { offer: Offer }) {
             onChange={(sketches) => useComparison.setState({ usesAllCells: !sketches })}
           />
         )}
+        <NumberField
+          label="Seconds for variants"
+          help="The two best methods are tried again with other settings, for about this long. 0 tries none."
+          value={budget ?? offer.budget}
+          min={0}
+          integer
+          onChange={(seconds) => useComparison.setState({ budget: seconds })}
+        />
         <Disclosure title="Sweep a parameter">
           <SweepForm />
         </Disclosure>

@@ -87,7 +87,7 @@ function Workspace({ offer, standings }: { offer: Offer; standings: Standings })
       {view === "scoreboard" && (
         <>
           <Verdict board={judged} />
-          <ScoreboardCard board={judged} />
+          <ScoreboardCard board={judged} ratingColumns={standings.ratingColumns} />
           <LeftOut board={board} />
           {board.rows.length > 1 && <FigureCard figure={board.figure} />}
         </>

@@ -59,7 +59,7 @@ export function Verdict({ board: { recommendation, rows } }: { board: Scoreboard
     >
       <p>
         {reason}
-        {close.length > 0 && ` About as good: ${close.join(", ")}.`}
+        {close.length > 0 && ` Too close to tell apart: ${close.join(", ")}.`}
       </p>
       {!isRunning &&
         warnings.map((warning) => (

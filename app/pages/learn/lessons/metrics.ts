@@ -11,17 +11,17 @@ export const metrics: Lesson = {
   steps: [
     {
       ...compared,
-      title: "Two questions, two scores",
+      title: "Two questions",
       board: "scoreboard",
       text: ({ of }) =>
-        `Two methods have corrected the same cells, in which only the second batch has type4. Every run gets two scores from 0 to 1. Mixing asks whether the batches blend within each type. Biology asks whether the types stay whole and apart. Start from the uncorrected row: its mixing is ${score(of(UNCORRECTED).rating?.batch)} and its biology ${score(of(UNCORRECTED).rating?.bio)}. A correction has to beat that.`,
+        `Two methods have corrected the same cells, in which only the second batch has type4. The scores, from 0 to 1, ask two things. Do the batches meet within each type? That is transfer and mixing. Do the types stay apart, with their fine structure? That is purity and detail. Start from the uncorrected row: its mixing is ${score(of(UNCORRECTED).rating?.parts?.mixing)} and its purity ${score(of(UNCORRECTED).rating?.parts?.purity)}. A correction has to beat that.`,
     },
     {
       ...compared,
       title: "Mixing can be bought with biology",
       board: "metrics",
       text: ({ of }) =>
-        `Each score sums up several metrics. iLISI counts the batches around a cell, and by it fastmnn wins, ${score(of(FASTMNN).metrics?.ilisi)} against harmony's ${score(of(HARMONY).metrics?.ilisi)}. But iLISI also rises when different types are merged. k-means ARI asks whether clustering finds the true types again, and there fastmnn has ${score(of(FASTMNN).metrics?.kmeansAri)} against ${score(of(HARMONY).metrics?.kmeansAri)}. Never read a mixing metric alone.`,
+        `These are the metrics that papers report. iLISI counts the batches around a cell, and by it fastmnn wins, ${score(of(FASTMNN).metrics?.ilisi)} against harmony's ${score(of(HARMONY).metrics?.ilisi)}. But iLISI also rises when different types are merged. k-means ARI asks whether clustering finds the true types again, and there fastmnn has ${score(of(FASTMNN).metrics?.kmeansAri)} against ${score(of(HARMONY).metrics?.kmeansAri)}. Never read a mixing metric alone.`,
     },
     {
       ...compared,
@@ -36,7 +36,7 @@ export const metrics: Lesson = {
       title: "The total, and its limits",
       board: "scoreboard",
       text: ({ of, recommended }) =>
-        `The total gives biology 60% of the weight and mixing 40%. Here ${recommended} is recommended: harmony has ${score(of(HARMONY).rating?.total)}, and fastmnn has ${score(of(FASTMNN).rating?.total)} and a warning. Compare scores within one dataset only, and take a gap of 0.01 as a tie. The scores are only as good as the cell labels, and without labels they are estimates, so check marker genes too.`,
+        `The total is the mean of the five parts, and every type counts equally, however rare. Here ${recommended} is recommended: harmony has ${score(of(HARMONY).rating?.total)}, and fastmnn has ${score(of(FASTMNN).rating?.total)} and a warning. Compare scores within one dataset only, and take a gap of 0.01 as a tie. The scores are only as good as the cell labels, and without labels they are estimates, so check marker genes too.`,
     },
   ],
 };

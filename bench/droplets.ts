@@ -23,6 +23,7 @@ import { createJob } from "#workbench/project/project.ts";
 import { simulate } from "#workbench/simulate/simulate.ts";
 import { Exchange, type Outcome } from "./peers/exchange.ts";
 import { blasEnvironment } from "./tools/blas.ts";
+import { bestSeconds } from "./tools/measure.ts";
 import { printTable } from "./tools/table.ts";
 
 const { values: options } = parseArgs({
@@ -34,6 +35,8 @@ const { values: options } = parseArgs({
     "known-doublets": { type: "string" },
   },
 });
+/** The peers repeat as often, unless their first run takes over 10 s. */
+const REPEATS = 3;
 const [cells, threads] = [Number(options.cells), Number(options.threads)];
 const job = createJob(await selectBackend("wasm", { threads }));
 
@@ -90,11 +93,12 @@ async function hold(
   judge: (result: Float64Array, ours: Float64Array) => string,
 ) {
   const matrix = materialize(dataset.matrix);
-  const started = performance.now();
-  const totals = await countTotals(matrix, job);
-  if (!totals) throw new Error(`${dataset.name} does not hold whole counts.`);
-  const result = await ours(matrix, totals);
-  const seconds = (performance.now() - started) / 1000;
+  let result: Float64Array = new Float64Array();
+  const seconds = await bestSeconds(REPEATS, async () => {
+    const totals = await countTotals(matrix, job);
+    if (!totals) throw new Error(`${dataset.name} does not hold whole counts.`);
+    result = await ours(matrix, totals);
+  });
   const theirs = enterPeer(peer, matrix);
   printTable([
     [`${dataset.name}, ${matrix.rows} × ${matrix.cols}`, "Seconds", "Over ours", "Quality"],

@@ -17,7 +17,8 @@ test("the study demo leads to the planted cell type and the planted genes", asyn
     page.getByRole("table", { name: "Cell types" }).getByRole("row").filter({ hasText: type });
   const genes = page.getByRole("table", { name: "Genes" }).locator("td:first-child");
 
-  await app.open(await simulatedFile({ ...STUDY_DEMO, emptyDroplets: 0 }));
+  await app.button(/^A raw study/).click();
+  await expect(app.region("What was read")).toBeVisible();
   await app.goTo("Integrate");
   await app.run("Harmony");
   await app.goTo("Explore");

@@ -35,7 +35,7 @@ export async function ambientPValues(
     present.length,
     sumOf(present),
     scope.doubles(present),
-    scope.floats(keep),
+    scope.ints(Int32Array.from(keep, (chance) => Math.min(chance, 1) * (2 ** 31 - 1))),
     scope.ints(alias),
   ] as const;
   const tested = [largest, starts, scope.doubles(Float64Array.from(sorted, (at) => terms[at]))] as const;

@@ -10,7 +10,7 @@ const FLOOR_QUANTILE = 0.001;
 const KEPT_QUANTILE = 0.85;
 /** A kept gene has this scaled count in so many cells. */
 const [MIN_COUNT, MIN_CELLS] = [3, 3];
-const [LEAST_NOISE, MOST_NOISE, NOISE_STEPS] = [1e-4, 100, 2000];
+const [LEAST_NOISE, MOST_NOISE, NOISE_STEPS] = [1e-4, 100, 1000];
 
 /** Of counts scaled to the mean total: each gene's sum and sum of squares, and its cells with `MIN_COUNT`. */
 async function sumScaled(matrix: SparseMatrix, totals: Float64Array, monitor: Monitor) {
@@ -60,7 +60,8 @@ function fitNoise(means: Float64Array, fanos: Float64Array): [c: number, b: numb
   let best = { b: LEAST_NOISE, error: Number.POSITIVE_INFINITY };
   for (let step = 0; step <= NOISE_STEPS; step++) {
     const b = LEAST_NOISE * (MOST_NOISE / LEAST_NOISE) ** (step / NOISE_STEPS);
-    const error = floors.reduce((sum, bin) => sum + Math.abs(Math.log(bin.sampling + b) - bin.floor), 0);
+    let error = 0;
+    for (const bin of floors) error += Math.abs(Math.log(bin.sampling + b) - bin.floor);
     if (error < best.error) best = { b, error };
   }
   return [c, best.b];

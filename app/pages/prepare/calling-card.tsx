@@ -5,6 +5,7 @@ import { Button } from "../../ui/button.tsx";
 import { Card } from "../../ui/containers.tsx";
 import { Callout } from "../../ui/feedback.tsx";
 import { formatCount, formatNumber } from "../../ui/format.ts";
+import { noticeWithSettings } from "../../ui/read-choices.ts";
 import { SeriesKey } from "../../views/plots/plot-view.tsx";
 import { RankPlot } from "./rank-plot.tsx";
 import { SamplePanel, SamplePanels } from "./sample-panels.tsx";
@@ -104,7 +105,7 @@ export function CallingCard({
               <p className="muted small">{describeCalls(sample)}</p>
               {warnings.map((warning) => (
                 <Callout key={warning} tone="warning">
-                  {warning}
+                  {noticeWithSettings(warning)}
                 </Callout>
               ))}
             </SamplePanel>

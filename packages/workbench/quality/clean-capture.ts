@@ -1,7 +1,8 @@
 // The steps of quality control on one sample: call its cells, apply its limits, score its doublets.
 import { isBeyond, type QualityFigures } from "#analysis/preprocess/quality.ts";
-import { formatCount } from "#compute/errors.ts";
+import { NEARLY_EMPTY } from "#compute/barcodes/totals.ts";
 import type { Job } from "#compute/job.ts";
+import { withRemedies } from "#compute/remedies.ts";
 import type { Project } from "../project/project.ts";
 import { callCapture, drawnCurve } from "./calling.ts";
 import type { Capture } from "./captures.ts";
@@ -53,7 +54,12 @@ async function callStep(
   const curve = drawnCurve(capture, totals, found?.cells ?? rows.map((_, at) => at));
   if (!found) {
     if (pooled.length > 0)
-      warn(`Only its ${formatCount(rows.length)} barcodes with over 100 counts were read.`);
+      warn(
+        withRemedies(
+          `Only its barcodes with over ${NEARLY_EMPTY} counts are held. For the others, read all barcodes.`,
+          [{ option: "barcodes", value: "all" }],
+        ),
+      );
     return { cells: rows, curve };
   }
   const { cells, warnings, ...calls } = found;

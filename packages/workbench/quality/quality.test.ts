@@ -138,6 +138,22 @@ describe("what was done", () => {
     );
   });
 
+  it("is kept for a lone sample that is saved under another name, and not repeated on other samples", async () => {
+    const project = await cleaned("batch1");
+    await saveFile(project, at("lone.h5ad"));
+    const reopened = await open("lone.h5ad");
+    await reviewQuality(reopened, {});
+    expect(qualityBySample(reopened)).toEqual([{ ...qualityBySample(project)[0], sample: "lone" }]);
+    reopened.setColumn("half", {
+      type: "category",
+      levels: ["a", "b"],
+      codes: reopened.keptCells.map((cell) => cell % 2),
+    });
+    reopened.setRoles({ sample: "half" });
+    await reviewQuality(reopened, {});
+    expect(reopened.keptCells).toHaveLength(project.keptCells.length);
+  });
+
   it("survives a snapshot and an added sample", async () => {
     const project = await cleaned("batch1");
     const { snapshot, parts } = new Snapshots(project, () => crypto.randomUUID()).take();

@@ -140,16 +140,27 @@ export function qcOf({ results }: Project): Result<QcRecord> | undefined {
   return results.get(QC, QC_NAME);
 }
 
+/** Each sample's record, under the name that it has now. None once another column tells the samples apart. */
+export function sampleRecords(project: Project): SampleRecord[] {
+  const qc = qcOf(project);
+  if (!qc) return [];
+  const [was, is] = [rolesOf(qc.recipe), project.roles].map(({ sample, batch }) => sample ?? batch);
+  if (was !== undefined) return was === is ? qc.value.samples : [];
+  // A lone sample is named for its file, which may since have been saved under another name.
+  const { name, samples } = project.source;
+  return qc.value.samples.map((record) => ({
+    ...record,
+    name: is === undefined ? name : (samples[0]?.name ?? name),
+  }));
+}
+
 /** What had been done to the sample, if the project has since been saved and opened without the cells that it removed. */
 export function savedFindings(
   project: Project,
   { name, barcodes }: { name: string; barcodes: number },
 ): SampleFindings | undefined {
-  const qc = qcOf(project);
-  const record = qc?.value.samples.find((sample) => sample.name === name);
-  if (!qc || !record) return undefined;
-  const [was, is] = [rolesOf(qc.recipe), project.roles].map(({ sample, batch }) => sample ?? batch);
-  if (was !== undefined && was !== is) return undefined;
+  const record = sampleRecords(project).find((sample) => sample.name === name);
+  if (!record) return undefined;
   const { saved, ...own } = record;
   return barcodes < record.read ? own : saved;
 }

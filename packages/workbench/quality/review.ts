@@ -1,12 +1,14 @@
 // Quality control for an interactive session: what is done unasked, and changes to one parameter at a time.
 import { InputError } from "#compute/errors.ts";
+import { sumOf } from "#compute/statistics.ts";
 import type { JobOptions, Project } from "../project/project.ts";
+import { Inputs } from "../results/inputs.ts";
 import { RUN } from "../runs/run-kind.ts";
 import type { Given } from "../runs/run-steps.ts";
-import { sampleNames, unfilteredSamples } from "./captures.ts";
+import { capturesOf, sampleNames, unfilteredSamples } from "./captures.ts";
 import { qcParameters } from "./parameters.ts";
 import { qualityControl } from "./quality-control.ts";
-import { qcOf } from "./record.ts";
+import { qcOf, sampleRecords } from "./record.ts";
 import { removalsOf } from "./removals.ts";
 import { qualityBySample } from "./table.ts";
 
@@ -26,8 +28,19 @@ export interface QualityChange {
 const defined = (values: Given) =>
   Object.fromEntries(Object.entries(values).filter(([, value]) => value !== undefined));
 
+/** Whether the source lacks cells that quality control removed, and its record no longer tells which sample lost them. */
+function hasLostTrack(project: Project): boolean {
+  const samples = qcOf(project)?.value.samples ?? [];
+  const barcodes = sumOf(capturesOf(new Inputs(project).unfiltered).map(({ barcodes }) => barcodes));
+  const names = sampleNames(project);
+  const isFollowed = sampleRecords(project).some(({ name }) => names.includes(name));
+  return !isFollowed && barcodes < sumOf(samples.map(({ barcodes }) => barcodes));
+}
+
 function changedParameters(project: Project, { shared = {}, samples: changes = {} }: QualityChange): Given {
   const { samples = {}, ...earlier } = qcParameters.parse(qcOf(project)?.recipe.parameters ?? {});
+  // What is left of a saved project is not filtered a second time unasked.
+  if (hasLostTrack(project)) Object.assign(earlier, { filterCells: false, removeDoublets: false });
   const cleared = Object.fromEntries(Object.keys(shared).map((name) => [name, undefined]));
   const own = sampleNames(project)
     .map((name) => [name, defined({ ...samples[name], ...cleared, ...changes[name] })] as const)

@@ -5,7 +5,7 @@ import type { TableFigure } from "#methods/figure.ts";
 import type { Project } from "../project/project.ts";
 import { Inputs } from "../results/inputs.ts";
 import { samplesOf } from "./captures.ts";
-import { qcOf } from "./record.ts";
+import { qcOf, sampleRecords } from "./record.ts";
 
 /** How many barcodes a sample has left after each step, and what decided that. */
 export interface SampleQuality {
@@ -29,7 +29,7 @@ export interface SampleQuality {
 
 /** Empty before quality control, and once the samples or the filter no longer fit what it did. */
 export function qualityBySample(project: Project): SampleQuality[] {
-  const records = qcOf(project)?.value.samples ?? [];
+  const records = sampleRecords(project);
   const sample = samplesOf(new Inputs(project).unfiltered);
   const sizes = levelSizes(takeFactor(sample, project.keptCells));
   const rows = records.map(({ name, barcodes, removed, calls, limits, doublets }): SampleQuality => {

@@ -7,7 +7,10 @@ export function range(count: number): Int32Array {
 
 /** The indices below `count` that pass the test, ascending. */
 export function indicesWhere(count: number, test: (index: number) => boolean): Int32Array {
-  return range(count).filter(test);
+  const indices = new Int32Array(count);
+  let found = 0;
+  for (let index = 0; index < count; index++) if (test(index)) indices[found++] = index;
+  return indices.slice(0, found);
 }
 
 /** Indices that sort the values. Ties keep their order. */

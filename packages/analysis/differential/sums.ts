@@ -36,7 +36,7 @@ export function countsObstacle({ valueKind }: Counts): InputError | undefined {
 
 function checkWhole(sums: Float64Array, geneNames: readonly string[]): Float64Array {
   for (let gene = 0; gene < sums.length; gene++)
-    if (sums[gene] % 1 !== 0)
+    if (!Number.isInteger(sums[gene]))
       throw notCounts(
         `the values of "${geneNames[gene]}" are not whole numbers`,
         "Estimated counts must be rounded first. ",

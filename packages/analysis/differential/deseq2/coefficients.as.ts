@@ -1,5 +1,6 @@
 import { Doubles } from "../../../compute/wasm/kernel.as";
-import { Gene, LEAST_MEAN, logOnePlus } from "./gene.as";
+import { Gene, LEAST_MEAN } from "./gene.as";
+import { logsOnePlus } from "./logs.as";
 
 /** 10⁻⁶ on the log2 scale. */
 const RIDGE: f64 = 1e-6 / (Math.LN2 * Math.LN2);
@@ -33,8 +34,11 @@ function reweight(gene: Gene, alpha: f64): f64 {
     gene.means[sample] = mean;
     system.weights[sample] = mean * damping;
     gene.response[sample] = (mean * (logMean - logSize) + y - mean) * damping;
-    sum += y * logMean - (y + r) * inline.always(logOnePlus(alpha * mean));
+    sum += y * logMean;
   }
+  logsOnePlus(gene.means, alpha, gene.samples, gene.meanLogs);
+  for (let sample = 0; sample < gene.samples; sample++)
+    sum -= (gene.counts[sample] + r) * gene.meanLogs[sample];
   return sum;
 }
 
@@ -64,7 +68,7 @@ function penalised(gene: Gene, coefficients: Doubles, alpha: f64): f64 {
   for (let sample = 0; sample < gene.samples; sample++) {
     const y = gene.counts[sample];
     const logMean = gene.system.predict(sample, coefficients) + gene.logSizeFactors[sample];
-    sum += y * logMean - (y + 1 / alpha) * logOnePlus(alpha * Math.exp(logMean));
+    sum += y * logMean - (y + 1 / alpha) * Math.log1p(alpha * Math.exp(logMean));
   }
   for (let at = 0; at < coefficientCount(gene); at++)
     sum -= 0.5 * RIDGE * coefficients[at] * coefficients[at];

@@ -58,7 +58,8 @@ export function cooksDistances(
       dispersion = Math.max(dispersion, (robustVariance(buffers[stratum]) - mean) / mean ** 2);
     }
     for (let sample = 0; sample < y.length; sample++) {
-      const [fitted, leverage] = [means[first + sample], leverages[first + sample]];
+      const fitted = means[first + sample];
+      const leverage = leverages[first + sample];
       const pearson = (y[sample] - fitted) ** 2 / (fitted + dispersion * fitted ** 2);
       distances[sample] = (pearson * leverage) / (coefficients * (1 - leverage) ** 2);
     }

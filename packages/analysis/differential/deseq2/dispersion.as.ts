@@ -1,11 +1,15 @@
-import { Gene, logOnePlus } from "./gene.as";
+import { Gene } from "./gene.as";
+import { logsOnePlus } from "./logs.as";
 
 const LEAST_DISPERSION: f64 = 1e-8;
+/** The logarithm of a tenth of it. */
+const LOWEST_LOG: f64 = -9 * Math.LN10;
 const MAX_ROUNDS: i32 = 100;
 const GRID_POINTS: i32 = 20;
 const LEAST_GAIN: f64 = 1e-6;
 
 // What the latest search found beside its result. Each thread has its own globals.
+let latestAlpha: f64 = 0;
 let rounds: i32 = 0;
 let startValue: f64 = 0;
 let endValue: f64 = 0;
@@ -23,13 +27,13 @@ function posterior(gene: Gene, a: f64, center: f64, precision: f64): f64 {
   const alpha = Math.exp(a);
   const r = 1 / alpha;
   const system = gene.system;
+  latestAlpha = alpha;
   let sum = gene.logRising(alpha);
+  logsOnePlus(gene.means, alpha, gene.samples, gene.meanLogs);
   for (let sample = 0; sample < gene.samples; sample++) {
     const mean = gene.means[sample];
-    const log = inline.always(logOnePlus(alpha * mean));
-    gene.meanLogs[sample] = log;
     system.weights[sample] = mean / (1 + alpha * mean);
-    sum -= (gene.counts[sample] + r) * log;
+    sum -= (gene.counts[sample] + r) * gene.meanLogs[sample];
   }
   system.factor(0);
   return sum - 0.5 * system.logDeterminant() - 0.5 * precision * (a - center) * (a - center);
@@ -37,7 +41,7 @@ function posterior(gene: Gene, a: f64, center: f64, precision: f64): f64 {
 
 /** The derivative of the latest {@link posterior}. */
 function posteriorSlope(gene: Gene, a: f64, center: f64, precision: f64): f64 {
-  const alpha = Math.exp(a);
+  const alpha = latestAlpha;
   const r = 1 / alpha;
   const system = gene.system;
   let sum = gene.logRisingSlope(alpha);
@@ -69,7 +73,7 @@ function search(gene: Gene, start: f64, center: f64, precision: f64): f64 {
     }
     a += reach * slope;
     endValue = value;
-    if (gain < LEAST_GAIN || a < Math.log(LEAST_DISPERSION / 10)) break;
+    if (gain < LEAST_GAIN || a < LOWEST_LOG) break;
     slope = posteriorSlope(gene, a, center, precision);
     reach = min(1.1 * reach, 1);
     if (++moves % 5 === 0) reach /= 2;

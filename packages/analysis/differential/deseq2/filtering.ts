@@ -13,7 +13,8 @@ const NEIGHBOURS = 10;
 const REFITS = 3;
 
 function fitLineAt(point: number, y: readonly number[], trust: readonly number[]): number {
-  const reach = y.map((_, at) => Math.abs(at - point)).sort((a, b) => a - b)[NEIGHBOURS - 1];
+  const toEnd = Math.min(point, y.length - 1 - point);
+  const reach = Math.max(NEIGHBOURS / 2, NEIGHBOURS - 1 - toEnd);
   let [points, s0, s1, s2, t0, t1] = [0, 0, 0, 0, 0, 0];
   for (let at = Math.max(0, point - reach); at < Math.min(y.length, point + reach); at++) {
     const x = at - point;
@@ -59,13 +60,16 @@ export function adjustWithFilter(baseMean: Float64Array, pvalue: Float64Array): 
   const cutoffs = Array.from({ length: CUTOFFS }, (_, at) =>
     quantileOfSorted(sorted, (at * LARGEST_SHARE) / (CUTOFFS - 1)),
   );
-  const testedMeans = baseMean.filter((_, gene) => !Number.isNaN(pvalue[gene]));
+  const testedMeans = baseMean.filter((_, gene) => !Number.isNaN(pvalue[gene])).sort();
+  let below = 0;
   const candidates = indicesWhere(pvalue.length, (gene) => pvalue[gene] < TARGET).sort(
     (a, b) => pvalue[a] - pvalue[b],
   );
   const hitsAbove = (cutoff: number) => {
-    let [tests, rank, hits] = [0, 0, 0];
-    for (let at = 0; at < testedMeans.length; at++) if (testedMeans[at] >= cutoff) tests++;
+    // The cutoffs rise.
+    while (testedMeans[below] < cutoff) below++;
+    const tests = testedMeans.length - below;
+    let [rank, hits] = [0, 0];
     for (let at = 0; at < candidates.length; at++) {
       const gene = candidates[at];
       if (baseMean[gene] >= cutoff && (tests * pvalue[gene]) / ++rank < TARGET) hits = rank;

@@ -1,18 +1,12 @@
 import { Doubles, Ints, thread } from "../../../compute/wasm/kernel.as";
 import { LARGEST_PRODUCT, LeastSquares } from "./least-squares.as";
+import { logsOnePlus } from "./logs.as";
 
 export const LEAST_MEAN: f64 = 0.5;
 /** Up to this count a rising product is multiplied out. Beyond it Stirling's series is good to 14 digits. */
 const SMALL: i32 = 12;
 /** Doubles at the start of a thread's room that hold the fields of `Gene`, and again of `LeastSquares`. */
 const FIELDS: i32 = 16;
-
-/** log(1 + x) for x ≥ 0, to full precision and quicker than `Math.log1p`. */
-export function logOnePlus(x: f64): f64 {
-  const sum = 1 + x;
-  const log = Math.log(sum);
-  return x < 0.01 ? log + (x - (sum - 1)) / sum : log;
-}
 
 /** lnΓ(x) − (x − ½) log x + x − ½ log 2π, given 1 / x. */
 function stirlingRest(inverse: f64): f64 {
@@ -107,18 +101,17 @@ export class Gene {
     const r = 1 / alpha;
     let atSmall: f64 = 0;
     if (this.largestCount > SMALL) {
-      this.smallLog = logOnePlus(alpha * SMALL);
+      logsOnePlus(this.counts, alpha, this.samples, this.countLogs);
+      this.smallLog = Math.log1p(alpha * SMALL);
       atSmall = (SMALL + r - 0.5) * this.smallLog - SMALL + stirlingRest(1 / (SMALL + r));
     }
     let sum: f64 = 0;
     let product: f64 = 1;
     for (let sample = 0; sample < this.samples; sample++) {
       const y = this.counts[sample];
-      if (y > SMALL) {
-        const log = inline.always(logOnePlus(alpha * y));
-        this.countLogs[sample] = log;
-        sum += (y + r - 0.5) * log - y + inline.always(stirlingRest(1 / (y + r))) - atSmall;
-      }
+      if (y > SMALL)
+        sum +=
+          (y + r - 0.5) * this.countLogs[sample] - y + inline.always(stirlingRest(1 / (y + r))) - atSmall;
       product *= running[y > SMALL ? SMALL : (y as i32)];
       if (product > LARGEST_PRODUCT) {
         sum += Math.log(product);

@@ -16,7 +16,7 @@ export class LeastSquares {
   terms: i32;
   /** Of each sample, or −1 in the level that has no indicator. */
   level: Ints;
-  /** Samples × terms. */
+  /** Samples × terms, each 0 or 1. The first term is the ones. */
   dense: Doubles;
   /** W, which the caller fills. */
   weights: Doubles;
@@ -39,6 +39,45 @@ export class LeastSquares {
   }
 
   factor(ridge: f64): void {
+    if (this.terms === 2) this.factorTwoTerms(ridge);
+    else this.factorAnyTerms(ridge);
+  }
+
+  /** The usual case, in which the terms are the ones and the condition, and the complement fits in registers. */
+  private factorTwoTerms(ridge: f64): void {
+    const levels = this.levels;
+    const levelOf = this.level;
+    const sums = this.levelMeans;
+    const weights = this.weights;
+    const dense = this.dense;
+    let totals = f64x2.splat(0);
+    for (let level = 0; level < levels; level++) sums.setVector(2 * level, totals);
+    for (let sample = 0, end = this.samples; sample < end; sample++) {
+      const weighted = f64x2.mul(dense.vector(2 * sample), f64x2.splat(weights[sample]));
+      const at = 2 * levelOf[sample];
+      totals = f64x2.add(totals, weighted);
+      if (at >= 0) sums.setVector(at, f64x2.add(sums.vector(at), weighted));
+    }
+    let ones = f64x2.extract_lane(totals, 0) + ridge;
+    let cross = f64x2.extract_lane(totals, 1);
+    let treated = cross + ridge;
+    for (let level = 0; level < levels; level++) {
+      const all = sums[2 * level];
+      const some = sums[2 * level + 1];
+      const scale = 1 / (all + ridge);
+      this.levelScale[level] = scale;
+      sums[2 * level] = all * scale;
+      sums[2 * level + 1] = some * scale;
+      ones -= all * all * scale;
+      cross -= some * all * scale;
+      treated -= some * some * scale;
+    }
+    this.lower[0] = 1 / ones;
+    this.lower[2] = cross / ones;
+    this.lower[3] = 1 / (treated - (cross * cross) / ones);
+  }
+
+  private factorAnyTerms(ridge: f64): void {
     const terms = this.terms;
     const levelScale = this.levelScale;
     const lower = this.lower;
@@ -103,6 +142,12 @@ export class LeastSquares {
     const level = this.level[sample];
     const row = this.row;
     let sum: f64 = level >= 0 ? this.levelScale[level] : 0;
+    if (terms === 2) {
+      const one = level >= 0 ? 1 - this.levelMeans[2 * level] : 1;
+      const treated =
+        this.dense[2 * sample + 1] - (level >= 0 ? this.levelMeans[2 * level + 1] : 0) - this.lower[2] * one;
+      return sum + one * one * this.lower[0] + treated * treated * this.lower[3];
+    }
     for (let a = 0; a < terms; a++) {
       let value = this.dense[sample * terms + a];
       if (level >= 0) value -= this.levelMeans[level * terms + a];

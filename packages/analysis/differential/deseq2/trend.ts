@@ -30,7 +30,8 @@ function take(values: Float64Array, genes: Int32Array): Float64Array {
 function fitPolynomial(terms: 2 | 3, x: Float64Array, y: Float64Array, weights: Float64Array, origin = 0) {
   let [s0, s1, s2, s3, s4, t0, t1, t2] = [0, 0, 0, 0, 0, 0, 0, 0];
   for (let at = 0; at < x.length; at++) {
-    const [u, w] = [x[at] - origin, weights[at]];
+    const u = x[at] - origin;
+    const w = weights[at];
     s0 += w;
     s1 += w * u;
     s2 += w * u * u;

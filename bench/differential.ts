@@ -1,4 +1,5 @@
 // Tests between conditions, beside DESeq2 (Debian's r-bioc-deseq2).
+// With no argument, all three parts.
 // `speed`: kang-8x2, paired. `false-hits [--studies N] [--first SEED]`: simulated studies with donor effects.
 // `null`: the eight untreated patients of kang-8donors, split in two in every way.
 import { execFileSync } from "node:child_process";

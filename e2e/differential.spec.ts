@@ -18,7 +18,11 @@ test("the study demo leads to the planted cell type and the planted genes", asyn
   const genes = page.getByRole("table", { name: "Genes" }).locator("td:first-child");
 
   await app.button(/^A raw study/).click();
-  await expect(app.region("What was read")).toBeVisible();
+  await app.button("Review the cells").click();
+  for (const proposal of [/^Leave out \d+ cells$/, /^Remove \d+ doublets$/]) {
+    await app.button(proposal).click();
+    await app.settled();
+  }
   await app.goTo("Integrate");
   await app.run("Harmony");
   await app.goTo("Explore");
@@ -29,7 +33,7 @@ test("the study demo leads to the planted cell type and the planted genes", asyn
     await expect(app.region("Ready to test: treated against control")).toContainText("4 vs 4");
     await app.button("Test the conditions").click();
     await expect(rowOf("type2")).toContainText(/× [23]\.\d\d/);
-    await expect(rowOf("type1").getByRole("img")).toHaveAccessibleName(/^\d+ lower, [1-9]\d* higher$/);
+    await expect(rowOf("type1").getByRole("img")).toHaveAccessibleName(/^\d+ lower, \d\d higher$/);
     await tab(page, "Abundance").click();
     await expect(page.getByRole("img", { name: /^Abundance: / })).toContainText(
       /Percent of the sample's cellstype2/,
@@ -42,8 +46,8 @@ test("the study demo leads to the planted cell type and the planted genes", asyn
     await rowOf("type1").click();
     await expect(page.getByRole("img", { name: "Volcano of type1: treated against control" })).toBeVisible();
     await app.settled();
-    const top = (await genes.allInnerTexts()).slice(0, 5);
-    expect(top.filter(effectOf)).toHaveLength(5);
+    const top = (await genes.allInnerTexts()).slice(0, 10);
+    expect(top.filter(effectOf)).toHaveLength(10);
     const gene = top.findLast((name) => effectOf(name) > 0);
     await genes.getByText(gene, { exact: true }).click();
     await expect(page.getByRole("img", { name: `${gene} in each sample` })).toContainText(/log2 FC \d/);
@@ -79,7 +83,7 @@ test("the study demo leads to the planted cell type and the planted genes", asyn
     const right = hits.filter(
       ([group, gene, , effect]) => group === "type1" && effectOf(gene) * Number(effect) > 0,
     );
-    expect(right.length).toBeGreaterThan(7);
+    expect(right.length).toBeGreaterThan(truth.geneNames.filter(effectOf).length / 2);
     expect(right.length).toBeGreaterThan(0.85 * hits.length);
 
     await page.getByText("Score the runs first").click();

@@ -44,6 +44,15 @@ export async function openWithFlags(
   }
 }
 
+export async function warnOfEmptyDroplets(project: Project, terminal: Terminal): Promise<void> {
+  const unfiltered = await unfilteredSamples(project, terminal.monitor);
+  if (unfiltered.length > 0) {
+    terminal.monitor.notice(
+      `${quoteList(unfiltered, 4)} ${unfiltered.length === 1 ? "looks" : "look"} unfiltered: most barcodes are empty droplets, and here they count as cells. Run "cellweave qc" first, and use its output.`,
+    );
+  }
+}
+
 /** Opens the files, gives the columns their roles, and closes the files after `use`. */
 export async function withProject<T>(
   paths: readonly string[],
@@ -71,12 +80,7 @@ export async function withProject<T>(
     if (batch === undefined && project.roles.batch !== undefined) {
       terminal.monitor.notice(`The batch column is "${project.roles.batch}"; --batch chooses another.`);
     }
-    const unfiltered = flags.expectsEmptyDroplets ? [] : await unfilteredSamples(project, terminal.monitor);
-    if (unfiltered.length > 0) {
-      terminal.monitor.notice(
-        `${quoteList(unfiltered, 4)} ${unfiltered.length === 1 ? "looks" : "look"} unfiltered: most barcodes are empty droplets, and here they count as cells. Run "cellweave qc" first, and use its output.`,
-      );
-    }
+    if (!flags.expectsEmptyDroplets) await warnOfEmptyDroplets(project, terminal);
     return await use(project);
   } finally {
     project.close();

@@ -8,7 +8,7 @@ import { type Differential, HIT_PADJ } from "#workbench/differential/result.ts";
 import { groupSummaries } from "#workbench/differential/summaries.ts";
 import { type DataFlags, withDataOptions } from "../options.ts";
 import { checkFolder, writeFolder } from "../output-folder.ts";
-import { inputsOf, openWithFlags } from "../project-files.ts";
+import { inputsOf, openWithFlags, warnOfEmptyDroplets } from "../project-files.ts";
 import type { Terminal } from "../terminal.ts";
 
 interface DifferentialFlags extends DataFlags {
@@ -68,6 +68,7 @@ async function run(paths: string[], flags: DifferentialFlags, terminal: Terminal
   try {
     // The design's columns get no role, as a role allows no missing value and the test leaves such cells out.
     if (batch !== undefined) project.setRoles({ batch: batch || undefined });
+    await warnOfEmptyDroplets(project, terminal);
     const result = await differential(project, {
       ...terminal.monitor,
       ...{ condition, baseline, sample, splitSamples },

@@ -63,7 +63,8 @@ function describeOthers({ results }: Project, cite: Cite): string[] {
 /** A paragraph for a paper's methods, and the works that it cites by number. */
 export function methodsText(project: Project, { run, markers }: { run?: Run; markers?: MarkerTest }) {
   const citations: Citation[] = [];
-  const cite: Cite = (work) => `[${citations.push(work)}]`;
+  const cite: Cite = (work) =>
+    `[${citations.findIndex(({ text }) => text === work.text) + 1 || citations.push(work)}]`;
   const sentences = [
     describeData(project),
     ...describeFilter(project, cite),

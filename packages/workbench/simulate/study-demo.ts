@@ -18,4 +18,6 @@ export const STUDY_DEMO = {
   doublets: 0.05,
   emptyDroplets: 1500,
   ambientDepth: 25,
+  // It makes type1 common enough for a test of its genes in every sample.
+  seed: 5,
 } as const satisfies SimulationOptions;

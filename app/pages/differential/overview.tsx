@@ -118,7 +118,7 @@ export function Overview({ view, contrast }: ContrastProps) {
     ...(abundance
       ? [
           [
-            "Cell types that change in abundance",
+            "Cell types whose share changes",
             `${count((row) => row.abundance?.isHit)} of ${groups.length}`,
           ] as const,
         ]
@@ -158,6 +158,11 @@ export function Overview({ view, contrast }: ContrastProps) {
             useDifferential.setState(genes ? { group, gene: undefined, tab: "Genes" } : { tab: "Samples" }))
         }
       />
+      {count((row) => row.abundance?.isHit) > 1 && (
+        <p className="muted small">
+          Shares add up to 100%, so one cell type that grows makes the others' shares fall.
+        </p>
+      )}
     </Card>
   );
 }

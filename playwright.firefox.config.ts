@@ -1,17 +1,5 @@
 import { defineConfig } from "@playwright/test";
-import chromium from "./playwright.config.ts";
+import main from "./playwright.config.ts";
 
-/** A stock Firefox, driven through WebDriver BiDi. */
-export default defineConfig({
-  ...chromium,
-  testDir: "e2e/firefox",
-  testIgnore: [],
-  use: {
-    baseURL: chromium.use?.baseURL,
-    actionTimeout: chromium.use?.actionTimeout,
-    screenshot: "only-on-failure",
-    browserName: "firefox",
-    channel: "moz-firefox",
-    launchOptions: { executablePath: process.env.CELLWEAVE_FIREFOX ?? "/usr/bin/firefox-esr" },
-  },
-});
+/** The same server and limits. The tests start Firefox themselves. */
+export default defineConfig({ ...main, testDir: "e2e/firefox", testIgnore: [] });

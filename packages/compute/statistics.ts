@@ -1,3 +1,5 @@
+import { order } from "./indices.ts";
+
 /** Summed in float64, in order. */
 export function sumOf(values: ArrayLike<number>): number {
   let sum = 0;
@@ -48,4 +50,15 @@ export function quantileOfSorted(sorted: Float64Array, share: number): number {
 /** As R rounds. */
 export function roundHalfToEven(value: number): number {
   return value % 1 === 0.5 ? 2 * Math.round(value / 2) : Math.round(value);
+}
+
+/** Ranks from 1, ascending; ties share their mean rank. */
+export function averageRanks(values: ArrayLike<number>): Float64Array {
+  const sorted = order(values);
+  const ranks = new Float64Array(sorted.length);
+  for (let first = 0, end = 1; first < sorted.length; first = end++) {
+    while (end < sorted.length && values[sorted[end]] === values[sorted[first]]) end++;
+    for (let at = first; at < end; at++) ranks[sorted[at]] = (first + end + 1) / 2;
+  }
+  return ranks;
 }

@@ -60,6 +60,21 @@ describe("things that are not samples", () => {
     ]);
   });
 
+  it("keeps plates that have the same empty wells", async () => {
+    const plate = (seed) =>
+      countsOf(seed).map((row, well) => (well < 6 ? row.map((_, gene) => Number(gene < 2)) : row));
+    expect((await open({ "a.csv": csv(plate(1)), "b.csv": csv(plate(2)) })).samples).toHaveLength(2);
+  });
+
+  it("prefers the cells to all droplets, but the whole to a subset", async () => {
+    const cells = countsOf(1);
+    const droplets = [...cells, ...table(100, () => cells[0].map((_, gene) => Number(gene < 3)))];
+    const kept = async (other) =>
+      (await open({ "a.csv": csv(other), "b.csv": csv(cells) })).samples.map(({ name }) => name);
+    expect(await kept(droplets)).toEqual(["b"]);
+    expect(await kept(cells.slice(0, 25))).toEqual(["b"]);
+  });
+
   it("passes over a table that describes the genes", async () => {
     const { samples } = await open({
       "a.csv": csv(countsOf(1)),

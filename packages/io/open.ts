@@ -126,10 +126,14 @@ export async function datasetOfDrop(drop: Drop, options: ReadOptions, monitor: M
   const { samples, tables, withLayer, close } = drop;
   if (samples.length === 0) throw noExpression(tables);
   const merged = await mergeSamples(samples, options, monitor, drop.orthologs);
+  const unused =
+    samples.length === 1 && drop.orthologs
+      ? [`${drop.orthologs.file} lists orthologs, which one sample has no use for.`]
+      : [];
   let dataset: Dataset = {
     ...merged,
     choices: [...merged.choices, ...drop.choices],
-    notices: [...merged.notices, ...drop.notices],
+    notices: [...merged.notices, ...drop.notices, ...unused],
     close,
   };
   for (const table of tables) dataset = (await import("./metadata/join.ts")).joinMetadata(dataset, table);

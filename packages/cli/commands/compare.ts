@@ -63,7 +63,7 @@ async function openResults(
         await openFiles([path], {
           backend,
           signal: terminal.monitor.signal,
-          read: { layer: flags.layer },
+          read: { layer: flags.layer, batches: "as-read" },
         }),
       );
     const withRuns = projects.filter(({ runs }) => runs.length > 0);

@@ -1,7 +1,7 @@
 // Samples that hold the same cells would pass for batches, and count twice in every test.
 import { formatCount } from "#compute/errors.ts";
 import { withRemedies } from "#compute/remedies.ts";
-import { dot, mean, sumOf } from "#compute/statistics.ts";
+import { averageRanks, dot, median, sumOf } from "#compute/statistics.ts";
 import { intoScope, rowSums } from "#compute/wasm/blocks.ts";
 import { Cpu } from "#compute/wasm/cpu.ts";
 import type { ReadChoice, ReadOptions } from "../dataset.ts";
@@ -13,7 +13,7 @@ import { distinctSampleNames } from "./sample-names.ts";
 const FEWEST_CELLS = 20;
 const PROBED_CELLS = 500;
 const LEAST_SHARED = 0.8;
-/** Of log totals. Plates reuse their barcodes, but a well's depth says far less about that on another plate. */
+/** Of the totals' ranks, so that plates with the same barcodes and the same empty wells stay far below it. */
 const LEAST_CORRELATION = 0.9;
 
 const BARCODES = new RegExp(BARCODE, "g");
@@ -41,11 +41,10 @@ class Probe {
   }
 }
 
-function logCorrelation(a: readonly number[], b: readonly number[]): number {
+function rankCorrelation(a: readonly number[], b: readonly number[]): number {
   const [x, y] = [a, b].map((totals) => {
-    const logs = Float64Array.from(totals, Math.log1p);
-    const center = mean(logs);
-    return logs.map((value) => value - center);
+    const center = (totals.length + 1) / 2;
+    return averageRanks(totals).map((rank) => rank - center);
   });
   return dot(x, y) / Math.sqrt(dot(x, x) * dot(y, y));
 }
@@ -69,22 +68,27 @@ function totalsOfSameCells(few: Probe, many: Probe): [number[], number[]] | unde
     if (++probed === PROBED_CELLS) break;
   }
   if (rows.length < Math.max(FEWEST_CELLS, probed / 10)) return undefined;
-  const [a, b] = [rows.map(([row]) => few.totals[row]), rows.map(([, row]) => many.totals[row])];
-  if (!(logCorrelation(a, b) >= LEAST_CORRELATION)) return undefined;
+  const [own, others] = [few.totals, many.totals];
+  const seen = rows.filter(([row, other]) => own[row] > 0 && others[other] > 0);
+  const [a, b] = [seen.map(([row]) => own[row]), seen.map(([, other]) => others[other])];
+  if (seen.length < FEWEST_CELLS || !(rankCorrelation(a, b) >= LEAST_CORRELATION)) return undefined;
   const known = new Set(many.sample.cellNames.map(barcodeOf));
   const { cellNames } = few.sample;
   const shared = cellNames.filter((name) => known.has(barcodeOf(name))).length;
   return shared >= LEAST_SHARED * cellNames.length ? [a, b] : undefined;
 }
 
-/** Of two counts of the same cells, the filtered one is kept, or else the one that found more molecules. */
+/** Of two counts of the same cells, the filtered one is kept, or else the one with far more cells or more counts. */
 function spareOf(a: Probe, b: Probe): Probe | undefined {
   const [few, many] = a.sample.matrix.rows <= b.sample.matrix.rows ? [a, b] : [b, a];
   const totals = totalsOfSameCells(few, many);
   if (!totals) return undefined;
   if (!few.sample.pooled?.length !== !many.sample.pooled?.length)
     return few.sample.pooled?.length ? few : many;
-  if (many.sample.matrix.rows > 2 * few.sample.matrix.rows) return many;
+  if (many.sample.matrix.rows > few.sample.matrix.rows / LEAST_SHARED) {
+    const isUnfiltered = 4 * median(many.totals) < median(totals[1]);
+    return isUnfiltered ? many : few;
+  }
   return sumOf(totals[0]) > sumOf(totals[1]) ? many : few;
 }
 

@@ -11,6 +11,8 @@ const LEAST_OVERLAP = 0.2;
 
 const MISSING = /^(|NA|N\/A|NaN|null|-)$/i;
 
+type Genes = Pick<Sample, "geneNames" | "geneIds">;
+
 interface Naming {
   readonly column: TableColumn;
   /** The sample's genes in the column's terms: symbols or ids. */
@@ -20,7 +22,7 @@ interface Naming {
 
 const genesOf = ({ texts }: TableColumn) => texts.map((text) => withoutVersion(text.trim()));
 
-function namingOf({ geneNames, geneIds }: Sample, table: Table): Naming | undefined {
+function namingOf({ geneNames, geneIds }: Genes, table: Table): Naming | undefined {
   const lists = [geneNames, ...(geneIds ? [geneIds] : [])].map((names) => names.map(withoutVersion));
   let best: Naming | undefined;
   for (const column of table.columns) {
@@ -44,7 +46,7 @@ export function isOrthologFile(source: Source, named: string | undefined): boole
 }
 
 /** Whether the samples' genes are found in different columns of the table. */
-export function listsOrthologs(table: Table, samples: readonly Sample[]): boolean {
+export function listsOrthologs(table: Table, samples: readonly Genes[]): boolean {
   if (samples.length < 2) return false;
   const columns = samples.map((sample) => namingOf(sample, table)?.column);
   return !columns.includes(undefined) && new Set(columns).size > 1;

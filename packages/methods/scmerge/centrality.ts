@@ -2,7 +2,8 @@ import { cellsByLevel, type Factor } from "#compute/factor.ts";
 import { checkpoint, type Job } from "#compute/job.ts";
 import { type Csr, type SparseMatrix, toCsr, transposeCsr } from "#compute/sparse.ts";
 import { selectRows } from "#compute/sparse-views.ts";
-import { averageRanks, selectMedian } from "./order-statistics.ts";
+import { averageRanks } from "#compute/statistics.ts";
+import { selectMedian } from "./order-statistics.ts";
 
 /** Each cell's squared distance from the gene-wise median, less a constant. The values are not negative. */
 function distancesFromMedian(cells: Csr): Float64Array {

@@ -4,9 +4,9 @@ import { InputError, quoteList } from "#compute/errors.ts";
 import { factorOfCodes } from "#compute/factor.ts";
 import { indicesWhere, order } from "#compute/indices.ts";
 import type { Job, Monitor } from "#compute/job.ts";
+import { averageRanks } from "#compute/statistics.ts";
 import type { MethodInput } from "../method.ts";
 import type { Expression } from "./expression.ts";
-import { averageRanks } from "./order-statistics.ts";
 
 const FEW_MATCHES = 50;
 const LEAST_DETECTED = 0.2;

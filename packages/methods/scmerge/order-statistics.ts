@@ -1,16 +1,3 @@
-import { order } from "#compute/indices.ts";
-
-/** Ranks from 1, ascending; ties share their mean rank. */
-export function averageRanks(values: ArrayLike<number>): Float64Array {
-  const sorted = order(values);
-  const ranks = new Float64Array(sorted.length);
-  for (let first = 0, end = 1; first < sorted.length; first = end++) {
-    while (end < sorted.length && values[sorted[end]] === values[sorted[first]]) end++;
-    for (let at = first; at < end; at++) ranks[sorted[at]] = (first + end + 1) / 2;
-  }
-  return ranks;
-}
-
 /** Reorders the values so that none before `place` is larger than the one there, and none after it smaller. */
 function partitionAt(values: Float32Array, place: number): void {
   for (let low = 0, high = values.length - 1; low < high; ) {

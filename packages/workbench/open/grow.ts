@@ -5,6 +5,7 @@ import { createMonitor, type Monitor } from "#compute/job.ts";
 import { columnLength, fillColumn, stackColumns, takeColumn, textAt, textsOfColumn } from "#io/columns.ts";
 import type { Column, Dataset, ReadOptions } from "#io/dataset.ts";
 import { appendSamples } from "#io/merge/append.ts";
+import { listsOrthologs } from "#io/merge/orthologs.ts";
 import { joinMetadata } from "#io/metadata/join.ts";
 import { freeName } from "#io/names.ts";
 import { type Drop, noExpression, readDrop } from "#io/open.ts";
@@ -158,7 +159,10 @@ export async function grow(
 ): Promise<Project> {
   const { source } = project;
   const oldCells = source.cellNames.length;
-  const appended = await appendSamples(source, drop.samples, read, monitor, drop.orthologs);
+  const orthologs =
+    drop.orthologs ?? drop.tables.find((table) => listsOrthologs(table, [source, ...drop.samples]));
+  const tables = drop.tables.filter((table) => table !== orthologs);
+  const appended = await appendSamples(source, drop.samples, read, monitor, orthologs);
   const grown = { ...appended, obs: new Map(appended.obs) };
   const roles = nameSamples(project, grown);
   fillFromTables(grown, project.tables, oldCells, [roles.sample ?? roles.batch ?? ""]);
@@ -176,7 +180,7 @@ export async function grow(
   if (placeholders.length > 0)
     PLACEHOLDERS.set(larger, [...(PLACEHOLDERS.of(project) ?? []), ...placeholders]);
   larger.tables.push(...project.tables);
-  if (drop.tables.length > 0) joinTables(larger, drop.tables, { notice });
+  if (tables.length > 0) joinTables(larger, tables, { notice });
 
   const names = grown.samples.slice(source.samples.length).map(({ name }) => name);
   const runs = project.results.names(RUN).length > 0 ? " The earlier runs cover only the earlier cells." : "";

@@ -41,7 +41,11 @@ async function projectOfDrop(
     project.tables.push(...drop.tables);
     return project;
   }
-  const own = await datasetOfDrop({ ...drop, samples: [saved], tables: [], notices: [] }, read, monitor);
+  const own = await datasetOfDrop(
+    { ...drop, samples: [saved], tables: [], orthologs: undefined, notices: [] },
+    read,
+    monitor,
+  );
   const rest = { ...drop, samples: drop.samples.filter((sample) => sample !== saved) };
   return grow(projectOfDataset(own, backend), rest, read, monitor);
 }

@@ -1,5 +1,5 @@
 // Today's anndata, Scanpy and mudata write the inputs, and judge what we save of them.
-import { statSync, writeFileSync } from "node:fs";
+import { copyFileSync, statSync, writeFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { beforeAll, expect, it } from "vitest";
 import { range } from "#compute/indices.ts";
@@ -10,6 +10,7 @@ import { cellweave } from "#testing/cli.ts";
 import { client } from "#testing/clients.ts";
 import { sparseOfRows } from "#testing/datasets.ts";
 import { scratchFolder } from "#testing/scratch.ts";
+import { sharedPath } from "#testing/shared.ts";
 import { nameCells } from "../annotate/labels.ts";
 import { attachCode } from "../export/attach.ts";
 import { embeddingRows, labelRows } from "../export/tables.ts";
@@ -93,7 +94,7 @@ it("keeps the rest when raw is analysed, antibodies are set aside, or samples ar
   expect(await passThrough(["rich.h5ad", "second.h5ad"], "joined.h5ad")).toMatch(
     /Not carried over.*"raw".*"layers\/dense"/,
   );
-  expect(await passThrough(["of-raw.h5ad", "second.h5ad"], "grown.h5ad")).toMatch(
+  expect(await passThrough(["genes.h5ad", "second.h5ad"], "grown.h5ad")).toMatch(
     /added cells have no part in .*"obsp\/distances"/,
   );
   python(`
@@ -113,6 +114,15 @@ assert_same(given.uns["table"], ad.read_h5ad("grown.h5ad").uns["table"], "uns of
 saved = ad.read_h5ad("joined.h5ad")
 assert sorted(saved.layers) == ["X_input", "by_gene"]
 assert np.allclose(saved.layers["by_gene"].toarray(), rich()[saved.obs_names].layers["by_gene"].toarray())`);
+});
+
+it("cuts the graphs that anndata 0.5 kept in uns to the kept cells", async () => {
+  copyFileSync(sharedPath("inputs/public/anndata-0.5.0.h5ad"), at("old.h5ad"));
+  await passThrough("old.h5ad", "renewed.h5ad");
+  python(`
+saved = ad.read_h5ad("renewed.h5ad"); given = ad.read_h5ad("old.h5ad")[saved.obs_names].copy()
+assert_same(given.obsp, saved.obsp, "obsp"); assert_same(given.raw.X, saved.raw.X, "raw")
+assert len(saved.obsp) == 2 and sorted(saved.uns) == sorted([*given.uns, "cellweave"])`);
 });
 
 it("reads a modality of today's MuData, and saves what mudata takes back", async () => {

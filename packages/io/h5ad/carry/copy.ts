@@ -64,6 +64,8 @@ export class ElementCopier {
   constructor(
     readonly writer: Hdf5Writer,
     private readonly monitor: Monitor,
+    /** Members that their groups are copied without. */
+    private readonly moved: readonly string[],
   ) {}
 
   reporter({ path }: TreeNode) {
@@ -92,6 +94,7 @@ export class ElementCopier {
     const attributes = { ...encoding("dict", "0.1.0"), ...attributesOf(node) };
     const members = new Map<string, Address>();
     for (const [name, member] of await membersOf(node)) {
+      if (this.moved.includes(member.path)) continue;
       if (attributes["encoding-type"] === "dict" && !(await canCopy(member))) continue;
       const isLevels = name === "categories" && attributes["encoding-type"] === "categorical";
       const copied =

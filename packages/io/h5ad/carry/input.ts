@@ -10,11 +10,11 @@ import type { Address, Hdf5Writer } from "../../hdf5/write/writer.ts";
 import { freeName, makeUnique, positionsByName, uniqueNames } from "../../names.ts";
 import { numberedNames } from "../../sample.ts";
 import { matrixOfArray } from "../../tree/column.ts";
-import { groupAt, membersOf, nodeAt, type TreeNode, textAttribute } from "../../tree/node.ts";
+import { groupAt, membersOf, nodeAt, type TreeGroup, type TreeNode, textAttribute } from "../../tree/node.ts";
 import { encoding, type FrameExtras, groupOf, writeFrame, writeMapping } from "../elements.ts";
 import { type Frame, readFrame } from "../frame.ts";
 import { restoreKeys } from "../keys.ts";
-import { canCopy, isHeldMatrix, rawPart, storedMatrixOf } from "../stored.ts";
+import { canCopy, isHeldMatrix, isSparse, rawPart, storedMatrixOf } from "../stored.ts";
 import { readUns } from "../uns.ts";
 import type { Selection } from "./arrays.ts";
 import { ElementCopier } from "./copy.ts";
@@ -33,6 +33,16 @@ function areEqual(a: unknown, b: unknown): boolean {
   const [first, second] = [a, b] as ArrayLike<unknown>[];
   for (let at = 0; at < first.length; at++) if (!areEqual(first[at], second[at])) return false;
   return first.length === second.length;
+}
+
+/** Before anndata 0.7 the graph of cells lay in `uns`. It goes to `obsp`, as anndata moves it on reading. */
+function oldGraphs(root: TreeGroup): Map<string, TreeNode> {
+  return new Map(
+    ["distances", "connectivities"].flatMap((key) => {
+      const node = nodeAt(root, `uns/neighbors/${key}`);
+      return node && isSparse(node) ? [[key, node] as const] : [];
+    }),
+  );
 }
 
 const isWhole = (chosen: Int32Array, count: number) =>
@@ -70,7 +80,11 @@ export class CarriedInput {
     private readonly monitor: Monitor,
     private readonly onFault: FaultHandler,
   ) {
-    this.copier = new ElementCopier(writer, monitor);
+    this.copier = new ElementCopier(
+      writer,
+      monitor,
+      Array.from(oldGraphs(input.root).values(), ({ path }) => path),
+    );
     const count = features.frame.index?.length ?? 0;
     const positions = features.chosen && positionsOf(features.chosen, count);
     this.#otherFeatures = indicesWhere(count, (feature) => positions?.[feature] === -1);
@@ -211,7 +225,9 @@ export class CarriedInput {
 
   async #pairs(name: "obsp" | "varp", { chosen }: Axis): Promise<Map<string, Address>> {
     const copied = new Map<string, Address>();
-    for (const [key, member] of await this.#members(this.input.root.child(name)))
+    const { root } = this.input;
+    const graphs = [...(name === "obsp" ? oldGraphs(root) : []), ...(await this.#members(root.child(name)))];
+    for (const [key, member] of new Map(graphs))
       await this.#put(copied, key, member, { rows: chosen, columns: chosen });
     return copied;
   }

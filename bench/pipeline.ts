@@ -11,7 +11,7 @@ import { printTable } from "./tools/table.ts";
 const { values: options } = parseArgs({
   options: {
     cells: { type: "string", default: "20000" },
-    methods: { type: "string", default: methods.map(({ id }) => id).join() },
+    methods: { type: "string", default: methods.flatMap(({ id, isSlow }) => (isSlow ? [] : id)).join() },
     batches: { type: "string", default: "4" },
     parameters: { type: "string", default: "{}" },
     threads: { type: "string", default: "" },

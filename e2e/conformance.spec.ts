@@ -67,6 +67,23 @@ for (const name of ["webgpu", "webgl"]) {
   });
 }
 
+test("scVI trains wholly on webgpu, as on wasm, and survives the loss of the device", {
+  tag: "@device-budget",
+}, async ({ page }) => {
+  const { runs, errorsOfStep, afterLoss, notices } = await inWorker(page, "trainScvi", "webgpu");
+  for (const error of errorsOfStep) expect(error).toBeLessThan(1e-3);
+  for (const { error, epochsOnDevice, steps, inEpoch, leftBytes } of runs) {
+    expect(error).toBeLessThan(1e-4);
+    expect(epochsOnDevice).toBe(2);
+    // Each step sends its 20 cells' indices and six numbers, and the loss comes back as one.
+    expect(inEpoch).toEqual({ bytesUp: steps * 26 * 4, reads: 1, bytesDown: 4, pipelines: 0, liveBytes: 0 });
+    expect(leftBytes).toBe(0);
+  }
+  expect(afterLoss.epochsOnDevice).toBe(1);
+  expect(afterLoss.error).toBeLessThan(1e-4);
+  expect(notices).toEqual([expect.stringContaining("stopped working")]);
+});
+
 test("a software adapter is never chosen automatically", async ({ page }) => {
   expect(await inWorker(page, "choose", "auto")).toBe("wasm");
 });

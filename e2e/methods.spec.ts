@@ -1,8 +1,11 @@
-import { methods } from "#methods/registry.ts";
+import { methods as registry } from "#methods/registry.ts";
 import { inkOf } from "./support/pixels.ts";
 import { readSaved } from "./support/saved-file.ts";
 import { simulatedFile } from "./support/test-data.ts";
 import { expect, test } from "./support/workbench.ts";
+
+// A slow method has a test of its own, which stops it early.
+const methods = registry.filter(({ isSlow }) => !isSlow);
 
 test("every method runs from its form with no setting, and shows its cells and figures", async ({
   app,

@@ -51,7 +51,7 @@ test("its command integrates a demo, and runs the other commands", () => {
   expect(readFileSync(at("markers.csv"), "utf8")).toMatch(/^gene,/);
   cellweave("simulate", "--cells", "400", "--genes", "400", "--out", "simulated.h5ad");
   expect(JSON.parse(cellweave("advise", "simulated.h5ad", "--json")).score).toBeGreaterThanOrEqual(0);
-  expect(JSON.parse(cellweave("methods", "--json"))).toHaveLength(13);
+  expect(JSON.parse(cellweave("methods", "--json"))).toHaveLength(15);
   cellweave("deconvolve", ...writeBulkTables(folder), "--out", "deconvolved");
   expect(readFileSync(at("deconvolved/proportions.csv"), "utf8")).toMatch(/^sample,T,B/);
 });

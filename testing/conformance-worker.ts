@@ -13,6 +13,7 @@ import { testJob } from "./job.ts";
 import { relativeError } from "./measures.ts";
 import { methodInput, smallDataset } from "./method-input.ts";
 import { plainProduct, randomMatrix } from "./plain-primitives.ts";
+import { trainScvi } from "./scvi-on-device.ts";
 
 /** Small enough for the suite's shapes to cross tile edges. */
 const TILE_SIDE = 192;
@@ -81,6 +82,7 @@ async function endure(name: GpuName) {
 const tasks = {
   conform,
   endure,
+  trainScvi,
   choose: async (choice: BackendChoice) => (await selectBackend(choice)).name,
 };
 

@@ -118,3 +118,7 @@ export const engine = byName((feature) =>
 export function cancelInEngine(jobId: number): void {
   void gateway?.cancel(jobId);
 }
+
+export function stopEarlyInEngine(jobId: number): void {
+  void gateway?.stopEarly(jobId);
+}

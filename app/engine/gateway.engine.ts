@@ -5,11 +5,12 @@ import { type EngineJob, hasJobId, type JobEvent, type Outcome } from "./protoco
 const PROGRESS_INTERVAL_MS = 200;
 
 /** Jobs run one at a time, but each may make several calls, and be cancelled between two of them. */
-let current = { jobId: 0, controller: new AbortController() };
+let current: { jobId: number; cancel: AbortController; stopEarly: AbortController } | undefined;
 
-function controllerOf(jobId: number): AbortController {
-  if (current.jobId !== jobId) current = { jobId, controller: new AbortController() };
-  return current.controller;
+function controllersOf(jobId: number) {
+  if (current?.jobId !== jobId)
+    current = { jobId, cancel: new AbortController(), stopEarly: new AbortController() };
+  return current;
 }
 
 // Events share Comlink's channel, so none arrives after the answer of the call that sent it.
@@ -20,7 +21,8 @@ function send(event: JobEvent): void {
 function startJob(jobId: number): EngineJob<unknown> {
   let last = { stage: "", time: 0 };
   return {
-    signal: controllerOf(jobId).signal,
+    signal: controllersOf(jobId).cancel.signal,
+    stopEarly: controllersOf(jobId).stopEarly.signal,
     progress(progress) {
       const time = performance.now();
       if (progress.stage === last.stage && time - last.time < PROGRESS_INTERVAL_MS) return;
@@ -55,7 +57,11 @@ const gateway = {
   },
 
   cancel(jobId: number): void {
-    controllerOf(jobId).abort();
+    controllersOf(jobId).cancel.abort();
+  },
+
+  stopEarly(jobId: number): void {
+    controllersOf(jobId).stopEarly.abort();
   },
 };
 

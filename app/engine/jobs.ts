@@ -1,7 +1,7 @@
 import { create } from "zustand";
 import type { InputErrorData } from "#compute/errors.ts";
 import type { Progress } from "#compute/job.ts";
-import { cancelInEngine, jobListeners } from "./client.ts";
+import { cancelInEngine, jobListeners, stopEarlyInEngine } from "./client.ts";
 import { faultOf } from "./fault.ts";
 import { showFault, showNotice } from "./messages.ts";
 import { CANCELLED, type JobTicket, type Outcome } from "./protocol.ts";
@@ -12,6 +12,7 @@ export interface JobState {
   readonly tag?: string;
   readonly progress?: Progress;
   readonly isCancelled?: boolean;
+  readonly isStoppingEarly?: boolean;
 }
 
 export interface JobOptions<Update> {
@@ -58,6 +59,12 @@ export function cancelJob(id: number): void {
   } else {
     removeJob(id);
   }
+}
+
+/** For a job whose progress says that it `canStopEarly`. */
+export function stopJobEarly(id: number): void {
+  changeJob(id, { isStoppingEarly: true });
+  stopEarlyInEngine(id);
 }
 
 export function cancelAllJobs(): void {

@@ -1,4 +1,4 @@
-import { cancelAllJobs, cancelJob, useJobs } from "../engine/jobs.ts";
+import { cancelAllJobs, cancelJob, stopJobEarly, useJobs } from "../engine/jobs.ts";
 import { InstallationStatus } from "../offline/installation-status.tsx";
 import { KeepingStatus } from "../storage/keeping-status.tsx";
 import { Button } from "../ui/button.tsx";
@@ -19,6 +19,16 @@ export function StatusBar() {
           <Button variant="quiet" size="small" isDisabled={job.isCancelled} onPress={() => cancelJob(job.id)}>
             Cancel
           </Button>
+          {job.progress?.canStopEarly && !job.isCancelled && (
+            <Button
+              variant="quiet"
+              size="small"
+              isDisabled={job.isStoppingEarly}
+              onPress={() => stopJobEarly(job.id)}
+            >
+              {job.isStoppingEarly ? "Finishing this epoch…" : "Stop early and keep the result"}
+            </Button>
+          )}
           <span className="muted truncate">{job.isCancelled ? "Stopping…" : job.progress?.stage}</span>
         </>
       )}

@@ -79,7 +79,8 @@ describe.each(readdirSync(sharedPath("data")).filter((file) => file.endsWith(".h
     afterAll(() => project.close());
 
     it.each(methods)("$id runs, or says that it needs counts", async ({ id, needs }) => {
-      const run = integrate(project, id, { umap: false, cluster: false });
+      const parameters = id === "scvi" ? { maxEpochs: 2 } : {};
+      const run = integrate(project, id, { parameters, umap: false, cluster: false });
       if (needs.values === "counts" && project.dataset.valueKind !== "counts") {
         await expect(run).rejects.toThrow("needs counts");
       } else {

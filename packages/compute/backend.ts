@@ -1,5 +1,6 @@
 import type { Matrix, Matrix64 } from "./matrix.ts";
 import type { Monitor } from "./monitor.ts";
+import type { ShaderSession } from "./shaders.ts";
 import type { SparseMatrix } from "./sparse.ts";
 import type { Cpu } from "./wasm/cpu.ts";
 
@@ -103,6 +104,8 @@ export interface Backend {
   nnls(gram: Matrix64, targets: Matrix | Matrix64, start?: Matrix): Promise<Matrix>;
   /** @internal Lloyd's iterations from the given centres, until no point moves or `maxIterations` are done. */
   kMeans(points: Matrix, centers: Matrix, maxIterations: number): Promise<KMeans>;
+  /** @internal On a working WebGPU device, if so many multiply-adds there are better than so many on `wasm`. */
+  openShaders?(onDevice: number, onWasm: number): ShaderSession | undefined;
   /** @internal Stops the threads. Not for the back ends of `selectBackend`, which share theirs. */
   [Symbol.dispose](): void;
 }

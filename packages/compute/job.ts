@@ -11,9 +11,10 @@ export interface Job extends Monitor {
 }
 
 /** A monitor that ignores whatever is not given. */
-export function createMonitor({ signal, progress, notice }: Partial<Monitor> = {}): Monitor {
+export function createMonitor({ signal, stopEarly, progress, notice }: Partial<Monitor> = {}): Monitor {
   return {
     signal: signal ?? new AbortController().signal,
+    stopEarly,
     progress: progress ?? (() => {}),
     notice: notice ?? (() => {}),
   };

@@ -80,6 +80,8 @@ export interface MethodResult {
   readonly derived?: Readonly<Record<string, Json>>;
   /** The method's further outputs, by name. They are saved with the project. */
   readonly outputs?: Readonly<Record<string, Matrix | Float32Array | Float64Array | Int32Array | Json>>;
+  /** @internal If it was stopped early: the parameters under which a whole run gives this result. The recipe takes them. */
+  readonly stoppedAt?: Readonly<Record<string, Json>>;
   /** Whether the user's cell labels shaped the result. */
   readonly supervised?: boolean;
 }
@@ -125,6 +127,8 @@ export interface Method<Schema extends z.ZodObject = z.ZodObject> {
   estimateSeconds(size: DataSize): number;
   /** Rough bytes of its own largest tables. Leave it out if they are smaller than those of the shared steps. */
   estimateBytes?(size: MemorySize, parameters: z.output<Schema>): number;
+  /** A comparison runs it only if it is named, or if a time budget is given that its estimate fits. */
+  readonly isSlow?: boolean;
   readonly panel?: MethodPanel;
   run(input: MethodInput, parameters: z.output<Schema>, job: Job): Promise<MethodResult>;
 }

@@ -9,6 +9,7 @@ import { scanorama } from "./scanorama/scanorama.ts";
 import { sciber } from "./sciber/sciber.ts";
 import { scinsight } from "./scinsight/scinsight.ts";
 import { scmerge } from "./scmerge/scmerge.ts";
+import { scvi } from "./scvi/scvi.ts";
 import { seurat } from "./seurat/seurat.ts";
 import { smnn } from "./smnn/smnn.ts";
 import { stacas } from "./stacas/stacas.ts";
@@ -31,6 +32,7 @@ export const methods: readonly Method[] = [
   scanorama,
   stacas,
   seurat,
+  scvi,
 ];
 
 /** The method for a user who makes no choice. */

@@ -20,10 +20,10 @@ export type Offer = ReturnType<typeof offer>;
 export type Standings = ReturnType<typeof standings>;
 
 /** What could be compared, and at what cost. */
-export function offer(sketch: ComparisonRequest["sketch"]) {
+export function offer(sketch: ComparisonRequest["sketch"], budget?: number) {
   const project = currentProject();
   return {
-    ...planComparison(project, { sketch }),
+    ...planComparison(project, { sketch, budget }),
     /** The size of the sketch, whether or not it is switched on. */
     suggestedSketch: planComparison(project).sketchCells,
     embeddings: scorableEmbeddings(project),

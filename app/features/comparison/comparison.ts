@@ -18,7 +18,7 @@ interface ComparisonState {
   leftOut: readonly string[];
   /** Whether large data is compared on all cells, not on a sketch. */
   usesAllCells: boolean;
-  /** Seconds for variants of the best methods, if not the default. */
+  /** Seconds for slow methods and for variants of the best, if not the default. */
   budget?: number;
   scoring: ParameterValues;
   /** Of the latest comparison. */

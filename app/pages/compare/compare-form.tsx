@@ -69,8 +69,8 @@ function Settings({ offer }: { offer: Offer }) {
           />
         )}
         <NumberField
-          label="Seconds for variants"
-          help="The two best methods are tried again with other settings, for about this long. 0 tries none."
+          label="Time budget (seconds)"
+          help="The two best methods are tried again with other settings, for about this long. A budget that you set goes first to scVI, if it fits."
           value={budget ?? offer.budget}
           min={0}
           integer

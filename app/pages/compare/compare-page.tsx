@@ -107,9 +107,9 @@ function Workspace({ offer, standings }: { offer: Offer; standings: Standings })
 
 function Comparison() {
   const { cellsId, roles, runs, columns, preprocessing } = useProject();
-  const { usesAllCells, tasks } = useComparison();
-  const offer = useQuery([cellsId, roles, usesAllCells], () =>
-    engine.compare.offer(usesAllCells ? false : undefined),
+  const { usesAllCells, budget, tasks } = useComparison();
+  const offer = useQuery([cellsId, roles, usesAllCells, budget], () =>
+    engine.compare.offer(usesAllCells ? false : undefined, budget),
   );
   const contents = [
     cellsId,

@@ -37,7 +37,7 @@ function Choice({
 }
 
 /** What to compare, fastest first, with what each is expected to take. */
-export function MethodChoices({ offer: { runs, unsuited, embeddings } }: { offer: Offer }) {
+export function MethodChoices({ offer: { runs, unsuited, embeddings, budget } }: { offer: Offer }) {
   return (
     <ul className={styles.methods}>
       {runs.map(({ method, title, seconds }) => (
@@ -52,12 +52,18 @@ export function MethodChoices({ offer: { runs, unsuited, embeddings } }: { offer
       {embeddings.map((key) => (
         <Choice key={key} id={key} title={key} note="from the file" />
       ))}
-      {unsuited.map(({ method, title, reason }) => (
+      {unsuited.map(({ method, title, reason, neededBudget }) => (
         <li key={method} className="row" title={reason}>
-          <Checkbox value={false} onChange={() => {}} isDisabled>
+          <Checkbox
+            value={false}
+            onChange={() => useComparison.setState({ budget: budget + (neededBudget ?? 0) })}
+            isDisabled={neededBudget === undefined}
+          >
             {title}
           </Checkbox>
-          <span className="muted small">needs counts</span>
+          <span className="muted small">
+            {neededBudget === undefined ? "needs counts" : `needs ${formatSeconds(neededBudget)} of budget`}
+          </span>
         </li>
       ))}
     </ul>

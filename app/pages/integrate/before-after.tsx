@@ -1,4 +1,5 @@
 import { engine } from "../../engine/client.ts";
+import { useJobs } from "../../engine/jobs.ts";
 import { useQuery } from "../../engine/use-query.ts";
 import type { CellColors } from "../../features/cells/use-coloring.ts";
 import { RunView } from "../../features/runs/run-view.tsx";
@@ -9,6 +10,7 @@ import { Switch } from "../../ui/switch.tsx";
 import { MAX_LINES } from "../../views/embedding/use-scene.ts";
 import type { ViewLink } from "../../views/embedding/view-link.ts";
 import { ViewRow } from "../../views/embedding/view-panel.tsx";
+import { LiveCurve } from "./live-curve.tsx";
 
 interface BeforeAfterProps {
   /** The names of the two runs; `run` is missing while the second is being made. */
@@ -24,6 +26,7 @@ export function BeforeAfter({ baseline, name, run, colors, link }: BeforeAfterPr
   const links = useQuery(run?.links && showLinks ? run.embeddingId : undefined, () =>
     engine.runs.links(name),
   );
+  const curve = useJobs(({ jobs: [job] }) => (run ? undefined : job?.progress?.curve));
   const isIntegrated = baseline !== undefined || (run && !run.isImported && run.method !== UNCORRECTED);
 
   const count = run?.links ?? 0;
@@ -52,13 +55,17 @@ export function BeforeAfter({ baseline, name, run, colors, link }: BeforeAfterPr
           lines={links.isLoading ? undefined : links.value}
         />
       )}
-      <RunView
-        title={isIntegrated ? "After" : "Cells"}
-        detail={name}
-        run={name}
-        colors={colors}
-        link={link}
-      />
+      {curve ? (
+        <LiveCurve curve={curve} run={name} />
+      ) : (
+        <RunView
+          title={isIntegrated ? "After" : "Cells"}
+          detail={name}
+          run={name}
+          colors={colors}
+          link={link}
+        />
+      )}
     </ViewRow>
   );
 }

@@ -199,12 +199,14 @@ async function run(paths: string[], flags: CompareFlags, terminal: Terminal): Pr
         );
       await prepare(project, steps, terminal);
       checkProjectOutput(project, flags.out, inputsOf(paths, flags), flags);
+      const isAll = flags.methods === "all";
       const planned = {
-        methods: onlyMerges ? [] : listed,
+        methods: onlyMerges ? [] : isAll ? undefined : listed,
+        withDefaults: isAll,
         parameters: byMethod,
         sweep,
         sketch: flags.sketch,
-        budget: flags.budget ?? (flags.methods === "all" ? DEFAULT_BUDGET : undefined),
+        budget: flags.budget,
       };
       tellPlan(planComparison(project, planned), terminal);
       const comparison = await compare(project, {
@@ -253,7 +255,7 @@ export function addCompareCommand(program: Command, terminal: Terminal): void {
     .option("--no-sketch", "compare on all cells")
     .option(
       "--budget <seconds>",
-      `rough time for variants of the best methods (default: ${DEFAULT_BUDGET}, or 0 with a list of methods or a sweep)`,
+      `rough time for scVI, if it fits, and for variants of the best methods (default: ${DEFAULT_BUDGET}, or 0 with a list of methods or a sweep)`,
       wholeNumber(0),
     )
     .option("--corrected", "also write the corrected expression")

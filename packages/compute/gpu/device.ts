@@ -7,6 +7,7 @@ export interface Device {
   readonly lost: Promise<unknown>;
   /** A lost WebGL context reads as zeros before its event arrives. */
   isLost(): boolean;
+  readonly webGpu?: GPUDevice;
 }
 
 async function activate(name: GpuName): Promise<void> {
@@ -24,7 +25,7 @@ async function openWebGpu(): Promise<Device> {
   const lost = Promise.race([device.lost, failed]).then(() => {
     isLost = true;
   });
-  return { name: "webgpu", lost, isLost: () => isLost };
+  return { name: "webgpu", lost, isLost: () => isLost, webGpu: device };
 }
 
 async function openWebGl(): Promise<Device> {

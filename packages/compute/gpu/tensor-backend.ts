@@ -15,6 +15,7 @@ import type {
 import type { Monitor } from "../job.ts";
 import { lloyd } from "../lloyd.ts";
 import { type Matrix, takeRows } from "../matrix.ts";
+import type { ShaderSession } from "../shaders.ts";
 import { checkSearch, productShape } from "../shapes.ts";
 import type { SparseMatrix } from "../sparse.ts";
 import { matrixOf } from "../wasm/wasm-backend.ts";
@@ -24,6 +25,7 @@ import { averageTiles } from "./kernel-average.ts";
 import { searchTiles } from "./nearest.ts";
 import { multiplyTiles } from "./product.ts";
 import { type Tiles, Transfers } from "./tiles.ts";
+import { WebGpuSession } from "./webgpu-session.ts";
 
 /** A tile of 16 MB fits the smallest buffer and texture that WebGPU and WebGL 2 guarantee. */
 export const TILE_SIDE = 2048;
@@ -165,6 +167,12 @@ export class TensorBackend implements Backend {
 
   kMeans(points: Matrix, centers: Matrix, maxIterations: number): Promise<KMeans> {
     return lloyd(this, points, centers, maxIterations);
+  }
+
+  openShaders(onDevice: number, onWasm: number): ShaderSession | undefined {
+    const { webGpu } = this.device;
+    if (!webGpu || this.failed || !this.prefersDevice(onDevice, onWasm)) return undefined;
+    return new WebGpuSession(webGpu, this.transfers, (read) => this.tryDevice(onDevice, onWasm, [], read));
   }
 
   /** The thread pool belongs to the `wasm` back end, and held operands to their holders. */

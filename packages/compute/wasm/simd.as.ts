@@ -35,6 +35,29 @@ export class Simd {
     return v128.and(f32x4.mul(series, scale), f32x4.gt(x, f32x4.splat(-60)));
   }
 
+  /** ln x for a finite x above 1e-38, to about 2e-7. */
+  @inline static log(x: v128): v128 {
+    return Simd.logOf(x, f32x4.sub(x, f32x4.splat(1)));
+  }
+
+  /** ln(1 + x), as precise for small x. */
+  @inline static log1p(x: v128): v128 {
+    return Simd.logOf(f32x4.add(x, f32x4.splat(1)), x);
+  }
+
+  @inline private static logOf(x: v128, lessOne: v128): v128 {
+    // x = m · 2ᵖ with m from √½ to √2, and ln m = 2 artanh((m − 1) / (m + 1)).
+    const power = i32x4.shr_s(i32x4.sub(x, i32x4.splat(0x3f3504f3)), 23);
+    const reduced = f32x4.sub(i32x4.sub(x, i32x4.shl(power, 23)), f32x4.splat(1));
+    const rest = v128.bitselect(lessOne, reduced, i32x4.eq(power, i32x4.splat(0)));
+    const ratio = f32x4.div(rest, f32x4.add(rest, f32x4.splat(2)));
+    const square = f32x4.mul(ratio, ratio);
+    let series = Simd.addProduct(f32x4.splat(2.0 / 5), square, f32x4.splat(2.0 / 7));
+    series = Simd.addProduct(f32x4.splat(2.0 / 3), square, series);
+    series = Simd.addProduct(f32x4.splat(2), square, series);
+    return Simd.addProduct(f32x4.mul(ratio, series), f32x4.convert_i32x4_s(power), f32x4.splat(Mathf.LN2));
+  }
+
   @inline static dot(a: Floats, b: Floats, count: i32): f32 {
     let lanes = f32x4.splat(0);
     let i = 0;

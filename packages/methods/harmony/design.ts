@@ -1,5 +1,6 @@
 import { InputError } from "#compute/errors.ts";
 import { byName, cellsByLevel, type Factor, factorOf, levelSizes } from "#compute/factor.ts";
+import { checkCategories } from "../common/covariates.ts";
 
 export interface Covariate extends Factor {
   readonly name: string;
@@ -29,27 +30,14 @@ export interface Design {
   readonly groups: readonly Group[];
 }
 
-function checkCovariate({ name, levels, codes }: Covariate): void {
-  const missing = codes.indexOf(-1);
-  if (missing >= 0) {
-    throw new InputError({
-      code: "missing-covariate",
-      message: `Cell ${missing + 1} has no value in "${name}".`,
-      hint: "Fill in the column, or leave it out of covariates.",
-    });
-  }
+function checkCovariate(covariate: Covariate): void {
+  const { name, levels } = covariate;
+  checkCategories(covariate);
   if (levels.length < 2) {
     throw new InputError({
       code: "single-level",
       message: `"${name}" has a single value, so there is nothing to correct.`,
       hint: "Choose a column that tells the batches apart.",
-    });
-  }
-  if (levels.length === codes.length) {
-    throw new InputError({
-      code: "covariate-levels",
-      message: `"${name}" has another value for every cell, so removing it would remove all differences.`,
-      hint: "Choose a column of categories, such as the sample or the donor.",
     });
   }
 }

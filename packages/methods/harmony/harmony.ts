@@ -1,18 +1,13 @@
 import { confoundingCautions } from "../common/confounding.ts";
-import { defineMethod, type MethodInput } from "../method.ts";
-import { type Covariate, designOf } from "./design.ts";
+import { covariatesOf } from "../common/covariates.ts";
+import { defineMethod } from "../method.ts";
+import { designOf } from "./design.ts";
 import { mixingFigure, objectiveFigure } from "./figures.ts";
 import { harmonize } from "./harmonize.ts";
 import { harmonyParameters } from "./parameters.ts";
 import { settingsOf } from "./settings.ts";
 
 const UNMIXED = 0.1;
-
-function covariatesOf(input: MethodInput, named: string | string[] | undefined): Covariate[] {
-  const batch = { ...input.batch, name: input.roles.batch };
-  if (named === undefined) return [batch, ...input.covariates];
-  return [...new Set([named].flat())].map((name) => ({ ...input.factor(name), name }));
-}
 
 export const harmony = defineMethod({
   id: "harmony",

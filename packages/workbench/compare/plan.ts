@@ -24,12 +24,19 @@ export interface Sweep {
 export interface PlanOptions {
   /** Method ids. By default all that suit the data, or none beside a sweep. `uncorrected` is always added. */
   methods?: readonly string[];
+  /** @internal Keeps the default methods and budget beside a sweep. */
+  withDefaults?: boolean;
+  /** @internal Ids that are taken out of the default methods. */
+  leftOut?: readonly string[];
   /** Each method's own parameters, by its id. */
   parameters?: Readonly<Record<string, Given>>;
   sweep?: Sweep;
   /** Compare on about this many cells first, or `false` for all. By default 5,000, of more than 20,000. */
   sketch?: number | false;
-  /** Rough seconds on two cores for variants of the best methods. By default 20, or 0 beside `methods` or a sweep. */
+  /**
+   * Rough seconds on two cores for variants of the best methods. By default 20, or 0 beside `methods` or a sweep.
+   * A budget that is given goes first to the slow methods (scVI) that fit it.
+   */
   budget?: number;
 }
 
@@ -55,7 +62,13 @@ export interface ComparisonPlan {
   readonly budget: number;
   /** The uncorrected data, then the fastest first. */
   readonly runs: readonly PlannedRun[];
-  readonly unsuited: readonly { readonly method: string; readonly title: string; readonly reason: string }[];
+  readonly unsuited: readonly {
+    readonly method: string;
+    readonly title: string;
+    readonly reason: string;
+    /** The budget that it needs, if time is all that it lacks. */
+    readonly neededBudget?: number;
+  }[];
 }
 
 function sketchSize(cells: number, sketch: PlanOptions["sketch"]): number | undefined {
@@ -70,14 +83,22 @@ function sketchSize(cells: number, sketch: PlanOptions["sketch"]): number | unde
   });
 }
 
-function budgetOf({ budget, methods, sweep }: PlanOptions): number {
-  if (budget === undefined) return methods || sweep ? 0 : DEFAULT_BUDGET;
+function budgetOf({ budget, methods, sweep, withDefaults }: PlanOptions): number {
+  if (budget === undefined) return methods || (sweep && !withDefaults) ? 0 : DEFAULT_BUDGET;
   if (Number.isFinite(budget) && budget >= 0) return budget;
   throw new InputError({
     code: "parameter",
     message: `The time budget cannot be ${budget}.`,
     hint: "Give a number of seconds, or 0 to try no variants.",
   });
+}
+
+function tooSlow(title: string, seconds: number, budget?: number): string {
+  const why =
+    budget === undefined
+      ? "and the default time budget is kept for variants"
+      : `more than the time budget of ${budget} s`;
+  return `${title} would take about ${seconds} s, ${why}. Name it among the methods, or give a budget of that much.`;
 }
 
 /** As in "harmony_theta_4". */
@@ -104,7 +125,9 @@ export function planComparison(project: Project, options: PlanOptions = {}): Com
   requireBatches("A comparison", columns, roles.batch, batch);
   const size = { cells: dataset.matrix.rows, genes: dataset.matrix.cols, batches: batch.levels.length };
   const sketchCells = sketchSize(size.cells, options.sketch);
-  const chosen = options.methods?.map(methodById) ?? (sweep ? [] : methods);
+  const chosen =
+    options.methods?.map(methodById) ??
+    (sweep && !options.withDefaults ? [] : methods.filter(({ id }) => !options.leftOut?.includes(id)));
   const wanted = [...new Set([methodById("uncorrected"), ...chosen])];
   const given = new Map(
     Object.entries(options.parameters ?? {}).map(([id, values]) => [methodById(id), values]),
@@ -128,10 +151,19 @@ export function planComparison(project: Project, options: PlanOptions = {}): Com
       secondsOnAllCells: method.estimateSeconds(size),
     });
   };
-  const unsuited = wanted.flatMap((method) => {
-    const reason = unmetNeed(method, project)?.message;
-    if (reason === undefined) add(method, method.id);
-    return reason === undefined ? [] : [{ method: method.id, title: method.title, reason }];
+  let budget = budgetOf(options);
+  const unsuited = wanted.flatMap((method): ComparisonPlan["unsuited"] => {
+    const { id, title } = method;
+    const unmet = unmetNeed(method, project);
+    if (unmet) return [{ method: id, title, reason: unmet.message }];
+    if (method.isSlow && !options.methods) {
+      const neededBudget = Math.ceil(method.estimateSeconds({ ...size, cells: sketchCells ?? size.cells }));
+      if (neededBudget > (options.budget === undefined ? 0 : budget))
+        return [{ method: id, title, reason: tooSlow(title, neededBudget, options.budget), neededBudget }];
+      budget -= neededBudget;
+    }
+    add(method, id);
+    return [];
   });
   const swept = sweep && methodById(sweep.method);
   if (sweep && swept) {
@@ -154,7 +186,7 @@ export function planComparison(project: Project, options: PlanOptions = {}): Com
   return {
     cells: size.cells,
     sketchCells,
-    budget: budgetOf(options),
+    budget,
     runs: [baseline, ...rest.sort((a, b) => a.seconds - b.seconds)],
     unsuited,
   };

@@ -1,9 +1,8 @@
-import { methods } from "#methods/registry.ts";
 import type { Project } from "../project/project.ts";
 import { type MemoryLimit, memoryShortfall, type Shortfall } from "../runs/memory.ts";
 import { scorableEmbeddings } from "../score/score.ts";
 import { type CompareOptions, compare } from "./compare.ts";
-import { type ComparisonPlan, DEFAULT_BUDGET, planComparison } from "./plan.ts";
+import { type ComparisonPlan, planComparison } from "./plan.ts";
 
 export interface ComparisonRequest extends Omit<CompareOptions, "embeddings">, MemoryLimit {
   /** The file's embeddings that stay off the board and, unless `methods` or `sweep` is given, the methods. */
@@ -25,12 +24,10 @@ export async function requestComparison(
   request: ComparisonRequest,
 ): Promise<{ shortfall?: Shortfall; recommended?: string }> {
   const { leftOut = [], availableBytes, ifTooLarge, ...given } = request;
-  const isWanted = (id: string) => !leftOut.includes(id);
   const options: CompareOptions = {
     ...given,
-    methods: given.methods ?? (given.sweep ? [] : methods.map(({ id }) => id).filter(isWanted)),
-    budget: given.budget ?? (given.methods || given.sweep ? 0 : DEFAULT_BUDGET),
-    embeddings: scorableEmbeddings(project).filter(isWanted),
+    leftOut,
+    embeddings: scorableEmbeddings(project).filter((key) => !leftOut.includes(key)),
   };
   const shortfall = shortfallOf(project, planComparison(project, options), availableBytes);
   if (shortfall && ifTooLarge === undefined) return { shortfall };

@@ -5,7 +5,7 @@ import { InputError, quoteList } from "#compute/errors.ts";
 import { checkpoint } from "#compute/job.ts";
 import type { Matrix } from "#compute/matrix.ts";
 import { freeName } from "#io/names.ts";
-import type { Method } from "#methods/method.ts";
+import type { Method, MethodResult } from "#methods/method.ts";
 import { methodById } from "#methods/registry.ts";
 import { DEFAULT_SEED, type JobOptions, type Project } from "../project/project.ts";
 import { Inputs } from "../results/inputs.ts";
@@ -98,20 +98,24 @@ export async function integrate(
 
   const job = project.job(options);
   let ownClusters: Int32Array | undefined;
-  const fit = await results.make(RUN, { ...request, name }, job, async (inputs, job) => {
+  let reached: MethodResult["stoppedAt"];
+  const asAsked = await results.make(RUN, { ...request, name }, job, async (inputs, job) => {
     await checkpoint(job, method.title);
     for (const caution of cautionsOf(project, method, request.parameters)) job.notice(caution);
     const input = createMethodInput(inputs, method);
     const started = performance.now();
-    const { clusters, ...result } = await foldingBatchNotices(input.batch.levels, job, (job) =>
+    const { clusters, stoppedAt, ...result } = await foldingBatchNotices(input.batch.levels, job, (job) =>
       method.run(input, request.parameters, job),
     );
     const hint = "Try its default parameters, or filter out empty cells.";
     checkFinite(method.title, result.embedding, inputs.dataset.cellNames, hint);
-    ownClusters = clusters;
+    [ownClusters, reached] = [clusters, stoppedAt];
     const seconds = (performance.now() - started) / 1000;
     return { ...result, seconds, batch: inputs.roles.batch, backend: job.backend.name };
   });
+
+  const parameters = { ...asAsked.recipe.parameters, ...reached };
+  const fit = { ...asAsked, recipe: { ...asAsked.recipe, parameters } };
 
   const run = { name, embedding: fit.value.embedding, notices: fit.notices };
   const made: Result[] = [

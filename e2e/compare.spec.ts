@@ -27,7 +27,9 @@ test("from a drop to the recommended run, without labels", async ({ app, page })
   expect(names.filter((name) => name.startsWith("weave_"))).toHaveLength(3);
   await expect(app.region("Scoreboard")).toContainText("Estimates");
   await expect(page.getByRole("columnheader", { name: "Detail" })).toBeVisible();
-  expect(await boardRows(app).filter({ hasText: "may over-correct" }).count()).toBeLessThan(4);
+  // Each batch has a type of its own. By the true labels Scanorama merges the two, and Harmony does not.
+  await expect(boardRows(app).filter({ hasText: "scanorama" })).toContainText("may over-correct");
+  await expect(boardRows(app).filter({ hasText: "harmony" })).not.toContainText("may over-correct");
   const recommended = (await page.getByRole("heading", { name: /^Recommended/ }).innerText()).split(": ")[1];
   await expect(boardRows(app).filter({ hasText: "recommended" })).toContainText(recommended);
   await app.expectAccessible();

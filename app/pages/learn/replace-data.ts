@@ -12,6 +12,15 @@ import { LESSONS } from "./lessons.ts";
 
 const STEPS = LESSONS.flatMap(({ steps }) => steps);
 
+/** Opening a file adds these. */
+const QUALITY_COLUMNS = [
+  "total_counts",
+  "n_genes_by_counts",
+  "pct_counts_mt",
+  "doublet_score",
+  "predicted_doublet",
+];
+
 /** Batch, type and condition, and with donors also donor and sample. Each run adds its clusters. */
 const simulatedColumns = ({ simulation }: LessonData) => (simulation.donors ? 5 : 3);
 
@@ -22,7 +31,8 @@ function isLessonsOwn({ name, runs, columns, cells, cellsRead }: ProjectSummary)
   return (
     steps.length > 0 &&
     cells === cellsRead &&
-    columns.length <= simulatedColumns(steps[0].data) + runs.length &&
+    columns.filter(({ name }) => !QUALITY_COLUMNS.includes(name)).length <=
+      simulatedColumns(steps[0].data) + runs.length &&
     runs.every((run) => runNames.includes(run.name))
   );
 }

@@ -6,6 +6,7 @@ import { sparseFromDense } from "#compute/sparse.ts";
 import { testJob } from "#testing/job.ts";
 import { testConditions } from "./differential.ts";
 import { studyOf } from "./samples.ts";
+import { sumGroups } from "./sums.ts";
 
 const GENES = 60;
 
@@ -81,6 +82,29 @@ test("a sample with few cells is left out of that group alone, and its partner s
   );
   expect(groups.map((group) => group.samples.join(""))).toEqual(["012345", "02345"]);
   expect(groups[1].table).toBeDefined();
+});
+
+test("the sums are the same in one pass as in a pass for each group", async () => {
+  const cells = cellsOf(THREE_EACH, (group, sample) => (group === "B" && sample === 1 ? 9 : 12), [
+    "T",
+    "B",
+    "NK",
+  ]);
+  const { study, counts } = inputOf(cells);
+  const totalOf = (group, sample) =>
+    cells.reduce(
+      (sum, cell) => sum + (cell.group === group && cell.sample === sample ? cell.counts[5] : 0),
+      0,
+    );
+  for (const room of [undefined, 1]) {
+    const found = [];
+    for await (const [group, sums] of sumGroups(counts, study, [1, 2], await testJob(), room))
+      found.push([group, sums.size, sums.get(4)[5]]);
+    expect(found).toEqual([
+      [1, 5, totalOf("B", "s4")],
+      [2, 6, totalOf("NK", "s4")],
+    ]);
+  }
 });
 
 test("cells that lack a value are left out and counted", () => {

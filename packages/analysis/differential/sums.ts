@@ -50,10 +50,11 @@ export async function* sumGroups(
   { group, sample, cells }: Study,
   groups: readonly number[],
   job: Job,
+  sumsPerPass = SUMS_PER_PASS,
 ): AsyncGenerator<[group: number, sums: ReadonlyMap<number, Float64Array>]> {
   const samples = sample.levels.length;
   const matrix = checkedValues(counts, job);
-  const perPass = Math.max(1, Math.floor(SUMS_PER_PASS / (samples * matrix.cols)));
+  const perPass = Math.max(1, Math.floor(sumsPerPass / (samples * matrix.cols)));
   for (let first = 0; first < groups.length; first += perPass) {
     const pass = groups.slice(first, first + perPass);
     const pools = pass.flatMap((at) =>

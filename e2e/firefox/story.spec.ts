@@ -22,7 +22,7 @@ test("in Firefox, a file and one click integrate the interferon data, which save
 }) => {
   const folder = test.info().outputPath();
   const firefox = await Firefox.start(folder);
-  const findHarmony = () => firefox.find('//*[@role="option"][starts-with(normalize-space(), "harmony")]');
+  const findWeave = () => firefox.find('//*[@role="option"][starts-with(normalize-space(), "weave")]');
   try {
     await firefox.send("Navigate", { url: baseURL });
     await firefox.send("ElementSendKeys", {
@@ -30,7 +30,7 @@ test("in Firefox, a file and one click integrate the interferon data, which save
       text: demoPath("pbmc-ifnb"),
     });
     await firefox.press("Integrate now");
-    await findHarmony();
+    await findWeave();
     await expect.poll(() => firefox.evaluate(colouredPixelsAfter)).toBeGreaterThan(2000);
 
     await firefox.press("Save h5ad");
@@ -40,12 +40,12 @@ test("in Firefox, a file and one click integrate the interferon data, which save
       const saved = await readSaved(path);
       const batch = saved.array("obs/batch/codes").values;
       expect(batchMixing(saved.array("obsm/X_uncorrected"), batch)).toBeLessThan(0.15);
-      expect(batchMixing(saved.array("obsm/X_harmony"), batch)).toBeGreaterThan(0.35);
+      expect(batchMixing(saved.array("obsm/X_weave"), batch)).toBeGreaterThan(0.35);
     }).toPass({ timeout: 20_000 });
 
     await firefox.find('//*[normalize-space()="Saved in this browser"]');
     await firefox.send("Refresh");
-    await findHarmony();
+    await findWeave();
     await expect.poll(() => firefox.evaluate(colouredPixelsAfter)).toBeGreaterThan(2000);
   } finally {
     writeFileSync(join(folder, "last.png"), await firefox.send("TakeScreenshot", { full: false }), "base64");

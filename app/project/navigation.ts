@@ -8,6 +8,7 @@ export const PAGE_TITLES = {
   compare: "Compare",
   explore: "Explore",
   differential: "Differential",
+  map: "Map",
   export: "Export",
   benchmark: "Benchmark",
   deconvolve: "Deconvolve",

@@ -49,13 +49,21 @@ export function selectRun(run: string): void {
   }));
 }
 
-export function useSelectedRun(): RunSummary | undefined {
-  const { runs } = useProject();
-  const selected = useViewSettings(({ run }) => run);
+export function selectedRun(
+  runs: readonly RunSummary[],
+  selected = useViewSettings.getState().run,
+): RunSummary | undefined {
   return (
     runs.find(({ name }) => name === selected) ??
     runs.findLast(({ method }) => method !== UNCORRECTED) ??
     runs.at(-1)
+  );
+}
+
+export function useSelectedRun(): RunSummary | undefined {
+  return selectedRun(
+    useProject().runs,
+    useViewSettings(({ run }) => run),
   );
 }
 

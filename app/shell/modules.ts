@@ -20,6 +20,7 @@ export const MODULES = {
   markers: () => import("../features/exploration/markers.engine.ts"),
   annotate: () => import("../pages/explore/annotate.engine.ts"),
   differential: () => import("../features/differential/differential.engine.ts"),
+  mapping: () => import("../features/mapping/mapping.engine.ts"),
   exports: () => import("../pages/export/export.engine.ts"),
   deconvolve: () => import("../pages/deconvolve/deconvolve.engine.ts"),
   storage: () => import("../storage/storage.engine.ts"),

@@ -7,6 +7,7 @@ import {
   Gauge,
   GraduationCap,
   type LucideIcon,
+  MapPin,
   Microscope,
   Scale,
   Share,
@@ -34,6 +35,7 @@ export const PAGES = {
   compare: { icon: Scale, view: lazyPage(() => import("../pages/compare/compare-page.tsx")) },
   explore: { icon: Microscope, view: lazyPage(() => import("../pages/explore/explore-page.tsx")) },
   differential: { icon: Diff, view: lazyPage(() => import("../pages/differential/differential-page.tsx")) },
+  map: { icon: MapPin, view: lazyPage(() => import("../pages/map/map-page.tsx")) },
   export: { icon: Share, view: lazyPage(() => import("../pages/export/export-page.tsx")) },
   benchmark: {
     icon: Gauge,

@@ -8,6 +8,7 @@ import { addDifferentialCommand } from "./commands/differential.ts";
 import { addExportCommand } from "./commands/export.ts";
 import { addInspectCommand } from "./commands/inspect.ts";
 import { addIntegrateCommand } from "./commands/integrate.ts";
+import { addMapCommand } from "./commands/map.ts";
 import { addMarkersCommand } from "./commands/markers.ts";
 import { addMethodsCommand } from "./commands/methods.ts";
 import { addQcCommand } from "./commands/qc.ts";
@@ -32,6 +33,7 @@ const COMMANDS = [
   addScoreCommand,
   addMarkersCommand,
   addDifferentialCommand,
+  addMapCommand,
   addDeconvolveCommand,
   addExportCommand,
   addSimulateCommand,

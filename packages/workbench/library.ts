@@ -30,6 +30,9 @@ export { type DifferentialOptions, differential, differentialsOf } from "./diffe
 export type { Differential } from "./differential/result.ts";
 export { type ExportOptions, exportProject } from "./export/export.ts";
 export { findGene, geneExpression } from "./genes/expression.ts";
+export { type MapOptions, type Mapping, mapQuery } from "./mapping/map.ts";
+export { saveMapping } from "./mapping/output.ts";
+export { suggestNames } from "./mapping/suggest.ts";
 export { type MarkerTest, testMarkers } from "./markers/markers.ts";
 export { type AddOptions, addSamples } from "./open/grow.ts";
 export { type Inspection, inspect } from "./open/inspect.ts";

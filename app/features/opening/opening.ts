@@ -8,10 +8,12 @@ import { CANCELLED } from "../../engine/protocol.ts";
 import { type DroppedFile, describeFiles } from "../../files/dropped-files.ts";
 import { goTo } from "../../project/navigation.ts";
 import { changeProject, useProjectStore } from "../../project/project-store.ts";
+import { selectedRun } from "../../project/view-settings.ts";
 import { isKept, keepNow } from "../../storage/keeping.ts";
 import { formatCount } from "../../ui/format.ts";
 import { ask } from "../../ui/question.tsx";
 import { describeChoice, noticeWithSettings } from "../../ui/read-choices.ts";
+import { mapFiles, suggestFrom } from "../mapping/mapping.ts";
 
 export const OPEN_JOB = "open";
 
@@ -157,17 +159,37 @@ export async function takeFiles(files: readonly DroppedFile[]): Promise<void> {
     label: "Join as metadata",
     description: "A table with a row per cell or per sample adds its columns.",
   };
+  const run = selectedRun(project.runs);
+  const clusters = run?.clusterColumn;
+  const asQuery = {
+    id: "map",
+    label: "Map onto this project",
+    description: `Places the new cells on ${run?.name} and labels them. Nothing moves.`,
+  };
+  const asReference = {
+    id: "reference",
+    label: "Name my clusters from it",
+    description: "Takes it as an annotated reference, and suggests a name for each cluster.",
+  };
   const answer = await ask({
     title: `What should happen with ${describeFiles(files)}?`,
     text: `${project.name} is open, with ${formatCount(project.cells, "cell")}.`,
     options: [
       ...(files.every(({ path }) => TABLE_NAME.test(path)) ? [asMetadata] : []),
-      { id: "add", label: "Add as more samples", description: "Your annotations, filter and runs are kept." },
+      ...(run ? [asQuery] : []),
+      {
+        id: "add",
+        label: "Add as more samples",
+        description: "To integrate again. Your annotations, filter and runs are kept.",
+      },
+      ...(clusters ? [asReference] : []),
       { id: "replace", label: "Open instead", description: `Closes the data that is open. ${loss}` },
     ],
   });
   if (answer === "metadata") await joinMetadata(files);
   if (answer === "add") await addSamples(files);
+  if (answer === "map") await mapFiles(files, run?.name);
+  if (answer === "reference" && clusters) await suggestFrom(files, clusters);
   if (answer === "replace") await openFiles(files);
 }
 

@@ -62,6 +62,13 @@ export function weighFuzzily(task: i32, first: i32, block: i32, cells: i32, k: i
   }
 }
 
+/** The same for new cells' distances from a finished layout's cells: none is the cell itself, and ρ is 0. */
+export function weighQueries(task: i32, first: i32, block: i32, cells: i32, k: i32, values: Floats): void {
+  const end = min(cells, first + (task + 1) * block);
+  for (let cell = first + task * block; cell < end; cell++)
+    decay(values.from(cell * k), k, false, max<f32>(0.5, Mathf.log2(k as f32)), f32.POSITIVE_INFINITY);
+}
+
 /** Turns distances into t-SNE's conditional probabilities, in place. */
 export function weighByPerplexity(
   task: i32,

@@ -25,16 +25,27 @@ const EARLY_REPULSION = 0.25;
 /** Two cells or fewer have no shape to show. */
 const LEAST_CELLS = 3;
 
-async function optimize(
+interface Schedule {
+  readonly minDist: number;
+  readonly epochs: number;
+  /** In the first epoch. It falls to 0. */
+  readonly learningRate: number;
+}
+
+export const epochsFor = (cells: number) => (cells > 10_000 ? 200 : 500);
+
+/** Moves the graph's cells. If `start` has further rows, those cells stay put, and are the only ones that repel. */
+export async function optimize(
   graph: Graph & Arrangement,
   start: Matrix,
-  minDist: number,
-  epochs: number,
+  { minDist, epochs, learningRate: firstRate }: Schedule,
   job: Job,
   onFrame?: FrameListener,
 ): Promise<Matrix> {
   const { cpu } = job.backend;
   const cells = graph.nodes;
+  const fixed = start.rows - cells;
+  const repelling = fixed || cells;
   using scope = cpu.scope();
   const offsets = scope.ints(graph.offsets);
   const targets = scope.ints(graph.targets);
@@ -48,17 +59,21 @@ async function optimize(
     fullest = Math.max(fullest, offsets[Math.min(cells, first + ROW_BLOCK)] - offsets[first]);
   }
   const stride = 2 * ROW_BLOCK + 128 + fullest;
-  const poolSize = Math.min(cells, POOL_CELLS) + POOL_OVERHANG;
+  const poolSize = Math.min(repelling, POOL_CELLS) + POOL_OVERHANG;
   const pool = scope.floats(2 * poolSize);
   const { a, b } = fitCurve(minDist);
   const problem = [ROW_BLOCK, cells, offsets, targets, rates, a, b] as const;
   const space = [pool, poolSize, scope.ints(cpu.threads * stride), stride] as const;
   const random = job.random.fork("umap");
-  const shuffled = scope.ints(random.permutation(cells));
-  let [positions, moved] = [scope.floats(start.data), scope.floats(2 * cells)];
+  const shuffled = scope.ints(random.permutation(repelling).map((cell) => (fixed ? cells + cell : cell)));
+  let [positions, moved] = [scope.floats(start.data), scope.floats(start.data)];
 
   const offerFrame = paceFrames(onFrame);
-  const snapshot = () => ({ rows: cells, cols: 2, data: inGivenOrder(positions, 2, graph) });
+  const snapshot = () => ({
+    rows: cells,
+    cols: 2,
+    data: inGivenOrder(positions.subarray(0, 2 * cells), 2, graph),
+  });
   const tasks = Math.ceil(cells / ROW_BLOCK);
   for (let epoch = 0; epoch < epochs; epoch++) {
     await checkpoint(job, "Laying out UMAP", epoch / epochs);
@@ -69,12 +84,12 @@ async function optimize(
       POOL_BLOCK,
       positions,
       shuffled,
-      cells,
-      random.integer(cells),
+      repelling,
+      random.integer(repelling),
       poolSize,
       pool,
     );
-    const learningRate = 1 - epoch / epochs;
+    const learningRate = firstRate * (1 - epoch / epochs);
     const repulsion = epoch < EARLY_SHARE * epochs ? EARLY_REPULSION : 1;
     cpu.run(
       moveCells,
@@ -94,7 +109,7 @@ async function optimize(
 }
 
 /** For rows of unit length, 1 − cos is half the squared distance. */
-function toCosineDistances(neighbors: Neighbors): Neighbors {
+export function toCosineDistances(neighbors: Neighbors): Neighbors {
   const { distances } = neighbors;
   for (let at = 0; at < distances.length; at++) distances[at] *= distances[at] / 2;
   return neighbors;
@@ -113,7 +128,7 @@ export async function umap(
   const mostNeighbors = umapEngine === "umap-js" ? cells - 1 : cells;
   const k = lowerToFit("umapNeighbors", umapNeighbors, mostNeighbors, cells, job);
   if (umapEngine === "umap-js") checkUmapJsSize(cells, k);
-  const epochs = cells > 10_000 ? 200 : 500;
+  const epochs = epochsFor(cells);
 
   const measured = umapMetric === "cosine" ? unitRows(embedding) : embedding;
   const search = async (points: Matrix) => {
@@ -124,5 +139,5 @@ export async function umap(
     return layOutWithUmapJs(await search(measured), minDist, epochs, job, onFrame);
   const { points, order } = await arrangeByLocality(measured, job);
   const graph = { ...(await fuzzyGraph(await search(points), job)), order };
-  return optimize(graph, principalStart(points, job), minDist, epochs, job, onFrame);
+  return optimize(graph, principalStart(points, job), { minDist, epochs, learningRate: 1 }, job, onFrame);
 }

@@ -15,7 +15,7 @@ import { Memo } from "./memo.ts";
 import { logNormalize, undoLog } from "./normalize.ts";
 import { type PreprocessParameters, preprocessParameters } from "./parameters.ts";
 import { type Pca, type ScaledPcaOptions, scaledPca } from "./pca.ts";
-import { type MatrixSums, momentsOf, poolSums, sumMatrix } from "./sums.ts";
+import { type GeneMoments, type MatrixSums, momentsOf, poolSums, sumMatrix } from "./sums.ts";
 import { checkedValues } from "./value-checks.ts";
 
 export interface PreprocessInput {
@@ -37,6 +37,8 @@ export interface VariableGenes extends GeneScores {
 export interface GenePca extends Pca {
   /** The input's index of the gene in each row of the loadings. */
   readonly genes: Int32Array;
+  /** Of those genes' log values, in the same order. */
+  readonly moments: GeneMoments;
 }
 
 export type PcaOverrides = Partial<PreprocessParameters & Pick<ScaledPcaOptions, "scaleMin" | "recenter">> & {
@@ -152,7 +154,9 @@ export class Preprocessor {
       const { mean, variance, ...pca } = await scaledPca(values, options, job);
       const positions = positionsOf(ascending, this.input.matrix.cols);
       const rows = genes.map((gene) => positions[gene]);
-      return { ...pca, genes, loadings: takeRows(pca.loadings, rows) };
+      const inOrder = (values: Float64Array) => Float64Array.from(rows, (row) => values[row]);
+      const moments = { mean: inOrder(mean), variance: inOrder(variance) };
+      return { ...pca, genes, moments, loadings: takeRows(pca.loadings, rows) };
     });
   }
 

@@ -60,7 +60,7 @@ export async function qualityFigures(
   return figures;
 }
 
-function medianAndDeviation(values: Float64Array): [center: number, deviation: number] {
+export function medianAndDeviation(values: Float64Array): [center: number, deviation: number] {
   const center = median(values);
   return [center, MAD_SCALE * median(values.map((value) => Math.abs(value - center)))];
 }

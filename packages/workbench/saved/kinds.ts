@@ -1,6 +1,7 @@
 import { COMPARISON } from "../compare/comparison.ts";
 import { DECONVOLUTION } from "../deconvolve/kept.ts";
 import { DIFFERENTIAL } from "../differential/result.ts";
+import { MAPPING } from "../mapping/kinds.ts";
 import { QC } from "../quality/record.ts";
 import { REMOVAL } from "../quality/removals.ts";
 import type { Kind } from "../results/kind.ts";
@@ -20,6 +21,7 @@ export const SAVED_KINDS: readonly Kind[] = [
   SCORES,
   COMPARISON,
   DIFFERENTIAL,
+  MAPPING,
   DECONVOLUTION,
   SETTING,
 ];

@@ -1,0 +1,40 @@
+import { existsSync } from "node:fs";
+import { expect, it } from "vitest";
+import { cellweave } from "#testing/cli.ts";
+import { scratchFolder } from "#testing/scratch.ts";
+import { openFiles } from "#workbench/node/files.ts";
+
+const scratch = scratchFolder();
+const [cells, atlas, out] = ["cells", "atlas", "out"].map((name) => scratch(`${name}.h5ad`));
+const map = (...flags) => cellweave("map", cells, "--reference", atlas, "--threads", "1", ...flags);
+
+it("writes the query with its places and labels, and refuses what it cannot do", async () => {
+  await cellweave("simulate", "--cells", "120", "--genes", "80", "--batches", "2", "--out", cells);
+  await cellweave("integrate", cells, "--method", "harmony", "--threads", "1", "--out", atlas);
+  expect(await map("--out", atlas)).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining("would replace"),
+  });
+  expect(await map("--run", "x", "--out", out)).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('no run "x"'),
+  });
+  expect(existsSync(out)).toBe(false);
+
+  const { stdout } = await map("--label", "cell_type", "--json", "--out", out);
+  expect(JSON.parse(stdout)).toMatchObject({
+    cells: 120,
+    run: "harmony",
+    label: "cell_type",
+    missingGenes: [],
+  });
+  const mapped = await openFiles([out]);
+  expect([...mapped.dataset.obsm.keys()]).toEqual(["X_harmony", "X_umap_harmony"]);
+  expect([...mapped.columns.keys()].slice(-4)).toEqual([
+    "predicted_cell_type",
+    "confidence_cell_type",
+    "novelty",
+    "novel",
+  ]);
+  mapped.close();
+});

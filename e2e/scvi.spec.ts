@@ -9,7 +9,7 @@ test("scVI shows its loss as it trains, and can be cancelled or stopped with the
   await app.open(await simulatedFile({ batches: 3 }));
   await app.goTo("Compare");
   const choice = page.getByRole("listitem").filter({ hasText: "scVI" });
-  await expect(choice).toContainText(/needs .* of budget/);
+  await expect(choice).toContainText("slow: adds");
   await choice.getByText("scVI").click();
   await expect(choice.getByRole("checkbox")).toBeChecked();
 

@@ -62,7 +62,7 @@ export function MethodChoices({ offer: { runs, unsuited, embeddings, budget } }:
             {title}
           </Checkbox>
           <span className="muted small">
-            {neededBudget === undefined ? "needs counts" : `needs ${formatSeconds(neededBudget)} of budget`}
+            {neededBudget === undefined ? "needs counts" : `slow: adds ~${formatSeconds(neededBudget)}`}
           </span>
         </li>
       ))}

@@ -14,7 +14,7 @@ import { isValueRemark } from "../merge/values.ts";
 import { type BatchSurvey, detectedGenes, surveyBatches } from "./survey.ts";
 
 const ALIGN = { option: "batches", value: "align" };
-const CHOICE = { option: "batches", available: ["as-read", "align"] } as const;
+const CHOICE = { option: "batches", available: ["align", "as-read"] } as const;
 /** Fewer shared genes are no basis for an analysis. */
 const FEWEST_GENES = 10;
 /** How far from whole a multiple of the smallest value may be, after float32 and a logarithm. */

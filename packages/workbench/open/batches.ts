@@ -18,9 +18,9 @@ export async function checkBatches(
     column && isGrouping(column)
       ? byAppearance(factorOfColumn(column))
       : { levels: ["all"], codes: new Int32Array(dataset.matrix.rows) };
-  // A saved project always opens.
+  // Saved work always opens.
   const isSaved = isSavedProject(dataset);
-  const batches = read.batches ?? (isSaved ? "as-read" : undefined);
+  const batches = read.batches ?? (isSaved || read.asVersion1 ? "as-read" : undefined);
   const checked = await alignBatches(dataset, batch, { ...read, batches }, monitor);
   const isGuessed = !isSaved && roles.batch === undefined && dataset.sampleColumn === undefined;
   const gaps = isGuessed ? batchColumnWithGaps(dataset.obs) : undefined;

@@ -145,5 +145,7 @@ export async function deconvolveMixture(
     samples: sourceOfText("samples.csv", tables.samples),
   };
   const parameters = { ...options.parameters, groups: GROUPS };
-  return { ...(await deconvolve({ ...input, reference }, { ...options, parameters })), planted };
+  // The cells are the demo's own, so nothing in the project that keeps the result can put it out of date.
+  const { reads: _, ...result } = await deconvolve({ ...input, reference }, { ...options, parameters });
+  return { ...result, planted };
 }

@@ -109,7 +109,7 @@ test("exhausted memory is told, and a run that cannot fit offers a sketch", { ta
   await expectWork(app);
   await app.button("Run Weave").click();
   await app.button(/^Use a sketch of about 200 cells/).click();
-  await expectWork(app, [/^weave_2/, ...FIRST_RUNS]);
+  await expectWork(app, [/^weave_2/, /^weaveout of date/, /^uncorrected_2/, /^uncorrectedout of date/]);
   await expect(page.getByRole("banner")).toContainText(/(19|20)\d cells · 2 batches/);
 });
 

@@ -31,6 +31,7 @@ test("a project takes another sample and another read option, and loses no work"
   await expect(page.getByRole("main")).toContainText("Log-normalised");
   await app.settled();
   await app.choose("Values", "Counts");
+  await app.settled();
   await app.goTo("Integrate");
   await expectSaved(app);
   await page.reload();

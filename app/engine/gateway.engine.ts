@@ -37,12 +37,25 @@ function startJob(jobId: number): EngineJob<unknown> {
 type Modules = Readonly<Record<string, () => Promise<object>>>;
 
 let modules: Modules;
+const loading = new Map<string, Promise<object>>();
+
+/** Calls share one import, as several imports of a module that is still loading may settle in any order. */
+function load(feature: string): Promise<object> {
+  const loaded =
+    loading.get(feature) ??
+    modules[feature]().catch((error: unknown) => {
+      loading.delete(feature);
+      throw error;
+    });
+  loading.set(feature, loaded);
+  return loaded;
+}
 
 const gateway = {
   async call(feature: string, name: string, args: unknown[]): Promise<Outcome<unknown>> {
     if (hasJobId(args[0])) args[0] = startJob(args[0].jobId);
     try {
-      const functions = await modules[feature]();
+      const functions = await load(feature);
       return { ok: true, value: await Reflect.get(functions, name)(...args) };
     } catch (error) {
       return { ok: false, fault: faultOf(error) };

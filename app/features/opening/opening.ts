@@ -67,7 +67,7 @@ export async function openFiles(
   const { project } = useProjectStore.getState();
   if (outcome.ok) {
     useOpening.setState({ ...NOTHING_OPEN, files, read });
-    goTo(project?.runs.length && how === "open" ? "integrate" : "data");
+    if (how !== "reread") goTo(project?.runs.length && how === "open" ? "integrate" : "data");
     return true;
   }
 

@@ -104,7 +104,8 @@ export async function differential(
 }
 
 /** The project's tests between conditions, oldest first, each with why it is out of date, if it is. */
-export function differentialsOf({ results }: Project) {
+export function differentialsOf(project: Project) {
+  const { results } = project;
   return results
     .list(DIFFERENTIAL)
     .map((kept) => ({ name: kept.name, result: kept.value, outOfDate: results.changes(kept) }));

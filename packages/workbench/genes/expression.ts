@@ -32,7 +32,7 @@ function readColumn({ rows, offsets, columns, values }: Csr, column: number, out
   }
 }
 
-/** @param onPart - Sees the values of the first cells, as more and more are read. */
+/** @internal @param onPart - Sees the values of the first cells, as more and more are read. */
 export async function expressionOf(
   cells: Pick<Project, "dataset" | "preprocessing" | "preprocessor">,
   gene: number,

@@ -150,7 +150,7 @@ function describeGaps(project: Project, oldCells: number): string[] {
   ];
 }
 
-/** The project with what a drop holds, as a new one. The drop's files close with it. */
+/** @internal The project with what a drop holds, as a new one. The drop's files close with it. */
 export async function grow(
   project: Project,
   drop: Drop,

@@ -28,7 +28,8 @@ export const REMOVAL: Kind<Uint8Array> = {
 export type Removals = Map<string, Int32Array>;
 
 /** Oldest first. Together they have exactly the cells that the filter hides. */
-export function removalsOf({ results, source, keptCells }: Project): Removals {
+export function removalsOf(project: Project): Removals {
+  const { results, source, keptCells } = project;
   const [KEPT, EXPLAINED] = [1, 2];
   const state = new Uint8Array(source.cellNames.length);
   for (const cell of keptCells) state[cell] = KEPT;

@@ -1,7 +1,7 @@
 // What a kind of result declares. docs/architecture.md shows how to add one.
+import type { Monitor } from "#compute/job.ts";
 import type { Matrix } from "#compute/matrix.ts";
 import type { Column, UnsGroup, UnsValue } from "#io/dataset.ts";
-import type { CorrectedExpression } from "#methods/method.ts";
 import type { Recipe } from "./recipe.ts";
 
 export interface Result<Value = unknown> {
@@ -17,7 +17,9 @@ export interface Result<Value = unknown> {
 }
 
 /** Corrected expression, which is read or computed on request. */
-export interface ExpressionStream extends Pick<CorrectedExpression, "prepare"> {
+export interface ExpressionStream {
+  /** Does the long work that the first block would otherwise do. */
+  prepare?(monitor: Partial<Monitor>): Promise<void>;
   readonly cols: number;
   block(start: number, end: number, columns?: Int32Array): Promise<Matrix>;
   /** The run under whose name the source file holds it. Leaving it out of the next file would lose it. */

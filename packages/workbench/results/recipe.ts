@@ -57,7 +57,7 @@ export function splitKey(key: string): [what: string, name: string] {
   return slash < 0 ? [key, ""] : [key.slice(0, slash), key.slice(slash + 1)];
 }
 
-/** The names of the files' other matrices. */
+/** @internal The names of the files' other matrices. */
 export function otherLayers({ openLayer, choices }: Dataset): string[] {
   const layers = openLayer && choices.find(({ option }) => option === "layer");
   return layers?.available.filter((name) => name !== layers.chosen) ?? [];

@@ -24,6 +24,7 @@ type Embedded = Pick<Run, "name" | "embedding" | "notices">;
 /** Kept, so that trying resolutions does not search for neighbours again. */
 const GRAPH: Kind<CellGraph> = { id: "graph", noun: "neighbour graph", keeps: 1 };
 
+/** @internal */
 export function makeClusters(
   { results }: Project,
   run: Embedded,
@@ -45,6 +46,7 @@ export function makeClusters(
   });
 }
 
+/** @internal */
 export function makeLayout(
   { results }: Project,
   run: Embedded,

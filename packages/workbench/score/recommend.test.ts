@@ -122,5 +122,9 @@ test("of runs that are too close to tell apart, the simplest is recommended", ()
   expect(pick(row("weave_theta_2", 0.909, { theta: 2 }), row("harmony", 0.905), row("weave", 0.89)).run).toBe(
     "harmony",
   );
+  const confounded = { warnings: [], covariates: [{ warning: "The covariate gives the condition away." }] };
+  expect(recommend([row("weave", 0.9), row("uncorrected", 0.7)], confounded).warnings).toEqual([
+    "The covariate gives the condition away.",
+  ]);
   expect(pick(row("weave", 0.709))).toMatchObject({ run: "uncorrected", close: ["weave"] });
 });

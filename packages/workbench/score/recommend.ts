@@ -123,6 +123,7 @@ export function recommend(rows: readonly BoardRow[], design: Design): Recommenda
     row.overCorrection && `${row.name} may over-correct. ${row.overCorrection}`,
     !corrects && harmful.length > 0 && `These runs over-correct, merging cell types: ${quoteList(harmful)}.`,
     corrects && design.condition?.warning,
+    ...(design.covariates ?? []).map(({ warning }) => corrects && warning),
     passedOver.length > 0 &&
       `Passed over, because they were given the labels that they are scored on: ${quoteList(passedOver.map(({ name }) => name))}.`,
   ];

@@ -13,7 +13,7 @@ import type { StepOptions } from "../runs/run-steps.ts";
 import { type RunScores, SCORES } from "./run-scores.ts";
 import { baselineOf, groupsToMix, ratingBasisOf } from "./yardsticks.ts";
 
-/** A run's stored scores, unless what they were measured on has changed since. */
+/** @internal A run's stored scores, unless what they were measured on has changed since. */
 export function currentScores({ results }: Project, run: string): RunScores | undefined {
   const scored = results.get(SCORES, run);
   if (!scored) return undefined;

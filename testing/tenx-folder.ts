@@ -5,8 +5,8 @@ import { createGzip } from "node:zlib";
 import { blocksOf, materialize, type SparseMatrix } from "#compute/sparse.ts";
 import type { Dataset } from "#io/dataset.ts";
 
-export function writeGzip(path: string, lines: Iterable<string>): Promise<void> {
-  return pipeline(lines, createGzip({ level: 1 }), createWriteStream(path));
+export function writeGzip(path: string, lines: Iterable<string>, level = 1): Promise<void> {
+  return pipeline(lines, createGzip({ level }), createWriteStream(path));
 }
 
 function* mtxLines(matrix: SparseMatrix): Generator<string> {
@@ -39,12 +39,13 @@ export function rowOfBarcode(name: string): number {
 export async function writeTenxFolder(
   folder: string,
   { matrix, geneNames }: Pick<Dataset, "matrix" | "geneNames">,
+  gzipLevel = 1,
 ): Promise<string> {
   mkdirSync(folder, { recursive: true });
   await writeGzip(join(folder, "barcodes.tsv.gz"), [`${tenxBarcodes(matrix.rows).join("\n")}\n`]);
   await writeGzip(join(folder, "features.tsv.gz"), [
     geneNames.map((name) => `${name}\t${name}\tGene Expression\n`).join(""),
   ]);
-  await writeGzip(join(folder, "matrix.mtx.gz"), mtxLines(materialize(matrix)));
+  await writeGzip(join(folder, "matrix.mtx.gz"), mtxLines(materialize(matrix)), gzipLevel);
   return folder;
 }

@@ -7,6 +7,8 @@ export interface Source {
   read(offset: number, length: number): Uint8Array;
   /** @internal Of a file on disk, in Node: an open descriptor, good until another source is read. All threads may read from it. */
   descriptor?(): number;
+  /** @internal Of a file that kernels unpack: some of its bytes, in kernel memory. Each piece lasts until the next. */
+  lend?(start: number, end: number): Iterable<Uint8Array>;
   /** Gives back what the source holds of the system, such as a file descriptor. It can still be read afterwards. */
   release?(): void;
 }
@@ -17,7 +19,8 @@ export function sourceOfBytes(path: string, bytes: Uint8Array): Source {
 
 const CHUNK_BYTES = 1 << 20;
 
-/** The file from start to end, in pieces. */
-export function* chunksOf(source: Source): Generator<Uint8Array> {
+/** The file from start to end, in pieces. If they may be `lent`, each lasts only until the next. */
+export function* chunksOf(source: Source, lent = false): Generator<Uint8Array> {
+  if (lent && source.lend && source.size > CHUNK_BYTES) return yield* source.lend(0, source.size);
   for (let offset = 0; offset < source.size; offset += CHUNK_BYTES) yield source.read(offset, CHUNK_BYTES);
 }

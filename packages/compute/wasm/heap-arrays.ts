@@ -62,6 +62,14 @@ export class HeapArrays implements Disposable {
     return this.heap.holds(values) ? values : this.floats(values);
   }
 
+  inputBytes(bytes: Uint8Array): Uint8Array {
+    if (this.heap.holds(bytes)) return bytes;
+    // A copy to shared memory goes a byte at a time unless both sides are aligned alike.
+    const copy = this.scratchBytes(bytes.length + 8).subarray(bytes.byteOffset % 8);
+    copy.set(bytes);
+    return copy.subarray(0, bytes.length);
+  }
+
   [Symbol.dispose](): void {
     for (const address of this.addresses) this.heap.free(address);
     this.addresses = [];

@@ -7,7 +7,7 @@ import { createMonitor } from "#compute/job.ts";
 import { damagedCopies, unlessRefused } from "#testing/damage.ts";
 import { sourceOfBytes } from "../source.ts";
 import { expandArchives } from "./expand.ts";
-import { inflateSource } from "./inflate.ts";
+import { inflateSources } from "./inflate.ts";
 import { PAGE_BYTES, PageCache } from "./pages.ts";
 import { Unpacking } from "./unpacking.ts";
 
@@ -64,22 +64,57 @@ it("refuses a damaged tar header and a tar that stops between files", async () =
   await expect(expand("a.tar", tar)).rejects.toThrow("tar header at byte 2560");
 });
 
-it("reads any part of a gzip file again after its pages have left the cache", async () => {
-  const words = Uint32Array.from({ length: 0.6 * PAGE_BYTES }, (_, index) => index >> 6);
-  const plain = Buffer.from(words.buffer);
-  const members = [plain.subarray(0, PAGE_BYTES + 5), plain.subarray(PAGE_BYTES + 5)].map((part) =>
-    gzipSync(part),
-  );
-  const packed = sourceOfBytes("a.gz", Buffer.concat([...members, Buffer.alloc(30)]));
-  const source = await inflateSource(
-    packed,
+const inflate = (files, cache) =>
+  inflateSources(
+    files.map((bytes) => sourceOfBytes("a.gz", bytes)),
     "gzip",
-    new Unpacking(packed.size, createMonitor(), new PageCache(0)),
+    new Unpacking(2 ** 30, createMonitor(), cache),
   );
+
+it("reads any part of a gzip file again after its pages have left the cache", async () => {
+  const runs = Uint32Array.from({ length: 0.3 * PAGE_BYTES }, (_, index) => index >> 6);
+  const noise = Uint32Array.from(
+    { length: 0.4 * PAGE_BYTES },
+    (_, index) => Math.imul(index, index * 2654435761) >>> 5,
+  );
+  const parts = [runs, noise, noise.subarray(9)].map((words) => Buffer.from(words.slice().buffer));
+  const plain = Buffer.concat(parts);
+  const members = parts.map((part, member) => gzipSync(part, { level: [6, 1, 0][member] }));
+  const [{ source }] = await inflate([Buffer.concat([...members, Buffer.alloc(30)])], new PageCache(0));
   expect(source.size).toBe(plain.length);
   for (const offset of [2 * PAGE_BYTES - 500, 3, PAGE_BYTES - 500, plain.length - 500]) {
     expect(plain.subarray(offset, offset + 1000).equals(source.read(offset, 1000))).toBe(true);
   }
+  const lent = Array.from(source.lend(7, plain.length - 7), (bytes) => bytes.slice());
+  expect(Buffer.concat(lent).equals(plain.subarray(7, -7))).toBe(true);
+});
+
+it("inflates what zlib deflates with any setting", async () => {
+  const run = fc.tuple(fc.uint8Array({ minLength: 1, maxLength: 40 }), fc.nat(900));
+  const file = fc.record({ runs: fc.array(run, { maxLength: 30 }), level: fc.nat(9), strategy: fc.nat(4) });
+  const property = fc.asyncProperty(fc.array(file, { maxLength: 3 }), async (files) => {
+    const plain = files.map(({ runs }) =>
+      Buffer.concat(runs.map(([bytes, size]) => Buffer.alloc(size, bytes))),
+    );
+    const inflated = await inflate(files.map((options, at) => gzipSync(plain[at], options)));
+    for (const [at, { source }] of inflated.entries())
+      expect(plain[at].equals(source.read(0, source.size))).toBe(true);
+  });
+  await fc.assert(property, { seed: 3, numRuns: 100 });
+});
+
+it("calls a gzip file incomplete wherever it is cut, and damaged if its checksum or size is wrong", async () => {
+  const packed = gzipSync(TEXT);
+  for (let size = 1; size < packed.length; size++)
+    await expect(inflate([packed.subarray(0, size)])).rejects.toMatchObject({ code: "cut-off" });
+  const changed = (at) => inflate([packed.with(at, packed.at(at) ^ 1)]);
+  await expect(changed(-5)).rejects.toThrow(
+    "a.gz is damaged: its compressed data is not valid (incorrect data check)",
+  );
+  await expect(changed(-1)).rejects.toThrow("incorrect length check");
+  await expect(inflate([Buffer.concat([packed, Buffer.from("more")])])).rejects.toThrow(
+    "incorrect header check",
+  );
 });
 
 it("gives a stored file as a view of the archive", async () => {

@@ -4,6 +4,7 @@ import { checkLimit } from "../limits.ts";
 import type { Source } from "../source.ts";
 import { zarrStoreFinder } from "../zarr/stores.ts";
 import { cannotUnpack } from "./faults.ts";
+import { inflateSources } from "./inflate.ts";
 import { sliceOf } from "./pages.ts";
 import { isTarHeader, tarEntries } from "./tar.ts";
 import { Unpacking } from "./unpacking.ts";
@@ -19,7 +20,9 @@ const MAGIC = {
   zstd: /^28b52ffd/,
 };
 
-export function packingOf(source: Source): keyof typeof MAGIC | "tar" | undefined {
+type Packing = keyof typeof MAGIC | "tar";
+
+export function packingOf(source: Source): Packing | undefined {
   const head = source.read(0, 512);
   const hex = Array.from(head.subarray(0, 10), (byte) => byte.toString(16).padStart(2, "0")).join("");
   const packings = Object.keys(MAGIC) as (keyof typeof MAGIC)[];
@@ -31,13 +34,14 @@ const CLUTTER =
   /(^|\/)(__MACOSX\/|\.git\/|\.ipynb_checkpoints\/|(\._[^/]*|~\$[^/]*|\.DS_Store|Thumbs\.db|desktop\.ini)$)/;
 
 /** The files one level down, or nothing if this is no archive. */
-async function unpack(source: Source, unpacking: Unpacking): Promise<Source[] | undefined> {
-  const packing = packingOf(source);
+async function unpack(
+  source: Source,
+  packing: Packing | undefined,
+  unpacking: Unpacking,
+): Promise<Source[] | undefined> {
   switch (packing) {
     case undefined:
       return undefined;
-    case "gzip":
-      return [await (await import("./inflate.ts")).inflateSource(source, "gzip", unpacking)];
     case "bzip2":
       return [await (await import("./bzip2.ts")).unpackBzip2(source, unpacking)];
     case "xz":
@@ -69,12 +73,19 @@ async function unpack(source: Source, unpacking: Unpacking): Promise<Source[] | 
 
 async function expand(sources: readonly Source[], depth: number, unpacking: Unpacking): Promise<Source[]> {
   const storeOf = zarrStoreFinder(sources);
-  const expanded: Source[][] = [];
+  const packings = new Map<Source, Packing | undefined>();
   for (const source of sources) {
     if (CLUTTER.test(source.path)) continue;
     checkLimit(source.path, "archiveDepth", depth);
     // The chunks of a Zarr store may look like archives, but belong to the Zarr reader.
-    const inner = storeOf(source) === undefined ? await unpack(source, unpacking) : undefined;
+    packings.set(source, storeOf(source) === undefined ? packingOf(source) : undefined);
+  }
+  const gzipped = [...packings.keys()].filter((source) => packings.get(source) === "gzip");
+  const inflated = (await inflateSources(gzipped, "gzip", unpacking)).values();
+  const expanded: Source[][] = [];
+  for (const [source, packing] of packings) {
+    const next = packing === "gzip" && inflated.next().value;
+    const inner = next ? [next.source] : await unpack(source, packing, unpacking);
     if (inner?.length === 0) {
       throw new InputError({
         code: "empty-archive",

@@ -1,104 +1,155 @@
-import {
-  Z_BUF_ERROR,
-  Z_NO_FLUSH,
-  Z_OK,
-  Z_STREAM_END,
-  ZStream,
-  zlibInflate,
-  zlibInflateInit2,
-  zlibInflateReset,
-} from "pako";
+// A deflate stream can only be inflated from its start. So it is inflated once, to check it and learn its size, and
+// the inflater's state is kept at the start of each page (about 1% of the output). From then on, all threads can
+// inflate its pages at once.
+import { Cpu, type Scope } from "#compute/wasm/cpu.ts";
 import { damaged } from "../faults.ts";
 import type { Source } from "../source.ts";
+import * as State from "./deflate-state.ts";
 import { endsEarly } from "./faults.ts";
-import { PAGE_BYTES, sourceOfPages } from "./pages.ts";
+import { inflatePages } from "./inflate.gen.ts";
+import { PAGE_BYTES, type PageCache, pageAtByte, sourceOfPages } from "./pages.ts";
 import type { Unpacking } from "./unpacking.ts";
 
-const WINDOW_BITS = { gzip: 31, raw: -15 };
-const INPUT_BYTES = 1 << 18;
-const NOTHING = new Uint8Array(0);
-/** No deflate stream grows by more than this. */
-const MAX_DEFLATE_RATIO = 1032;
+type Wrapper = "gzip" | "raw";
 
-/** All that is needed to go on inflating. Plain data, so that a copy can resume from the same place. */
-interface Position {
-  readonly stream: ZStream;
-  readonly wrapper: keyof typeof WINDOW_BITS;
-  offset: number;
-  ended: boolean;
+const { PHASE, POSITION, WRITTEN, WINDOW_BYTES } = State;
+const INPUT_BYTES = 1 << 20;
+/** A page's last symbol may reach this far beyond its input and its output. */
+const [INPUT_MARGIN, OUTPUT_MARGIN] = [16, 258];
+const FAULTS = new Map([
+  [State.BAD_BLOCK, "invalid block header"],
+  [State.BAD_CODES, "invalid code lengths"],
+  [State.BAD_SYMBOL, "invalid code"],
+  [State.BAD_DISTANCE, "invalid distance"],
+  [State.BAD_HEADER, "incorrect header check"],
+  [State.BAD_CHECKSUM, "incorrect data check"],
+  [State.BAD_SIZE, "incorrect length check"],
+]);
+
+/** All that is needed to go on inflating from one place. */
+interface Resumption {
+  readonly packed: Source;
+  readonly offset: number;
+  readonly state: Int32Array;
+  /** The bytes that came last. */
+  readonly window: Uint8Array;
 }
 
-/** Steps to the next gzip member, if there is one. Archivers may pad the end with zeros. */
-function nextMember(packed: Source, position: Position): void {
-  for (
-    let offset = position.offset;
-    position.wrapper === "gzip" && offset < packed.size;
-    offset += INPUT_BYTES
-  ) {
-    const start = packed.read(offset, 1)[0] === 0 ? packed.read(offset, INPUT_BYTES).findIndex(Boolean) : 0;
-    if (start < 0) continue;
-    position.offset = offset + start;
-    if (start > 0) position.stream.avail_in = 0;
-    zlibInflateReset(position.stream);
-    return;
-  }
-  position.ended = true;
+/** It ends when `packedBytes` are used up, or `size` bytes are written. */
+interface Page extends Resumption {
+  readonly packedBytes: number;
+  readonly size: number;
 }
 
-function inflatePage(packed: Source, position: Position): Uint8Array {
-  const { stream } = position;
-  const page = new Uint8Array(Math.min(PAGE_BYTES, (packed.size + 1) * MAX_DEFLATE_RATIO));
-  Object.assign(stream, { output: page, next_out: 0, avail_out: page.length, avail_in: 0 });
-  while (stream.avail_out > 0 && !position.ended) {
-    if (stream.avail_in === 0) {
-      const input = packed.read(position.offset, INPUT_BYTES);
-      Object.assign(stream, { input, next_in: 0, avail_in: input.length });
-    }
-    const available = stream.avail_in;
-    const status = zlibInflate(stream, Z_NO_FLUSH);
-    position.offset += available - stream.avail_in;
-    if (status === Z_STREAM_END) nextMember(packed, position);
-    else if (status === Z_BUF_ERROR) throw endsEarly(packed.path);
-    else if (status !== Z_OK) throw damaged(packed.path, `its compressed data is not valid (${stream.msg})`);
-  }
-  Object.assign(stream, { input: NOTHING, output: NOTHING });
-  return stream.avail_out === 0 ? page : page.slice(0, stream.next_out);
-}
-
-/**
- * Inflates once, to check the data and learn its size, and keeps the inflater's state at the start of each
- * page (about 1% of the output). A page that has left the cache is inflated again from there.
- */
-export async function inflateSource(
-  packed: Source,
-  wrapper: Position["wrapper"],
-  unpacking: Unpacking,
-  onPage?: (page: Uint8Array) => void,
-): Promise<Source> {
-  const { cache } = unpacking;
-  const begin = (): Position => {
-    const stream = new ZStream();
-    zlibInflateInit2(stream, WINDOW_BITS[wrapper]);
-    return { stream, wrapper, offset: 0, ended: false };
-  };
-  const starts: { saved?: Position }[] = [];
-  let size = 0;
-  for (const position = begin(); !position.ended; ) {
-    const start = size === 0 ? {} : { saved: structuredClone(position) };
-    const page = inflatePage(packed, position);
-    unpacking.addBytes(packed.path, page.length);
-    onPage?.(page);
-    starts.push(start);
-    cache.add(start, page);
-    size += page.length;
-    await unpacking.report(packed.path, position.offset / packed.size);
-  }
-  return sourceOfPages(packed.path, size, (index) => {
-    const start = starts[index];
-    const cached = cache.get(start);
-    if (cached) return cached;
-    const page = inflatePage(packed, start.saved ? structuredClone(start.saved) : begin());
-    cache.add(start, page);
-    return page;
+/** Inflates pages side by side. Each result has the window before it, and lasts as long as the scope. */
+function inflateAll(scope: Scope, pages: readonly Page[], wrapper: Wrapper, checks: boolean) {
+  const jobs = scope.ints(5 * pages.length);
+  const started = pages.map(({ packed, offset, packedBytes, size, window, state: saved }, task) => {
+    const state = scope.ints(saved);
+    const input = scope.inputBytes(packed.read(offset, packedBytes + INPUT_MARGIN));
+    const output = scope.scratchBytes(WINDOW_BYTES + size + OUTPUT_MARGIN);
+    output.set(window, WINDOW_BYTES - window.length);
+    const usable = Math.min(packedBytes, input.length);
+    jobs.set([state.byteOffset, input.byteOffset, usable, output.byteOffset + WINDOW_BYTES, size], 5 * task);
+    return { state, output };
   });
+  const tables = scope.scratchInts(scope.cpu.threads * State.TABLE_WORDS);
+  scope.cpu.run(inflatePages, pages.length, jobs, wrapper === "gzip", checks, tables);
+  return started.map(({ state, output }) => {
+    const end = WINDOW_BYTES + state[WRITTEN];
+    const window = output.subarray(end - state[State.HISTORY], end);
+    return { state, window, bytes: output.subarray(WINDOW_BYTES, end) };
+  });
+}
+
+function sourceOfInflated(path: string, pages: readonly Page[], wrapper: Wrapper, cache: PageCache): Source {
+  const starts = [0];
+  for (const [index, { size }] of pages.entries()) starts.push(starts[index] + size);
+  const inflateSound = (scope: Scope, chosen: readonly Page[]) =>
+    inflateAll(scope, chosen, wrapper, false).map(({ bytes }, at) => {
+      if (bytes.length !== chosen[at].size) throw damaged(path, "it changed while it was read");
+      return bytes;
+    });
+  const pageAt = (index: number): Uint8Array => {
+    const cached = cache.get(pages[index]);
+    if (cached) return cached;
+    using scope = Cpu.any().scope();
+    // Who has read the page before will probably read on.
+    const ahead = cache.get(pages[index - 1]) ? scope.cpu.threads : 1;
+    const chosen = pages.slice(index, index + ahead).filter((page) => !cache.get(page));
+    const inflated = inflateSound(scope, chosen).map((bytes) => bytes.slice());
+    for (const [at, page] of chosen.entries()) cache.add(page, inflated[at]);
+    return inflated[0];
+  };
+  function* lend(start: number, end: number): Generator<Uint8Array> {
+    const cpu = Cpu.any();
+    const last = pageAtByte(starts, end - 1);
+    for (let first = pageAtByte(starts, start); first <= last; first += cpu.threads) {
+      using scope = cpu.scope();
+      const chosen = pages.slice(first, Math.min(first + cpu.threads, last + 1));
+      for (const [at, bytes] of inflateSound(scope, chosen).entries())
+        yield bytes.subarray(Math.max(0, start - starts[first + at]), end - starts[first + at]);
+    }
+  }
+  return { ...sourceOfPages(path, starts, pageAt), lend };
+}
+
+/** Where the stream goes on after a page, or nothing if it has ended well. */
+function resumeAfter(page: Page, wrapper: Wrapper, reached: Int32Array, window: Uint8Array) {
+  const { packed, packedBytes } = page;
+  const [phase, position] = [reached[PHASE], reached[POSITION]];
+  const offset = page.offset + (position >> 3);
+  if (8 * page.offset + position > 8 * packed.size) throw endsEarly(packed.path);
+  const invalid = (fault: number) =>
+    damaged(packed.path, `its compressed data is not valid (${FAULTS.get(fault)})`);
+  if (phase < 0) throw invalid(phase);
+  if (wrapper === "raw" ? phase === State.AT_END : phase === State.OUTSIDE && offset === packed.size)
+    return undefined;
+  if (position === page.state[POSITION] && reached[WRITTEN] === 0)
+    throw page.offset + packedBytes >= packed.size ? endsEarly(packed.path) : invalid(State.BAD_HEADER);
+  const state = reached.slice();
+  state[POSITION] &= 7;
+  state[WRITTEN] = 0;
+  return { packed, offset, state, window: window.slice() };
+}
+
+/** Checks the files, as many at a time as there are threads. `checksum` is the CRC-32 of a bare stream. */
+export async function inflateSources(
+  files: readonly Source[],
+  wrapper: Wrapper,
+  unpacking: Unpacking,
+): Promise<{ source: Source; checksum: number }[]> {
+  const cpu = Cpu.any();
+  const state = new Int32Array(State.STATE_WORDS);
+  state[PHASE] = wrapper === "gzip" ? State.OUTSIDE : State.AT_BLOCK;
+  const streams = files.map((packed) => {
+    const next: Resumption | undefined = { packed, offset: 0, state, window: new Uint8Array() };
+    return { packed, pages: [] as Page[], checksum: 0, next: next as Resumption | undefined };
+  });
+  const total = files.reduce((sum, { size }) => sum + size, 0);
+  const active: typeof streams = [];
+  for (let begun = 0, done = 0; begun < streams.length || active.length > 0; ) {
+    while (begun < streams.length && active.length < cpu.threads) active.push(streams[begun++]);
+    await unpacking.report(active[0].packed.path, done / total);
+    using scope = cpu.scope();
+    const pages = active.flatMap(({ next }) =>
+      next ? { ...next, packedBytes: INPUT_BYTES, size: PAGE_BYTES } : [],
+    );
+    const results = inflateAll(scope, pages, wrapper, true);
+    for (const [at, stream] of active.splice(0).entries()) {
+      const { state, window, bytes } = results[at];
+      stream.next = resumeAfter(pages[at], wrapper, state, window);
+      stream.checksum = state[State.CHECKSUM];
+      if (stream.next) active.push(stream);
+      unpacking.addBytes(stream.packed.path, bytes.length);
+      const page = { ...pages[at], packedBytes: (state[POSITION] + 7) >> 3, size: bytes.length };
+      done += state[POSITION] >> 3;
+      // Every file's first page is read, to tell what it holds.
+      if (page.size > 0 && stream.pages.push(page) === 1) unpacking.cache.add(page, bytes.slice());
+    }
+  }
+  return streams.map(({ packed, pages, checksum }) => ({
+    source: sourceOfInflated(packed.path, pages, wrapper, unpacking.cache),
+    checksum,
+  }));
 }

@@ -30,8 +30,23 @@ export class PageCache {
   }
 }
 
-/** A file made of pages of {@link PAGE_BYTES}, of which only the last may be shorter. */
-export function sourceOfPages(path: string, size: number, pageAt: (index: number) => Uint8Array): Source {
+/** @param starts - The first byte of each page, then the size of the file. */
+export function pageAtByte(starts: readonly number[], byte: number): number {
+  let [low, high] = [0, starts.length - 1];
+  while (high - low > 1) {
+    const middle = (low + high) >> 1;
+    if (starts[middle] <= byte) low = middle;
+    else high = middle;
+  }
+  return low;
+}
+
+export function sourceOfPages(
+  path: string,
+  starts: readonly number[],
+  pageAt: (index: number) => Uint8Array,
+): Source {
+  const size = starts[starts.length - 1];
   return {
     path,
     size,
@@ -39,13 +54,14 @@ export function sourceOfPages(path: string, size: number, pageAt: (index: number
       const wanted = Math.min(length, size - offset);
       if (wanted <= 0) return new Uint8Array(0);
       const partAt = (done: number) => {
-        const start = (offset + done) % PAGE_BYTES;
-        return pageAt(Math.floor((offset + done) / PAGE_BYTES)).subarray(start, start + wanted - done);
+        const index = pageAtByte(starts, offset + done);
+        return pageAt(index).subarray(offset + done - starts[index], offset + wanted - starts[index]);
       };
-      if ((offset % PAGE_BYTES) + wanted <= PAGE_BYTES) return partAt(0);
+      const first = partAt(0);
+      if (first.length === wanted) return first;
       const joined = new Uint8Array(wanted);
       for (let done = 0; done < wanted; ) {
-        const part = partAt(done);
+        const part = done === 0 ? first : partAt(done);
         joined.set(part, done);
         done += part.length;
       }
@@ -74,17 +90,23 @@ export class PageWriter {
     const pages = this.#pages;
     const rest = this.size % PAGE_BYTES;
     if (rest > 0) pages[pages.length - 1] = pages[pages.length - 1].slice(0, rest);
-    return sourceOfPages(path, this.size, (index) => pages[index]);
+    return sourceOfPages(
+      path,
+      [...pages.map((_, index) => index * PAGE_BYTES), this.size],
+      (index) => pages[index],
+    );
   }
 }
 
 /** A view of part of a file. */
 export function sliceOf(source: Source, path: string, start: number, size: number): Source {
+  const { lend } = source;
   return {
     path,
     size,
     read: (offset, length) =>
       offset < size ? source.read(start + offset, Math.min(length, size - offset)) : new Uint8Array(0),
+    lend: lend && ((from, to) => lend(start + from, start + to)),
   };
 }
 

@@ -2,6 +2,7 @@ import crc32 from "crc-32";
 import { damaged } from "../faults.ts";
 import { chunksOf, type Source } from "../source.ts";
 import { cannotUnpack, endsEarly } from "./faults.ts";
+import { inflateSources } from "./inflate.ts";
 import { sliceOf, viewOf } from "./pages.ts";
 import type { Unpacking } from "./unpacking.ts";
 
@@ -111,11 +112,8 @@ export async function openZipEntry(archive: Source, entry: ZipEntry, unpacking: 
 
   let file = sliceOf(archive, path, start, entry.packedSize);
   let checksum = 0;
-  const check = (bytes: Uint8Array) => {
-    checksum = crc32.buf(bytes, checksum);
-  };
   if (entry.method === METHOD.deflate) {
-    file = await (await import("./inflate.ts")).inflateSource(file, "raw", unpacking, check);
+    [{ source: file, checksum }] = await inflateSources([file], "raw", unpacking);
   } else {
     if (entry.method === METHOD.stored) unpacking.addBytes(path, file.size);
     else if (entry.method === METHOD.bzip2)
@@ -128,7 +126,7 @@ export async function openZipEntry(archive: Source, entry: ZipEntry, unpacking: 
       );
     let checked = 0;
     for (const chunk of chunksOf(file)) {
-      check(chunk);
+      checksum = crc32.buf(chunk, checksum);
       checked += chunk.length;
       await unpacking.report(path, checked / file.size);
     }

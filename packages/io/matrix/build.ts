@@ -95,6 +95,19 @@ export class RowBuilder {
     this.values[this.size++] = value;
   }
 
+  /** Adds those from `start` to `end`. */
+  addAll(columns: Int32Array, values: Float32Array | Float64Array, start: number, end: number): void {
+    while (this.size + end - start > this.columns.length) this.grow();
+    const { columns: ownColumns, values: ownValues } = this;
+    let { size } = this;
+    for (let at = start; at < end; at++) {
+      if (values[at] === 0) continue;
+      ownColumns[size] = columns[at];
+      ownValues[size++] = values[at];
+    }
+    this.size = size;
+  }
+
   endRow(): void {
     this.offsets.push(this.size);
     if (this.size >= BLOCK_NON_ZEROS) this.closeBlock();

@@ -28,6 +28,13 @@ function isCanonicalRow({ cols, columns, values }: Csr, start: number, end: numb
   return previous < cols;
 }
 
+/** Cell Ranger 3 lists each cell's genes from the last to the first. */
+function reverseIfDescending({ columns, values }: Csr, start: number, end: number): void {
+  for (let entry = start + 1; entry < end; entry++) if (columns[entry] >= columns[entry - 1]) return;
+  columns.subarray(start, end).reverse();
+  values.subarray(start, end).reverse();
+}
+
 /**
  * Makes a block valid, in place: columns ascend, repeats are summed, zeros are dropped.
  * Throws for a column out of range and for a value that is not finite.
@@ -39,6 +46,7 @@ export function canonicalBlock(block: Csr, place: Place, firstRow: number, rowsA
   let kept = 0;
   for (let row = 0, start = 0; row < rows; row++) {
     const end = offsets[row + 1];
+    if (end - start > 1) reverseIfDescending(block, start, end);
     if (isCanonicalRow(block, start, end)) {
       if (kept !== start) {
         columns.copyWithin(kept, start, end);

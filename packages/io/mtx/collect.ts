@@ -34,6 +34,21 @@ export class EntryCollector implements EntrySink {
     } else this.#anyOrder.add(cell, gene, value);
   }
 
+  addAll(rows: Int32Array, columns: Int32Array, values: Float32Array): void {
+    const [cells, genes] = this.#cellsAreRows ? [rows, columns] : [columns, rows];
+    for (let at = 0; at < values.length; ) {
+      this.add(rows[at], columns[at], values[at++]);
+      if (!this.#inOrder) continue;
+      const start = at;
+      for (
+        const cell = this.#cell, count = this.genes;
+        at < values.length && cells[at] === cell && genes[at] < count;
+      )
+        at++;
+      this.#inOrder.addAll(genes, values, start, at);
+    }
+  }
+
   finish(): SparseMatrix {
     if (!this.#inOrder) return this.#anyOrder.finish(this.cells, this.genes);
     for (; this.#cell < this.cells; this.#cell++) this.#inOrder.endRow();

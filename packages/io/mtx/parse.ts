@@ -1,11 +1,13 @@
 // MatrixMarket text. Files reach billions of lines, so numbers are taken straight from the bytes.
 import { formatCount, InputError } from "#compute/errors.ts";
 import { checkpoint, type Monitor } from "#compute/job.ts";
+import { Cpu } from "#compute/wasm/cpu.ts";
 import { cutOff, damaged } from "../faults.ts";
 import { checkLimit } from "../limits.ts";
 import { fileNameOf } from "../sample.ts";
 import type { Source } from "../source.ts";
 import { textChunksOf } from "../table/encoding.ts";
+import { readEntries } from "./entries.gen.ts";
 
 const [TAB, LF, CR, SPACE, PERCENT, POINT, ZERO] = [9, 10, 13, 32, 37, 46, 48];
 const EXACT_DIGITS = 15;
@@ -13,6 +15,8 @@ const POWERS_OF_TEN = Array.from({ length: EXACT_DIGITS + 1 }, (_, power) => Num
 const NUMBER = /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i;
 const NOT_FINITE = /^[-+]?(na|nan|inf|infinity)$/i;
 const LONGEST_FIELD = 400;
+const PIECE_BYTES = 1 << 17;
+const SHORTEST_LINE = "1 1 1\n".length;
 const decoder = new TextDecoder();
 
 export interface MtxHeader {
@@ -25,22 +29,30 @@ export interface MtxHeader {
   readonly lines: number;
 }
 
+function joinBytes(first: Uint8Array, second: ArrayLike<number>): Uint8Array {
+  const bytes = new Uint8Array(first.length + second.length);
+  bytes.set(first);
+  bytes.set(second, first.length);
+  return bytes;
+}
+
 /** Whole lines at a time. A line feed is added where the file lacks its last one. */
-function* lineChunks(source: Source): Generator<[bytes: Uint8Array, fraction: number, isOpenEnded: boolean]> {
+function* lineChunks(
+  source: Source,
+  lent = false,
+): Generator<[bytes: Uint8Array, fraction: number, isOpenEnded: boolean]> {
   let rest: Uint8Array = new Uint8Array();
-  for (const [chunk, fraction] of textChunksOf(source)) {
-    const bytes = new Uint8Array(rest.length + chunk.length);
-    bytes.set(rest);
-    bytes.set(chunk, rest.length);
-    const end = bytes.lastIndexOf(LF) + 1;
-    rest = bytes.subarray(end);
+  for (const [chunk, fraction] of textChunksOf(source, lent)) {
+    const [start, end] = [chunk.indexOf(LF) + 1, chunk.lastIndexOf(LF) + 1];
+    if (end > 0) {
+      yield [joinBytes(rest, chunk.subarray(0, start)), fraction, false];
+      yield [chunk.subarray(start, end), fraction, false];
+      rest = new Uint8Array();
+    }
+    rest = joinBytes(rest, chunk.subarray(end));
     if (rest.length > 2 ** 24) throw damaged(source.path, "it has a line of over 16 MB");
-    yield [bytes.subarray(0, end), fraction, false];
   }
-  if (rest.length === 0) return;
-  const last = new Uint8Array(rest.length + 1).fill(LF);
-  last.set(rest);
-  yield [last, 1, true];
+  if (rest.length > 0) yield [joinBytes(rest, [LF]), 1, true];
 }
 
 function* textLines(source: Source): Generator<string> {
@@ -99,6 +111,8 @@ export function readMtxHeader(source: Source): MtxHeader {
 /** Receives entries, with indices from 0. */
 export interface EntrySink {
   add(row: number, column: number, value: number): void;
+  /** The arrays are only lent. */
+  addAll(rows: Int32Array, columns: Int32Array, values: Float32Array): void;
 }
 
 class EntryScanner {
@@ -112,8 +126,34 @@ class EntryScanner {
     private readonly sink: EntrySink,
   ) {}
 
-  /** `bytes` ends with a line feed, which stops every inner loop. */
+  /** Whole lines. Kernels read the pieces that hold nothing but sound entries, on all threads. */
   scan(bytes: Uint8Array): void {
+    const { header } = this;
+    if (header.fields !== 3 || header.symmetric) return void this.#scanLines(bytes);
+    const bounds = [0];
+    for (let at = 0; at < bytes.length; bounds.push(at))
+      at = bytes.indexOf(LF, at + PIECE_BYTES) + 1 || bytes.length;
+    const pieces = bounds.length - 1;
+    const firsts = bounds.map((at, piece) => Math.floor(at / SHORTEST_LINE) + piece);
+    using scope = Cpu.any().scope();
+    const [rows, columns] = [scope.scratchInts(firsts[pieces]), scope.scratchInts(firsts[pieces])];
+    const [values, counts] = [scope.scratch(firsts[pieces]), scope.ints(pieces)];
+    const places = [scope.inputBytes(bytes), scope.ints(bounds), scope.ints(firsts)] as const;
+    scope.cpu.run(readEntries, pieces, ...places, header.rows, header.cols, rows, columns, values, counts);
+    for (const [piece, count] of counts.entries()) {
+      if (count < 0 || this.line < header.lines || this.entries + count > header.entries) {
+        this.#scanLines(bytes.subarray(bounds[piece], bounds[piece + 1]));
+        continue;
+      }
+      const [start, end] = [firsts[piece], firsts[piece] + count];
+      this.sink.addAll(rows.subarray(start, end), columns.subarray(start, end), values.subarray(start, end));
+      this.line += count;
+      this.entries += count;
+    }
+  }
+
+  /** `bytes` ends with a line feed, which stops every inner loop. */
+  #scanLines(bytes: Uint8Array): void {
     const numbers = this.#numbers;
     for (let at = 0; at < bytes.length; at++) {
       if (++this.line <= this.header.lines || bytes[at] === PERCENT) {
@@ -197,7 +237,7 @@ export async function readMtxEntries(
   const endsEarly = () =>
     cutOff(path, `it ends after ${formatCount(scanner.entries)} of ${formatCount(header.entries)} entries`);
   const notices: string[] = [];
-  for (const [bytes, fraction, isOpenEnded] of lineChunks(source)) {
+  for (const [bytes, fraction, isOpenEnded] of lineChunks(source, true)) {
     if (isOpenEnded && scanner.entries + 1 < header.entries) throw endsEarly();
     if (isOpenEnded && scanner.entries < header.entries) {
       notices.push(

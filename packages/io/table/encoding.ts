@@ -14,12 +14,15 @@ function wideEncodingOf(source: Source): "utf-16le" | "utf-16be" | undefined {
 /** A piece of text in UTF-8 or a legacy code page, and the share of the file that has been read with it. */
 export type TextChunk = readonly [bytes: Uint8Array, fraction: number];
 
-/** The text without a byte-order mark, in an encoding where ASCII characters are single bytes. */
-export function* textChunksOf(source: Source): Generator<TextChunk> {
+/**
+ * The text without a byte-order mark, in an encoding where ASCII characters are single bytes.
+ * @param lent - As for {@link chunksOf}.
+ */
+export function* textChunksOf(source: Source, lent = false): Generator<TextChunk> {
   const wide = wideEncodingOf(source);
   const decoder = wide && new TextDecoder(wide);
   let read = 0;
-  for (const chunk of chunksOf(source)) {
+  for (const chunk of chunksOf(source, lent && !wide)) {
     const hasMark = read === 0 && chunk[0] === 0xef && chunk[1] === 0xbb && chunk[2] === 0xbf;
     read += chunk.length;
     const bytes = decoder

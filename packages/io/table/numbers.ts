@@ -1,11 +1,10 @@
 import { InputError } from "#compute/errors.ts";
 import type { ReadOptions } from "../dataset.ts";
+import { LARGEST_NUMBER, type NumberRow } from "./number-row.ts";
 import type { RowCursor, Separator } from "./rows.ts";
 
 type Mark = NonNullable<ReadOptions["decimal"]>;
 
-/** Of a float32. */
-const LARGEST = 3.4e38;
 const MISSING = /^(|NA|N\/A|#N\/A|n\/a|NaN|nan|NULL|null|<NA>|#DIV\/0!|#VALUE!|#NUM!|#REF!)$/;
 const INFINITE = /^[+-]?inf(inity)?$/i;
 const SPELLINGS: Record<Mark, RegExp> = {
@@ -80,23 +79,22 @@ export class NumberReader {
     });
   }
 
-  /** Fills `values` from those fields of the cursor's row. */
-  readRow(rows: RowCursor, fields: Int32Array, columnNames: readonly string[], values: Float64Array): void {
-    const allowPoint = this.mark === "point";
-    for (let index = 0; index < fields.length; index++) {
-      const field = fields[index];
-      const plain = rows.plainNumber(field, allowPoint);
-      values[index] = Math.abs(plain) <= LARGEST ? plain : this.read(rows, field, columnNames[field]);
-    }
+  /** Fills `row` from the cursor's. */
+  readRow(rows: RowCursor, row: NumberRow, columnNames: readonly string[]): void {
+    const { fields } = row;
+    row.size = 0;
+    for (let index = 0; index < fields.length; index++)
+      row.add(index, this.read(rows, fields[index], columnNames[fields[index]]));
+    row.allowPoint = this.mark === "point";
   }
 
   /** A field of the cursor's row. Throws unless it is a finite number. */
   read(rows: RowCursor, field: number, columnName: string): number {
     const plain = rows.plainNumber(field, this.mark === "point");
-    if (Math.abs(plain) <= LARGEST) return plain;
+    if (Math.abs(plain) <= LARGEST_NUMBER) return plain;
     const text = rows.text(field);
     const value = this.parse(text, rows.line);
-    if (Math.abs(value) <= LARGEST) return value;
+    if (Math.abs(value) <= LARGEST_NUMBER) return value;
     const found = text === "" ? "no value" : `"${text.slice(0, 40)}"`;
     throw new InputError({
       code: "not-a-number",

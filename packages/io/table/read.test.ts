@@ -252,3 +252,25 @@ describe("damaged tables", () => {
     await fc.assert(property, { seed: 7, numRuns: 60 });
   });
 });
+
+it("reads a row far into a table as it reads the first", async () => {
+  const field = fc.constantFrom("0", "0", "7", "12", "0.0", "1.5", "2e+02", " 3", '"4"', "1e3");
+  const name = fc.constantFrom("A", '"A"', '"A,B"', '"A""B"', " A", "Gène");
+  const form = fc.tuple(
+    name,
+    fc.array(field, { minLength: 3, maxLength: 3 }),
+    fc.constantFrom(",", "\t", ";"),
+    fc.constantFrom("\n", "\r\n"),
+  );
+  const property = fc.asyncProperty(form, async ([gene, fields, separator, end]) => {
+    const rows = [
+      ["gene", "c1", "c2", "c3"],
+      ...["a", "b", "c"].map((own) => [gene.replace(/[AG]/, own), ...fields]),
+    ];
+    const text = rows.map((row) => row.join(separator) + end).join("");
+    const { geneNames, matrix } = await sampleOf(text, { orientation: "genes-by-cells", decimal: "point" });
+    expect(geneNames).toEqual(["a", "b", "c"].map((own) => own + geneNames[0].slice(1)));
+    expect(rowsOf(matrix)).toEqual(fields.map((value) => Array(3).fill(Number(value.replaceAll('"', "")))));
+  });
+  await fc.assert(property, { seed: 4, numRuns: 150 });
+});

@@ -139,11 +139,19 @@ export async function readLabelledMatrix(
       hint: "Give a table of numbers with names in its first row and its first column.",
     });
   }
-  const rows: Float64Array[] = [];
-  const { rowNames, notices } = await scanWide(sheet, layout, options, monitor, (values) =>
-    rows.push(values.slice()),
-  );
   const cols = layout.values.length;
+  const rows: Float64Array[] = [];
+  const { rowNames, notices } = await scanWide(
+    sheet,
+    layout,
+    options,
+    monitor,
+    ({ columns, values, size }) => {
+      const row = new Float64Array(cols);
+      for (let at = 0; at < size; at++) row[columns[at]] = values[at];
+      rows.push(row);
+    },
+  );
   const data = new Float64Array(rows.length * cols);
   for (const [row, values] of rows.entries()) data.set(values, row * cols);
   const leftOut = [

@@ -3,6 +3,7 @@ import { cutOff } from "../faults.ts";
 import { checkLimit } from "../limits.ts";
 import { parseDecimal } from "./decimal.ts";
 import { decodeMixed, decodeUtf8, type TextChunk } from "./encoding.ts";
+import type { NumberRow } from "./number-row.ts";
 
 /** A space stands for any run of spaces and tabs. */
 export type Separator = "\t" | "," | ";" | "|" | " ";
@@ -49,6 +50,33 @@ export class RowCursor {
     for (;;) {
       if (this.exhausted && this.at >= this.bytes.length - 1) return false;
       if (this.scanRow()) return true;
+      this.refill();
+    }
+  }
+
+  /**
+   * Like `next`, but only for a row that ends in the plain numbers of `row`, and far faster. It then has only the fields
+   * before those. For any other row it returns false, and `next` must follow.
+   */
+  nextEndingIn(row: NumberRow): boolean {
+    const [lead] = row.fields;
+    if (2 * lead > this.bounds.length || this.at >= this.bytes.length - 1) return false;
+    for (;;) {
+      const { bytes, bounds, separator } = this;
+      let { at } = this;
+      for (let field = 0; field < lead; field++) {
+        bounds[2 * field] = at;
+        const isQuoted = bytes[at] === QUOTE;
+        if (isQuoted) at++;
+        else if (bytes[at] <= SPACE) return false;
+        while (bytes[at] > CR && bytes[at] !== BACKSLASH && bytes[at] !== (isQuoted ? QUOTE : separator))
+          at++;
+        if ((isQuoted && bytes[at++] !== QUOTE) || bytes[at] !== separator) return false;
+        bounds[2 * field + 1] = at++;
+      }
+      at = row.scan(bytes, at, separator);
+      if (!this.isNearEnd(at))
+        return row.size >= 0 && (bytes[at] === LF || bytes[at] === CR) && this.endRow(at, lead, 0);
       this.refill();
     }
   }
@@ -178,13 +206,21 @@ export class RowCursor {
       bounds[used++] = at;
       if (byte === LF || byte === CR) break;
     }
-    const size = bytes.length - 1;
-    if (at + 2 >= size && !this.exhausted) return false;
-    this.terminated = at < size;
+    return !this.isNearEnd(at) && this.endRow(at, used / 2, innerLines);
+  }
+
+  /** Whether more must be read to tell how a line ends at `at`. */
+  private isNearEnd(at: number): boolean {
+    return at + 3 >= this.bytes.length && !this.exhausted;
+  }
+
+  private endRow(end: number, count: number, innerLines: number): true {
+    const { bytes } = this;
+    this.terminated = end < bytes.length - 1;
     // Text that went through two conversions to Windows line ends has CR CR LF.
-    if (byte === CR && bytes[at + 1] === CR && bytes[at + 2] === LF) at++;
-    this.at = at + (byte === CR && bytes[at + 1] === LF ? 2 : 1);
-    this.count = used / 2;
+    const at = bytes[end] === CR && bytes[end + 1] === CR && bytes[end + 2] === LF ? end + 1 : end;
+    this.at = at + (bytes[at] === CR && bytes[at + 1] === LF ? 2 : 1);
+    this.count = count;
     this.line = this.nextLine;
     this.nextLine += 1 + innerLines;
     return true;

@@ -5,6 +5,7 @@ import { cutOff } from "../faults.ts";
 import type { Source } from "../source.ts";
 import { textChunksOf } from "./encoding.ts";
 import { findHeader, type Header, isComment } from "./header.ts";
+import type { NumberRow } from "./number-row.ts";
 import { isNumeric } from "./numbers.ts";
 import { RowCursor, type Separator } from "./rows.ts";
 import { firstRows, guessSeparator, type TextRow } from "./separator.ts";
@@ -88,6 +89,15 @@ export class DataRows {
       }
     }
     return false;
+  }
+
+  /** Like `next`, and fills `row`, if the next line holds plain numbers in its fields and ends with those. */
+  nextEndingIn(row: NumberRow): boolean {
+    const { cursor } = this;
+    const fits = row.fields[0] + row.fields.length === this.width && cursor.line > this.sheet.header.line;
+    if (!fits || !cursor.nextEndingIn(row)) return false;
+    this.lastLine = cursor.line;
+    return true;
   }
 
   /** What the user should know, once all rows are read. */

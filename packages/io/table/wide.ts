@@ -6,6 +6,7 @@ import { fileNameOf, numberedNames, type Sample } from "../sample.ts";
 import { columnNames, typedColumn } from "./columns.ts";
 import type { WideLayout } from "./layout.ts";
 import { GENE_HEADING, isGeneId, shareOf } from "./names.ts";
+import { NumberRow } from "./number-row.ts";
 import { isMissing, NumberReader } from "./numbers.ts";
 import { guessOrientation, orientationChoice } from "./orientation.ts";
 import { DataRows, type Sheet } from "./sheet.ts";
@@ -35,34 +36,35 @@ export function numberReaderOf(
   return new NumberReader(file, separator, examples, options.decimal);
 }
 
-/** Hands each row's values to `onRow`, in an array that is reused. */
+/** Hands each row's numbers to `onRow`. */
 export async function scanWide(
   sheet: Sheet,
   layout: WideLayout,
   options: ReadOptions,
   monitor: Monitor,
-  onRow: (values: Float64Array) => void,
+  onRow: (row: NumberRow) => void,
 ): Promise<WideRows> {
   const { file, header } = sheet;
   const numbers = numberReaderOf(sheet, layout.values, options);
   const data = new DataRows(sheet, sheet.worksheet === undefined ? "refused" : "allowed");
   const { cursor } = data;
-  const fields = Int32Array.from(layout.values);
-  const values = new Float64Array(fields.length);
+  const row = new NumberRow(layout.values);
   const rowNames: string[] = [];
   const annotations = layout.annotations.map((): string[] => []);
   const summaries: string[] = [];
   const firstLine = (layout.annotationRows.at(-1)?.line ?? 0) + 1;
-  const rowsPerCheckpoint = Math.ceil(FIELDS_PER_CHECKPOINT / (fields.length + 50));
-  while (data.next()) {
+  const rowsPerCheckpoint = Math.ceil(FIELDS_PER_CHECKPOINT / (row.fields.length + 50));
+  for (;;) {
+    const isRead = data.nextEndingIn(row);
+    if (!isRead && !data.next()) break;
     if (cursor.line < firstLine) continue;
     const name = layout.key === undefined ? "" : cursor.text(layout.key);
     if (SUMMARY_ROW.test(name)) {
       summaries.push(name);
       continue;
     }
-    numbers.readRow(cursor, fields, header.names, values);
-    onRow(values);
+    if (!isRead) numbers.readRow(cursor, row, header.names);
+    onRow(row);
     for (const [index, column] of layout.annotations.entries()) annotations[index].push(cursor.text(column));
     if (rowNames.push(name) % rowsPerCheckpoint === 0)
       await checkpoint(monitor, `Reading ${fileNameOf(file)}`, cursor.fraction);
@@ -135,9 +137,10 @@ export async function readWide(
   const measure = chooseMeasure(sheet, found, options);
   const layout = measure ? { ...found, values: [measure.column] } : found;
   const builder = new RowBuilder({ file }, layout.values.length);
-  const { rowNames, annotations, notices } = await scanWide(sheet, layout, options, monitor, (values) =>
-    builder.addDenseRow(values),
-  );
+  const { rowNames, annotations, notices } = await scanWide(sheet, layout, options, monitor, (row) => {
+    builder.addAll(row.columns, row.values, 0, row.size);
+    builder.endRow();
+  });
   if (rowNames.length === 0) {
     throw new InputError({
       code: "empty-table",

@@ -56,6 +56,8 @@ async function projectOfDrop(
  */
 export async function openProject(sources: readonly Source[], options: OpenOptions = {}): Promise<Project> {
   const monitor = createMonitor(options);
+  // Reading needs the threads, but need not wait for a GPU to be tried.
+  if (!options.backend) await selectBackend("wasm");
   const [backend, drop] = await Promise.all([
     options.backend ?? selectBackend("auto", monitor),
     readDrop(sources, options.read ?? {}, monitor),

@@ -1,6 +1,8 @@
 import { Bytes, Doubles, Floats, Ints, readFile, thread } from "../../../compute/wasm/kernel.as";
 import { shareStart } from "../../../compute/wasm/share.as";
-import { inflate } from "./inflate.as";
+import { adler32 } from "../../archive/checksums.as";
+import { inflate } from "../../archive/deflate.as";
+import { AT_END, PHASE, POSITION, STATE_WORDS, TABLE_WORDS, WRITTEN } from "../../archive/deflate-state";
 
 /** `pieces` holds three numbers for each task: a position in the file, the address to read to, and a size. */
 export function readPiece(task: i32, descriptor: i32, pieces: Doubles, failed: Ints): void {
@@ -15,6 +17,20 @@ export function copyPiece(task: i32, staged: Ints, places: Ints, target: Bytes):
   memory.copy(changetype<usize>(target.from(places[task])), staged[2 * task] as usize, staged[2 * task + 1]);
 }
 
+/** Unpacks a zlib stream (RFC 1950). Returns how many bytes that gave, or −1 unless it is sound and fits in `size`. */
+function inflateZlib(input: usize, inputSize: i32, output: usize, size: i32, tables: Ints): i32 {
+  const header = bswap<u16>(load<u16>(input));
+  if (inputSize < 6 || (header & 0x0f20) !== 0x0800 || header % 31 !== 0) return -1;
+  const state = tables.from(TABLE_WORDS - STATE_WORDS);
+  const limit = 8 * (inputSize - 4);
+  state.clear(STATE_WORDS);
+  state[POSITION] = 16;
+  inflate(state, input, limit, output, size + 1, size, tables);
+  if (state[PHASE] !== AT_END || state[POSITION] > limit) return -1;
+  const checksum = bswap<u32>(load<u32>(input + ((state[POSITION] + 7) >> 3)));
+  return checksum === adler32(output, state[WRITTEN]) ? state[WRITTEN] : -1;
+}
+
 /**
  * Inflates one chunk into its place in `out`. `sizes` gets how many bytes it held, or −1.
  * @param shuffle - The size of the numbers if the chunk holds all their first bytes first, and so on; else 0.
@@ -26,7 +42,6 @@ export function unpackChunk(
   chunkBytes: i32,
   shuffle: i32,
   tables: Ints,
-  tableWords: i32,
   shuffled: Bytes,
   out: Bytes,
   sizes: Ints,
@@ -34,8 +49,8 @@ export function unpackChunk(
   const chunk = out.from(task * chunkBytes);
   const target = shuffle > 0 ? shuffled.from(thread * chunkBytes) : chunk;
   const input = staged[2 * task] as usize;
-  const own = tables.from(thread * tableWords);
-  sizes[task] = inflate(input, staged[2 * task + 1], changetype<usize>(target), chunkBytes, own);
+  const own = tables.from(thread * TABLE_WORDS);
+  sizes[task] = inflateZlib(input, staged[2 * task + 1], changetype<usize>(target), chunkBytes, own);
   for (let byte = 0; byte < shuffle; byte++) {
     const count = chunkBytes / shuffle;
     const plane = target.from(byte * count);

@@ -6,6 +6,7 @@ import { describe, expect, it } from "vitest";
 import { Random } from "#compute/random.ts";
 import { testJob } from "#testing/job.ts";
 import { scratchFolder } from "#testing/scratch.ts";
+import { TABLE_WORDS } from "../../archive/deflate-state.ts";
 import { sourcesOfPaths } from "../../node/files.ts";
 import { sourceOfBytes } from "../../source.ts";
 import { arrayAt } from "../../tree/node.ts";
@@ -22,7 +23,7 @@ describe("inflating", () => {
     using scope = cpu.scope();
     const staged = scope.ints([scope.bytes(packed).byteOffset, packed.length]);
     const [out, sizes] = [scope.bytes(size + 64).fill(7), scope.ints(1)];
-    cpu.run(unpackChunk, 1, staged, size, shuffle, scope.ints(8192), 8192, scope.bytes(size), out, sizes);
+    cpu.run(unpackChunk, 1, staged, size, shuffle, scope.ints(TABLE_WORDS), scope.bytes(size), out, sizes);
     expect(out.subarray(size).every((byte) => byte === 7)).toBe(true);
     return sizes[0] === size ? Buffer.from(out.slice(0, size)) : undefined;
   }

@@ -4,6 +4,7 @@
 
 import type { Filter, Metadata } from "h5wasm";
 import type { Scope } from "#compute/wasm/cpu.ts";
+import { TABLE_WORDS } from "../../archive/deflate-state.ts";
 import { damaged } from "../../faults.ts";
 import type { DirectList } from "../../matrix/compressed.ts";
 import type { Source } from "../../source.ts";
@@ -16,8 +17,6 @@ const [DEFLATE, SHUFFLE] = [1, 2];
 const LARGEST_PACKED_CHUNK = 1 << 24;
 /** Each read of a dropped file has a high fixed cost, so gaps up to this size are read over. */
 const LARGEST_GAP = 1 << 16;
-/** For the two Huffman codes of `inflate.as.ts` and their lengths. */
-const TABLE_WORDS = 8192;
 const TASK_NUMBERS = 1 << 16;
 const TASK_BYTES = 1 << 19;
 
@@ -120,18 +119,7 @@ function readPacked(
   const tables = scope.scratchInts(cpu.threads * TABLE_WORDS);
   const shuffled = scope.scratchBytes(shuffle > 0 ? cpu.threads * chunkBytes : 0);
   const sizes = scope.ints(chunks.length);
-  cpu.run(
-    unpackChunk,
-    chunks.length,
-    staged,
-    chunkBytes,
-    shuffle,
-    tables,
-    TABLE_WORDS,
-    shuffled,
-    bytes,
-    sizes,
-  );
+  cpu.run(unpackChunk, chunks.length, staged, chunkBytes, shuffle, tables, shuffled, bytes, sizes);
   for (const [at, size] of sizes.entries()) if (size >= 0) checkSize(first + at, size);
   return sizes.every((size) => size === chunkBytes) ? bytes.subarray(start - first * chunkBytes) : undefined;
 }

@@ -1,34 +1,43 @@
-// Checks of the back ends that need a browser. e2e/conformance.spec.ts runs them in a worker, as the app's engine runs.
+// Checks of the back ends that need a browser. e2e/support/suite.ts runs them in a worker, as the app's engine runs.
 import * as tf from "@tensorflow/tfjs-core";
-import type { BackendName } from "#compute/backend.ts";
+import type { Backend, BackendName, Operand } from "#compute/backend.ts";
 import type { GpuName } from "#compute/gpu/adapters.ts";
 import { openDevice } from "#compute/gpu/device.ts";
 import { TensorBackend } from "#compute/gpu/tensor-backend.ts";
 import { Random } from "#compute/random.ts";
 import { createWasmBackend } from "#compute/wasm/wasm-backend.ts";
-import { liger } from "#methods/liger/liger.ts";
 import { type BackendChoice, selectBackend } from "#workbench/platform/backends.ts";
 import { conformanceCases, measureConformance } from "./conformance.ts";
+import { BUDGET_CASES } from "./device-budgets/cases.ts";
+import { measureBudget } from "./device-budgets/harness.ts";
+import { scviStepErrors } from "./device-budgets/scvi.ts";
+import { traffic } from "./device-budgets/traffic.ts";
 import { testJob } from "./job.ts";
 import { relativeError } from "./measures.ts";
-import { methodInput, smallDataset } from "./method-input.ts";
 import { plainProduct, randomMatrix } from "./plain-primitives.ts";
-import { trainScvi } from "./scvi-on-device.ts";
 
-/** Small enough for the suite's shapes to cross tile edges. */
-const TILE_SIDE = 192;
+/** Small enough for the suite's shapes to cross the edges of tiles and blocks. */
+const SMALL_BLOCKS = { tileSide: 192, blockValues: 20_000 };
+
+/** As the browser, TF.js and the memory limit each count them. */
+function heldBytes({ device }: TensorBackend): number {
+  const { numBytes, numBytesInGPUAllocated = 0 } = tf.memory() as tf.MemoryInfo & {
+    numBytesInGPUAllocated?: number;
+  };
+  return Math.max(...[traffic.deviceBytes, numBytes, numBytesInGPUAllocated, device.bytes].map(Math.abs));
+}
 
 async function conform(name: BackendName) {
   const wasm = await createWasmBackend(2);
-  const backend = name === "wasm" ? wasm : new TensorBackend(await openDevice(name), wasm, TILE_SIDE);
+  const backend = name === "wasm" ? wasm : new TensorBackend(await openDevice(name), wasm, SMALL_BLOCKS);
   const failures: string[] = [];
   if (backend instanceof TensorBackend) backend.onFailure = (message) => failures.push(message);
   for (const conformanceCase of conformanceCases) {
     const error = await measureConformance(backend, conformanceCase);
     if (!(error <= conformanceCase.tolerance)) failures.push(`${conformanceCase.name}: ${error}`);
   }
-  if (backend instanceof TensorBackend && backend.liveTensors > 0)
-    failures.push(`${backend.liveTensors} tensors leaked`);
+  if (backend instanceof TensorBackend && heldBytes(backend) !== 0)
+    failures.push(`${heldBytes(backend)} bytes leaked`);
   return { name: backend.name, threads: backend.cpu.threads, cases: conformanceCases.length, failures };
 }
 
@@ -41,48 +50,40 @@ function loseDevice(): void {
       ?.loseContext();
 }
 
+/** Twenty operands of which a few fit the device, then its loss, and then choosing it again. */
 async function endure(name: GpuName) {
   const notices: string[] = [];
-  const backend = await selectBackend(name, { notice: (message) => notices.push(message) });
+  const choose = () => selectBackend(name, { notice: (message) => notices.push(message) });
+  const backend = await choose();
   if (!(backend instanceof TensorBackend)) throw new Error(notices.join());
-  const input = methodInput(smallDataset({ batches: 2 }));
-  const counts = () => ({ ...backend.transfers });
-  const minus = (a: ReturnType<typeof counts>, b: ReturnType<typeof counts>) => ({
-    ...a,
-    uploads: a.uploads - b.uploads,
-    uploadedValues: a.uploadedValues - b.uploadedValues,
-    downloads: a.downloads - b.downloads,
-  });
-
-  const runs = [];
-  let dataValues = 0;
-  for (const nIterations of [1, 2, 3]) {
-    const before = counts();
-    const parameters = liger.parameters.parse({ k: 3, nIterations, refineKnn: false });
-    const { factors } = await liger.run(input, parameters, await testJob(1, backend));
-    dataValues = input.matrix.rows * (factors?.genes.length ?? 0);
-    runs.push(minus(counts(), before));
-  }
-  const leaked = backend.liveTensors;
-
-  const operand = randomMatrix(new Random(1), 20, 20);
-  using held = backend.hold(operand);
-  await backend.multiply(held, held);
   notices.length = 0;
+  const [operand, thin] = [randomMatrix(new Random(1), 200, 20), randomMatrix(new Random(2), 20, 1)];
+  const errors: number[] = [];
+  const multiply = async (on: Backend, held: Operand) =>
+    errors.push(relativeError((await on.multiply(held, thin)).data, plainProduct(operand, thin).data));
+
+  const mostBytes = 10 * operand.data.byteLength;
+  backend.device.mostBytes = mostBytes;
+  const operands = Array.from({ length: 20 }, () => backend.hold(operand));
+  for (const held of operands) await multiply(backend, held);
+  const whenFull = { share: heldBytes(backend) / mostBytes, name: backend.name, notices: notices.splice(0) };
+  for (const held of operands.splice(1)) held[Symbol.dispose]();
+
   loseDevice();
-  const error = relativeError((await backend.multiply(held, held)).data, plainProduct(operand, operand).data);
-  return {
-    dataValues,
-    iterations: [minus(runs[1], runs[0]), minus(runs[2], runs[1])],
-    leaked,
-    afterLoss: { name: backend.name, notices, error },
-  };
+  await multiply(backend, operands[0]);
+  const afterLoss = { name: backend.name, notices: notices.splice(0) };
+  const revived = await choose();
+  operands[0][Symbol.dispose]();
+  await multiply(revived, operand);
+  return { whenFull, afterLoss, revived: revived.name, error: Math.max(...errors) };
 }
 
 const tasks = {
   conform,
   endure,
-  trainScvi,
+  measureBudget: (name: string) => measureBudget(BUDGET_CASES[name]),
+  scviStepErrors: async (name: GpuName) =>
+    scviStepErrors(await testJob(1, new TensorBackend(await openDevice(name), await createWasmBackend(1)))),
   choose: async (choice: BackendChoice) => (await selectBackend(choice)).name,
 };
 

@@ -1,8 +1,12 @@
 // What every back end must compute. It uses no test framework, so that it runs in Node and in a browser's worker alike.
 import type { Backend } from "#compute/backend.ts";
-import { rowRange } from "#compute/matrix.ts";
+import { type Matrix, rowRange, stackRows, transpose, zeros } from "#compute/matrix.ts";
 import { Random } from "#compute/random.ts";
 import { csrFromDense, fromBlocks } from "#compute/sparse.ts";
+import { crossProduct, multiply } from "#compute/workspace/products.ts";
+import { runStage } from "#compute/workspace/stage.ts";
+import { blend, solveNonNegative } from "#compute/workspace/updates.ts";
+import type { Held, Workspace } from "#compute/workspace/workspace.ts";
 import { relativeError, shareEqual } from "./measures.ts";
 import {
   plainKernelAverage,
@@ -176,6 +180,65 @@ const kMeansCases = [
   }),
 );
 
+function inWorkspace<Result>(backend: Backend, body: (space: Workspace) => Promise<Result>): Promise<Result> {
+  return runStage(
+    { backend },
+    { name: "A case", multiplyAdds: 1, readBacks: 1, bytesMoved: 0 },
+    undefined,
+    body,
+  );
+}
+
+/** A view that starts where no binding can. */
+function viewOf(space: Workspace, matrix: Matrix): Held {
+  return space.floats(stackRows([zeros(1, matrix.cols), matrix])).rowRange(1, matrix.rows + 1);
+}
+
+const heldProductCases = productShapes.map(
+  ([rows, inner, cols]): ConformanceCase => ({
+    name: `held products of ${rows} × ${inner} by ${inner} × ${cols}`,
+    tolerance: 2e-6,
+    measure: (backend, random) =>
+      inWorkspace(backend, async (space) => {
+        const [a, b] = [randomMatrix(random, rows, inner), randomMatrix(random, inner, cols)];
+        const [left, right, leftT, rightT] = [a, b, transpose(a), transpose(b)].map((x) => viewOf(space, x));
+        const mean = multiply(space, left, right, { into: viewOf(space, zeros(rows, cols)) });
+        blend(space, {
+          sums: mean,
+          added: multiply(space, left, rightT, { transposeB: true }),
+          keep: 0.75,
+          scale: 0.25,
+        });
+        const both = multiply(space, leftT, rightT, { transposeA: true, transposeB: true });
+        const found = await space.read(mean, both, crossProduct(space, leftT, right));
+        const expected = plainProduct(a, b);
+        return Math.max(...found.map(({ data }) => relativeError(data, expected.data)));
+      }),
+  }),
+);
+
+const heldNnlsCases = [false, true].map(
+  (isWarm): ConformanceCase => ({
+    name: `held nnls with a dead factor, ${isWarm ? "warm" : "cold"}`,
+    // A device solves in float32.
+    tolerance: 2e-5,
+    measure: (backend, random) =>
+      inWorkspace(backend, async (space) => {
+        const [design, targets] = [randomMatrix(random, 30, 9), randomMatrix(random, 1100, 9)];
+        for (let row = 0; row < design.rows; row++) design.data[row * design.cols] = 0;
+        const gram = plainProduct(design, design, { transposeA: true });
+        const solutions = space.floats(randomMatrix(random, targets.rows, targets.cols));
+        solveNonNegative(space, {
+          gram: space.doubles(gram),
+          targets: space.floats(targets),
+          solutions,
+          isWarm,
+        });
+        return relativeError((await space.read(solutions))[0].data, plainNnls(gram, targets).data);
+      }),
+  }),
+);
+
 export const conformanceCases: readonly ConformanceCase[] = [
   ...denseCases,
   ...sparseCases,
@@ -183,6 +246,8 @@ export const conformanceCases: readonly ConformanceCase[] = [
   ...averageCases,
   ...nnlsCases,
   ...kMeansCases,
+  ...heldProductCases,
+  ...heldNnlsCases,
 ];
 
 /** Runs one case on data that depends on its name alone. */

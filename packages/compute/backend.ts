@@ -1,8 +1,12 @@
 import type { Matrix, Matrix64 } from "./matrix.ts";
 import type { Monitor } from "./monitor.ts";
-import type { ShaderSession } from "./shaders.ts";
-import type { SparseMatrix } from "./sparse.ts";
+import type { MultiplyOptions } from "./shapes.ts";
+import type { HeldSparse, SparseMatrix } from "./sparse.ts";
 import type { Cpu } from "./wasm/cpu.ts";
+import type { DeviceStage, StagePlan } from "./workspace/plan.ts";
+import type { WorkLog } from "./workspace/work-log.ts";
+
+export type { HeldSparse, MultiplyOptions };
 
 export type BackendName = "wasm" | "webgpu" | "webgl";
 
@@ -13,20 +17,8 @@ export interface HeldMatrix extends Disposable {
   readonly cols: number;
 }
 
-/** A sparse operand kept on the back end's device. Declare it with `using`, which releases it. */
-export interface HeldSparse extends Disposable {
-  readonly kind: "sparse";
-  readonly rows: number;
-  readonly cols: number;
-}
-
 /** A host matrix is copied to the device for one call; hold whatever is used again. */
 export type Operand = Matrix | HeldMatrix;
-
-export interface MultiplyOptions {
-  transposeA?: boolean;
-  transposeB?: boolean;
-}
 
 /** A sparse matrix with `center` subtracted from every row, and then row i multiplied by √`weights[i]`. */
 export interface Deviations {
@@ -72,13 +64,15 @@ export interface KMeans {
 }
 
 /**
- * Where the heavy primitives run. Results are fresh host arrays.
+ * Where the heavy primitives run. Results are fresh host arrays; a loop keeps its own in a `Workspace`.
  * On `wasm` they are the same, bit for bit, whatever the number of threads.
  */
 export interface Backend {
   readonly name: BackendName;
   /** @internal Runs kernels for the sparse, graph and float64 work that tensors do badly. Every back end has one. */
   readonly cpu: Cpu;
+  /** @internal Only a GPU back end keeps one. */
+  readonly work?: WorkLog;
 
   /** @internal Copies the matrix to the device. */
   hold(matrix: Matrix): HeldMatrix;
@@ -104,8 +98,8 @@ export interface Backend {
   nnls(gram: Matrix64, targets: Matrix | Matrix64, start?: Matrix): Promise<Matrix>;
   /** @internal Lloyd's iterations from the given centres, until no point moves or `maxIterations` are done. */
   kMeans(points: Matrix, centers: Matrix, maxIterations: number): Promise<KMeans>;
-  /** @internal On a working WebGPU device, if so many multiply-adds there are better than so many on `wasm`. */
-  openShaders?(onDevice: number, onWasm: number): ShaderSession | undefined;
+  /** @internal For `runStage`: on a working WebGPU device, if the stage fits there and is better done there. */
+  openStage?(plan: StagePlan): DeviceStage | undefined;
   /** @internal Stops the threads. Not for the back ends of `selectBackend`, which share theirs. */
   [Symbol.dispose](): void;
 }

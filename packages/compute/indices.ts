@@ -38,3 +38,11 @@ export function joinIndices(parts: readonly Int32Array[]): Int32Array {
   }
   return joined;
 }
+
+/** Where each piece starts and ends, if a length is cut into pieces of at most `most`. */
+export function spansOf(length: number, most: number): [start: number, end: number][] {
+  return Array.from({ length: Math.ceil(length / most) }, (_, piece) => [
+    piece * most,
+    Math.min(length, (piece + 1) * most),
+  ]);
+}

@@ -1,4 +1,7 @@
-import type { MultiplyOptions } from "./backend.ts";
+export interface MultiplyOptions {
+  transposeA?: boolean;
+  transposeB?: boolean;
+}
 
 export interface Shape {
   readonly rows: number;

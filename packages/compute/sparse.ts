@@ -24,6 +24,14 @@ export interface SparseMatrix {
   block(index: number, scope?: Scope): Csr;
 }
 
+/** A sparse operand kept on the back end's device. Declare it with `using`, which releases it. */
+export interface HeldSparse extends Disposable {
+  readonly kind: "sparse";
+  readonly rows: number;
+  readonly cols: number;
+  readonly nonZeros: number;
+}
+
 /** What a counts matrix holds: linear counts, log-normalised values, or centred values with negatives. */
 export type ValueKind = "counts" | "log" | "scaled";
 

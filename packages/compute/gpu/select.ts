@@ -8,12 +8,13 @@ const REQUIRED_GAIN = 1.5;
 
 /** Throws, with the reason, unless the device starts and passes the self-check. */
 export async function startChecked(name: GpuName, wasm: Backend): Promise<TensorBackend> {
-  const [{ openDevice }, { TensorBackend, TILE_SIDE }] = await Promise.all([
+  const [{ openDevice }, { TensorBackend, DEFAULT_SETTINGS }] = await Promise.all([
     import("./device.ts"),
     import("./tensor-backend.ts"),
   ]);
   const backend = new TensorBackend(await openDevice(name), wasm);
-  if (!(await passesSelfCheck(backend, wasm, TILE_SIDE))) throw new Error("it got a known product wrong");
+  if (!(await passesSelfCheck(backend, wasm, DEFAULT_SETTINGS.tileSide)))
+    throw new Error("it got a known product wrong");
   if (backend.name !== name) throw new Error("it failed in the self-check");
   return backend;
 }
@@ -21,8 +22,9 @@ export async function startChecked(name: GpuName, wasm: Backend): Promise<Tensor
 /** Makes the back end leave to `wasm` whatever is too small to repay the transfer. False if that is everything. */
 async function keepToWhatPays(backend: TensorBackend, wasm: Backend): Promise<boolean> {
   const [device, processor] = [await probeSpeed(backend), await probeSpeed(wasm)];
-  backend.prefersDevice = (onDevice, onWasm) =>
-    REQUIRED_GAIN * (device.latency + onDevice / device.rate) < onWasm / processor.rate;
+  backend.prefersDevice = ({ multiplyAdds, multiplyAddsOnWasm = multiplyAdds, readBacks }) =>
+    REQUIRED_GAIN * (readBacks * device.latency + multiplyAdds / device.rate) <
+    multiplyAddsOnWasm / processor.rate;
   return device.rate > REQUIRED_GAIN * processor.rate;
 }
 

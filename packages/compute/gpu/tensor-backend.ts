@@ -15,98 +15,120 @@ import type {
 import type { Monitor } from "../job.ts";
 import { lloyd } from "../lloyd.ts";
 import { type Matrix, takeRows } from "../matrix.ts";
-import type { ShaderSession } from "../shaders.ts";
 import { checkSearch, productShape } from "../shapes.ts";
 import type { SparseMatrix } from "../sparse.ts";
 import { matrixOf } from "../wasm/wasm-backend.ts";
+import { type Cost, DeviceError, type DeviceStage, type StagePlan } from "../workspace/plan.ts";
+import { multiplySparse } from "../workspace/products.ts";
+import { runStage } from "../workspace/stage.ts";
+import { WorkLog } from "../workspace/work-log.ts";
 import { GPU_TITLES } from "./adapters.ts";
-import type { Device } from "./device.ts";
+import { DEVICE_FULL, type Device } from "./device.ts";
+import { VALUE_BYTES } from "./gpu-arrays.ts";
+import { GpuWorkspace } from "./gpu-workspace.ts";
 import { averageTiles } from "./kernel-average.ts";
 import { searchTiles } from "./nearest.ts";
 import { multiplyTiles } from "./product.ts";
+import { Residents } from "./residents.ts";
 import { type Tiles, Transfers } from "./tiles.ts";
-import { WebGpuSession } from "./webgpu-session.ts";
 
-/** A tile of 16 MB fits the smallest buffer and texture that WebGPU and WebGL 2 guarantee. */
-export const TILE_SIDE = 2048;
-/** A sparse operand is dense on the device. Beyond 256 MB its products stay with the sparse kernels. */
-const MAX_DENSE_ENTRIES = 2 ** 26;
-/** About how much more a dense product does than the sparse one, on expression data. */
-const DENSE_OVERHEAD = 8;
-/** The passes that tensors make over each pair of points, in multiply-adds: they are bound by memory, not arithmetic. */
-const SELECTION_COST = 500;
-
-/** A held operand: always on `wasm`, so that a lost device loses nothing, and on the device from its first use there. */
-interface Resident {
-  upload(): Tiles;
-  tiles?: Tiles;
+export interface DeviceSettings {
+  /** The most rows or columns of a tensor. A tile of 16 MB fits the smallest buffer and texture of any device. */
+  readonly tileSide: number;
+  /** The most non-zeros in a sparse block, and values in one of `rowBlocks`. It bounds the time of a dispatch. */
+  readonly blockValues: number;
+  /** How much work is worth a copy of a stage's state, from which to go on if the device is lost. */
+  readonly checkpointSeconds: number;
+  /** Hears the end of each iteration on the device, counted from 0, before its checkpoint. */
+  onIteration?(stage: string, iteration: number): void;
 }
 
-/** The primitives on TF.js tensors. Float64 solves and Manhattan search, which tensors do badly, stay on `wasm`. */
+export const DEFAULT_SETTINGS: DeviceSettings = {
+  tileSide: 2048,
+  blockValues: 2 ** 22,
+  checkpointSeconds: 30,
+};
+/** The passes that tensors make over each pair of points, in multiply-adds: they are bound by memory, not arithmetic. */
+const SELECTION_COST = 500;
+/** The tiles that a primitive has under way at once, beside its operands and its result. */
+const WORKING_TILES = 6;
+
+/** One call of a primitive on tensors. */
+interface Call {
+  readonly name: string;
+  readonly operands: readonly Operand[];
+  readonly multiplyAdds: number;
+  /** What the device does besides, in multiply-adds. */
+  readonly overhead?: number;
+  readonly resultValues: number;
+}
+
+/** Single primitives on TF.js tensors, and on WebGPU whole stages. What a device cannot take runs on `wasm`. */
 export class TensorBackend implements Backend {
   readonly cpu;
-  readonly transfers;
-  /** Whether a task of so many multiply-adds on the device, or so many on `wasm`, is better done on the device. */
-  prefersDevice: (onDevice: number, onWasm: number) => boolean = () => true;
-  /** Hears, once, why the device was given up. */
+  readonly work = new WorkLog();
+  /** Whether work of this cost is better done on the device. */
+  prefersDevice: (cost: Cost) => boolean = () => true;
+  /** Hears, once for each reason, why work left the device. */
   onFailure: (message: string) => void = () => {};
   readonly nnls: Backend["nnls"];
-  private readonly residents = new WeakMap<HeldMatrix | HeldSparse | Matrix, Resident>();
-  private readonly waiting = new Set<(error: Error) => void>();
-  private failed = false;
+  private readonly settings: DeviceSettings;
+  private readonly transfers;
+  private readonly residents;
+  private readonly told = new Set<string>();
 
   constructor(
-    private readonly device: Device,
+    readonly device: Device,
     private readonly wasm: Backend,
-    tileSide = TILE_SIDE,
+    settings: Partial<DeviceSettings> = {},
   ) {
     this.cpu = wasm.cpu;
     this.nnls = wasm.nnls;
-    this.transfers = new Transfers(tileSide);
-    // A read from a lost device may never end.
-    device.lost.then(() => {
-      for (const reject of this.waiting) reject(new Error("the device was lost"));
-    });
+    this.settings = { ...DEFAULT_SETTINGS, ...settings };
+    this.transfers = new Transfers(this.settings.tileSide);
+    this.residents = new Residents(device, this.transfers, this.settings.blockValues);
   }
 
   get name(): BackendName {
-    return this.failed ? "wasm" : this.device.name;
-  }
-
-  get liveTensors(): number {
-    return tf.memory().numTensors;
+    return this.device.failure ? "wasm" : this.device.name;
   }
 
   hold(matrix: Matrix): HeldMatrix {
-    const held = this.wasm.hold(matrix);
-    return this.register(held, () => this.transfers.upload(matrixOf(held)));
+    return this.residents.admit(this.wasm.hold(matrix));
   }
 
   holdSparse(matrix: SparseMatrix): HeldSparse {
-    return this.register(this.wasm.holdSparse(matrix), () => this.transfers.uploadSparse(matrix));
+    return this.residents.admit(this.wasm.holdSparse(matrix));
   }
 
   async holdSparseInSteps(matrix: SparseMatrix, monitor: Monitor, stage: string): Promise<HeldSparse> {
-    const held = await this.wasm.holdSparseInSteps(matrix, monitor, stage);
-    return this.register(held, () => this.transfers.uploadSparse(matrix));
+    return this.residents.admit(await this.wasm.holdSparseInSteps(matrix, monitor, stage));
   }
 
   async multiply(a: Operand, b: Operand, options: MultiplyOptions = {}): Promise<Matrix> {
     const shape = productShape(a, b, options);
-    const work = shape.rows * shape.cols * shape.inner;
-    const product = await this.tryDevice(work, work, [a, b], ([left, right]) =>
-      multiplyTiles(this.transfers, left, right, shape, options),
+    const resultValues = shape.rows * shape.cols;
+    const product = await this.tryTensors(
+      { name: "Dense products", operands: [a, b], multiplyAdds: resultValues * shape.inner, resultValues },
+      ([left, right]) => multiplyTiles(this.transfers, left, right, shape, options),
     );
     return product ?? this.wasm.multiply(a, b, options);
   }
 
-  async multiplySparse(a: HeldSparse, b: Operand, { transposeA }: MultiplyOptions = {}): Promise<Matrix> {
-    const shape = productShape(a, b, { transposeA });
-    const work = a.rows * a.cols <= MAX_DENSE_ENTRIES ? a.rows * a.cols * shape.cols : 0;
-    const product = await this.tryDevice(work, work / DENSE_OVERHEAD, [a, b], ([left, right]) =>
-      multiplyTiles(this.transfers, left, right, shape, { transposeA }),
-    );
-    return product ?? this.wasm.multiplySparse(a, b, { transposeA });
+  multiplySparse(a: HeldSparse, b: Operand, { transposeA }: MultiplyOptions = {}): Promise<Matrix> {
+    const { rows, cols } = productShape(a, b, { transposeA });
+    const plan = {
+      name: "Sparse products",
+      multiplyAdds: a.nonZeros * cols,
+      isSparse: true,
+      readBacks: 1,
+      bytesMoved: VALUE_BYTES * (rows + b.rows) * cols,
+      sparse: [a],
+    };
+    return runStage({ backend: this }, plan, undefined, async (space) => {
+      const [product] = await space.read(multiplySparse(space, a, space.input(matrixOf(b)), { transposeA }));
+      return product;
+    });
   }
 
   async nearest(
@@ -116,23 +138,27 @@ export class TensorBackend implements Backend {
     metric: Metric = "euclidean",
   ): Promise<Neighbors> {
     checkSearch(points, queries, k);
-    const pairs = metric === "euclidean" ? points.rows * queries.rows : 0;
-    const found = await this.tryDevice(
-      pairs * (points.cols + SELECTION_COST),
-      pairs * points.cols,
-      [points, queries],
-      (tiles) =>
-        searchTiles(
-          this.transfers,
-          { ...matrixOf(points), tiles: tiles[0] },
-          { ...matrixOf(queries), tiles: tiles[1] },
-          k,
-        ),
-    );
+    const pairs = points.rows * queries.rows;
+    const call = {
+      name: "Neighbour searches",
+      operands: [points, queries],
+      multiplyAdds: pairs * points.cols,
+      overhead: pairs * SELECTION_COST,
+      resultValues: 2 * k * queries.rows,
+    };
+    const search = (tiles: Tiles[]) =>
+      searchTiles(
+        this.transfers,
+        { ...matrixOf(points), tiles: tiles[0] },
+        { ...matrixOf(queries), tiles: tiles[1] },
+        k,
+      );
+    const found = await this.tryTensors(call, metric === "euclidean" ? search : undefined);
     if (!found) return this.wasm.nearest(points, queries, k, metric);
 
     const { doubtful, ...neighbors } = found;
     if (doubtful.length === 0) return neighbors;
+    this.work.add(call.name, "host", doubtful.length * points.rows * points.cols);
     const settled = await this.wasm.nearest(points, takeRows(matrixOf(queries), doubtful), k);
     for (const [row, query] of doubtful.entries()) {
       neighbors.indices.set(settled.indices.subarray(row * k, (row + 1) * k), query * k);
@@ -144,15 +170,16 @@ export class TensorBackend implements Backend {
   async kernelAverage(input: KernelAverageInput): Promise<KernelAverage> {
     const { queries, points, values, logWeights, sharpness } = input;
     checkSearch(points, queries, 1);
-    const operands = [
-      queries,
-      points,
-      values,
-      ...(logWeights ? [{ rows: points.rows, cols: 1, data: logWeights }] : []),
-    ];
+    const weights = logWeights ? [{ rows: points.rows, cols: 1, data: logWeights }] : [];
     const pairs = queries.rows * points.rows;
-    const work = pairs * (points.cols + values.cols);
-    const average = await this.tryDevice(work + pairs * SELECTION_COST, work, operands, (tiles) => {
+    const call = {
+      name: "Weighted averages",
+      operands: [queries, points, values, ...weights],
+      multiplyAdds: pairs * (points.cols + values.cols),
+      overhead: pairs * SELECTION_COST,
+      resultValues: queries.rows * (values.cols + 1),
+    };
+    const average = await this.tryTensors(call, (tiles) => {
       const kernel = {
         queries: tiles[0],
         points: tiles[1],
@@ -169,69 +196,79 @@ export class TensorBackend implements Backend {
     return lloyd(this, points, centers, maxIterations);
   }
 
-  openShaders(onDevice: number, onWasm: number): ShaderSession | undefined {
-    const { webGpu } = this.device;
-    if (!webGpu || this.failed || !this.prefersDevice(onDevice, onWasm)) return undefined;
-    return new WebGpuSession(webGpu, this.transfers, (read) => this.tryDevice(onDevice, onWasm, [], read));
+  openStage(plan: StagePlan): DeviceStage | undefined {
+    const { device, residents, settings } = this;
+    const bytes = residents.bytesToUpload(plan.sparse ?? []);
+    if (!device.commands || !this.takes({ ...plan, bytesMoved: plan.bytesMoved + bytes }, bytes))
+      return undefined;
+    let [iteration, savedAt] = [0, performance.now()];
+    return {
+      space: new GpuWorkspace(
+        device,
+        settings.blockValues,
+        (matrix, transposed = false) => residents.blocksOf(matrix, transposed),
+        (where, multiplyAdds) => this.work.add(plan.name, where, multiplyAdds),
+      ),
+      endIteration() {
+        settings.onIteration?.(plan.name, iteration++);
+        if (performance.now() - savedAt < 1000 * settings.checkpointSeconds) return false;
+        savedAt = performance.now();
+        return true;
+      },
+      giveUp: ({ message }) => this.tell(message),
+    };
   }
 
   /** The thread pool belongs to the `wasm` back end, and held operands to their holders. */
   [Symbol.dispose](): void {}
 
-  private register<Held extends HeldMatrix | HeldSparse>(held: Held, upload: () => Tiles): Held {
-    const resident: Resident = { upload };
-    const release = held[Symbol.dispose].bind(held);
-    held[Symbol.dispose] = () => {
-      release();
-      if (!this.failed) tf.dispose(resident.tiles);
-    };
-    this.residents.set(held, resident);
-    return held;
+  /** Whether the device is the place for work that needs so much more of its memory. */
+  private takes(cost: Cost, bytes: number): boolean {
+    const { device } = this;
+    if (cost.multiplyAdds === 0 || !this.prefersDevice(cost)) return false;
+    const obstacle = device.failure ?? (device.hasRoom(bytes) ? undefined : DEVICE_FULL);
+    if (obstacle) this.tell(obstacle);
+    return !obstacle;
+  }
+
+  private tell(reason: string): void {
+    if (this.told.has(reason)) return;
+    this.told.add(reason);
+    const title = GPU_TITLES[this.device.name];
+    this.onFailure(
+      this.device.failure
+        ? `${title} stopped working (${reason}), so the work goes on with the CPU. Nothing is lost. Choose ${title} again to restart it.`
+        : `Some work is too large for ${title} (${reason}), and runs on the CPU.`,
+    );
   }
 
   /** The result from the device, or `undefined` when `wasm` should compute it instead. */
-  private async tryDevice<T>(
-    onDevice: number,
-    onWasm: number,
-    operands: readonly (Operand | HeldSparse)[],
-    compute: (tiles: Tiles[]) => Promise<T>,
-  ): Promise<T | undefined> {
-    if (this.failed || onDevice === 0 || !this.prefersDevice(onDevice, onWasm)) return undefined;
-    const temporary: Tiles[] = [];
-    const tilesOf = (operand: Operand | HeldSparse): Tiles => {
-      const resident = this.residents.get(operand);
-      if (!resident) return temporary[temporary.push(this.transfers.upload(matrixOf(operand))) - 1];
-      resident.tiles ??= resident.upload();
-      return resident.tiles;
+  private async tryTensors<T>(call: Call, compute?: (tiles: Tiles[]) => Promise<T>): Promise<T | undefined> {
+    const { name, operands, multiplyAdds, overhead = 0, resultValues } = call;
+    const { device, residents } = this;
+    const { tileSide } = this.settings;
+    const bytesMoved = residents.bytesToUpload(operands) + VALUE_BYTES * resultValues;
+    const readBacks = Math.ceil(resultValues / tileSide ** 2);
+    const cost = {
+      multiplyAdds: multiplyAdds + overhead,
+      multiplyAddsOnWasm: multiplyAdds,
+      readBacks,
+      bytesMoved,
     };
-    try {
-      if (tf.getBackend() !== this.device.name) await tf.setBackend(this.device.name);
-      const result = await this.unlessLost(() => compute(operands.map(tilesOf)));
-      tf.dispose(temporary);
-      return result;
-    } catch (error) {
-      this.failed = true;
-      const reason = error instanceof Error ? error.message : String(error);
-      this.onFailure(
-        `${GPU_TITLES[this.device.name]} stopped working (${reason}), so the work goes on with the processor. Nothing is lost.`,
-      );
-      return undefined;
+    const working = VALUE_BYTES * WORKING_TILES * Math.min(tileSide ** 2, multiplyAdds);
+    let result: T | undefined;
+    if (compute && multiplyAdds > 0 && this.takes(cost, bytesMoved + working)) {
+      try {
+        result = await device.guard(async () => {
+          if (tf.getBackend() !== device.name) await tf.setBackend(device.name);
+          return residents.withTiles(operands, compute);
+        });
+      } catch (error) {
+        if (!(error instanceof DeviceError)) throw error;
+        this.tell(error.message);
+      }
     }
-  }
-
-  private async unlessLost<T>(compute: () => Promise<T>): Promise<T> {
-    let abandon: (error: Error) => void = () => {};
-    try {
-      const result = await new Promise<T>((resolve, reject) => {
-        abandon = reject;
-        this.waiting.add(reject);
-        if (this.device.isLost()) reject(new Error("the device was lost"));
-        else compute().then(resolve, reject);
-      });
-      if (this.device.isLost()) throw new Error("the device was lost");
-      return result;
-    } finally {
-      this.waiting.delete(abandon);
-    }
+    this.work.add(name, result ? "device" : "host", multiplyAdds);
+    return result;
   }
 }

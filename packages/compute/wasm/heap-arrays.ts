@@ -57,6 +57,11 @@ export class HeapArrays implements Disposable {
     return this.heap.holds(array) && this.addresses.includes(array.byteOffset);
   }
 
+  /** Whether the array lies in kernel memory, in whichever scope. */
+  sees(array: HeapArray): boolean {
+    return this.heap.holds(array);
+  }
+
   /** The values for a kernel to read: the array itself if kernels can already see it, else a copy. */
   input(values: Float32Array): Float32Array {
     return this.heap.holds(values) ? values : this.floats(values);

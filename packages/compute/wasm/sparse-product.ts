@@ -23,11 +23,13 @@ export class WasmSparse implements HeldSparse {
   readonly kind = "sparse";
   readonly rows: number;
   readonly cols: number;
+  nonZeros = 0;
   private readonly scope: Scope;
   private bands: Int32Array = new Int32Array(0);
   /** Whether a column's index needs more than 16 bits. */
   private readonly wide: boolean;
-  private nonZeros = 0;
+  private readonly kept: { offsets: Int32Array; columns: Uint16Array | Int32Array; values: Float32Array }[] =
+    [];
   private mostBandRows = 0;
 
   /** It is empty until {@link read} has run to its end. */
@@ -61,12 +63,19 @@ export class WasmSparse implements HeldSparse {
 
   multiply(dense: Matrix, transposeA = false): Matrix {
     const { rows, cols } = productShape(this, dense, { transposeA });
+    const product = zeros(rows, cols);
+    this.multiplyInto(dense, transposeA, product.data);
+    return product;
+  }
+
+  multiplyInto(dense: Matrix, transposeA: boolean, target: Float32Array): void {
     const { cpu, bands, wide } = this;
-    if (rows * cols * bands.length === 0) return zeros(rows, cols);
+    if (target.length * bands.length === 0) return void target.fill(0);
 
     using scope = cpu.scope();
     const { data, cols: stride } = padded(scope, dense);
-    const out = scope.scratch(rows * stride);
+    const isDirect = stride === dense.cols && scope.sees(target);
+    const out = isDirect ? target : scope.scratch((target.length / dense.cols) * stride);
     if (transposeA) {
       const { tasks, shares } = this.transposedTasks();
       const parts = tasks > 1 ? scope.scratch(tasks * out.length) : out;
@@ -75,7 +84,14 @@ export class WasmSparse implements HeldSparse {
     } else {
       cpu.run(multiplyBand, bands.length / BAND_WORDS, bands, wide, data, stride, out);
     }
-    return unpadded(out, rows, cols);
+    if (stride !== dense.cols) restride(out, stride, target, dense.cols);
+    else if (!isDirect) target.set(out);
+  }
+
+  /** The blocks as they were read. Their values are views of this matrix's own. */
+  *blocks(): Generator<Csr> {
+    for (const { offsets, columns, values } of this.kept)
+      yield { rows: offsets.length - 1, cols: this.cols, offsets, columns: new Int32Array(columns), values };
   }
 
   /** Dᵀ · D · dense, for the deviations D of this matrix. */
@@ -130,6 +146,12 @@ export class WasmSparse implements HeldSparse {
     const values = this.scope.scratch(nonZeros);
     this.cpu.run(packEntries, ...overRows(block), this.wide, columns, values);
     this.nonZeros += nonZeros;
+    const indices = new (this.wide ? Int32Array : Uint16Array)(
+      columns.buffer as ArrayBuffer,
+      columns.byteOffset,
+      nonZeros,
+    );
+    this.kept.push({ offsets, columns: indices, values });
     const words: number[] = [];
     for (let start = 0, end = 0; start < block.rows; start = end) {
       while (end < block.rows && offsets[end] - offsets[start] < BAND_NON_ZEROS) end++;
@@ -144,6 +166,11 @@ export class WasmSparse implements HeldSparse {
     }
     return words;
   }
+}
+
+export function sparseOf(operand: HeldSparse): WasmSparse {
+  if (operand instanceof WasmSparse) return operand;
+  throw new TypeError("The operand is held by another back end.");
 }
 
 const strideOf = (cols: number) => Math.ceil(cols / 4) * 4;

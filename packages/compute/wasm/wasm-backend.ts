@@ -8,16 +8,11 @@ import { multiplyInto } from "./dense-product.ts";
 import { averageByKernel } from "./kernel-average.ts";
 import { searchExactly } from "./nearest.ts";
 import { solveNnls } from "./nnls.ts";
-import { WasmSparse } from "./sparse-product.ts";
+import { sparseOf, WasmSparse } from "./sparse-product.ts";
 
 /** What this back end holds is an ordinary matrix in kernel memory. */
 export function matrixOf(operand: Operand | HeldSparse): Matrix {
   if ("data" in operand) return operand;
-  throw new TypeError("The operand is held by another back end.");
-}
-
-function sparseOf(operand: HeldSparse): WasmSparse {
-  if (operand instanceof WasmSparse) return operand;
   throw new TypeError("The operand is held by another back end.");
 }
 

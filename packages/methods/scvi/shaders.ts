@@ -1,27 +1,23 @@
 // One training step as WGSL. It follows the kernels of this folder, but is dense: a GPU gains little from the zeros.
-import type { Shader } from "#compute/shaders.ts";
+import type { GroupShader } from "#compute/workspace/workspace.ts";
 import { type Architecture, type Hidden, type Linear, PANEL } from "./model.ts";
 
 const TILE = 16;
 const GROUP = 64;
-/** The words of `Step` before its cells. */
-export const STEP_WORDS = 6;
-
 /** The values of a cell in `cellTable`, before its codes. */
-export const CELL_WORDS = 4;
+export const CELL_WORDS = 2;
+
+const LOG1P = /* wgsl */ `
+fn log1p(x: f32) -> f32 {
+  let s = x / (2.0 + x);
+  let q = s * s;
+  return select(log(1.0 + x), 2.0 * s * (1.0 + q * (1.0 / 3.0 + q * (0.2 + q / 7.0))), x < 0.4);
+}`;
 
 /** `work[0]` is the sum of the losses since a step that `restarts` it. */
 const PRELUDE = /* wgsl */ `
-struct Step { size: u32, seed: u32, restarts: u32, klWeight: f32, rate: f32, unbias: f32, cells: array<u32> }
-@group(0) @binding(0) var<storage, read_write> state: array<f32>;
-@group(0) @binding(1) var<storage, read_write> work: array<f32>;
-@group(0) @binding(2) var<storage> now: Step;
-@group(0) @binding(3) var<storage> cellTable: array<u32>;
-@group(0) @binding(4) var<storage> columns: array<u32>;
-@group(0) @binding(5) var<storage> values: array<f32>;
-
-// Where the cell's counts start and end, its total, its sum of ln x!, and then its codes.
-fn ofCell(row: u32, field: u32) -> u32 { return cellTable[now.cells[row] * (${CELL_WORDS} + COVARIATES) + field]; }
+// The cell's total, its sum of ln x!, and then its codes.
+fn ofCell(row: u32, field: u32) -> u32 { return u32(cellTable[u32(chosen[row]) * (${CELL_WORDS} + COVARIATES) + field]); }
 
 fn uniformDraw(seed: u32, index: u32) -> f32 {
   var x = seed + index * 0x9e3779b9u;
@@ -29,12 +25,7 @@ fn uniformDraw(seed: u32, index: u32) -> f32 {
   x = (x ^ (x >> 15)) * 0x735a2d97u;
   return (f32(x >> 9) + 0.5) / 8388608.0;
 }
-
-fn log1p(x: f32) -> f32 {
-  let s = x / (2.0 + x);
-  let q = s * s;
-  return select(log(1.0 + x), 2.0 * s * (1.0 + q * (1.0 / 3.0 + q * (0.2 + q / 7.0))), x < 0.4);
-}
+${LOG1P}
 
 fn adam(at: u32, gradient: f32) {
   let decayed = gradient + 1e-6 * state[at];
@@ -42,29 +33,38 @@ fn adam(at: u32, gradient: f32) {
   let second = 0.999 * state[at + 2 * SIZE] + 0.001 * decayed * decayed;
   state[at + SIZE] = first;
   state[at + 2 * SIZE] = second;
-  state[at] -= now.rate * first / (sqrt(second) * now.unbias + 0.01);
+  state[at] -= args.rate * first / (sqrt(second) * args.unbias + 0.01);
 }`;
 
 /** `body` runs for each `index` below `count`, and each `row` of the minibatch if there are `rows`. */
-function forEach(count: number, body: string, rows = 1): Shader {
+function forEach(count: number, body: string, rows = 1): GroupShader {
   return {
     workgroups: [Math.ceil(count / GROUP), rows],
     code: /* wgsl */ `
 @compute @workgroup_size(${GROUP}) fn main(@builtin(global_invocation_id) id: vec3u) {
   let index = id.x;
   let row = id.y;
-  let size = f32(now.size);
-  if (index >= ${count} || row >= now.size) { return; }
+  let size = f32(args.size);
+  if (index >= ${count} || row >= u32(args.size)) { return; }
   ${body}
 }`,
   };
 }
 
+const after = (prelude: string, shader: GroupShader) => ({ ...shader, code: prelude + shader.code });
+
 /** An axis of a product: its length in this step, and at most. */
 type Axis = readonly [length: string | number, most: number];
 
 /** Runs `finish` with the `sum` over k of `left` (of i and k) times `right` (of k and j). */
-function product(down: Axis, across: Axis, inner: Axis, left: string, right: string, finish: string): Shader {
+function product(
+  down: Axis,
+  across: Axis,
+  inner: Axis,
+  left: string,
+  right: string,
+  finish: string,
+): GroupShader {
   return {
     workgroups: [Math.ceil(across[1] / TILE), Math.ceil(down[1] / TILE)],
     code: /* wgsl */ `
@@ -95,11 +95,11 @@ type Table = (row: string, col: string) => string;
 
 /** Forward, `outputs` holds a layer's outputs; backward, the gradient at them. */
 function linearShaders(layer: Linear, rows: number, units: Table, outputs: Table, passedBack?: Table) {
-  const cells: Axis = ["now.size", rows];
+  const cells: Axis = ["u32(args.size)", rows];
   const [ins, outs] = [layer.inputs, layer.outputs].map((length): Axis => [length, length]);
   const weightAt = (input: string, output: string) =>
     `${layer.weightsAt} + (${output} / ${PANEL} * ${layer.inputs} + ${input}) * ${PANEL} + ${output} % ${PANEL}`;
-  const withInput = ({ code, workgroups }: Shader): Shader => ({
+  const withInput = ({ code, workgroups }: GroupShader): GroupShader => ({
     workgroups,
     code: /* wgsl */ `${code}
 fn input(row: u32, index: u32) -> f32 {
@@ -152,7 +152,7 @@ function normShaders(
   );
   const inverseSd = tables.inverseSds("0", "index");
   const [scale, shift, mean, variance] = [0, 1, 2, 3].map((row) => `${normAt + row * width} + index`);
-  const eachCell = "for (var cell = 0u; cell < now.size; cell++)";
+  const eachCell = "for (var cell = 0u; cell < u32(args.size); cell++)";
   const survivorScale = `f32(${1 / (1 - dropoutRate)})`;
   const forward = /* wgsl */ `
   var center = 0.0;
@@ -165,7 +165,7 @@ function normShaders(
   ${inverseSd} = 1.0 / sqrt(squares / size + 0.001);
   ${eachCell} {
     ${value} = (${value} - center) * ${inverseSd};
-    let survives = uniformDraw(now.seed + ${1 + depth}, cell * ${width} + index) >= f32(${dropoutRate});
+    let survives = uniformDraw(u32(args.seed) + ${1 + depth}, cell * ${width} + index) >= f32(${dropoutRate});
     ${activation} = f32(survives) * ${survivorScale} * max(0.0, state[${shift}] + state[${scale}] * ${value});
   }`;
   const backward = /* wgsl */ `
@@ -190,7 +190,7 @@ function latentShaders(
   const [mean, logVariance] = ["index", `${dims} + index`].map((col) => tables.posterior("row", col));
   const draw = /* wgsl */ `
   let at = 2 * (row * ${dims} + index);
-  let noise = sqrt(max(0.0, -2.0 * log(uniformDraw(now.seed, at)))) * cos(${Math.PI} * (2.0 * uniformDraw(now.seed, at + 1) - 1.0));
+  let noise = sqrt(max(0.0, -2.0 * log(uniformDraw(u32(args.seed), at)))) * cos(${Math.PI} * (2.0 * uniformDraw(u32(args.seed), at + 1) - 1.0));
   let free = exp(${logVariance});
   let variance = free + 1e-4;`;
   const forward = /* wgsl */ `${draw}
@@ -198,8 +198,8 @@ function latentShaders(
   ${tables.divergences("row", "index")} = (${mean} * ${mean} + variance - 1.0 - log(variance)) / 2.0;`;
   const backward = /* wgsl */ `${draw}
   let gradient = ${tables.gradients("row", "index")};
-  ${mean} = gradient + now.klWeight / size * ${mean};
-  ${logVariance} = free * (gradient * noise / sqrt(variance) + now.klWeight / size * (1.0 - 1.0 / variance)) / 2.0;`;
+  ${mean} = gradient + args.klWeight / size * ${mean};
+  ${logVariance} = free * (gradient * noise / sqrt(variance) + args.klWeight / size * (1.0 - 1.0 / variance)) / 2.0;`;
   return { forward: [forEach(dims, forward, rows)], backward: [forEach(dims, backward, rows)] };
 }
 
@@ -208,7 +208,7 @@ function likelihoodShader(
   model: Architecture,
   rows: number,
   tables: Record<"counts" | "heads" | "atDispersions" | "losses", Table>,
-): Shader {
+): GroupShader {
   const [logit, zeroLogit] = ["gene", `${model.geneWidth} + gene`].map((col) => tables.heads("row", col));
   const eachGene = `for (var gene = lane; gene < ${model.genes}; gene += ${GROUP})`;
   const zeroInflation = /* wgsl */ `
@@ -252,15 +252,15 @@ fn gammaTerms(x: f32, theta: f32) -> vec2f {
 @compute @workgroup_size(${GROUP})
 fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
   let row = group.x;
-  if (row >= now.size) { return; }
-  let toLoss = -1.0 / f32(now.size);
+  if (row >= u32(args.size)) { return; }
+  let toLoss = -1.0 / f32(args.size);
   var part = -3e38;
   ${eachGene} { part = max(part, ${logit}); }
   let largest = reduce(lane, part, true);
   part = 0.0;
   ${eachGene} { part += exp(${logit} - largest); }
   let logSum = largest + log(reduce(lane, part, false));
-  let total = bitcast<f32>(ofCell(row, 2));
+  let total = bitcast<f32>(ofCell(row, 0));
 
   var likelihood = 0.0;
   part = 0.0;
@@ -290,7 +290,7 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
   let pull = reduce(lane, part, false);
   ${eachGene} { ${logit} = toLoss * (${tables.counts("row", "gene")} - pull * exp(${logit} - logSum)); }
   likelihood = reduce(lane, likelihood, false);
-  if (lane == 0) { ${tables.losses("row", "0")} = bitcast<f32>(ofCell(row, 3)) - likelihood; }
+  if (lane == 0) { ${tables.losses("row", "0")} = bitcast<f32>(ofCell(row, 1)) - likelihood; }
 }`,
   };
 }
@@ -304,7 +304,7 @@ export function stepShaders(model: Architecture, rows: number, covariates: numbe
     workLength += length * cols;
     return (row, col) => `work[${start} + ${row} * ${cols} + ${col}]`;
   };
-  const parts: { forward: Shader[]; backward: Shader[] }[] = [];
+  const parts: { forward: GroupShader[]; backward: GroupShader[] }[] = [];
   const addStack = (
     stack: readonly Hidden[],
     last: Linear,
@@ -335,31 +335,32 @@ export function stepShaders(model: Architecture, rows: number, covariates: numbe
   const heads = addStack(model.decoder, model.heads, 0, latent, gradients);
 
   const readCounts = /* wgsl */ `
-  var entry = ofCell(row, 0);
-  for (var beyond = ofCell(row, 1); entry < beyond;) {
+  if (chosen[row] < args.start || chosen[row] >= args.end) { return; }
+  let cell = chosen[row] - args.start;
+  var entry = offsets[cell];
+  for (var beyond = offsets[cell + 1]; entry < beyond;) {
     let middle = entry + (beyond - entry) / 2;
-    if (columns[middle] < index) { entry = middle + 1; } else { beyond = middle; }
+    if (u32(indices[middle]) < index) { entry = middle + 1; } else { beyond = middle; }
   }
   var count = 0.0;
-  if (entry < ofCell(row, 1) && columns[entry] == index) { count = values[entry]; }
+  if (entry < offsets[cell + 1] && u32(indices[entry]) == index) { count = values[entry]; }
   ${counts("row", "index")} = count;
   ${logCounts("row", "index")} = log1p(count);`;
   const learnDispersions = /* wgsl */ `
   var sum = 0.0;
-  for (var cell = 0u; cell < now.size; cell++) { sum += ${atDispersions("cell", "index")}; }
+  for (var cell = 0u; cell < u32(args.size); cell++) { sum += ${atDispersions("cell", "index")}; }
   adam(${model.dispersionAt} + index, sum);`;
   const addLosses = /* wgsl */ `
   var sum = 0.0;
-  for (var cell = 0u; cell < now.size; cell++) {
+  for (var cell = 0u; cell < u32(args.size); cell++) {
     var divergence = 0.0;
     for (var dim = 0u; dim < ${dims}; dim++) { divergence += ${divergences("cell", "dim")}; }
-    sum += ${losses("cell", "0")} + now.klWeight * divergence;
+    sum += ${losses("cell", "0")} + args.klWeight * divergence;
   }
-  work[0] = select(work[0], 0.0, now.restarts == 1) + sum;`;
+  work[0] = select(work[0], 0.0, args.restarts == 1) + sum;`;
 
   const prelude = `const SIZE = ${model.size}u;\nconst COVARIATES = ${covariates}u;${PRELUDE}`;
   const shaders = [
-    forEach(genes, readCounts, rows),
     ...parts.flatMap(({ forward }) => forward),
     likelihoodShader(model, rows, { counts, heads, atDispersions, losses }),
     forEach(1, addLosses),
@@ -368,6 +369,8 @@ export function stepShaders(model: Architecture, rows: number, covariates: numbe
   ];
   return {
     workLength,
-    shaders: shaders.map(({ code, workgroups }) => ({ code: prelude + code, workgroups })),
+    /** Comes first, for each block of the counts. */
+    readCounts: after(LOG1P, forEach(genes, readCounts, rows)),
+    shaders: shaders.map((shader) => after(prelude, shader)),
   };
 }

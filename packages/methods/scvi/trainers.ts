@@ -1,11 +1,12 @@
 // Where the steps are taken: on `wasm`, or wholly on a WebGPU device.
 import type { Backend } from "#compute/backend.ts";
-import type { Job } from "#compute/job.ts";
 import { sumOf } from "#compute/statistics.ts";
+import { DeviceError, type StagePlan } from "#compute/workspace/plan.ts";
+import type { Gpu } from "#compute/workspace/workspace.ts";
 import type { Codes, Counts } from "./cells.ts";
 import type { Model } from "./model.ts";
 import { Network, type Step } from "./network.ts";
-import { CELL_WORDS, STEP_WORDS, stepShaders } from "./shaders.ts";
+import { CELL_WORDS, stepShaders } from "./shaders.ts";
 
 export interface TrainingData {
   readonly counts: Counts;
@@ -14,12 +15,11 @@ export interface TrainingData {
   readonly rows: number;
 }
 
-/** Either answer is `undefined` once the device has failed. */
 export interface Trainer extends Disposable {
   /** Returns the sum of the cells' losses. */
-  take(steps: readonly Step[]): Promise<number | undefined>;
+  take(steps: readonly Step[]): Promise<number>;
   /** A copy of the model as it is now. */
-  model(): Promise<Model | undefined>;
+  model(): Promise<Model>;
 }
 
 /** The steps between two looks at the loss, and at whether to stop. */
@@ -43,64 +43,66 @@ export function cpuTrainer(model: Model, { counts, codes, rows }: TrainingData, 
   };
 }
 
-function cellTableOf(
-  { rows, offsets, totals, logFactorials }: Counts,
-  { covariates, data }: Codes,
-): Int32Array {
+function cellTableOf({ rows, totals, logFactorials }: Counts, { covariates, data }: Codes): Int32Array {
   const stride = CELL_WORDS + covariates;
   const table = new Int32Array(rows * stride);
   const asFloats = new Float32Array(table.buffer);
   for (let cell = 0; cell < rows; cell++) {
-    table.set(offsets.subarray(cell, cell + 2), cell * stride);
-    asFloats.set([totals[cell], logFactorials[cell]], cell * stride + 2);
+    asFloats.set([totals[cell], logFactorials[cell]], cell * stride);
     table.set(data.subarray(cell * covariates, (cell + 1) * covariates), cell * stride + CELL_WORDS);
   }
   return table;
 }
 
-/** The counts, weights and moments go up once. A step sends its cells' indices, and draws its noise on the device. */
-export function deviceTrainer(
-  model: Model,
-  { counts, codes, rows }: TrainingData,
-  job: Job,
-): Trainer | undefined {
-  const { architecture } = model;
-  // Forward, back, and to the weights. The kernels skip half of that.
-  const work = 3 * STEPS_AT_ONCE * rows * architecture.size;
-  const session = job.backend.openShaders?.(SHADER_OVERHEAD * work, work / 2);
-  if (!session) return undefined;
-  const { shaders, workLength } = stepShaders(architecture, rows, codes.covariates);
-  if (
-    Math.max(counts.values.length, model.state.length, workLength) > session.longestArray ||
-    rows > MOST_WORKGROUPS
-  ) {
-    job.notice("The counts or the network are too large for this GPU's buffers, so scVI trains on the CPU.");
-    return undefined;
-  }
+/** Forward, back, and to the weights. */
+export const multiplyAddsOf = ({ architecture }: Model, cells: number) => 3 * cells * architecture.size;
 
-  const [state, workspace, current] = [model.state, workLength, STEP_WORDS + rows].map((given) =>
-    session.array(given),
-  );
-  const data = [cellTableOf(counts, codes), counts.columns, counts.values].map((given) =>
-    session.array(given),
-  );
-  const queueStep = session.compile(shaders, { changed: [state, workspace], readOnly: [current, ...data] });
-  const words = new Int32Array(current.length);
+export function trainingPlan(model: Model, { counts, rows }: TrainingData, steps: number): StagePlan {
+  const work = multiplyAddsOf(model, steps * rows);
+  return {
+    name: "scVI training",
+    multiplyAdds: SHADER_OVERHEAD * work,
+    // The kernels skip zeros.
+    multiplyAddsOnWasm: work / 2,
+    readBacks: steps / STEPS_AT_ONCE,
+    bytesMoved: 2 * (counts.values.byteLength + model.state.byteLength),
+  };
+}
+
+/** The counts, weights and moments go up once. A step sends its cells' indices, and draws its noise on the device. */
+export function deviceTrainer(model: Model, { counts, codes, rows }: TrainingData, gpu: Gpu): Trainer {
+  if (rows > MOST_WORKGROUPS) throw new DeviceError("a minibatch has more cells than it takes at once");
+  const { architecture } = model;
+  const { readCounts, shaders, workLength } = stepShaders(architecture, rows, codes.covariates);
+  const changed = { state: gpu.floats(model.state), work: gpu.floats({ rows: workLength, cols: 1 }) };
+  const readOnly = {
+    chosen: gpu.ints({ rows, cols: 1 }),
+    cellTable: gpu.ints(cellTableOf(counts, codes)),
+  };
+  const blocks = gpu.sparse(counts);
   return {
     async take(steps) {
       for (const [index, { cells, seed, klWeight, rate, unbias }] of steps.entries()) {
-        words.set([cells.length, seed, Number(index === 0)]);
-        new Float32Array(words.buffer).set([klWeight, rate, unbias], 3);
-        words.set(cells, STEP_WORDS);
-        session.write(current, words);
-        queueStep();
+        gpu.write(readOnly.chosen, cells);
+        for (const { start, end, ...block } of blocks) {
+          gpu.dispatch(readCounts, {
+            changed: { work: changed.work },
+            readOnly: { chosen: readOnly.chosen, ...block },
+            ints: { size: cells.length, start, end },
+          });
+        }
+        const ints = { size: cells.length, seed, restarts: index === 0 };
+        for (const shader of shaders)
+          gpu.dispatch(shader, { changed, readOnly, ints, floats: { klWeight, rate, unbias } });
       }
-      return (await session.read(workspace, 1))?.[0];
+      const [loss] = await gpu.read(changed.work.rowRange(0, 1));
+      return loss.data[0];
     },
     async model() {
-      const values = await session.read(state);
-      return values && { architecture, state: values };
+      const [state] = await gpu.read(changed.state);
+      return { architecture, state: state.data };
     },
-    [Symbol.dispose]: () => session[Symbol.dispose](),
+    // The arrays are the workspace's.
+    [Symbol.dispose]() {},
   };
 }

@@ -3,18 +3,17 @@ import { InputError } from "#compute/errors.ts";
 import { checkpoint, type Job } from "#compute/job.ts";
 import type { Curve } from "#compute/monitor.ts";
 import type { Random } from "#compute/random.ts";
+import { runStage } from "#compute/workspace/stage.ts";
 import type { Codes, Counts } from "./cells.ts";
 import type { Model } from "./model.ts";
 import type { Step } from "./network.ts";
-import { cpuTrainer, deviceTrainer, STEPS_AT_ONCE, type Trainer } from "./trainers.ts";
+import { cpuTrainer, deviceTrainer, multiplyAddsOf, STEPS_AT_ONCE, trainingPlan } from "./trainers.ts";
 
 const WARM_UP_EPOCHS = 400;
 const CELL_EPOCHS = 8_000_000;
 const TRAINING_SHARE = 0.9;
 /** Batch norm needs this many cells in a minibatch. */
 export const LEAST_MINIBATCH = 3;
-/** How much work, at the end of an epoch, is worth a copy of the model from which to go on if the device fails. */
-const COPY_INTERVAL_MS = 30_000;
 
 interface Schedule {
   readonly cells: Int32Array;
@@ -27,6 +26,7 @@ interface Trained {
   readonly model: Model;
   /** The mean over the cells, in each epoch so far. */
   readonly losses: readonly number[];
+  readonly epochsOnDevice: number;
 }
 
 export function defaultEpochs(cells: number): number {
@@ -77,55 +77,46 @@ function divergedError(epoch: number): InputError {
   });
 }
 
-/** Goes on from `earlier`. If the device fails, it returns its last copy of the model, which is not `isDone`. */
-async function trainWith(
-  trainer: Trainer,
-  earlier: Trained,
+export function train(
+  model: Model,
+  counts: Counts,
+  codes: Codes,
   schedule: Schedule,
   job: Job,
-): Promise<Trained & { isDone: boolean }> {
-  const { cells, epochs } = schedule;
-  const losses = [...earlier.losses];
-  let [copy, copiedAt] = [{ ...earlier, isDone: false }, performance.now()];
-  while (!copy.isDone) {
-    const epoch = losses.length;
-    const steps = stepsOf(schedule, epoch, job.random);
-    const report = {
-      stage: "Training scVI",
-      curve: lossCurve(losses),
-      canStopEarly: job.stopEarly !== undefined,
-    };
-    let sum = 0;
-    for (let first = 0; first < steps.length; first += STEPS_AT_ONCE) {
-      job.progress({ ...report, fraction: (epoch + first / steps.length) / epochs });
-      await checkpoint(job);
-      const loss = await trainer.take(steps.slice(first, first + STEPS_AT_ONCE));
-      if (loss === undefined) return copy;
-      if (!Number.isFinite(loss)) throw divergedError(epoch);
-      sum += loss;
+): Promise<Trained> {
+  const { cells, epochs, batchSize } = schedule;
+  const data = { counts, codes, rows: Math.min(batchSize, cells.length) };
+  const plan = trainingPlan(model, data, epochs * Math.ceil(cells.length / batchSize));
+  const start: Trained = { model, losses: [], epochsOnDevice: 0 };
+  return runStage(job, plan, start, async (space, from, endIteration) => {
+    const { gpu } = space;
+    using trainer = gpu ? deviceTrainer(from.model, data, gpu) : cpuTrainer(from.model, data, job.backend);
+    const losses = [...from.losses];
+    const save = async () => ({
+      model: await trainer.model(),
+      losses: [...losses],
+      epochsOnDevice: gpu ? losses.length : from.epochsOnDevice,
+    });
+    for (let epoch = losses.length; epoch < epochs; epoch++) {
+      const steps = stepsOf(schedule, epoch, job.random);
+      const report = {
+        stage: "Training scVI",
+        curve: lossCurve(losses),
+        canStopEarly: job.stopEarly !== undefined,
+      };
+      let sum = 0;
+      for (let first = 0; first < steps.length; first += STEPS_AT_ONCE) {
+        job.progress({ ...report, fraction: (epoch + first / steps.length) / epochs });
+        await checkpoint(job);
+        const loss = await trainer.take(steps.slice(first, first + STEPS_AT_ONCE));
+        if (!Number.isFinite(loss)) throw divergedError(epoch);
+        sum += loss;
+      }
+      losses.push(sum / cells.length);
+      space.count(gpu ? "device" : "host", multiplyAddsOf(model, cells.length));
+      if (job.stopEarly?.aborted) break;
+      await endIteration(save);
     }
-    losses.push(sum / cells.length);
-
-    const isDone = losses.length === epochs || job.stopEarly?.aborted === true;
-    if (!isDone && performance.now() - copiedAt < COPY_INTERVAL_MS) continue;
-    const model = await trainer.model();
-    if (!model) return copy;
-    [copy, copiedAt] = [{ model, losses: [...losses], isDone }, performance.now()];
-  }
-  return copy;
-}
-
-export async function train(model: Model, counts: Counts, codes: Codes, schedule: Schedule, job: Job) {
-  const data = { counts, codes, rows: Math.min(schedule.batchSize, schedule.cells.length) };
-  let trained = { model, losses: [] as Trained["losses"], isDone: false };
-  {
-    using onDevice = deviceTrainer(model, data, job);
-    if (onDevice) trained = await trainWith(onDevice, trained, schedule, job);
-  }
-  const epochsOnDevice = trained.losses.length;
-  if (!trained.isDone) {
-    using onCpu = cpuTrainer(trained.model, data, job.backend);
-    trained = await trainWith(onCpu, trained, schedule, job);
-  }
-  return { model: trained.model, losses: trained.losses, epochsOnDevice };
+    return await save();
+  });
 }

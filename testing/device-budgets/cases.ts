@@ -1,0 +1,7 @@
+import type { BudgetCase } from "./harness.ts";
+import { scviBudget } from "./scvi.ts";
+
+/** e2e/device-budgets.spec.ts has a test for each. */
+export const BUDGET_CASES: Record<string, BudgetCase> = {
+  scVI: scviBudget,
+};

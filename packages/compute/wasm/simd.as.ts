@@ -35,6 +35,20 @@ export class Simd {
     return v128.and(f32x4.mul(series, scale), f32x4.gt(x, f32x4.splat(-60)));
   }
 
+  /** eˣ for |x| ≤ 80, in two thirds of the operations, to about 2e-7 + 1e-7 · |x|. */
+  @inline static expOfModerate(x: v128): v128 {
+    const exponent = f32x4.mul(x, f32x4.splat(Mathf.LOG2E));
+    // Adding 1.5 · 2²³ rounds, and leaves the whole number in the low bits.
+    const whole = f32x4.add(exponent, f32x4.splat(12582912));
+    const rest = f32x4.sub(exponent, f32x4.sub(whole, f32x4.splat(12582912)));
+    // The minimax polynomial of 2ʳ from −½ to ½.
+    let series = Simd.addProduct(f32x4.splat(0.009671513), rest, f32x4.splat(0.0013264727));
+    series = Simd.addProduct(f32x4.splat(0.055507337), rest, series);
+    series = Simd.addProduct(f32x4.splat(0.24022242), rest, series);
+    series = Simd.addProduct(f32x4.splat(0.693146978), rest, series);
+    return i32x4.add(Simd.addProduct(f32x4.splat(1), rest, series), i32x4.shl(whole, 23));
+  }
+
   /** ln x for a finite x above 1e-38, to about 2e-7. */
   @inline static log(x: v128): v128 {
     return Simd.logOf(x, f32x4.sub(x, f32x4.splat(1)));

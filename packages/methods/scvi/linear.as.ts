@@ -2,7 +2,8 @@
 // bias are single entries: so one product serves all layers, and skips half of the work of a dense one.
 //
 // An input is held as lists, by cell and again by input. List i starts at entry i · capacity. An entry is two words:
-// the byte at which its row starts in a panel, and its value.
+// the byte at which its row starts in a panel, and its value. `combineRows` reads two entries at a time, so an
+// entry of value 0 follows the last.
 import { Floats, Ints, thread } from "../../compute/wasm/kernel.as";
 import { shareStart } from "../../compute/wasm/share.as";
 import { Simd } from "../../compute/wasm/simd.as";
@@ -42,6 +43,7 @@ export function listCounts(
       v128.store(list.address(2 * i + 4), v128.shuffle<i32>(bytes, logs, 2, 6, 3, 7));
     }
     put(list, length, genes, 1);
+    put(list, length + 1, 0, 0);
     lengths[row] = length + 1;
   }
 }
@@ -70,8 +72,20 @@ export function listUnits(
     }
     for (let i = 0; i < covariates; i++) put(list, length++, units + codes[row * covariates + i], 1);
     put(list, length, inputs - 1, 1);
+    put(list, length + 1, 0, 0);
     lengths[row] = length + 1;
   }
+}
+
+/** The first entry of an ascending list whose row is `row` or later. */
+function firstFrom(list: Ints, length: i32, row: i32): i32 {
+  let entry = 0;
+  for (let beyond = length; entry < beyond; ) {
+    const middle = (entry + beyond) >> 1;
+    if (list[2 * middle] >> ROW_SHIFT < row) entry = middle + 1;
+    else beyond = middle;
+  }
+  return entry;
 }
 
 /** Makes the lists of a share of the inputs from those of the cells. */
@@ -89,24 +103,28 @@ export function transposeLists(
 ): void {
   const first = shareStart(task, tasks, inputs);
   const last = shareStart(task + 1, tasks, inputs);
-  transposedLengths.from(first).clear(last - first);
+  // Until the end, a length's place holds the address of its list's next entry.
+  const cursors = transposedLengths.address(0);
+  for (let input = first; input < last; input++)
+    transposedLengths[input] = transposed.address(2 * input * transposedCapacity) as i32;
   for (let row = 0; row < size; row++) {
+    const rowByte = row << ROW_SHIFT;
     const list = lists.from(2 * row * capacity);
     const length = lengths[row];
-    let entry = 0;
-    for (let beyond = length; entry < beyond; ) {
-      const middle = (entry + beyond) >> 1;
-      if (list[2 * middle] >> ROW_SHIFT < first) entry = middle + 1;
-      else beyond = middle;
+    const end = list.address(2 * firstFrom(list, length, last));
+    for (let entry = list.address(2 * firstFrom(list, length, first)); entry !== end; entry += 8) {
+      const cursor = cursors + (load<u32>(entry) >> (ROW_SHIFT - 2));
+      const to = load<u32>(cursor);
+      store<u32>(cursor, to + 8);
+      store<i32>(to, rowByte);
+      store<i32>(to, load<i32>(entry, 4), 4);
     }
-    for (; entry < length; entry++) {
-      const input = list[2 * entry] >> ROW_SHIFT;
-      if (input >= last) break;
-      const place = transposedLengths[input];
-      transposedLengths[input] = place + 1;
-      const value = reinterpret<f32>(list[2 * entry + 1]);
-      inline.always(put(transposed, input * transposedCapacity + place, row, value));
-    }
+  }
+  for (let input = first; input < last; input++) {
+    const list = transposed.from(2 * input * transposedCapacity);
+    const length = ((transposedLengths[input] as usize) - list.address(0)) >> 3;
+    transposedLengths[input] = length as i32;
+    put(list, length as i32, 0, 0);
   }
 }
 
@@ -121,26 +139,28 @@ function combineRows(list: Ints, length: i32, panel: Floats, sums: Floats): void
   let s6 = s0;
   let s7 = s0;
   const end = list.address(2 * length);
-  for (let entry = list.address(0); entry !== end; entry += 8) {
-    const row = panel.address(0) + load<u32>(entry);
-    const value = v128.load32_splat(entry, 4);
-    s0 = Simd.addProduct(s0, value, v128.load(row));
-    s1 = Simd.addProduct(s1, value, v128.load(row, 16));
-    s2 = Simd.addProduct(s2, value, v128.load(row, 32));
-    s3 = Simd.addProduct(s3, value, v128.load(row, 48));
-    s4 = Simd.addProduct(s4, value, v128.load(row, 64));
-    s5 = Simd.addProduct(s5, value, v128.load(row, 80));
-    s6 = Simd.addProduct(s6, value, v128.load(row, 96));
-    s7 = Simd.addProduct(s7, value, v128.load(row, 112));
+  for (let entry = list.address(0); entry < end; entry += 16) {
+    const rowA = panel.address(0) + load<u32>(entry);
+    const a = v128.load32_splat(entry, 4);
+    const rowB = panel.address(0) + load<u32>(entry, 8);
+    const b = v128.load32_splat(entry, 12);
+    s0 = Simd.addProduct(Simd.addProduct(s0, a, v128.load(rowA, 0)), b, v128.load(rowB, 0));
+    s1 = Simd.addProduct(Simd.addProduct(s1, a, v128.load(rowA, 16)), b, v128.load(rowB, 16));
+    s2 = Simd.addProduct(Simd.addProduct(s2, a, v128.load(rowA, 32)), b, v128.load(rowB, 32));
+    s3 = Simd.addProduct(Simd.addProduct(s3, a, v128.load(rowA, 48)), b, v128.load(rowB, 48));
+    s4 = Simd.addProduct(Simd.addProduct(s4, a, v128.load(rowA, 64)), b, v128.load(rowB, 64));
+    s5 = Simd.addProduct(Simd.addProduct(s5, a, v128.load(rowA, 80)), b, v128.load(rowB, 80));
+    s6 = Simd.addProduct(Simd.addProduct(s6, a, v128.load(rowA, 96)), b, v128.load(rowB, 96));
+    s7 = Simd.addProduct(Simd.addProduct(s7, a, v128.load(rowA, 112)), b, v128.load(rowB, 112));
   }
-  sums.setVector(0, s0);
-  sums.setVector(4, s1);
-  sums.setVector(8, s2);
-  sums.setVector(12, s3);
-  sums.setVector(16, s4);
-  sums.setVector(20, s5);
-  sums.setVector(24, s6);
-  sums.setVector(28, s7);
+  v128.store(sums.address(0), s0, 0);
+  v128.store(sums.address(0), s1, 16);
+  v128.store(sums.address(0), s2, 32);
+  v128.store(sums.address(0), s3, 48);
+  v128.store(sums.address(0), s4, 64);
+  v128.store(sums.address(0), s5, 80);
+  v128.store(sums.address(0), s6, 96);
+  v128.store(sums.address(0), s7, 112);
 }
 
 /** Adds the dot product of `vector` with each listed row of the panel to that entry's four lanes. */
@@ -166,6 +186,14 @@ function addRowProducts(list: Ints, length: i32, panel: Floats, vector: Floats, 
     odd = Simd.addProduct(odd, v7, v128.load(row, 112));
     v128.store(to, f32x4.add(even, odd));
   }
+}
+
+function updateRow(weights: Floats, gradients: Floats, modelSize: i32, rate: f32, unbias: f32): void {
+  let at = 0;
+  do {
+    Adam.update(weights.from(at), gradients.vector(at), modelSize, rate, unbias);
+    at += 4;
+  } while (at < PANEL);
 }
 
 /** A layer's outputs, for one share of the panels and one of the cells. */
@@ -234,8 +262,16 @@ export function backward(
   for (let col = PANEL * shareStart(share, panelShares, width / PANEL); col < last; col += PANEL) {
     const panel = weights.from(col * inputs);
     for (let row = 0; row < size; row++) {
-      const from = gradients.from(row * width + col);
-      for (let i = 0; i < PANEL; i += 4) packed.setVector(row * PANEL + i, from.vector(i));
+      const from = gradients.address(row * width + col);
+      const to = packed.address(row * PANEL);
+      v128.store(to, v128.load(from, 0), 0);
+      v128.store(to, v128.load(from, 16), 16);
+      v128.store(to, v128.load(from, 32), 32);
+      v128.store(to, v128.load(from, 48), 48);
+      v128.store(to, v128.load(from, 64), 64);
+      v128.store(to, v128.load(from, 80), 80);
+      v128.store(to, v128.load(from, 96), 96);
+      v128.store(to, v128.load(from, 112), 112);
     }
     for (let row = 0, entry = 0; passesBack && row < size; entry += lengths[row++]) {
       const list = lists.from(2 * row * capacity);
@@ -243,8 +279,7 @@ export function backward(
     }
     for (let input = firstInput; input < lastInput; input++) {
       combineRows(transposed.from(2 * input * transposedCapacity), transposedLengths[input], packed, sums);
-      for (let i = 0; i < PANEL; i += 4)
-        Adam.update(panel.from(input * PANEL + i), sums.vector(i), modelSize, rate, unbias);
+      updateRow(panel.from(input * PANEL), sums, modelSize, rate, unbias);
     }
   }
   const part = parts.from(share * size * capacity);

@@ -4,6 +4,7 @@ import "./styles/base.css";
 import { StrictMode } from "react";
 import { createRoot } from "react-dom/client";
 import { provideWorker } from "./engine/client.ts";
+import { removeAbandonedScratch } from "./engine/scratch-folder.ts";
 import { startResuming } from "./features/opening/resuming.ts";
 import { pickListeners } from "./files/file-button.tsx";
 import { startInstallation } from "./offline/installation.ts";
@@ -22,6 +23,7 @@ function start(): void {
   startResuming();
   takeLaunchedFiles();
   startInstallation();
+  void removeAbandonedScratch();
 }
 
 const obstacle = browserObstacle();

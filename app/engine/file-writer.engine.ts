@@ -1,12 +1,6 @@
 import { MemorySink, type Sink } from "#io/sink.ts";
-
-/** Exists in workers only, so the DOM's types leave it out. */
-interface SyncFileHandle extends FileSystemFileHandle {
-  createSyncAccessHandle(): Promise<{
-    write(bytes: Uint8Array, options: { at: number }): number;
-    close(): void;
-  }>;
-}
+import { createPrivateFile, isStorageFull } from "./private-file.engine.ts";
+import { makingRoom } from "./scratch.engine.ts";
 
 const FOLDER = "downloads";
 /** A page cannot tell when a download has ended, so files stay this long. */
@@ -30,10 +24,7 @@ export async function removeOldDownloads(): Promise<void> {
 
 async function createStoredFile() {
   await removeOldDownloads();
-  const folder = await openFolder();
-  const name = `${Date.now()}-${crypto.randomUUID()}`;
-  const file = (await folder.getFileHandle(name, { create: true })) as SyncFileHandle;
-  return { file, access: await file.createSyncAccessHandle(), remove: () => folder.removeEntry(name) };
+  return createPrivateFile(await openFolder(), `${Date.now()}-${crypto.randomUUID()}`);
 }
 
 async function writeInMemory(write: (sink: Sink) => Promise<void>): Promise<Blob> {
@@ -42,11 +33,7 @@ async function writeInMemory(write: (sink: Sink) => Promise<void>): Promise<Blob
   return sink.toBlob();
 }
 
-/**
- * A file to download. It streams to the browser's private storage; where there is none, or it is full,
- * `write` is called (again) to build it in memory.
- */
-export async function writeFile(write: (sink: Sink) => Promise<void>): Promise<Blob> {
+async function writeStored(write: (sink: Sink) => Promise<void>): Promise<Blob> {
   const stored = await createStoredFile().catch(() => undefined);
   if (!stored) return writeInMemory(write);
   const { file, access, remove } = stored;
@@ -62,7 +49,17 @@ export async function writeFile(write: (sink: Sink) => Promise<void>): Promise<B
   } catch (error) {
     access.close();
     await remove();
-    if (error instanceof DOMException && error.name === "QuotaExceededError") return writeInMemory(write);
     throw error;
   }
+}
+
+/**
+ * A file to download. It streams to the browser's private storage; where there is none, or it is full,
+ * `write` is called (again) to build it in memory.
+ */
+export async function writeFile(write: (sink: Sink) => Promise<void>): Promise<Blob> {
+  return makingRoom(() => writeStored(write)).catch((error) => {
+    if (isStorageFull(error)) return writeInMemory(write);
+    throw error;
+  });
 }

@@ -1,5 +1,6 @@
 import { expose } from "comlink";
 import { faultOf } from "./fault.ts";
+import { asForeground } from "./idle.engine.ts";
 import { type EngineJob, hasJobId, type JobEvent, type Outcome } from "./protocol.ts";
 
 const PROGRESS_INTERVAL_MS = 200;
@@ -56,7 +57,7 @@ const gateway = {
     if (hasJobId(args[0])) args[0] = startJob(args[0].jobId);
     try {
       const functions = await load(feature);
-      return { ok: true, value: await Reflect.get(functions, name)(...args) };
+      return { ok: true, value: await asForeground(() => Reflect.get(functions, name)(...args)) };
     } catch (error) {
       return { ok: false, fault: faultOf(error) };
     }

@@ -2,10 +2,15 @@
 import type { Backend } from "#compute/backend.ts";
 import { InputError } from "#compute/errors.ts";
 import type { Monitor } from "#compute/job.ts";
+import { provideScratchSpace } from "#io/scratch/space.ts";
 import { type BackendChoice, selectBackend } from "#workbench/platform/backends.ts";
 import type { Project } from "#workbench/project/project.ts";
 import { usableBytes } from "#workbench/runs/memory.ts";
+import { indexGenes } from "./gene-index.engine.ts";
 import { type JobEvent, NO_JOB } from "./protocol.ts";
+import { deviceBytes, scratchSpace } from "./scratch.engine.ts";
+
+provideScratchSpace(scratchSpace);
 
 let project: Project | undefined;
 let backend: Backend | undefined;
@@ -29,6 +34,7 @@ export function currentProject(): Project {
 export function replaceProject(next: Project | undefined): void {
   project?.close();
   project = next;
+  indexGenes(next?.source.matrix);
 }
 
 const noticeOutsideJobs = (message: string) =>
@@ -57,10 +63,9 @@ export async function currentBackend(monitor?: Monitor): Promise<Backend> {
   return starting;
 }
 
-/** What a run may take in this browser. Not all of them tell the computer's memory, in GiB. */
+/** What a run may take in this browser. */
 export function availableBytes(): number {
-  const { deviceMemory } = navigator as { deviceMemory?: number };
-  return usableBytes(deviceMemory && deviceMemory * 2 ** 30);
+  return usableBytes(deviceBytes());
 }
 
 const ids = new WeakMap<object, number>();

@@ -2,6 +2,7 @@ import type { Project } from "#workbench/project/project.ts";
 import { SETTING } from "#workbench/results/settings.ts";
 import { type Snapshot, Snapshots } from "#workbench/saved/snapshot.ts";
 import { uniqueName } from "../engine/protocol.ts";
+import { makingRoom } from "../engine/scratch.engine.ts";
 import { VIEW } from "../project/saved-view.engine.ts";
 import { storedAs } from "../project/stored-as.engine.ts";
 import { STORED_VERSION, type StoredFile, type StoredProject, writeProject } from "./database.ts";
@@ -87,7 +88,7 @@ export class Keeper {
     };
     const copies = this.stored.flatMap(({ part }, at) => (part ? [[part, sources[at].file] as const] : []));
     try {
-      await writeProject({ ...record, files: this.stored }, new Map([...parts, ...copies]));
+      await makingRoom(() => writeProject({ ...record, files: this.stored }, new Map([...parts, ...copies])));
     } catch (error) {
       // The work matters more than a copy of the files, unless an earlier visit counts on that copy.
       if (copies.length === 0 || this.written !== undefined || this.isResumed) throw error;

@@ -24,7 +24,7 @@ const YIELD_INTERVAL_MS = 50;
 let lastYield = 0;
 
 /** Lets queued messages in. A timer would do, but browsers throttle timers in background tabs. */
-function nextTask(): Promise<void> {
+export function nextTask(): Promise<void> {
   return new Promise((resolve) => {
     if (typeof setImmediate === "function") return void setImmediate(resolve);
     const { port1, port2 } = new MessageChannel();

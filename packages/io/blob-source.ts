@@ -1,4 +1,5 @@
 import { InputError } from "#compute/errors.ts";
+import { ReadAhead } from "./read-ahead.ts";
 import type { Source } from "./source.ts";
 
 /** Exists in workers only, so the DOM's types leave it out. */
@@ -7,6 +8,7 @@ declare const FileReaderSync: new () => { readAsArrayBuffer(blob: Blob): ArrayBu
 /** Each read of a blob is a round trip to the browser's process, so small ones are served from pages. */
 const PAGE_BYTES = 1 << 16;
 const PAGES = 8;
+const READ_AHEAD_FROM = 1 << 25;
 
 /** A dropped `File`, or any `Blob`, read piece by piece. For use in a worker. */
 export function sourceOfBlob(path: string, blob: Blob): Source {
@@ -35,5 +37,21 @@ export function sourceOfBlob(path: string, blob: Blob): Source {
     if (pages.size > PAGES) pages.delete([...pages.keys()][0]);
     return page.slice(offset - start, offset - start + length);
   };
-  return { path, size: blob.size, read, release: () => pages.clear() };
+  let ahead: ReadAhead | undefined;
+  const release = () => {
+    pages.clear();
+    ahead = undefined;
+  };
+  const readAhead = () => {
+    ahead ??= new ReadAhead(blob);
+    return ahead.advance();
+  };
+  const takeAhead = (offset: number, target: Uint8Array) => ahead?.take(offset, target) ?? false;
+  return {
+    path,
+    size: blob.size,
+    read,
+    release,
+    ...(blob.size >= READ_AHEAD_FROM && { readAhead, takeAhead }),
+  };
 }

@@ -10,6 +10,7 @@ import { mergeSamples } from "./merge/merge.ts";
 import { isOrthologFile, listsOrthologs } from "./merge/orthologs.ts";
 import { layerOpener } from "./other-layers.ts";
 import type { Sample } from "./sample.ts";
+import { withScratchCopies } from "./scratch/copy.ts";
 import type { Source } from "./source.ts";
 import type { Table } from "./table/table.ts";
 
@@ -108,6 +109,7 @@ async function readSources(
     orthologs ??= tables.find((table) => listsOrthologs(table, distinct.samples));
     return {
       ...distinct,
+      samples: await withScratchCopies(distinct.samples, sources, closers, monitor),
       tables: tables.filter((table) => table !== orthologs),
       orthologs,
       notices: [...distinct.notices, ...notices],

@@ -9,6 +9,10 @@ export interface Source {
   descriptor?(): number;
   /** @internal Of a file that kernels unpack: some of its bytes, in kernel memory. Each piece lasts until the next. */
   lend?(start: number, end: number): Iterable<Uint8Array>;
+  /** @internal Of a large dropped file: fetches what a pass will probably read next. `release` ends that. */
+  readAhead?(): Promise<void>;
+  /** @internal Fills `target` from what was fetched ahead, if that has all of it. */
+  takeAhead?(offset: number, target: Uint8Array): boolean;
   /** Gives back what the source holds of the system, such as a file descriptor. It can still be read afterwards. */
   release?(): void;
 }

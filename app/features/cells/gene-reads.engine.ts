@@ -1,7 +1,8 @@
-// A gene is a pass over the whole matrix, which for a large file means reading it again.
-import { expressionOf } from "#workbench/genes/expression.ts";
+// Without an index by gene, a gene is a pass over the whole matrix, which for a large file means reading it again.
+import { expressionOf, indexedExpression } from "#workbench/genes/expression.ts";
 import type { Project } from "#workbench/project/project.ts";
 import type { Kind } from "#workbench/results/kind.ts";
+import { geneIndexOf } from "../../engine/gene-index.engine.ts";
 
 interface Read {
   controller: AbortController;
@@ -31,6 +32,9 @@ export async function asRead<Result>(
 }
 
 export async function readGene(project: Project, gene: number, request?: number): Promise<Float32Array> {
+  const index = geneIndexOf(project.source.matrix);
+  const indexed = index && indexedExpression(project, index, gene);
+  if (indexed) return indexed;
   const { value } = await asRead(request, ({ signal, onPart }) =>
     project.results.obtain(GENE, { parameters: { gene } }, project.job({ signal }), (inputs, job) =>
       expressionOf(inputs, gene, job, onPart),

@@ -4,13 +4,16 @@ import type { Matrix } from "#compute/matrix.ts";
 export type FrameListener = (positions: Matrix) => void;
 
 const FRAME_INTERVAL_MS = 60;
+/** Snapshots of many cells take at most one part in so many of the time. */
+const WORK_PER_FRAME = 50;
 
 /** Returns a function to call at every step: it takes a snapshot for the listener when one is due. */
 export function paceFrames(listener: FrameListener | undefined): (snapshot: () => Matrix) => void {
   let due = 0;
   return (snapshot) => {
-    if (!listener || performance.now() < due) return;
+    const now = performance.now();
+    if (!listener || now < due) return;
     listener(snapshot());
-    due = performance.now() + FRAME_INTERVAL_MS;
+    due = now + Math.max(FRAME_INTERVAL_MS, WORK_PER_FRAME * (performance.now() - now));
   };
 }

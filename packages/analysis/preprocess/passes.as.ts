@@ -1,20 +1,8 @@
 import { Doubles, Floats, Ints } from "../../compute/wasm/kernel.as";
-import { shareStart } from "../../compute/wasm/share.as";
+import { seek, shareStart } from "../../compute/wasm/share.as";
 
 // Each kernel visits one block of CSR. Tasks share out the genes, so that a gene's sum runs over the cells in
 // order, whatever the number of tasks. Tables are groups × genes × 2. A row whose group is −1 is skipped.
-
-/** The first entry of the row whose column is at least `column`. */
-function seek(offsets: Ints, columns: Ints, row: i32, column: i32): i32 {
-  let low = offsets[row];
-  let high = offsets[row + 1];
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (columns[middle] < column) low = middle + 1;
-    else high = middle;
-  }
-  return low;
-}
 
 /** Adds each value, times its row's scale, and the square of that to `sums`. */
 export function addSums(

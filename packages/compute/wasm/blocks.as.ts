@@ -1,5 +1,5 @@
 import { Doubles, Floats, Ints } from "./kernel.as";
-import { shareStart } from "./share.as";
+import { seek, shareStart } from "./share.as";
 
 // Tasks share out the rows of one block of CSR.
 
@@ -188,4 +188,37 @@ export function screenValues(
   if (!i32x4.all_true(lanes)) suspect[0] = 1;
   for (; entry < end; entry++)
     if (!(values[entry] >= lowest && values[entry] <= f32.MAX_VALUE)) suspect[0] = 1;
+}
+
+/**
+ * Here tasks share out the columns. Each entry adds one to its column's `next`. With `places`, its row and value
+ * first go to where that points.
+ */
+export function listByColumn(
+  task: i32,
+  tasks: i32,
+  rows: i32,
+  offsets: Ints,
+  columns: Ints,
+  values: Floats,
+  cols: i32,
+  next: Ints,
+  places: bool,
+  newColumns: Ints,
+  newValues: Floats,
+): void {
+  const firstColumn = shareStart(task, tasks, cols);
+  const endColumn = shareStart(task + 1, tasks, cols);
+  for (let row = 0; row < rows; row++) {
+    const end = offsets[row + 1];
+    for (let entry = seek(offsets, columns, row, firstColumn); entry < end; entry++) {
+      const column = columns[entry];
+      if (column >= endColumn) break;
+      const at = next[column];
+      next[column] = at + 1;
+      if (!places) continue;
+      newColumns[at] = row;
+      newValues[at] = values[entry];
+    }
+  }
 }

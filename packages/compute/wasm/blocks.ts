@@ -5,6 +5,7 @@ import {
   dropColumns,
   gatherKept,
   gatherRows,
+  listByColumn,
   measureRows,
   scaleEntries,
   screenRows,
@@ -23,8 +24,10 @@ type RowArguments = [
 ];
 
 const TASK_NON_ZEROS = 1 << 16;
+/** Each of them searches every row for its columns. */
+const MOST_COLUMN_TASKS = 8;
 
-const tasksFor = (nonZeros: number) => Math.max(1, Math.ceil(nonZeros / TASK_NON_ZEROS));
+export const tasksFor = (nonZeros: number) => Math.max(1, Math.ceil(nonZeros / TASK_NON_ZEROS));
 
 /** For `cpu.run(kernel, ...overRows(block), …)`. The block is in kernel memory. */
 export function overRows({ rows, offsets, columns, values }: Csr): [tasks: number, ...RowArguments] {
@@ -138,6 +141,20 @@ export function joinRows(scope: Scope, cols: number, rows: Int32Array, sourceOf:
 /** Rows of a block in kernel memory, in any order, in new arrays of the scope. */
 export function copyRows(scope: Scope, source: Csr, rows: Int32Array): Csr {
   return joinRows(scope, source.cols, rows, () => source);
+}
+
+/** Swaps the rows and columns of a block in kernel memory, in new arrays of the scope. */
+export function transposeBlock(scope: Scope, block: Csr): Csr {
+  const { rows, cols } = block;
+  const offsets = scope.ints(cols + 1);
+  const columns = scope.scratchInts(block.offsets[rows]);
+  const values = scope.scratch(columns.length);
+  const tasks = Math.min(tasksFor(columns.length), MOST_COLUMN_TASKS);
+  const given = [tasks, tasks, rows, block.offsets, block.columns, block.values, cols] as const;
+  scope.cpu.run(listByColumn, ...given, offsets.subarray(1), false, columns, values);
+  for (let col = 0; col < cols; col++) offsets[col + 1] += offsets[col];
+  scope.cpu.run(listByColumn, ...given, scope.ints(offsets), true, columns, values);
+  return { rows: cols, cols: rows, offsets, columns, values };
 }
 
 /** Whether the columns of a block of the scope ascend within their range, and its values are finite and not 0. */

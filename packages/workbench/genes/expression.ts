@@ -3,6 +3,7 @@ import { checkpoint, type Job } from "#compute/job.ts";
 import type { Csr } from "#compute/sparse.ts";
 import { lentBlocks } from "#compute/wasm/blocks.ts";
 import type { Dataset } from "#io/dataset.ts";
+import type { GeneIndex } from "#io/scratch/gene-index.ts";
 import type { JobOptions, Project } from "../project/project.ts";
 
 /** The index of a gene, by name or id; an exact match first, then in any letter case. */
@@ -32,6 +33,24 @@ function readColumn({ rows, offsets, columns, values }: Csr, column: number, out
   }
 }
 
+function takeLogs(counts: Float32Array, totals: Float64Array, scaleFactor: number): void {
+  for (let cell = 0; cell < counts.length; cell++)
+    counts[cell] &&= Math.log1p((scaleFactor * counts[cell]) / totals[cell]);
+}
+
+/** @internal As {@link expressionOf}, from the index of the project's source. Nothing if that is gone. */
+export function indexedExpression(
+  project: Project,
+  index: GeneIndex,
+  gene: number,
+): Float32Array | undefined {
+  const { source, keptCells, preprocessing } = project;
+  const all = index.read(gene);
+  if (all && source.valueKind === "counts") takeLogs(all, index.cellTotals, preprocessing.scaleFactor);
+  if (!all || all.length === keptCells.length) return all;
+  return new Float32Array(keptCells.length).map((_, cell) => all[keptCells[cell]]);
+}
+
 /** @internal @param onPart - Sees the values of the first cells, as more and more are read. */
 export async function expressionOf(
   cells: Pick<Project, "dataset" | "preprocessing" | "preprocessor">,
@@ -47,8 +66,7 @@ export async function expressionOf(
     await checkpoint(job, "Reading a gene", firstRow / matrix.rows);
     readColumn(block, gene, values.subarray(firstRow));
     const end = firstRow + block.rows;
-    for (let cell = firstRow; totals && cell < end; cell++)
-      values[cell] &&= Math.log1p((scaleFactor * values[cell]) / totals[cell]);
+    if (totals) takeLogs(values.subarray(firstRow, end), totals.subarray(firstRow), scaleFactor);
     onPart?.(values.subarray(0, end));
   }
   return values;

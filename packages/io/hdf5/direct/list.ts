@@ -28,6 +28,7 @@ function fill(
 ): boolean {
   if (!source.descriptor) {
     return reads.every(([address, target]) => {
+      if (source.takeAhead?.(address, target)) return true;
       const bytes = source.read(address, target.length);
       target.set(bytes);
       return bytes.length === target.length;
@@ -50,7 +51,8 @@ function stage(scope: Scope, source: Source, spans: readonly Span[]): Int32Array
   for (let first = 0, end = 1; first < spans.length; first = end++) {
     const gapBefore = (next: number) => spans[next].address - spans[next - 1].address - spans[next - 1].size;
     while (end < spans.length && gapBefore(end) >= 0 && gapBefore(end) <= LARGEST_GAP) end++;
-    const { address } = spans[first];
+    // JavaScript copies to shared memory a byte at a time unless both sides are aligned.
+    const address = spans[first].address - (spans[first].address % 8);
     const bytes = scope.scratchBytes(spans[end - 1].address + spans[end - 1].size - address);
     reads.push([address, bytes]);
     for (let at = first; at < end; at++) {
@@ -89,7 +91,6 @@ function readPlain(
       spans.map(({ address, size }, at) => [address, target.subarray(places[at], places[at] + size)]),
     );
   }
-  // JavaScript copies to shared memory a byte at a time unless both sides are aligned, so a kernel places the pieces.
   const staged = stage(scope, source, spans);
   if (staged) scope.cpu.run(copyPiece, spans.length, staged, scope.ints(places), target);
   return staged !== undefined;

@@ -1,0 +1,29 @@
+// Room on disk for what can be made again from the input. The app provides it; the command line has none.
+import { BLOCK_NON_ZEROS } from "#compute/sparse.ts";
+
+/** A file that may be taken away at any time, after which nothing can be read or written. */
+export interface ScratchFile {
+  /** False if there is no room. */
+  write(at: number, bytes: Uint8Array): boolean;
+  /** Fills `target`, or returns false. */
+  read(at: number, target: Uint8Array): boolean;
+  remove(): void;
+}
+
+export interface ScratchSpace {
+  /** A matrix of up to so many bytes is quick enough without scratch files. */
+  smallBytes(): number;
+  /** Nothing if there is no such storage. */
+  create(): Promise<ScratchFile | undefined>;
+}
+
+let provided: ScratchSpace | undefined;
+
+export function provideScratchSpace(space: ScratchSpace | undefined): void {
+  provided = space;
+}
+
+/** A new file, if a matrix of so many blocks is large enough to gain by one. */
+export async function scratchFileFor(blocks: number): Promise<ScratchFile | undefined> {
+  return provided && 8 * BLOCK_NON_ZEROS * blocks > provided.smallBytes() ? provided.create() : undefined;
+}

@@ -11,7 +11,7 @@ import { openProject } from "#workbench/open/open.ts";
 import { integrate } from "#workbench/runs/integrate.ts";
 import { saveProject } from "#workbench/saved/save.ts";
 import { buildApp, chooseFile, withApp } from "./tools/browser.ts";
-import { timeViews } from "./tools/browser-views.ts";
+import { timeViews, untilIndexed } from "./tools/browser-views.ts";
 import { cpuSeconds } from "./tools/measure.ts";
 import { BENCH_FOLDER, simulatedFile } from "./tools/simulated-file.ts";
 import { printTable } from "./tools/table.ts";
@@ -62,8 +62,8 @@ async function timeMarkers(path: string): Promise<string[]> {
 
 const path = await integratedFile(Number(options.cells));
 const genes = await timeMarkers(path);
-await withApp(options.app ?? buildApp(), async ({ page }) => {
+await withApp(options.app ?? buildApp(), async ({ page, failure }) => {
   await chooseFile(page, path);
-  await page.getByRole("listbox", { name: "Runs" }).waitFor();
-  await timeViews(page, genes);
+  const opened = page.getByRole("listbox", { name: "Runs" }).waitFor();
+  await Promise.race([opened.then(() => untilIndexed(page)).then(() => timeViews(page, genes)), failure()]);
 });

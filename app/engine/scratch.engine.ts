@@ -1,11 +1,10 @@
-import { CACHE_BYTES } from "#io/matrix/cache.ts";
-import type { ScratchFile, ScratchSpace } from "#io/scratch/space.ts";
+import { movesAll, type ScratchFile, type ScratchSpace } from "#io/scratch/space.ts";
 import { createPrivateFile, isStorageFull } from "./private-file.engine.ts";
 import { uniqueName } from "./protocol.ts";
 import { removeAbandonedScratch, scratchFolder } from "./scratch-folder.ts";
 
-/** Of the computer's memory. */
-const SMALL_SHARE = 1 / 8;
+/** A matrix within these bytes, and this share of the computer's memory, is simply held. */
+const SMALL = { bytes: 2 ** 28, share: 1 / 32 };
 
 /** What removes each scratch file, oldest first. */
 const removals = new Set<() => Promise<void>>();
@@ -14,15 +13,6 @@ const removals = new Set<() => Promise<void>>();
 export function deviceBytes(): number {
   const { deviceMemory = Number.POSITIVE_INFINITY } = navigator as { deviceMemory?: number };
   return deviceMemory * 2 ** 30;
-}
-
-/** Whether all the bytes were moved. A handle throws when the storage is full or cleared, and once it is closed. */
-function movesAll(bytes: Uint8Array, move: () => number): boolean {
-  try {
-    return move() === bytes.length;
-  } catch {
-    return false;
-  }
 }
 
 async function createScratchFile(): Promise<ScratchFile> {
@@ -43,8 +33,8 @@ async function createScratchFile(): Promise<ScratchFile> {
 }
 
 export const scratchSpace: ScratchSpace = {
-  smallBytes: () => Math.min(CACHE_BYTES, SMALL_SHARE * deviceBytes()),
-  create: () => createScratchFile().catch(() => undefined),
+  smallBytes: () => Math.min(SMALL.bytes, SMALL.share * deviceBytes()),
+  create: createScratchFile,
 };
 
 /** The user's work comes first: while the storage is too full for it, scratch files are given up, the newest first. */

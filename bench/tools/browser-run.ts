@@ -3,20 +3,8 @@ import type { Page } from "@playwright/test";
 import { describeParameters } from "#analysis/parameters.ts";
 import type { Method } from "#methods/method.ts";
 import type { Given } from "#workbench/runs/run-steps.ts";
-import { chooseFile, goToPage, press, settled } from "./browser.ts";
-import type { MemoryWatch } from "./browser-memory.ts";
+import { type AppSession, chooseFile, goToPage, press } from "./browser.ts";
 import { StageTimer } from "./measure.ts";
-
-export interface BrowserRun {
-  /** Until the run has its clusters and its UMAP. */
-  seconds: number;
-  /** Until the app has also made the uncorrected run that it shows beside it. */
-  secondsWithBaseline: number;
-  /** The stages of the status bar, up to the finished run. */
-  stages: Record<string, number>;
-  /** Milliseconds. */
-  longestTask: number;
-}
 
 const IDLE = "Between jobs (the clicks)";
 const FINISHED = "finished";
@@ -64,69 +52,65 @@ async function refuseQuestions(page: Page): Promise<never> {
   throw new Error(`The app asks: ${await question.innerText()}`);
 }
 
-/** @param onEdge - Hears when the file has been chosen, and when the run is finished. */
+async function startRun(page: Page, method: Method, parameters: Given): Promise<void> {
+  await press(page, "button", "Method");
+  await press(page, "[role=dialog] strong", method.title);
+  if (Object.keys(parameters).length === 0)
+    return press(page, "button", method.id === "uncorrected" ? "Show the cells" : "Integrate now");
+  await goToPage(page, "Integrate");
+  await page.getByRole("button", { name: `Run ${method.title}`, exact: true }).waitFor();
+  await fillParameters(page, method, parameters);
+  await press(page, "button", `Run ${method.title}`);
+}
+
+/** Returns once the run has its clusters and its UMAP, and prints where the time went. The uncorrected run follows. */
 export async function runInApp(
-  page: Page,
+  { page, processes, watch, failure }: AppSession,
   path: string,
   method: Method,
   parameters: Given,
-  memory: MemoryWatch,
-  onEdge: () => void,
-): Promise<BrowserRun> {
+) {
   const timer = new StageTimer();
   let [started, stage] = [0, ""];
   const elapsed = () => (performance.now() - started) / 1000;
-  let result: Pick<BrowserRun, "seconds" | "stages"> | undefined;
-  let finish = (_: NonNullable<typeof result>) => {};
-  const finished = new Promise<NonNullable<typeof result>>((resolve) => {
+  let finish = () => {};
+  const finished = new Promise<void>((resolve) => {
     finish = resolve;
   });
   await page.exposeFunction("reportEvent", (event: string) => {
     const [state, current] = event.split("|");
     stage = current;
-    if (result || (stage === IDLE && started === 0)) return;
-    timer.progress({ stage });
-    if (state !== FINISHED) return;
-    result = { seconds: elapsed(), stages: timer.finish() };
-    onEdge();
-    finish(result);
+    if (stage !== IDLE || started > 0) timer.progress({ stage });
+    if (state === FINISHED) finish();
   });
   await page.evaluate(followApp, { run: method.id, idle: IDLE, finished: FINISHED });
-  const tasks = await page.evaluateHandle(() => {
-    const durations = [0];
-    new PerformanceObserver((list) =>
-      durations.push(...list.getEntries().map(({ duration }) => duration)),
-    ).observe({
-      type: "longtask",
-    });
-    return durations;
-  });
 
   const log = setInterval(
-    () => console.error(`${Math.round(elapsed())} s, peak ${memory.peakMegabytes} MB: ${stage}`),
+    () => console.error(`${Math.round(elapsed())} s, peak ${watch.peakMegabytes} MB: ${stage}`),
     LOG_INTERVAL_MS,
   ).unref();
-  try {
-    started = await chooseFile(page, path);
-    onEdge();
-    await press(page, "button", "Method");
-    await press(page, "[role=dialog] strong", method.title);
-    if (Object.keys(parameters).length === 0) {
-      await press(page, "button", method.id === "uncorrected" ? "Show the cells" : "Integrate now");
-    } else {
-      await goToPage(page, "Integrate");
-      await page.getByRole("button", { name: `Run ${method.title}`, exact: true }).waitFor();
-      await fillParameters(page, method, parameters);
-      await press(page, "button", `Run ${method.title}`);
-    }
-    const run = await Promise.race([finished, refuseQuestions(page)]);
-    await settled(page);
-    return {
-      ...run,
-      secondsWithBaseline: elapsed(),
-      longestTask: Math.round(Math.max(...(await tasks.jsonValue()))),
-    };
-  } finally {
-    clearInterval(log);
-  }
+  const readBefore = watch.bytesRead;
+  started = await chooseFile(page, path);
+  const before = await processes();
+  const run = startRun(page, method, parameters).then(() => finished);
+  await Promise.race([run, refuseQuestions(page), failure()]).finally(() => clearInterval(log));
+  const figures = {
+    seconds: elapsed(),
+    megabytes: watch.peakMegabytes,
+    bytesRead: watch.bytesRead - readBefore,
+  };
+
+  const listOf = (entries: (readonly [string, number])[]) =>
+    entries
+      .filter(([, seconds]) => seconds > 0.01 * figures.seconds)
+      .map(([name, seconds]) => `${name} ${seconds.toFixed(2)}`)
+      .join("; ");
+  console.log(`${method.id} in Chromium: ${JSON.stringify(figures)}`);
+  console.log(listOf(Object.entries(timer.finish())));
+  const used = (await processes()).map(
+    ({ id, type, cpuTime }) =>
+      [type, cpuTime - (before.find((known) => known.id === id)?.cpuTime ?? 0)] as const,
+  );
+  console.log(`CPU seconds by process: ${listOf(used)}\n`);
+  return figures;
 }

@@ -82,12 +82,12 @@ async function timeColumn(page: Page, column: string): Promise<number[]> {
   );
 }
 
-async function timeGene(page: Page, gene: string, isWhole: boolean): Promise<number[]> {
+export async function timeGene(page: Page, gene: string): Promise<number[]> {
   await settled(page);
   await page.getByRole("combobox", { name: "Colour by a gene" }).fill(gene);
   await page.getByRole("option", { name: gene }).first().waitFor();
-  // A large file shows its first cells early, while the view is still busy.
-  const selector = `main${isWhole ? ":not(:has([aria-busy=true]))" : ""} [role=img][aria-label^="${gene},"]`;
+  // Without an index, a large file shows its first cells early, while the view is still busy.
+  const selector = `main:not(:has([aria-busy=true])) [role=img][aria-label^="${gene},"]`;
   return timeResponse(page, { selector }, () => page.keyboard.press("Enter"));
 }
 
@@ -140,16 +140,25 @@ async function timePointer(page: Page): Promise<(string | number)[][]> {
   ];
 }
 
-/** Prints a table. The project must have a clustered run and a column named "batch". Give three genes or more. */
-export async function timeViews(page: Page, genes: readonly string[]): Promise<void> {
+/** Waits until the engine has its index by gene, or has found that it needs none or has no room. */
+export async function untilIndexed(page: Page): Promise<void> {
+  const [engine] = page.workers().filter((worker) => !worker.url().startsWith("blob:"));
+  const isDone = () => performance.getEntriesByType("mark").some(({ name }) => name.startsWith("Genes "));
+  while (!(await engine.evaluate(isDone))) await delay(200);
+}
+
+/**
+ * Prints a table, and returns the median milliseconds for a gene. The project must have a clustered run and a column
+ * named "batch". Give two genes or more.
+ */
+export async function timeViews(page: Page, genes: readonly string[]): Promise<number> {
   page.setDefaultTimeout(PATIENCE_MS);
   const clusters = { selector: '[aria-label^="Groups of cluster"]' };
   const opening = await timeResponse(page, clusters, () => goToPage(page, "Explore"));
   const pointer = await timePointer(page);
   const column = await timeColumn(page, "batch");
   const byGene: number[][] = [];
-  for (const gene of genes.slice(0, -1)) byGene.push(await timeGene(page, gene, true));
-  const glimpse = await timeGene(page, genes[genes.length - 1], false);
+  for (const gene of genes) byGene.push(await timeGene(page, gene));
   const [first, ...later] = byGene;
   const across = (summarize: (values: number[]) => number) =>
     first.map((_, at) => Math.round(summarize(later.map((timing) => timing[at]))));
@@ -161,9 +170,9 @@ export async function timeViews(page: Page, genes: readonly string[]): Promise<v
     ["By the first gene", ...first],
     [`Median of ${later.length} more genes`, ...across(median)],
     ["Worst of those", ...across((values) => Math.max(...values))],
-    ["Another gene, to its first cells", ...glimpse],
   ]);
   console.log(
     `Adapter: ${await adapterOf(page)}. Chromium reports no task under 50 ms: such a one shows as 0.\n`,
   );
+  return across(median)[0];
 }

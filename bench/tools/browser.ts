@@ -9,6 +9,7 @@ import { chromium, type Page } from "@playwright/test";
 import { findChromium } from "#testing/chromium.ts";
 import { LOOPBACK, serveApp } from "../../packages/cli/app-server.ts";
 import { isIdle } from "./idle.ts";
+import { ProcessWatch } from "./process-watch.ts";
 import { BENCH_FOLDER } from "./simulated-file.ts";
 
 const PICKING_MS = 2000;
@@ -29,13 +30,21 @@ export interface AppSession {
   page: Page;
   /** Each of the browser's processes, with the processor seconds that it has used. */
   processes(): Promise<{ id: number; type: string; cpuTime: number }[]>;
+  /** Of all of them. The bytes are those that the browser's own process has read, as it does for a dropped file. */
+  watch: ProcessWatch;
+  /** Settles only by rejecting, with an exception in the page or an error that the app shows. */
+  failure(): Promise<never>;
 }
 
-/** Settles only by rejecting, with whatever ends the work: a crash, an exception or an error that the app shows. */
-function failureOf(page: Page): Promise<never> {
+function crashOf(page: Page): Promise<never> {
   return new Promise((_, reject) => {
     page.on("crash", () => reject(new Error("The tab crashed, probably for lack of memory.")));
-    page.on("pageerror", reject);
+  });
+}
+
+function failureOf(page: Page): Promise<never> {
+  return new Promise((_, reject) => {
+    page.once("pageerror", reject);
     const alert = page.locator("[role=alert]").first();
     alert
       .waitFor({ timeout: 0 })
@@ -54,7 +63,7 @@ async function untilIdle(processes: AppSession["processes"]): Promise<void> {
   }
 }
 
-/** Opens the app's first screen in a new profile. Nothing times out: a failure ends `use`, and leaves a screenshot. */
+/** Opens the app's first screen in a new profile. Nothing times out: a crash ends `use`, and leaves a screenshot. */
 export async function withApp<Value>(
   folder: string,
   use: (session: AppSession) => Promise<Value>,
@@ -70,6 +79,8 @@ export async function withApp<Value>(
     serviceWorkers: "block",
   });
   const [page] = context.pages();
+  using watch = new ProcessWatch([]);
+  let listing: NodeJS.Timeout | undefined;
   try {
     page.setDefaultTimeout(0);
     page.on("console", (line) => line.type() === "error" && console.error(`In the page: ${line.text()}`));
@@ -77,9 +88,19 @@ export async function withApp<Value>(
     await page.addInitScript("globalThis.__name = (named) => named");
     await page.goto(`http://${LOOPBACK}:${(server.address() as AddressInfo).port}/`);
     const browser = await context.browser()?.newBrowserCDPSession();
-    const processes = async () => (await browser?.send("SystemInfo.getProcessInfo"))?.processInfo ?? [];
+    const processes = async () => {
+      const listed = (await browser?.send("SystemInfo.getProcessInfo"))?.processInfo ?? [];
+      const isMain = ({ type }: { type: string }) => Number(type === "browser");
+      watch.pids = listed.toSorted((a, b) => isMain(b) - isMain(a)).map(({ id }) => id);
+      return listed;
+    };
+    // Chromium starts some of its processes only when they are first needed.
+    listing = setInterval(() => processes().catch(() => {}), 2000);
     await untilIdle(processes);
-    return await Promise.race([use({ page, processes }), failureOf(page)]);
+    return await Promise.race([
+      use({ page, processes, watch, failure: () => failureOf(page) }),
+      crashOf(page),
+    ]);
   } catch (error) {
     const path = join(BENCH_FOLDER, "failure.png");
     await page.screenshot({ path, timeout: 10_000 }).then(
@@ -88,6 +109,7 @@ export async function withApp<Value>(
     );
     throw error;
   } finally {
+    clearInterval(listing);
     await context.close();
     server.close();
     rmSync(profile, { recursive: true, force: true, maxRetries: 3 });

@@ -1,4 +1,4 @@
-// A browser reads a dropped file slowly, and its own files fast. So a large matrix is read once, into one of those.
+// A dropped or a compressed file is slow to read, so a large matrix is read once, into a scratch file.
 import { checkpoint, type Monitor } from "#compute/job.ts";
 import type { SparseMatrix } from "#compute/sparse.ts";
 import { sumOf } from "#compute/statistics.ts";
@@ -23,7 +23,7 @@ function withCopy(sample: Sample, blocks: BlockFile, first: number): Sample {
 }
 
 /**
- * The samples, with those that stay in their files copied to a scratch file, if they are large and there is room.
+ * The samples, with those that stay in slow files copied to a scratch file, if they are large and there is room.
  * @param closers - Gains what removes the copy.
  */
 export async function withScratchCopies(
@@ -32,7 +32,9 @@ export async function withScratchCopies(
   closers: (() => void)[],
   monitor: Monitor,
 ): Promise<readonly Sample[]> {
-  const counts = samples.map(({ inFile, matrix }) => (inFile ? matrix.blockStarts.length - 1 : 0));
+  const counts = samples.map(({ inFile, isCheap, matrix }) =>
+    inFile && !isCheap?.() ? matrix.blockStarts.length - 1 : 0,
+  );
   const total = sumOf(counts);
   const file = await scratchFileFor(total);
   if (!file) return samples;
@@ -42,7 +44,7 @@ export async function withScratchCopies(
   const large = sources.filter((source) => source.readAhead);
   try {
     for (const [at, sample] of samples.entries()) {
-      copies.push(sample.inFile ? withCopy(sample, blocks, blocks.length) : sample);
+      copies.push(counts[at] > 0 ? withCopy(sample, blocks, blocks.length) : sample);
       for (let index = 0; index < counts[at]; index++) {
         await checkpoint(monitor, "Reading the matrix", blocks.length / total);
         for (const source of large) await source.readAhead?.();

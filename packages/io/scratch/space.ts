@@ -1,4 +1,4 @@
-// Room on disk for what can be made again from the input. The app provides it; the command line has none.
+// Room on disk for what can be made again from the input. The app and the command line each provide it.
 import { BLOCK_NON_ZEROS } from "#compute/sparse.ts";
 
 /** A file that may be taken away at any time, after which nothing can be read or written. */
@@ -13,8 +13,8 @@ export interface ScratchFile {
 export interface ScratchSpace {
   /** A matrix of up to so many bytes is quick enough without scratch files. */
   smallBytes(): number;
-  /** Nothing if there is no such storage. */
-  create(): Promise<ScratchFile | undefined>;
+  /** May fail, or give nothing, if there is no room for what is made of a matrix of about this size. */
+  create(matrixBytes: number): Promise<ScratchFile | undefined>;
 }
 
 let provided: ScratchSpace | undefined;
@@ -25,5 +25,17 @@ export function provideScratchSpace(space: ScratchSpace | undefined): void {
 
 /** A new file, if a matrix of so many blocks is large enough to gain by one. */
 export async function scratchFileFor(blocks: number): Promise<ScratchFile | undefined> {
-  return provided && 8 * BLOCK_NON_ZEROS * blocks > provided.smallBytes() ? provided.create() : undefined;
+  const bytes = 8 * BLOCK_NON_ZEROS * blocks;
+  return provided && bytes > provided.smallBytes()
+    ? provided.create(bytes).catch(() => undefined)
+    : undefined;
+}
+
+/** Whether all the bytes were moved. The system throws when the storage is full or cleared, and once the file is closed. */
+export function movesAll(bytes: Uint8Array, move: () => number): boolean {
+  try {
+    return move() === bytes.length;
+  } catch {
+    return false;
+  }
 }

@@ -26,7 +26,7 @@ const { values: options } = parseArgs({
   },
 });
 
-type Figures = Awaited<ReturnType<typeof timeCli>>;
+type Figures = Awaited<ReturnType<typeof runInApp>>;
 
 const parameters: Given = JSON.parse(options.parameters);
 const methods = options.methods.split(",").map(methodById);
@@ -36,7 +36,7 @@ const flags = Object.entries(parameters).flatMap(([name, value]) => [
   `${name}=${typeof value === "string" ? value : JSON.stringify(value)}`,
 ]);
 
-const middle = (runs: Figures[], key: keyof Figures) => median(runs.map((run) => run[key]));
+const middle = <Run extends Record<keyof Run, number>>(runs: Run[], key: keyof Run) => median(runs.map((run) => run[key]));
 
 const app = options.app ?? buildApp();
 const cli = options.cli ?? buildCli();
@@ -50,15 +50,16 @@ for (const size of options.file ? [options.file] : options.cells.split(",")) {
   const rows = [];
   let firstSeconds: number | undefined;
   for (const method of methods) {
-    const [inBrowser, inCli]: Figures[][] = [[], []];
+    const inBrowser: Figures[] = [];
+    const inCli: Awaited<ReturnType<typeof timeCli>>[] = [];
     for (let repeat = 0; repeat < Number(options.repeats); repeat++) {
       inCli.push(await timeCli(cli, ["integrate", path, "--method", method.id, ...flags]));
       console.log(`${method.id} on the command line: ${JSON.stringify(inCli[repeat])}`);
       inBrowser.push(await withApp(app, (session) => runInApp(session, path, method, parameters)));
     }
-    const seconds = middle(inCli, "seconds");
-    firstSeconds ??= seconds;
-    const ratios = [middle(inBrowser, "seconds") / seconds, seconds / firstSeconds];
+    const [browser, unsaved] = [middle(inBrowser, "seconds"), middle(inCli, "secondsBeforeSaving")];
+    firstSeconds ??= unsaved;
+    const ratios = [browser / middle(inCli, "seconds"), browser / unsaved, unsaved / firstSeconds];
     rows.push([method.id, ...columns(inCli), ...columns(inBrowser), ...ratios]);
   }
   printTable([
@@ -70,7 +71,8 @@ for (const size of options.file ? [options.file] : options.cells.split(",")) {
         "Passes over the file",
       ]),
       "Chromium / command line",
-      `Command line / ${methods[0].id}'s`,
+      "The same, before it saves",
+      `That time / ${methods[0].id}'s`,
     ],
     ...rows,
   ]);

@@ -22,9 +22,14 @@ export async function timeCli(cli: string, args: readonly string[], kept?: strin
     stdio: ["ignore", "ignore", "pipe"],
   });
   using watch = new ProcessWatch([child.pid ?? 0]);
-  const [said, [status]] = await Promise.all([child.stderr.toArray(), once(child, "close")]);
+  let [said, saving] = ["", Number.NaN];
+  child.stderr.on("data", (text) => {
+    said += text;
+    if (said.includes("Saving")) saving ||= performance.now();
+  });
+  const [status] = await once(child, "close");
   const seconds = (performance.now() - started) / 1000;
   if (!kept) rmSync(out, { force: true, recursive: true });
-  if (status !== 0) throw new Error(`The command line failed: ${said.join("")}`);
-  return { seconds, megabytes: watch.peakMegabytes, bytesRead: watch.bytesRead };
+  if (status !== 0) throw new Error(`The command line failed: ${said}`);
+  return { seconds, secondsBeforeSaving: (saving - started) / 1000, megabytes: watch.peakMegabytes, bytesRead: watch.bytesRead };
 }

@@ -1,5 +1,6 @@
 // Turns a block of cells into lists per gene. A task is a band of rows, with its own counter for each gene.
 import { Doubles, Floats, Ints } from "../../compute/wasm/kernel.as";
+import { seek } from "../../compute/wasm/share.as";
 
 /** The original scales every cell to this total before taking the logarithm. */
 const SCALE: f64 = 1e10;
@@ -7,9 +8,8 @@ const SCALE: f64 = 1e10;
 const TILE = 256;
 
 /**
- * Sums each cell, turns its `values` into ln(1 + 10¹⁰ · count / total), and counts the non-zero entries of each slot.
- * Cells of group −1 are skipped. The total of a cell with a negative or missing value is NaN.
- * A task needs 64 of `cache`.
+ * Turns the `values` from `firstGene` up to `endGene` into ln(1 + 10¹⁰ · count / total), and counts the non-zero entries
+ * of each slot. Cells of group −1 are skipped. `cursors` gets each cell's first such entry. A task needs 64 of `cache`.
  */
 export function countEntries(
   task: i32,
@@ -22,6 +22,9 @@ export function countEntries(
   slotOfGene: Ints,
   slots: i32,
   counters: Ints,
+  firstGene: i32,
+  endGene: i32,
+  cursors: Ints,
   cache: Floats,
   totals: Doubles,
 ): void {
@@ -31,16 +34,11 @@ export function countEntries(
   const known = cache.from(task * 64);
   for (let row = task * band; row < min(rows, (task + 1) * band); row++) {
     if (groups[row] < 0) continue;
-    let total: f64 = 0;
-    let invalid = 0;
-    const end = offsets[row + 1];
-    for (let entry = offsets[row]; entry < end; entry++) {
-      total += values[entry];
-      invalid |= i32(values[entry] < 0);
-    }
-    totals[row] = invalid ? Number.NaN : total;
+    const total = totals[row];
+    const end = seek(offsets, columns, row, endGene);
+    cursors[row] = seek(offsets, columns, row, firstGene);
     known.clear(64);
-    for (let entry = offsets[row]; entry < end; entry++) {
+    for (let entry = cursors[row]; entry < end; entry++) {
       const value = values[entry];
       // Adding 2²³ leaves the nearest whole number in the low bits.
       const small = reinterpret<i32>(value + 8388608) & 63;
@@ -58,7 +56,7 @@ export function countEntries(
 
 /**
  * Writes each non-zero value, and its cell's group in 16 bits, for the slots below `endSlot`.
- * `counters` holds where the task's entries of each slot go, and `cursors` begins as a copy of `offsets`.
+ * `counters` holds where the task's entries of each slot go.
  */
 export function placeEntries(
   task: i32,
@@ -71,20 +69,22 @@ export function placeEntries(
   slotOfGene: Ints,
   slots: i32,
   counters: Ints,
-  endSlot: i32,
-  genes: i32,
+  firstGene: i32,
+  endGene: i32,
   cursors: Ints,
+  endSlot: i32,
   logs: Floats,
   packedGroups: Ints,
 ): void {
   const next = counters.from(task * (slots + 1) + 1);
-  for (let first = 0; first < genes; first += TILE) {
+  for (let first = firstGene; first < endGene; first += TILE) {
+    const endOfTile = min(endGene, first + TILE);
     for (let row = task * band; row < min(rows, (task + 1) * band); row++) {
       const group = groups[row];
       if (group < 0) continue;
       const end = offsets[row + 1];
       let entry = cursors[row];
-      for (; entry < end && columns[entry] < first + TILE; entry++) {
+      for (; entry < end && columns[entry] < endOfTile; entry++) {
         const slot = slotOfGene[columns[entry]];
         if ((slot as u32) >= (endSlot as u32) || values[entry] === 0) continue;
         const at = next[slot];

@@ -1,5 +1,6 @@
 import { InputError } from "#compute/errors.ts";
 import type { Csr } from "#compute/sparse.ts";
+import { firstRefused, rowSums } from "#compute/wasm/blocks.ts";
 import type { Cpu, Scope } from "#compute/wasm/cpu.ts";
 import { countEntries, placeEntries } from "./entries.gen.ts";
 
@@ -15,6 +16,16 @@ interface Chunk {
   readonly logs: Float32Array;
   /** Two 16-bit groups a word. */
   readonly groups: Int32Array;
+}
+
+/** NaN for a cell with a negative or missing value. */
+function totalsOf(scope: Scope, block: Csr): Float64Array {
+  const { offsets, values } = block;
+  const totals = rowSums(scope, block);
+  if (firstRefused(values, "refuse", scope.cpu) < 0) return totals;
+  for (let row = 0; row < block.rows; row++)
+    if (values.subarray(offsets[row], offsets[row + 1]).some((value) => value < 0)) totals[row] = Number.NaN;
+  return totals;
 }
 
 function checkTotals(totals: Float64Array, groups: Int32Array, cellOf: (row: number) => number): void {
@@ -63,7 +74,9 @@ export class GeneEntries implements Disposable {
   add(block: Csr, groups: Int32Array, shareRead: number, cellOf: (row: number) => number): void {
     const { cpu, slots } = this;
     using scope = cpu.scope();
-    const totals = scope.doubles(block.rows);
+    const totals = totalsOf(scope, block);
+    checkTotals(totals, groups, cellOf);
+    const isHeld = (slot: number) => slot >= 0 && slot < this.held;
     const counters = scope.ints(BANDS * (slots + 1));
     const input = [
       Math.ceil(block.rows / BANDS),
@@ -75,9 +88,12 @@ export class GeneEntries implements Disposable {
       scope.ints(this.slotOfGene),
       slots,
       counters,
+      // A large matrix takes many passes, each for a narrow range of genes.
+      this.slotOfGene.findIndex(isHeld),
+      this.slotOfGene.findLastIndex(isHeld) + 1,
+      scope.ints(block.rows),
     ] as const;
     cpu.run(countEntries, BANDS, ...input, scope.floats(BANDS * CACHED_LOGS), totals);
-    checkTotals(totals, groups, cellOf);
 
     const offsets = new Int32Array(this.held + 1);
     for (let slot = 0, at = 0; slot < this.held; slot++) {
@@ -98,8 +114,6 @@ export class GeneEntries implements Disposable {
       BANDS,
       ...input,
       this.held,
-      block.cols,
-      scope.ints(block.offsets),
       chunk.logs,
       chunk.groups,
     );

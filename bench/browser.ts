@@ -36,7 +36,8 @@ const flags = Object.entries(parameters).flatMap(([name, value]) => [
   `${name}=${typeof value === "string" ? value : JSON.stringify(value)}`,
 ]);
 
-const middle = <Run extends Record<keyof Run, number>>(runs: Run[], key: keyof Run) => median(runs.map((run) => run[key]));
+const middle = <Run extends Record<keyof Run, number>>(runs: Run[], key: keyof Run) =>
+  median(runs.map((run) => run[key]));
 
 const app = options.app ?? buildApp();
 const cli = options.cli ?? buildCli();

@@ -31,5 +31,10 @@ export async function timeCli(cli: string, args: readonly string[], kept?: strin
   const seconds = (performance.now() - started) / 1000;
   if (!kept) rmSync(out, { force: true, recursive: true });
   if (status !== 0) throw new Error(`The command line failed: ${said}`);
-  return { seconds, secondsBeforeSaving: (saving - started) / 1000, megabytes: watch.peakMegabytes, bytesRead: watch.bytesRead };
+  return {
+    seconds,
+    secondsBeforeSaving: (saving - started) / 1000,
+    megabytes: watch.peakMegabytes,
+    bytesRead: watch.bytesRead,
+  };
 }

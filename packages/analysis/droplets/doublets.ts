@@ -1,11 +1,11 @@
 // Scrublet (Wolock et al. 2019, doi:10.1016/j.cels.2018.11.005), on the cells of one capture.
 import type { Job } from "#compute/job.ts";
-import { type Matrix, zeros } from "#compute/matrix.ts";
+import { type Matrix, rowRange, zeros } from "#compute/matrix.ts";
 import type { Random } from "#compute/random.ts";
 import type { SparseMatrix } from "#compute/sparse.ts";
 import { scaleSparse, selectColumns } from "#compute/sparse-views.ts";
 import { roundHalfToEven } from "#compute/statistics.ts";
-import { neighborhoods } from "../neighbors/search.ts";
+import { findNeighbors } from "../neighbors/search.ts";
 import { scaledPca } from "../preprocess/pca.ts";
 import { doubletGenes } from "./doublet-genes.ts";
 import type { DoubletParameters } from "./parameters.ts";
@@ -15,6 +15,8 @@ const MIN_GENES = 3;
 /** On 10x, per cell recovered. */
 const RATE_PER_CELL = 0.008 / 1000;
 const MAX_DEFAULT_RATE = 0.25;
+/** Held at once, at 8 bytes each. A sample of 250,000 cells has 17 times as many. */
+const MAX_NEIGHBORS = 2 ** 25;
 
 /** For each cell and each simulated doublet, the smoothed share of simulated doublets among its neighbours. */
 export interface DoubletShares {
@@ -60,16 +62,24 @@ export async function simulatedNeighborShares(
   totals: Float64Array,
   pairs: Int32Array,
   job: Job,
+  maxNeighbors = MAX_NEIGHBORS,
 ): Promise<DoubletShares> {
   const all = withDoublets(space, totals, pairs);
   const k = roundHalfToEven((roundHalfToEven(Math.sqrt(space.rows) / 2) * all.rows) / space.rows);
-  const { indices } = await neighborhoods(all, k + 1, job);
-  const shares = new Float64Array(all.rows).map((_, point) => {
-    let simulated = 0;
-    for (let at = point * (k + 1) + 1; at < (point + 1) * (k + 1); at++)
-      simulated += Number(indices[at] >= space.rows);
-    return (simulated + 1) / (k + 2);
-  });
+  const shares = new Float64Array(all.rows);
+  const step = Math.ceil(maxNeighbors / (k + 1));
+  for (let first = 0; first < all.rows; first += step) {
+    const queries = step < all.rows ? rowRange(all, first, Math.min(all.rows, first + step)) : all;
+    const { indices } = await findNeighbors(all, queries, k + 1, job);
+    for (let query = 0; query < queries.rows; query++) {
+      const near = indices.subarray(query * (k + 1), (query + 1) * (k + 1));
+      // The point itself does not count. Among many duplicates it may be missing, and then the last does not.
+      const leftOut = near.includes(first + query) ? first + query : near[k];
+      let simulated = -Number(leftOut >= space.rows);
+      for (let at = 0; at <= k; at++) simulated += Number(near[at] >= space.rows);
+      shares[first + query] = (simulated + 1) / (k + 2);
+    }
+  }
   return { cells: shares.slice(0, space.rows), simulated: shares.slice(space.rows), neighbors: k };
 }
 

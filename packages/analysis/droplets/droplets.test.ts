@@ -11,7 +11,13 @@ import { averagePrecision } from "#testing/measures.ts";
 import { simulate } from "#workbench/simulate/simulate.ts";
 import { ambientPValues } from "./ambient-test.ts";
 import { callCells } from "./call-cells.ts";
-import { doubletScores, doubletShares, doubletThreshold } from "./doublets.ts";
+import {
+  doubletScores,
+  doubletShares,
+  doubletThreshold,
+  drawPairs,
+  simulatedNeighborShares,
+} from "./doublets.ts";
 import { callingParameters } from "./parameters.ts";
 import { findBends, rankCurve } from "./rank-curve.ts";
 import { smoothDerivatives } from "./spline.ts";
@@ -147,4 +153,11 @@ describe("doublets", () => {
     const flagged = (rate) => sumOf(scores.map((score) => Number(score >= doubletThreshold(scores, rate))));
     expect([0.004, 0.02, 0.03, 0.1].map(flagged)).toEqual([0, 2, 5, 5]);
   });
+});
+
+it("finds the same simulated neighbours when a large sample is searched in pieces", async () => {
+  const job = await testJob();
+  const space = { rows: 200, cols: 3, data: new Float32Array(600).map(() => job.random.uniform()) };
+  const given = [space, new Float64Array(200).fill(1), drawPairs(200, 2, job.random), job];
+  expect(await simulatedNeighborShares(...given, 1500)).toEqual(await simulatedNeighborShares(...given));
 });

@@ -109,14 +109,7 @@ export class GeneEntries implements Disposable {
 
     const chunk = this.allocate(offsets);
     this.chunks.push(chunk);
-    cpu.run(
-      placeEntries,
-      BANDS,
-      ...input,
-      this.held,
-      chunk.logs,
-      chunk.groups,
-    );
+    cpu.run(placeEntries, BANDS, ...input, this.held, chunk.logs, chunk.groups);
   }
 
   /** The addresses of each chunk's three arrays, for the kernel. */

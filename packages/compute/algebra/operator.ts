@@ -97,17 +97,24 @@ export function rowScaled(a: Operator, scale: ArrayLike<number>): Operator {
   };
 }
 
-/** A + left · rightᵀ, for left of rows × rank and right of cols × rank. */
-export function plusLowRank(backend: Backend, a: Operator, left: Operand, right: Operand): Operator {
-  const addTerm = async (product: Matrix, outer: Operand, inner: Operand, x: Matrix): Promise<Matrix> => {
-    const term = await backend.multiply(outer, await backend.multiply(inner, x, { transposeA: true }));
-    for (let at = 0; at < term.data.length; at++) product.data[at] += term.data[at];
+/** A + B. */
+export function plus(a: Operator, b: Operator): Operator {
+  const add = (product: Matrix, { data }: Matrix): Matrix => {
+    for (let at = 0; at < data.length; at++) product.data[at] += data[at];
     return product;
   };
   return {
     rows: a.rows,
     cols: a.cols,
-    multiply: async (x) => addTerm(await a.multiply(x), left, right, x),
-    multiplyTransposed: async (y) => addTerm(await a.multiplyTransposed(y), right, left, y),
+    multiply: async (x) => add(await a.multiply(x), await b.multiply(x)),
+    multiplyTransposed: async (y) => add(await a.multiplyTransposed(y), await b.multiplyTransposed(y)),
   };
+}
+
+/** A + left · rightᵀ, for left of rows × rank and right of cols × rank. */
+export function plusLowRank(backend: Backend, a: Operator, left: Operand, right: Operand): Operator {
+  const through = (outer: Operand, inner: Operand) => async (x: Matrix) =>
+    backend.multiply(outer, await backend.multiply(inner, x, { transposeA: true }));
+  const { rows, cols } = a;
+  return plus(a, { rows, cols, multiply: through(left, right), multiplyTransposed: through(right, left) });
 }

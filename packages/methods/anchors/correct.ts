@@ -4,15 +4,16 @@ import { findNeighbors } from "#analysis/neighbors/search.ts";
 import type { Neighbors } from "#compute/backend.ts";
 import { InputError, quoteList } from "#compute/errors.ts";
 import { cellsByLevel, type Factor } from "#compute/factor.ts";
-import { indicesWhere, joinIndices, positionsOf } from "#compute/indices.ts";
-import { checkpoint, type Job } from "#compute/job.ts";
-import { type Matrix, rowOf, rowRange, takeRows, zeros } from "#compute/matrix.ts";
-import { moveCells } from "../common/move-cells.ts";
+import { indicesWhere, positionsOf, spansOf } from "#compute/indices.ts";
+import type { Job } from "#compute/job.ts";
+import { rowRange, takeRows } from "#compute/matrix.ts";
+import type { SparseMatrix } from "#compute/sparse.ts";
+import { stackSparse } from "#compute/sparse-views.ts";
 import type { PairedMerge } from "../matching/groups.ts";
 import type { Merge } from "../matching/merge-order.ts";
 import { distinctCells } from "../matching/pairs.ts";
 import { averagingMatrix } from "../matching/smoothing.ts";
-import type { CellLinks } from "../method.ts";
+import type { CorrectedValues } from "./corrected-values.ts";
 import { standardizedPca } from "./scaled-pca.ts";
 import { type AnchorBatches, type ScoredLinks, takeScored } from "./table.ts";
 
@@ -31,7 +32,6 @@ export interface AnchoredMerge extends PairedMerge {
 }
 
 const WEIGHTS_PER_BLOCK = 1 << 22;
-const GENES_PER_BLOCK = 64;
 /** These components only say which anchors are near. */
 const TOLERANCE = 1e-3;
 const SLOW_WEIGHTS = 1e8;
@@ -59,33 +59,20 @@ function weighAnchors(
   return averagingMatrix({ rows, k, indices: anchors }, weights, score.length);
 }
 
-/** Anchors × a run of genes: the fixed cell minus the moving one. */
-function anchorVectors({ cols, data }: Matrix, { from, to }: CellLinks, firstGene: number): Matrix {
-  const vectors = zeros(from.length, Math.min(GENES_PER_BLOCK, cols - firstGene));
-  for (let row = 0, at = 0; row < from.length; row++) {
-    const [fixed, moving] = [from[row] * cols + firstGene, to[row] * cols + firstGene];
-    for (let col = 0; col < vectors.cols; col++) vectors.data[at++] = data[fixed + col] - data[moving + col];
-  }
-  return vectors;
-}
-
 /** @returns How many anchors corrected each cell. */
 async function moveOnto(
-  values: Matrix,
-  fixed: Int32Array,
-  moving: Int32Array,
+  values: CorrectedValues,
+  { left, right }: Merge,
   anchors: ScoredLinks,
   { dims, kWeight, sdWeight = 1 }: Options,
   job: Job,
 ): Promise<number> {
-  const { scores } = await standardizedPca(
-    values,
-    joinIndices([moving, fixed]),
-    { dims, tolerance: TOLERANCE },
-    job,
-  );
+  const moving = values.cellsOf(right);
+  const { scores } = await standardizedPca(values, [...right, ...left], { dims, tolerance: TOLERANCE }, job);
   const anchorCells = distinctCells(anchors.to);
-  const [rowOfCell, memberOfCell] = [moving, anchorCells].map((cells) => positionsOf(cells, values.rows));
+  const [rowOfCell, memberOfCell] = [moving, anchorCells].map((cells) =>
+    positionsOf(cells, values.dense.rows),
+  );
   const anchorsOf = cellsByLevel({
     levels: Array.from(anchorCells, String),
     codes: anchors.to.map((cell) => memberOfCell[cell]),
@@ -98,29 +85,12 @@ async function moveOnto(
   if (k * moving.length > SLOW_WEIGHTS)
     job.notice(`kWeight ${kWeight} is slow on this many cells; 100 is usual.`);
 
-  const shifts = zeros(moving.length, values.cols);
-  const step = Math.ceil(WEIGHTS_PER_BLOCK / k);
-  for (let start = 0; start < moving.length; start += step) {
-    const nearest = await findNeighbors(
-      points,
-      rowRange(scores, start, Math.min(moving.length, start + step)),
-      k,
-      job,
-    );
-    using weights = job.backend.holdSparse(weighAnchors(nearest, anchorsOf, anchors.score, sdWeight));
-    for (let gene = 0; gene < values.cols; gene += GENES_PER_BLOCK) {
-      await checkpoint(
-        job,
-        "Correcting genes",
-        (start + (nearest.rows * gene) / values.cols) / moving.length,
-      );
-      const block = await job.backend.multiplySparse(weights, anchorVectors(values, anchors, gene));
-      for (let row = 0; row < block.rows; row++) {
-        shifts.data.set(rowOf(block, row), (start + row) * values.cols + gene);
-      }
-    }
+  const weights: SparseMatrix[] = [];
+  for (const [start, end] of spansOf(moving.length, Math.ceil(WEIGHTS_PER_BLOCK / k))) {
+    const nearest = await findNeighbors(points, rowRange(scores, start, end), k, job);
+    weights.push(weighAnchors(nearest, anchorsOf, anchors.score, sdWeight));
   }
-  moveCells(values, moving, shifts);
+  await values.move(moving, anchors, stackSparse(weights), job);
   return k;
 }
 
@@ -129,15 +99,13 @@ async function moveOnto(
  * @returns The merges that were made. A query without anchors is not among them.
  */
 export async function correctBatches(
-  values: Matrix,
+  values: CorrectedValues,
   batch: Factor,
   anchors: ScoredLinks,
   { tree, included, references }: AnchorBatches & { tree: readonly Merge[] },
   options: Options,
   job: Job,
 ): Promise<AnchoredMerge[]> {
-  const batches = cellsByLevel(batch);
-  const cellsOf = (codes: readonly number[]) => joinIndices(codes.map((code) => batches[code]));
   const namesOf = (codes: readonly number[]) => quoteList(codes.map((code) => batch.levels[code]));
   const queries = included.filter((code) => !references.includes(code));
   const made: AnchoredMerge[] = [];
@@ -150,7 +118,7 @@ export async function correctBatches(
     );
     if (rows.length > 0) {
       const pairs = takeScored(anchors, rows);
-      const k = await moveOnto(values, cellsOf(left), cellsOf(right), pairs, options, job);
+      const k = await moveOnto(values, merge, pairs, options, job);
       made.push({ left, right, pairs, k });
     } else if (tree.includes(merge)) {
       throw new InputError({

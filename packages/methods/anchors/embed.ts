@@ -2,26 +2,29 @@
 
 import { cellLengths, noticeEmptyCells } from "#analysis/preprocess/cell-lengths.ts";
 import { InputError } from "#compute/errors.ts";
-import type { Factor } from "#compute/factor.ts";
 import { indicesWhere } from "#compute/indices.ts";
 import type { Job } from "#compute/job.ts";
-import { type Matrix, putRows, zeros } from "#compute/matrix.ts";
+import { putRows, zeros } from "#compute/matrix.ts";
 import { materialize, type SparseMatrix } from "#compute/sparse.ts";
 import type { Merge } from "../matching/merge-order.ts";
-import type { MemorySize } from "../memory-size.ts";
+import { type MemorySize, sparseBytes } from "../memory-size.ts";
 import type { MethodInput } from "../method.ts";
+import type { CorrectedValues } from "./corrected-values.ts";
 import { standardize, standardizedPca } from "./scaled-pca.ts";
 
-/** The corrected values are dense, and a PCA needs another copy of them. */
+/** The corrected values are dense. */
 const MAX_VALUES = 4e8;
+/** Its neighbours, its anchors and their weights. */
+const ANCHOR_BYTES_PER_CELL = 4000;
 const EMBEDDING_TOLERANCE = 1e-4;
 
-/** Three dense float32 copies of the genes that are used: the values, their z-scores and their shifts. */
+/** The dense values of the genes that are used, and three sparse copies: whole, by batch, and on the back end. */
 export function correctionBytes(
-  { cells, genes }: MemorySize,
+  size: MemorySize,
   { anchorFeatures: used }: { anchorFeatures: number | string[] },
 ): number {
-  return 3 * 4 * cells * Math.min(genes, Array.isArray(used) ? used.length : used);
+  const genes = Math.min(size.genes, Array.isArray(used) ? used.length : used);
+  return size.cells * (4 * genes + ANCHOR_BYTES_PER_CELL) + 3 * sparseBytes(size, genes);
 }
 
 /** The log values of the chosen genes, if they will fit densely. */
@@ -44,31 +47,27 @@ export async function valuesToCorrect(
   return logValues;
 }
 
-/** 1 for each cell of the reference, or of a batch that was moved onto it. */
-export function integratedCells(
-  { codes }: Factor,
+/**
+ * `integrated` is 1 for each cell of the reference, or of a batch that was moved onto it. The others have no say in the
+ * components, and are projected onto them.
+ */
+export async function embed(
+  values: CorrectedValues,
   references: readonly number[],
   merges: readonly Merge[],
-): Int32Array {
-  const joined = new Set([...references, ...merges.flatMap(({ right }) => right)]);
-  return codes.map((code) => Number(joined.has(code)));
-}
-
-/** Cells that were not integrated have no say in the components, and are projected onto them. */
-export async function embed(values: Matrix, integrated: Int32Array, dims: number, job: Job) {
-  const [members, others] = [1, 0].map((flag) =>
-    indicesWhere(values.rows, (cell) => integrated[cell] === flag),
-  );
-  const { scaling, loadings, scores } = await standardizedPca(
-    values,
-    members,
-    { dims, tolerance: EMBEDDING_TOLERANCE },
-    job,
-  );
-  const embedding = zeros(values.rows, dims);
+  dims: number,
+  job: Job,
+) {
+  const { dense } = values;
+  const joined = [...new Set([...references, ...merges.flatMap(({ right }) => right)])];
+  const options = { dims, tolerance: EMBEDDING_TOLERANCE };
+  const { scaling, loadings, scores } = await standardizedPca(values, joined, options, job);
+  const [embedding, integrated] = [zeros(dense.rows, dims), new Int32Array(dense.rows)];
+  const members = values.cellsOf(joined);
   putRows(embedding, members, scores);
-  if (others.length > 0) {
-    putRows(embedding, others, await job.backend.multiply(standardize(values, others, scaling), loadings));
-  }
-  return { embedding, scaling };
+  for (const cell of members) integrated[cell] = 1;
+  const others = indicesWhere(dense.rows, (cell) => integrated[cell] === 0);
+  if (others.length > 0)
+    putRows(embedding, others, await job.backend.multiply(standardize(dense, others, scaling), loadings));
+  return { embedding, scaling, integrated };
 }

@@ -1,16 +1,14 @@
-// PCA of corrected values, which are dense.
+// PCA of the corrected values' z-scores, which are never formed.
 import { momentsOf } from "#analysis/preprocess/sums.ts";
-import type { Operator } from "#compute/algebra/operator.ts";
+import { centered, plus, rowScaled, sparseOperator, transposed } from "#compute/algebra/operator.ts";
 import { scoresOf, truncatedSvd } from "#compute/algebra/svd.ts";
-import type { Backend, HeldMatrix } from "#compute/backend.ts";
 import { range } from "#compute/indices.ts";
-import { checkpoint, type Job } from "#compute/job.ts";
-import { type Matrix, rowRange, stackRows, zeros } from "#compute/matrix.ts";
-import { blockStartsOf } from "#compute/sparse.ts";
+import type { Job } from "#compute/job.ts";
+import { type Matrix, zeros } from "#compute/matrix.ts";
+import { fromBlocks, type SparseMatrix } from "#compute/sparse.ts";
+import type { CorrectedValues } from "./corrected-values.ts";
 
 export const SCALE_MAX = 10;
-/** Z-scores go to the back end a block at a time, so that they are never whole on the host as well. */
-const VALUES_PER_BLOCK = 1 << 23;
 
 export interface Scaling {
   mean: Float64Array;
@@ -43,52 +41,43 @@ export function standardize({ cols, data }: Matrix, cells: Int32Array, { mean, i
   return scaled;
 }
 
-/** The row blocks, one above the other. */
-function stacked(backend: Backend, blocks: readonly HeldMatrix[]): Operator {
-  const starts = blockStartsOf(blocks.map(({ rows }) => rows));
-  const { cols } = blocks[0];
-  return {
-    rows: starts[blocks.length],
-    cols,
-    async multiply(x) {
-      const parts: Matrix[] = [];
-      for (const block of blocks) parts.push(await backend.multiply(block, x));
-      return stackRows(parts);
+/** What clipping adds to the cells' z-scores. Under 1% of a gene's can be over 10 deviations above its mean. */
+function clipping({ cols, data }: Matrix, cells: Int32Array, { mean, inverseSd }: Scaling): SparseMatrix {
+  const limits = Float32Array.from(mean, (center, col) => center + SCALE_MAX / inverseSd[col]);
+  const offsets = new Int32Array(cells.length + 1);
+  const columns: number[] = [];
+  const values: number[] = [];
+  for (let row = 0; row < cells.length; offsets[++row] = columns.length) {
+    for (let col = 0, at = cells[row] * cols; col < cols; col++, at++) {
+      if (data[at] <= limits[col]) continue;
+      columns.push(col);
+      values.push((limits[col] - data[at]) * inverseSd[col]);
+    }
+  }
+  return fromBlocks(cols, [
+    {
+      rows: cells.length,
+      cols,
+      offsets,
+      columns: Int32Array.from(columns),
+      values: Float32Array.from(values),
     },
-    async multiplyTransposed(y) {
-      const total = zeros(cols, y.cols);
-      for (const [at, block] of blocks.entries()) {
-        const part = await backend.multiply(block, rowRange(y, starts[at], starts[at + 1]), {
-          transposeA: true,
-        });
-        for (let i = 0; i < part.data.length; i++) total.data[i] += part.data[i];
-      }
-      return total;
-    },
-  };
+  ]);
 }
 
-/** The components of some cells' z-scores, and those cells' scores. */
+/** The components of some batches' z-scores, and the scores of `values.cellsOf(batches)`. */
 export async function standardizedPca(
-  values: Matrix,
-  cells: Int32Array,
+  values: CorrectedValues,
+  batches: readonly number[],
   { dims, tolerance }: { dims: number; tolerance: number },
   job: Job,
 ): Promise<{ scaling: Scaling; loadings: Matrix; scores: Matrix }> {
-  const scaling = columnScaling(values, cells);
-  const step = Math.ceil(VALUES_PER_BLOCK / values.cols);
-  const blocks: HeldMatrix[] = [];
-  try {
-    for (let start = 0; start < cells.length; start += step) {
-      await checkpoint(job, "Scaling genes", start / cells.length);
-      blocks.push(job.backend.hold(standardize(values, cells.subarray(start, start + step), scaling)));
-    }
-    const svd = await truncatedSvd(stacked(job.backend, blocks), dims, job, {
-      tolerance,
-      stage: "Finding components",
-    });
-    return { scaling, loadings: svd.v, scores: scoresOf(svd) };
-  } finally {
-    for (const block of blocks) block[Symbol.dispose]();
-  }
+  const cells = values.cellsOf(batches);
+  const scaling = columnScaling(values.dense, cells);
+  const deviations = centered(values.operatorOf(batches), scaling.mean);
+  const unclipped = transposed(rowScaled(transposed(deviations), scaling.inverseSd));
+  using clipped = job.backend.holdSparse(clipping(values.dense, cells, scaling));
+  const zScores = plus(unclipped, sparseOperator(job.backend, clipped));
+  const svd = await truncatedSvd(zScores, dims, job, { tolerance, stage: "Finding components" });
+  return { scaling, loadings: svd.v, scores: scoresOf(svd) };
 }

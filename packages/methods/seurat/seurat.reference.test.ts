@@ -1,7 +1,7 @@
 import { test } from "vitest";
+import { cellsByLevel } from "#compute/factor.ts";
 import { range } from "#compute/indices.ts";
 import { takeColumns } from "#compute/matrix.ts";
-import { toDense } from "#compute/sparse.ts";
 import { mean } from "#compute/statistics.ts";
 import { sharedNeighbors, treeRows } from "#testing/anchor-cases.ts";
 import { testJob } from "#testing/job.ts";
@@ -9,6 +9,7 @@ import { openCase, rowKeys } from "#testing/matching-cases.ts";
 import { jaccard, pairwiseDistances, relativeError, shareFound } from "#testing/measures.ts";
 import { expectChecks, readExpected, referenceCases } from "#testing/reference.ts";
 import { correctBatches } from "../anchors/correct.ts";
+import { CorrectedValues } from "../anchors/corrected-values.ts";
 import { chooseBatches, sampleTree } from "./batches.ts";
 import { seurat } from "./seurat.ts";
 
@@ -44,12 +45,16 @@ test.for(referenceCases("seurat"))("$name", async (reference) => {
   const correctionError = async () => {
     const [from, to] = [0, 1].map((side) => expected.ints("anchors").filter((_, at) => at % 2 === side));
     const tree = sampleTree({ from, to }, batch, roles.references);
-    const values = toDense(await input.preprocessor.logValues(job, genes));
+    using values = new CorrectedValues(
+      await input.preprocessor.logValues(job, genes),
+      cellsByLevel(batch),
+      job.backend,
+    );
     const corrected = expected.matrix("corrected");
-    const before = takeColumns(values, range(corrected.cols)).data;
+    const before = takeColumns(values.dense, range(corrected.cols)).data;
     await correctBatches(values, batch, { from, to, score }, { ...roles, tree }, parameters, job);
     const shift = ({ data }) => data.map((value, at) => value - before[at]);
-    return relativeError(shift(takeColumns(values, range(corrected.cols))), shift(corrected));
+    return relativeError(shift(takeColumns(values.dense, range(corrected.cols))), shift(corrected));
   };
 
   await expectChecks(reference, async ({ array, measure }) => {

@@ -2,9 +2,9 @@ import { componentsThatFit } from "#analysis/preprocess/pca.ts";
 import { cellsByLevel, crossTabulate, takeFactor } from "#compute/factor.ts";
 import { range } from "#compute/indices.ts";
 import type { Job } from "#compute/job.ts";
-import { toDense } from "#compute/sparse.ts";
 import { correctBatches } from "../anchors/correct.ts";
-import { correctionBytes, embed, integratedCells, valuesToCorrect } from "../anchors/embed.ts";
+import { CorrectedValues } from "../anchors/corrected-values.ts";
+import { correctionBytes, embed, valuesToCorrect } from "../anchors/embed.ts";
 import { type HeldBatch, withHeldBatches } from "../anchors/held-batches.ts";
 import { reciprocalAnchors } from "../anchors/reciprocal-pca.ts";
 import { type AnchorBatches, anchorTable } from "../anchors/table.ts";
@@ -60,11 +60,10 @@ async function run(input: MethodInput, parameters: SeuratParameters, job: Job): 
   );
   const anchors = { from: table.from, to: table.to, score: table.knnScore };
   const tree = sampleTree(anchors, batch, roles.references);
-  const values = toDense(logValues);
+  using values = new CorrectedValues(logValues, cellsByLevel(batch), job.backend);
   const merges = await correctBatches(values, batch, anchors, { ...roles, tree }, options, job);
   noticeLoweredWeights(merges, names, kWeight, job);
-  const integrated = integratedCells(batch, roles.references, merges);
-  const { embedding } = await embed(values, integrated, dims, job);
+  const { embedding, integrated } = await embed(values, roles.references, merges, dims, job);
 
   const links = takeLinks(anchors, range(anchors.from.length / 2));
   const pairs = crossTabulate(takeFactor(batch, links.from), takeFactor(batch, links.to)).flatMap((line, i) =>
@@ -74,7 +73,7 @@ async function run(input: MethodInput, parameters: SeuratParameters, job: Job): 
   );
   return {
     embedding,
-    corrected: denseExpression(genes, values),
+    corrected: denseExpression(genes, values.dense),
     links,
     figures: [matchesFigure(links, batch, "Anchors"), mergeTreeFigure(merges, names)],
     derived: dims === parameters.dims ? {} : { dims },

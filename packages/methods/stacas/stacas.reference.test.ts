@@ -1,8 +1,8 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
+import { cellsByLevel } from "#compute/factor.ts";
 import { indicesWhere, range } from "#compute/indices.ts";
 import { type Matrix, takeColumns } from "#compute/matrix.ts";
-import { toDense } from "#compute/sparse.ts";
 import { mean } from "#compute/statistics.ts";
 import { sharedNeighbors, treeRows } from "#testing/anchor-cases.ts";
 import { testJob } from "#testing/job.ts";
@@ -17,6 +17,7 @@ import {
 import { expectChecks, type Measured, readExpected, referenceCases } from "#testing/reference.ts";
 import { sharedPath } from "#testing/shared.ts";
 import { correctBatches } from "../anchors/correct.ts";
+import { CorrectedValues } from "../anchors/corrected-values.ts";
 import { takeScored } from "../anchors/table.ts";
 import { isBlockedByDefault } from "./block-list.ts";
 import { stacas } from "./stacas.ts";
@@ -74,12 +75,16 @@ test.for(referenceCases("stacas"))("$name", async (reference) => {
     const rows = indicesWhere(from.length, (row) => retained[row] === 1);
     const anchors = takeScored({ from, to, score: expected.numbers("score") }, rows);
     const tree = sampleTree(anchors, batch, references, parameters.hclustMethod);
-    const values = toDense(await input.preprocessor.logValues(job, genes));
-    const before = takeColumns(values, range(100)).data;
+    using values = new CorrectedValues(
+      await input.preprocessor.logValues(job, genes),
+      cellsByLevel(batch),
+      job.backend,
+    );
+    const before = takeColumns(values.dense, range(100)).data;
     const included = [...range(batch.levels.length)];
     await correctBatches(values, batch, anchors, { tree, references, included }, parameters, job);
     const shift = ({ data }: Matrix) => data.map((value, at) => value - before[at]);
-    return relativeError(shift(takeColumns(values, range(100))), shift(expected.matrix("corrected")));
+    return relativeError(shift(takeColumns(values.dense, range(100))), shift(expected.matrix("corrected")));
   };
 
   await expectChecks(reference, async ({ array, measure }): Promise<Measured> => {

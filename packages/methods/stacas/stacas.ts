@@ -3,9 +3,9 @@ import { cellsByLevel } from "#compute/factor.ts";
 import { indicesWhere, range } from "#compute/indices.ts";
 import type { Job } from "#compute/job.ts";
 import { fromRows } from "#compute/matrix.ts";
-import { toDense } from "#compute/sparse.ts";
 import { correctBatches } from "../anchors/correct.ts";
-import { correctionBytes, embed, integratedCells, valuesToCorrect } from "../anchors/embed.ts";
+import { CorrectedValues } from "../anchors/corrected-values.ts";
+import { correctionBytes, embed, valuesToCorrect } from "../anchors/embed.ts";
 import { withHeldBatches } from "../anchors/held-batches.ts";
 import { reciprocalAnchors } from "../anchors/reciprocal-pca.ts";
 import { standardize } from "../anchors/scaled-pca.ts";
@@ -51,10 +51,9 @@ async function run(input: MethodInput, parameters: StacasParameters, job: Job): 
   );
 
   const tree = sampleTree(anchors, batch, roles.references, parameters.hclustMethod);
-  const values = toDense(logValues);
+  using values = new CorrectedValues(logValues, cellsByLevel(batch), job.backend);
   const merges = await correctBatches(values, batch, anchors, { ...roles, tree }, options, job);
-  const integrated = integratedCells(batch, roles.references, merges);
-  const { embedding, scaling } = await embed(values, integrated, dims, job);
+  const { embedding, scaling, integrated } = await embed(values, roles.references, merges, dims, job);
 
   const half = retained.length / 2;
   const links = takeLinks(
@@ -65,7 +64,7 @@ async function run(input: MethodInput, parameters: StacasParameters, job: Job): 
     embedding,
     corrected: denseExpression(
       genes,
-      parameters.returnScaled ? standardize(values, range(values.rows), scaling) : values,
+      parameters.returnScaled ? standardize(values.dense, range(embedding.rows), scaling) : values.dense,
     ),
     links,
     figures: [

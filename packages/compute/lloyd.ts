@@ -2,20 +2,49 @@ import type { Backend, KMeans } from "./backend.ts";
 import { order } from "./indices.ts";
 import { copyMatrix, type Matrix, rowOf } from "./matrix.ts";
 
+/** The sum and the number of each cluster's points. */
+class Clusters {
+  readonly sums: Float64Array;
+  readonly sizes: Int32Array;
+  private assignments?: Int32Array;
+
+  constructor(
+    private readonly points: Matrix,
+    count: number,
+  ) {
+    this.sums = new Float64Array(count * points.cols);
+    this.sizes = new Int32Array(count);
+  }
+
+  /** Visits only the points that move, and returns whether any did. */
+  assign(assignments: Int32Array): boolean {
+    const before = this.assignments;
+    let moved = false;
+    for (let point = 0; point < assignments.length; point++) {
+      if (before && before[point] === assignments[point]) continue;
+      if (before) this.add(point, before[point], -1);
+      this.add(point, assignments[point], 1);
+      moved = true;
+    }
+    this.assignments = assignments;
+    return moved;
+  }
+
+  private add(point: number, cluster: number, sign: 1 | -1): void {
+    const { sums } = this;
+    const { cols: dims, data } = this.points;
+    this.sizes[cluster] += sign;
+    for (let dim = 0; dim < dims; dim++) sums[cluster * dims + dim] += sign * data[point * dims + dim];
+  }
+}
+
 function moveCenters(
   points: Matrix,
-  assignments: Int32Array,
+  { sums, sizes }: Clusters,
   distances: Float32Array,
   centers: Matrix,
 ): void {
-  const { cols: dims, data } = points;
-  const sums = new Float64Array(centers.data.length);
-  const sizes = new Int32Array(centers.rows);
-  for (let point = 0; point < points.rows; point++) {
-    const base = assignments[point] * dims;
-    sizes[assignments[point]]++;
-    for (let dim = 0; dim < dims; dim++) sums[base + dim] += data[point * dims + dim];
-  }
+  const dims = points.cols;
   const farthest = sizes.includes(0) ? order(distances, "descending") : [];
   for (let center = 0, restarts = 0; center < centers.rows; center++) {
     if (sizes[center] === 0) {
@@ -36,11 +65,11 @@ export async function lloyd(
 ): Promise<KMeans> {
   using held = backend.hold(points);
   const centers = copyMatrix(start);
-  let previous: Int32Array | undefined;
+  const clusters = new Clusters(points, centers.rows);
   for (let iteration = 1; ; iteration++) {
     const { indices: assignments, distances } = await backend.nearest(centers, held, 1);
-    const settled = previous?.every((center, point) => center === assignments[point]);
-    if (!settled) moveCenters(points, assignments, distances, centers);
+    const settled = !clusters.assign(assignments);
+    if (!settled) moveCenters(points, clusters, distances, centers);
     if (settled || iteration >= maxIterations) {
       return {
         centers,
@@ -48,6 +77,5 @@ export async function lloyd(
         inertia: distances.reduce((sum, distance) => sum + distance * distance, 0),
       };
     }
-    previous = assignments;
   }
 }

@@ -1,13 +1,15 @@
 import { InputError } from "#compute/errors.ts";
 import { checkpoint, type Job } from "#compute/job.ts";
-import { copyMatrix, type Matrix, putRows, rowLengths, takeRows, unitRows, zeros } from "#compute/matrix.ts";
+import { copyMatrix, type Matrix, rowLengths, takeRows, unitRows } from "#compute/matrix.ts";
 import { sumOf } from "#compute/statistics.ts";
+import { blockBounds, blocksOf } from "./blocks.ts";
 import { drawSeedCells, startingCentroids } from "./centroids.ts";
-import { Correction } from "./correction.ts";
 import type { Design } from "./design.ts";
+import { fitShifts } from "./ridge.ts";
 import type { Settings } from "./settings.ts";
-import { SoftClusters } from "./soft-clusters.ts";
-import type { Tally } from "./tally.ts";
+import type { Swept } from "./soft-clusters.ts";
+import { Tally } from "./tally.ts";
+import { WasmClusters } from "./wasm-clusters.ts";
 
 export interface Harmonized {
   /** In the units of the input. */
@@ -36,6 +38,8 @@ export interface Draws {
 const MIN_CELLS = 6;
 const FIRST_TESTED_SWEEP = 5;
 const WINDOW = 3;
+/** The objective is reported as if there were this many cells. */
+const OBJECTIVE_CELLS = 2000;
 
 function checkEmbedding(embedding: Matrix): void {
   if (embedding.rows < MIN_CELLS) {
@@ -70,7 +74,6 @@ export async function harmonize(
   draws: Draws = {},
 ): Promise<Harmonized> {
   checkEmbedding(embedding);
-  const { backend } = job;
   await checkpoint(job, "Placing clusters");
   const centroids = draws.centroids
     ? copyMatrix(draws.centroids)
@@ -78,40 +81,59 @@ export async function harmonize(
   const shuffling = job.random.fork("sweeps");
   const order = draws.order ?? (() => shuffling.permutation(embedding.rows));
 
-  using scope = backend.cpu.scope();
-  const original = takeRows(embedding, design.cells);
-  const current = { ...original, data: scope.floats(original.data) };
-  const clusters = new SoftClusters(backend.cpu, scope, design, settings);
-  using correction = new Correction(original, design, settings, job);
+  const { cells } = design;
+  const bounds = blockBounds(cells.length, settings.blockSize);
+  using clusters = new WasmClusters(job.backend.cpu, {
+    original: takeRows(embedding, cells),
+    design,
+    sigma: settings.sigma,
+  });
+  const objective: number[] = [];
+  const tallies: Tally[] = [];
+  const record = (sweeps: readonly Swept[]) => {
+    for (const { byGroup, cost } of sweeps) {
+      const tally = new Tally(design, byGroup);
+      tallies[0] = tally;
+      objective.push(((cost + tally.penalty(settings)) * OBJECTIVE_CELLS) / cells.length);
+    }
+  };
 
-  const objective = [clusters.reset(current, centroids)];
-  const objectivePerRound = [...objective];
   const sweepsPerRound: number[] = [];
+  const objectivePerRound: number[] = [];
   let converged = false;
-  for (let round = 0; round < settings.maxIter && !converged; round++) {
+  for (let round = 0, earlier = 0; round < settings.maxIter && !converged; round++) {
     await checkpoint(job, "Mixing batches", round / settings.maxIter);
-    if (round > 0) clusters.reset(current, centroids);
+    clusters.measure(centroids);
+    // A sweep without a reward moves nothing, and gives the objective at the start.
+    if (round === 0)
+      await clusters.sweep(
+        { count: 1, blockOf: new Int32Array(cells.length) },
+        settings.theta.map(() => 0),
+        job,
+      );
     let sweeps = 0;
     while (sweeps < settings.maxIterCluster) {
-      objective.push(await clusters.sweep(order(objective.length - 1), job));
-      if (++sweeps >= FIRST_TESTED_SWEEP && sweepsSettled(objective, settings.epsilonCluster)) break;
+      await clusters.sweep(blocksOf(cells, order(earlier + sweeps++), bounds), settings.theta, job);
+      if (sweeps < FIRST_TESTED_SWEEP) continue;
+      record(await clusters.report());
+      if (sweepsSettled(objective, settings.epsilonCluster)) break;
     }
-    await correction.apply(clusters, centroids, current);
+    const summary = await clusters.summarize();
+    record(summary.sweeps);
+    clusters.correct(fitShifts({ design, settings, tally: tallies[0], moments: summary.moments }, centroids));
+    if (round === 0) objectivePerRound.push(objective[0]);
     const [before, now] = [objectivePerRound[round], objective[objective.length - 1]];
+    earlier += sweeps;
     sweepsPerRound.push(sweeps);
     objectivePerRound.push(now);
     converged = settings.earlyStop && before - now < settings.epsilonHarmony * Math.abs(before);
   }
 
-  const corrected = zeros(embedding.rows, embedding.cols);
-  putRows(corrected, design.cells, current);
-  const memberships = clusters.copyMemberships();
-  const { tally } = clusters;
   return {
-    corrected,
-    memberships,
+    corrected: await clusters.corrected(),
+    memberships: await clusters.memberships(),
     centroids,
-    tally,
+    tally: tallies[0],
     objective,
     objectivePerRound,
     sweepsPerRound,

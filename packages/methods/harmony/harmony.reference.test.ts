@@ -11,7 +11,7 @@ import { designOf } from "./design.ts";
 import { harmonize } from "./harmonize.ts";
 import { harmonyParameters } from "./parameters.ts";
 import { settingsOf } from "./settings.ts";
-import { SoftClusters } from "./soft-clusters.ts";
+import { WasmClusters } from "./wasm-clusters.ts";
 
 function covariateOf({ obs }: Dataset, name: string) {
   const column = obs.get(name);
@@ -36,9 +36,13 @@ test.each(cases)("$name agrees with harmony", async (reference) => {
     order: (sweep: number) => orders.subarray(sweep * input.rows, (sweep + 1) * input.rows),
   };
 
-  using scope = job.backend.cpu.scope();
-  const start = new SoftClusters(job.backend.cpu, scope, design, settings);
-  start.reset(takeRows(input, design.cells), draws.centroids);
+  using start = new WasmClusters(job.backend.cpu, {
+    ...settings,
+    design,
+    original: takeRows(input, design.cells),
+  });
+  start.measure(draws.centroids);
+  await start.summarize();
   const first = await harmonize(input, design, { ...settings, maxIter: 1 }, job, draws);
   const replayed = await harmonize(input, design, settings, job, draws);
   const own = await harmonize(input, design, settings, job);
@@ -48,7 +52,7 @@ test.each(cases)("$name agrees with harmony", async (reference) => {
   const arrays: Record<string, ArrayLike<number>> = {
     centroidsInit: (await startingCentroids(unitRows(input), expected.ints("seedCells"), job.backend)).data,
     thetaPerLevel: settings.theta,
-    RInit: start.copyMemberships().data,
+    RInit: (await start.memberships()).data,
     R1: first.memberships.data,
     O1: byCluster((level, cluster) => first.tally.observed[level * settings.nClusters + cluster]),
     E1: byCluster((level, cluster) => first.tally.expected(level, cluster)),

@@ -1,18 +1,26 @@
 import type { Design } from "./design.ts";
+import type { Settings } from "./settings.ts";
 
 /** How many cells of each level lie in each cluster, in float64. Tables are levels (or groups) × clusters. */
 export class Tally {
-  readonly byGroup: Float64Array;
   readonly observed: Float64Array;
+  readonly clusters: number;
   private readonly totals: Float64Array;
 
   constructor(
     private readonly design: Design,
-    readonly clusters: number,
+    readonly byGroup: Float64Array,
   ) {
-    this.byGroup = new Float64Array(design.groups.length * clusters);
-    this.observed = new Float64Array(design.levels.length * clusters);
-    this.totals = new Float64Array(clusters);
+    const clusters = byGroup.length / design.groups.length;
+    const observed = new Float64Array(design.levels.length * clusters);
+    const totals = new Float64Array(clusters);
+    for (const [group, { levels }] of design.groups.entries()) {
+      for (let k = 0; k < clusters; k++) totals[k] += byGroup[group * clusters + k];
+      for (const level of levels) {
+        for (let k = 0; k < clusters; k++) observed[level * clusters + k] += byGroup[group * clusters + k];
+      }
+    }
+    [this.clusters, this.observed, this.totals] = [clusters, observed, totals];
   }
 
   /** What would be observed if every cluster held the levels in their overall proportions. */
@@ -34,15 +42,17 @@ export class Tally {
     return (overlap - least) / (most - least);
   }
 
-  /** Adds (or with sign −1 takes out) summed memberships of one group's cells, which begin at `sums[start]`. */
-  add(group: number, sums: Float32Array, start: number, sign: 1 | -1): void {
-    const { clusters, byGroup, observed, totals } = this;
-    for (let k = 0; k < clusters; k++) {
-      byGroup[group * clusters + k] += sign * sums[start + k];
-      totals[k] += sign * sums[start + k];
+  /** The objective's term for clusters in which the levels do not mix. */
+  penalty({ theta, sigma }: Pick<Settings, "theta" | "sigma">): number {
+    let penalty = 0;
+    for (let level = 0, at = 0; level < theta.length; level++) {
+      for (let k = 0; k < this.clusters; k++, at++) {
+        const observed = this.observed[at];
+        const expected = this.expected(level, k);
+        penalty +=
+          sigma[k] * theta[level] * observed * Math.log((observed + expected + 1) / (2 * expected + 1));
+      }
     }
-    for (const level of this.design.groups[group].levels) {
-      for (let k = 0; k < clusters; k++) observed[level * clusters + k] += sign * sums[start + k];
-    }
+    return penalty;
   }
 }

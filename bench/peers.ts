@@ -1,16 +1,18 @@
 // Cellweave beside the original packages, on the same data, stages, parameters and threads. It installs them first.
-// Options: --contests inmf,harmony  --cells N  --threads N  --verbose
+// Each entrant warms up on a sample of the cells, and is then timed several times in the same process.
+// Options: --contests scanpy,harmony  --data kang-8donors,real,small  --cells N  --repeats N  --threads N  --verbose
+// --installed-only
 import { spawnSync } from "node:child_process";
-import { mkdirSync, mkdtempSync, rmSync } from "node:fs";
+import { existsSync, mkdirSync, mkdtempSync, rmSync } from "node:fs";
 import { availableParallelism, tmpdir } from "node:os";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
-import { sourcesOfPaths } from "#io/node/files.ts";
-import { openProject } from "#workbench/open/open.ts";
+import { median } from "#compute/statistics.ts";
+import { sharedPath } from "#testing/shared.ts";
 import { type Contest, contests } from "./peers/contests.ts";
 import { Exchange, type Outcome } from "./peers/exchange.ts";
-import { prepareInputs } from "./peers/inputs.ts";
-import { installPeers, NPM_FOLDER, R_LIBRARY } from "./peers/install.ts";
+import { type Inputs, prepareInputs } from "./peers/inputs.ts";
+import { installPeers, isInstalled, NPM_FOLDER, PYTHON, R_LIBRARY, registryOf } from "./peers/install.ts";
 import { describeQuality } from "./peers/quality.ts";
 import { blasEnvironment } from "./tools/blas.ts";
 import { simulatedFile } from "./tools/simulated-file.ts";
@@ -19,77 +21,99 @@ import { printTable } from "./tools/table.ts";
 const OURS = "Cellweave";
 /** These fill the cores themselves, and BLAS threads on top would only crowd them. */
 const OWN_THREADS = ["rliger", "SCIBER", "scINSIGHT"];
+const WARM_UP_CELLS = 1000;
 const { values: options } = parseArgs({
   options: {
     contests: { type: "string", default: contests.map(({ id }) => id).join() },
-    cells: { type: "string", default: "20000" },
+    data: { type: "string", default: "kang-8donors,real" },
+    cells: { type: "string", default: "12000" },
+    repeats: { type: "string", default: "3" },
     threads: { type: "string", default: `${availableParallelism()}` },
+    "installed-only": { type: "boolean", default: false },
     verbose: { type: "boolean", default: false },
   },
 });
 const threads = Number(options.threads);
 
-function commandOf(entrant: string, folder: string): string[] {
-  const script = (name: string) => join(import.meta.dirname, "peers", name);
-  const node = [process.execPath, ...process.execArgv];
-  if (entrant === OURS) return [...node, script("ours.ts"), folder];
-  if (entrant === "scran.js") return [...node, script("scran.ts"), folder, NPM_FOLDER];
-  return ["Rscript", script("entries.R"), folder, entrant];
+/** A simulation by its size, or else a study of the reference material. */
+async function fileOf(data: string): Promise<string> {
+  if (data === "real" || data === "small") return simulatedFile(Number(options.cells), 4, data);
+  return sharedPath("data", "studies", `${data}.h5ad`);
 }
 
-/** Its outcome, or nothing if it is not installed or failed. */
-function enter(entrant: string, exchange: Exchange): Outcome | undefined {
-  const [command, ...args] = commandOf(entrant, exchange.folder);
+function commandOf(entrant: string): string[] {
+  const script = (name: string) => join(import.meta.dirname, "peers", name);
+  const node = [process.execPath, ...process.execArgv];
+  if (entrant === OURS) return [...node, script("ours.ts")];
+  if (registryOf(entrant) === "npm") return [...node, script("scran.ts"), NPM_FOLDER];
+  if (registryOf(entrant) === "PyPI") return [PYTHON, script("entries.py"), entrant];
+  return ["Rscript", script("entries.R"), entrant];
+}
+
+function handOver(
+  { id, settings }: Contest,
+  { project, file, genes, embedding }: Inputs,
+  folder: string,
+): Exchange {
+  const exchange = new Exchange(mkdtempSync(join(folder, "run-")));
+  const cells = project.dataset.matrix.rows;
+  exchange.write("task.json", { contest: id, file, cells, genes, threads, settings });
+  exchange.write("batch.i32", project.batch.codes);
+  exchange.write("condition.i32", project.factor("condition").codes);
+  if (embedding) exchange.write("embedding.f32", embedding.data);
+  return exchange;
+}
+
+/** The outcome of each run, or nothing if one failed. */
+function enter(entrant: string, exchanges: readonly Exchange[]): Outcome[] | undefined {
+  const [command, ...args] = [...commandOf(entrant), ...exchanges.map(({ folder }) => folder)];
   const env = {
     ...blasEnvironment(OWN_THREADS.includes(entrant) ? 1 : threads),
     R_LIBS: R_LIBRARY,
     OMP_NUM_THREADS: `${threads}`,
+    NUMBA_NUM_THREADS: `${threads}`,
   };
   const { stderr, error } = spawnSync(command, args, { env, encoding: "utf8", maxBuffer: 2 ** 28 });
-  if (exchange.has("outcome.json")) return exchange.json<Outcome>("outcome.json");
-  console.error(`${entrant} did not run:\n${error?.message ?? stderr.slice(-2000)}`);
+  if (exchanges.every((exchange) => exchange.has("outcome.json")))
+    return exchanges.map((exchange) => exchange.json<Outcome>("outcome.json"));
+  console.error(`${entrant} failed:\n${error?.message ?? stderr.slice(-2000)}`);
   process.exitCode = 1;
   return undefined;
 }
 
-async function hold(contest: Contest, folder: string): Promise<void> {
-  const cells = Math.min(Number(options.cells), contest.mostCells ?? Number.POSITIVE_INFINITY);
-  const counts = await simulatedFile(cells);
-  const project = await openProject(sourcesOfPaths([counts]));
-  const { file, genes, embedding } = await prepareInputs(contest, project, counts, folder);
+async function hold(contest: Contest, data: string, folder: string): Promise<void> {
+  const counts = await fileOf(data);
+  if (!existsSync(counts))
+    return console.log(`${contest.title} is skipped on ${data}: there is no ${counts}.\n`);
+  const inputs = await prepareInputs(contest, counts, folder);
+  const { project, embedding } = inputs;
+  const warmUpFolder = join(folder, "warm-up");
+  mkdirSync(warmUpFolder);
+  const warmUp = await prepareInputs({ ...contest, mostCells: WARM_UP_CELLS }, counts, warmUpFolder);
   const rows: (string | number)[][] = [];
-  let ours: Outcome | undefined;
+  let ours: number | undefined;
   for (const entrant of [OURS, ...contest.peers]) {
-    const exchange = new Exchange(join(folder, entrant));
-    mkdirSync(exchange.folder);
-    exchange.write("task.json", {
-      contest: contest.id,
-      file,
-      cells,
-      genes,
-      threads,
-      settings: contest.settings,
-    });
-    exchange.write("batch.i32", project.batch.codes);
-    exchange.write("condition.i32", project.factor("condition").codes);
-    if (embedding) exchange.write("embedding.f32", embedding.data);
-    const outcome = enter(entrant, exchange);
-    if (entrant === OURS) ours = outcome;
-    if (!outcome) {
-      rows.push([entrant, "did not run", "", "", ""]);
+    const runs = Array.from({ length: Number(options.repeats) }, () => handOver(contest, inputs, folder));
+    const outcomes = enter(entrant, [handOver(contest, warmUp, folder), ...runs])?.slice(1);
+    if (!outcomes) {
+      rows.push([entrant, "failed", "", "", ""]);
       continue;
     }
-    if (options.verbose && outcome.stages) console.log(entrant, outcome.stages);
+    const seconds = median(outcomes.map((outcome) => outcome.seconds));
+    if (entrant === OURS) ours = seconds;
+    if (options.verbose) console.log(entrant, outcomes);
     rows.push([
-      [entrant, outcome.version].join(" ").trim(),
-      outcome.seconds,
-      ours ? outcome.seconds / ours.seconds : "",
-      outcome.megabytes ?? "",
-      await describeQuality(exchange, project, embedding),
+      [entrant, outcomes[0].version].join(" ").trim(),
+      seconds,
+      ours ? seconds / ours : "",
+      // Later peaks may hold the garbage of earlier runs.
+      outcomes[0].megabytes ?? "",
+      await describeQuality(runs[0], project, embedding),
     ]);
   }
-  project.close();
-  printTable([[`${contest.title}, ${cells} cells`, "Seconds", "Over ours", "Peak (MB)", "Quality"], ...rows]);
+  const title = `${contest.title}; ${data}, ${project.dataset.matrix.rows} cells`;
+  for (const opened of [project, warmUp.project]) opened.close();
+  printTable([[title, "Seconds", "Over ours", "Peak (MB)", "Quality"], ...rows]);
 }
 
 const chosen = options.contests.split(",").map((id) => {
@@ -100,12 +124,17 @@ const chosen = options.contests.split(",").map((id) => {
     );
   return contest;
 });
-installPeers(chosen.flatMap(({ peers }) => peers));
+if (!options["installed-only"]) installPeers(chosen.flatMap(({ peers }) => peers));
 for (const contest of chosen) {
-  const folder = mkdtempSync(join(tmpdir(), "cellweave-peers-"));
-  try {
-    await hold(contest, folder);
-  } finally {
-    rmSync(folder, { recursive: true });
+  const peers = contest.peers.filter(isInstalled);
+  for (const peer of contest.peers.filter((peer) => !peers.includes(peer)))
+    console.log(`${peer} is skipped: it could not be installed from ${registryOf(peer)}.\n`);
+  for (const data of peers.length > 0 ? options.data.split(",") : []) {
+    const folder = mkdtempSync(join(tmpdir(), "cellweave-peers-"));
+    try {
+      await hold({ ...contest, peers }, data, folder);
+    } finally {
+      rmSync(folder, { recursive: true });
+    }
   }
 }

@@ -3,9 +3,9 @@ import type { Task } from "./exchange.ts";
 export interface Contest {
   readonly id: string;
   readonly title: string;
-  /** R packages by name, and "scran.js". */
+  /** R packages by name, "Scanpy", "harmonypy" and "scran.js". */
   readonly peers: readonly string[];
-  /** The most cells that the peer finishes in a few minutes. */
+  /** The most cells on which the peer's runs end in a few minutes. Larger data is sampled. */
   readonly mostCells?: number;
   /** Log values are of this many variable genes. */
   readonly input: "counts" | "components" | "corrected components" | { readonly logGenes: number };
@@ -13,9 +13,18 @@ export interface Contest {
 }
 
 const UMAP = { umapNeighbors: 30, minDist: 0.3 };
-const CLUSTERS = { k: 20, resolution: 0.8 };
+/** One start, as scran.js and Scanpy have no more. */
+const CLUSTERS = { k: 20, resolution: 0.8, nStarts: 1 };
 
 export const contests: readonly Contest[] = [
+  {
+    id: "scanpy",
+    title: "File to PCA, Harmony, clusters and UMAP",
+    peers: ["Scanpy"],
+    input: "counts",
+    // Scanpy's own number of neighbours, for the one graph that serves its clusters and its UMAP.
+    settings: { nFeatures: 2000, nPcs: 20, ...CLUSTERS, ...UMAP, k: 15, umapNeighbors: 15 },
+  },
   {
     id: "inmf",
     title: "iNMF",
@@ -23,7 +32,7 @@ export const contests: readonly Contest[] = [
     input: "counts",
     settings: { k: 20, lambda: 5, nIterations: 30 },
   },
-  { id: "harmony", title: "Harmony", peers: ["harmony"], input: "components", settings: {} },
+  { id: "harmony", title: "Harmony", peers: ["harmonypy", "harmony"], input: "components", settings: {} },
   { id: "sciber", title: "SCIBER", peers: ["SCIBER"], input: { logGenes: 1000 }, settings: {} },
   {
     id: "scinsight",
@@ -45,6 +54,7 @@ export const contests: readonly Contest[] = [
     id: "tsne",
     title: "t-SNE",
     peers: ["Rtsne"],
+    mostCells: 4000,
     input: "corrected components",
     settings: { perplexity: 30 },
   },

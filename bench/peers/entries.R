@@ -1,17 +1,10 @@
-# The R packages' entries, through their documented functions. Arguments: the exchange's folder, and the package.
+# The R packages' entries, through their documented functions. Arguments: the package, and the exchanges' folders.
 arguments <- commandArgs(TRUE)
-setwd(arguments[1])
-package <- arguments[2]
+package <- arguments[1]
 suppressPackageStartupMessages({
   library(Matrix)
   library(package, character.only = TRUE)
 })
-task <- jsonlite::read_json("task.json", simplifyVector = TRUE)
-settings <- task$settings
-batch <- readBin("batch.i32", "integer", task$cells)
-cell_names <- paste0("cell", seq_len(task$cells))
-outcome <- list(version = as.character(packageVersion(package)))
-set.seed(1)
 
 given_embedding <- function() {
   values <- readBin("embedding.f32", "double", file.size("embedding.f32") / 4, size = 4)
@@ -83,7 +76,7 @@ entries <- list(
     embedding <- given_embedding()
     write_rows("layout.f32", timed(umap(
       embedding, n_neighbors = settings$umapNeighbors, min_dist = settings$minDist, n_epochs = if (task$cells > 10000) 200 else 500,
-      n_threads = task$threads, n_sgd_threads = task$threads
+      n_threads = task$threads, fast_sgd = TRUE, init = "spca"
     )))
   },
   Rtsne = function() {
@@ -106,7 +99,7 @@ entries <- list(
         ScaleData() |>
         RunPCA(npcs = settings$nPcs) |>
         FindNeighbors(dims = dims, k.param = settings$k) |>
-        FindClusters(resolution = settings$resolution) |>
+        FindClusters(resolution = settings$resolution, n.start = settings$nStarts) |>
         RunUMAP(dims = dims, n.neighbors = settings$umapNeighbors, min.dist = settings$minDist, uwot.sgd = TRUE)
     )
     write_rows("corrected.f32", Embeddings(object, "pca"))
@@ -115,5 +108,14 @@ entries <- list(
   }
 )
 
-invisible(entries[[package]]())
-jsonlite::write_json(outcome, "outcome.json", auto_unbox = TRUE, digits = NA)
+for (folder in arguments[-1]) {
+  setwd(folder)
+  task <- jsonlite::read_json("task.json", simplifyVector = TRUE)
+  settings <- task$settings
+  batch <- readBin("batch.i32", "integer", task$cells)
+  cell_names <- paste0("cell", seq_len(task$cells))
+  outcome <- list(version = as.character(packageVersion(package)))
+  set.seed(1)
+  entries[[package]]()
+  jsonlite::write_json(outcome, "outcome.json", auto_unbox = TRUE, digits = NA)
+}

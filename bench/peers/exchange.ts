@@ -1,4 +1,5 @@
-// How the benchmark talks to an entrant, which is a process of its own: through the files of one folder.
+// How the benchmark talks to an entrant, which is a process of its own: through the files of one folder
+// for each run. An entrant is given all its folders, and does them in turn.
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 
@@ -18,7 +19,7 @@ export interface Task {
 export interface Outcome {
   readonly version?: string;
   readonly seconds: number;
-  /** The process's peak. */
+  /** The process's peak so far. */
   readonly megabytes?: number;
   readonly objective?: number;
   readonly stages?: Readonly<Record<string, number>>;

@@ -1,4 +1,4 @@
-// Installs the peers by name. Debian's go to the system; CRAN's and npm's go to a folder of their own.
+// Installs the peers by name. Debian's go to the system; those of CRAN, PyPI and npm go to a folder of their own.
 import { spawnSync } from "node:child_process";
 import { existsSync, mkdirSync, writeFileSync } from "node:fs";
 import { availableParallelism } from "node:os";
@@ -7,16 +7,19 @@ import { BENCH_FOLDER } from "../tools/simulated-file.ts";
 
 export const R_LIBRARY = join(BENCH_FOLDER, "peers", "r");
 export const NPM_FOLDER = join(BENCH_FOLDER, "peers", "npm");
+const PYTHON_FOLDER = join(BENCH_FOLDER, "peers", "python");
+export const PYTHON = join(PYTHON_FOLDER, "bin", "python");
+const PYTHON_PEERS = ["Scanpy", "harmonypy"];
 
-const DEBIAN_PEERS = ["r-cran-seurat", "r-cran-uwot", "r-cran-rtsne", "libopenblas-dev"];
-/** What CRAN's peers and our scripts need, ready built. */
+const DEBIAN_PEERS = ["r-cran-seurat", "r-cran-uwot", "r-cran-rtsne", "r-cran-hdf5r", "libopenblas-dev"];
+/** What CRAN's peers need, ready built. */
 const DEBIAN_SUPPORT = [
   "r-base-dev",
   "cmake",
   "libhdf5-dev",
   "libhwloc-dev",
   "r-bioc-hdf5array",
-  ...["checkmate", "hdf5r", "pbmcapply", "proc", "rcpparmadillo"].map((name) => `r-cran-${name}`),
+  ...["checkmate", "pbmcapply", "proc", "rcpparmadillo"].map((name) => `r-cran-${name}`),
 ];
 const CRAN_PEERS = ["harmony", "SCIBER", "scINSIGHT", "rliger"];
 /** The last series that runs on Node 20. */
@@ -26,8 +29,8 @@ function succeeds(command: string, args: readonly string[], env: NodeJS.ProcessE
   return spawnSync(command, args, { stdio: ["ignore", 2, 2], env: { ...process.env, ...env } }).status === 0;
 }
 
-function installFromDebian(): void {
-  const missing = [...DEBIAN_PEERS, ...DEBIAN_SUPPORT].filter(
+function installFromDebian(packages: readonly string[]): void {
+  const missing = packages.filter(
     (name) => !`${spawnSync("dpkg", ["--status", name]).stdout}`.includes("ok installed"),
   );
   if (missing.length === 0) return;
@@ -39,9 +42,8 @@ function installFromDebian(): void {
   if (!done) console.error(`Some peers need Debian packages. As root, run: apt-get ${install.join(" ")}`);
 }
 
-function installFromCran(wanted: readonly string[]): void {
-  const missing = wanted.filter((name) => CRAN_PEERS.includes(name) && !existsSync(join(R_LIBRARY, name)));
-  if (missing.length === 0) return;
+function installFromCran(missing: readonly string[]): void {
+  installFromDebian(DEBIAN_SUPPORT);
   mkdirSync(R_LIBRARY, { recursive: true });
   // rliger's solver, RcppPlanc, compiles with GCC 12 only if given this header, and it ignores R's flags.
   const compilers = join(BENCH_FOLDER, "peers", "bin");
@@ -58,14 +60,43 @@ function installFromCran(wanted: readonly string[]): void {
 }
 
 function installFromNpm(): void {
-  if (existsSync(join(NPM_FOLDER, "node_modules", "scran.js"))) return;
   mkdirSync(NPM_FOLDER, { recursive: true });
   succeeds("npm", ["install", "--prefix", NPM_FOLDER, "--no-audit", "--no-fund", SCRAN]);
 }
 
-/** A peer that fails to install is left out; its contest then says so. */
+function installFromPypi(): void {
+  if (!existsSync(PYTHON)) succeeds("python3", ["-m", "venv", PYTHON_FOLDER]);
+  succeeds(PYTHON, ["-m", "pip", "install", "--quiet", "scanpy", "igraph", "harmonypy>=2"]);
+}
+
+/** Whether the peer can be run here. */
+export function isInstalled(peer: string): boolean {
+  if (peer === "scran.js") return existsSync(join(NPM_FOLDER, "node_modules", peer));
+  if (PYTHON_PEERS.includes(peer))
+    return succeeds(PYTHON, [
+      "-c",
+      `import importlib.util as u; exit(not u.find_spec("${peer.toLowerCase()}"))`,
+    ]);
+  return succeeds("Rscript", ["-e", `quit(status = !nzchar(system.file(package = "${peer}")))`], {
+    R_LIBS: R_LIBRARY,
+  });
+}
+
+export const registryOf = (peer: string) =>
+  peer === "scran.js"
+    ? "npm"
+    : PYTHON_PEERS.includes(peer)
+      ? "PyPI"
+      : CRAN_PEERS.includes(peer)
+        ? "CRAN"
+        : "Debian";
+
+/** A peer that cannot be installed is left out; its contest then says so. */
 export function installPeers(wanted: readonly string[]): void {
-  installFromDebian();
-  if (wanted.includes("scran.js")) installFromNpm();
-  installFromCran(wanted);
+  const missing = wanted.filter((peer) => !isInstalled(peer));
+  const registries = new Set(missing.map(registryOf));
+  if (wanted.some((peer) => ["Debian", "CRAN"].includes(registryOf(peer)))) installFromDebian(DEBIAN_PEERS);
+  if (registries.has("PyPI")) installFromPypi();
+  if (registries.has("npm")) installFromNpm();
+  if (registries.has("CRAN")) installFromCran(missing.filter((peer) => registryOf(peer) === "CRAN"));
 }

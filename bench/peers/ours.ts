@@ -1,4 +1,4 @@
-// Cellweave's entry in each contest. Argument: the exchange's folder.
+// Cellweave's entry in each contest. Arguments: the exchanges' folders.
 import { layoutParameters } from "#analysis/layout/parameters.ts";
 import { tsne } from "#analysis/layout/tsne.ts";
 import { umap } from "#analysis/layout/umap.ts";
@@ -22,12 +22,10 @@ import type { Run } from "#workbench/runs/run.ts";
 import { peakMegabytes, StageTimer } from "../tools/measure.ts";
 import { Exchange, type Task } from "./exchange.ts";
 
-const exchange = new Exchange(process.argv[2]);
-const { contest, file, cells, threads, settings } = exchange.json<Task>("task.json");
-const backend = await selectBackend("wasm", { threads });
+const exchanges = process.argv.slice(2).map((folder) => new Exchange(folder));
+const backend = await selectBackend("wasm", { threads: exchanges[0].json<Task>("task.json").threads });
 const timer = new StageTimer();
 const { progress } = timer;
-const job = createJob(backend, { progress });
 
 interface Result {
   corrected?: Matrix;
@@ -36,37 +34,75 @@ interface Result {
   objective?: number;
 }
 
-const open = () => openProject(sourcesOfPaths([file]), { backend, progress, roles: { label: undefined } });
+/** One run's task, and the ways to its data. */
+class Given implements Disposable {
+  readonly job = createJob(backend, { progress });
+  readonly task: Task;
+  private opened?: Project;
+
+  constructor(readonly exchange: Exchange) {
+    this.task = exchange.json<Task>("task.json");
+  }
+
+  embedding(): Matrix {
+    const data = this.exchange.floats("embedding.f32");
+    return { rows: this.task.cells, cols: data.length / this.task.cells, data };
+  }
+
+  async open(): Promise<Project> {
+    const options = { backend, progress, roles: { label: undefined } };
+    this.opened = await openProject(sourcesOfPaths([this.task.file]), options);
+    return this.opened;
+  }
+
+  async openInMemory(): Promise<Project> {
+    const { dataset } = await this.open();
+    const project = new Project({ ...dataset, matrix: materialize(dataset.matrix) }, backend);
+    project.setRoles({ label: undefined });
+    return project;
+  }
+
+  [Symbol.dispose](): void {
+    this.opened?.close();
+  }
+}
+
+async function clusterAndLayOut(
+  project: Project,
+  method: string,
+  { k, resolution, nStarts, umapNeighbors, minDist }: Task["settings"],
+  { parameters = {}, umapMetric = "euclidean" } = {},
+): Promise<Result> {
+  const steps = { cluster: { k, resolution, nStarts }, umap: { umapNeighbors, minDist, umapMetric } };
+  return resultOf(await integrate(project, method, { parameters, ...steps, progress }));
+}
+
 const resultOf = ({ embedding, layouts, clusters }: Run) => ({
   corrected: embedding,
   layout: layouts.umap,
   clusters,
 });
 
-function givenEmbedding(): Matrix {
-  const data = exchange.floats("embedding.f32");
-  return { rows: cells, cols: data.length / cells, data };
-}
+/** Loads what its peer is given too, and returns the work to time. */
+type Entry = (given: Given, settings: Task["settings"]) => Promise<() => Promise<Result>>;
 
-async function openInMemory(): Promise<Project> {
-  const { dataset } = await open();
-  const project = new Project({ ...dataset, matrix: materialize(dataset.matrix) }, backend);
-  project.setRoles({ label: undefined });
-  return project;
-}
+const methodAlone =
+  (method: string): Entry =>
+  async (given, parameters) => {
+    const project = await given.openInMemory();
+    return async () =>
+      resultOf(await integrate(project, method, { parameters, cluster: false, umap: false, progress }));
+  };
 
-async function methodAlone(method: string) {
-  const project = await openInMemory();
-  return async () =>
-    resultOf(
-      await integrate(project, method, { parameters: settings, cluster: false, umap: false, progress }),
-    );
-}
-
-/** Each loads what its peer is given too, and returns the work to time. */
-const entries: Record<string, () => Promise<() => Promise<Result>>> = {
-  async inmf() {
-    const { dataset, batch } = await openInMemory();
+const entries: Record<string, Entry> = {
+  scanpy: async (given, settings) => async () => {
+    const project = await given.open();
+    project.setPreprocessing({ nFeatures: settings.nFeatures, nPcs: settings.nPcs });
+    return clusterAndLayOut(project, "harmony", settings);
+  },
+  async inmf(given, settings) {
+    const { job } = given;
+    const { dataset, batch } = await given.openInMemory();
     const parameters = ligerParameters.parse(settings);
     const moments = await measureCounts(dataset.matrix, batch, job);
     const genes = chooseGenes(moments, batch, parameters).genes.slice().sort();
@@ -78,55 +114,49 @@ const entries: Record<string, () => Promise<() => Promise<Result>>> = {
       return { corrected: usage, objective: objective.at(-1) };
     };
   },
-  async harmony() {
-    const [embedding, batch] = [givenEmbedding(), factorOfCodes(exchange.ints("batch.i32"))];
+  async harmony(given, settings) {
+    const [embedding, batch] = [given.embedding(), factorOfCodes(given.exchange.ints("batch.i32"))];
     return async () => {
       const design = designOf([{ ...batch, name: "batch" }]);
       const chosen = settingsOf(harmonyParameters.parse(settings), design);
-      return { corrected: (await harmonize(embedding, design, chosen, job)).corrected };
+      return { corrected: (await harmonize(embedding, design, chosen, given.job)).corrected };
     };
   },
-  sciber: () => methodAlone("sciber"),
-  scinsight: () => methodAlone("scinsight"),
-  async umap() {
-    const embedding = givenEmbedding();
+  sciber: methodAlone("sciber"),
+  scinsight: methodAlone("scinsight"),
+  async umap(given, settings) {
+    const embedding = given.embedding();
     const parameters = layoutParameters.parse({ ...settings, umapMetric: "euclidean" });
-    return async () => ({ layout: await umap(embedding, parameters, job) });
+    return async () => ({ layout: await umap(embedding, parameters, given.job) });
   },
-  async tsne() {
-    const embedding = givenEmbedding();
-    return async () => ({ layout: await tsne(embedding, layoutParameters.parse(settings), job) });
+  async tsne(given, settings) {
+    const embedding = given.embedding();
+    return async () => ({ layout: await tsne(embedding, layoutParameters.parse(settings), given.job) });
   },
-  mnn: async () => async () => {
-    const { nFeatures, d, k, resolution, umapNeighbors, minDist } = settings;
-    const project = await open();
-    const variable = await project.preprocessor.variableGenes(job, { nFeatures: Number(nFeatures) });
+  mnn: async (given, settings) => async () => {
+    const { nFeatures, d, k } = settings;
+    const project = await given.open();
+    const variable = await project.preprocessor.variableGenes(given.job, { nFeatures: Number(nFeatures) });
     const genes = Array.from(variable.genes.slice().sort(), (gene) => project.dataset.geneNames[gene]);
-    return resultOf(
-      await integrate(project, "fastmnn", {
-        parameters: { genes, d, k },
-        cluster: { k, resolution },
-        umap: { umapNeighbors, minDist, umapMetric: "euclidean" },
-        progress,
-      }),
-    );
+    return clusterAndLayOut(project, "fastmnn", settings, { parameters: { genes, d, k } });
   },
-  async seurat() {
-    const { nFeatures, nPcs, k, resolution, umapNeighbors, minDist } = settings;
-    const project = await openInMemory();
+  async seurat(given, settings) {
+    const project = await given.openInMemory();
     project.setRoles({ batch: undefined });
-    project.setPreprocessing({ nFeatures, nPcs });
-    const steps = { cluster: { k, resolution }, umap: { umapNeighbors, minDist }, progress };
-    return async () => resultOf(await integrate(project, "uncorrected", steps));
+    project.setPreprocessing({ nFeatures: settings.nFeatures, nPcs: settings.nPcs });
+    return () => clusterAndLayOut(project, "uncorrected", settings, { umapMetric: "cosine" });
   },
 };
 
-const work = await entries[contest]();
-timer.restart();
-const started = performance.now();
-const { corrected, layout, clusters, objective } = await work();
-const seconds = (performance.now() - started) / 1000;
-exchange.write("outcome.json", { seconds, megabytes: peakMegabytes(), objective, stages: timer.finish() });
-if (corrected) exchange.write("corrected.f32", corrected.data);
-if (layout) exchange.write("layout.f32", layout.data);
-if (clusters) exchange.write("clusters.i32", clusters);
+for (const exchange of exchanges) {
+  using given = new Given(exchange);
+  const work = await entries[given.task.contest](given, given.task.settings);
+  timer.restart();
+  const started = performance.now();
+  const { corrected, layout, clusters, objective } = await work();
+  const seconds = (performance.now() - started) / 1000;
+  exchange.write("outcome.json", { seconds, megabytes: peakMegabytes(), objective, stages: timer.finish() });
+  if (corrected) exchange.write("corrected.f32", corrected.data);
+  if (layout) exchange.write("layout.f32", layout.data);
+  if (clusters) exchange.write("clusters.i32", clusters);
+}

@@ -1,4 +1,4 @@
-// scran.js's entry, through its documented functions. Arguments: the exchange's folder, and where it is installed.
+// scran.js's entry, through its documented functions. Arguments: where it is installed, and the exchanges' folders.
 import { createRequire } from "node:module";
 import { join } from "node:path";
 import { peakMegabytes } from "../tools/measure.ts";
@@ -31,14 +31,12 @@ interface Scran {
   runUmap(index: Held, options: Options): Record<"x" | "y", ArrayLike<number>>;
 }
 
-const [folder, installed] = process.argv.slice(2);
-const exchange = new Exchange(folder);
-const { contest, file, cells, genes, threads, settings } = exchange.json<Task>("task.json");
+const [installed, ...folders] = process.argv.slice(2);
 const require = createRequire(join(installed, "package.json"));
 const scran: Scran = await import(require.resolve("scran.js"));
-await scran.initialize({ numberOfThreads: threads });
+await scran.initialize({ numberOfThreads: new Exchange(folders[0]).json<Task>("task.json").threads });
 
-const stages: Record<string, number> = {};
+let stages: Record<string, number> = {};
 function timed<T>(stage: string, work: () => T): T {
   const started = performance.now();
   const result = work();
@@ -46,7 +44,7 @@ function timed<T>(stage: string, work: () => T): T {
   return result;
 }
 
-function indexOf(embedding: Float64Array): Held {
+function indexOf(embedding: Float64Array, cells: number): Held {
   const shape = { numberOfCells: cells, numberOfDims: embedding.length / cells };
   return timed("index", () => scran.buildNeighborSearchIndex(embedding, shape));
 }
@@ -54,13 +52,14 @@ function indexOf(embedding: Float64Array): Held {
 /** Its counts of neighbours leave the cell itself out; ours do not. */
 const others = (neighborhood: unknown) => Number(neighborhood) - 1;
 
-function layOut(index: Held): void {
+function layOut(index: Held, { cells, settings }: Task, exchange: Exchange): void {
   const options = {
     neighbors: others(settings.umapNeighbors),
     minDist: settings.minDist,
     epochs: cells > 10_000 ? 200 : 500,
   };
   const { x, y } = timed("UMAP", () => scran.runUmap(index, options));
+  index.free();
   exchange.write(
     "layout.f32",
     Float32Array.from({ length: 2 * cells }, (_, at) => (at % 2 === 0 ? x : y)[at >> 1]),
@@ -68,7 +67,8 @@ function layOut(index: Held): void {
 }
 
 /** Whatever is no longer needed is freed at once, as its documentation advises. */
-function countsToUmap(): void {
+function countsToUmap(task: Task, exchange: Exchange): void {
+  const { file, cells, genes, settings } = task;
   const block = exchange.ints("batch.i32");
   const counts = timed("read", () =>
     scran.initializeSparseMatrixFromHdf5Group(file, "X", genes, cells, false),
@@ -86,7 +86,7 @@ function countsToUmap(): void {
   for (const held of [values, counts]) held.free();
   const corrected = timed("MNN", () => scran.mnnCorrect(components, block, { k: settings.k }));
   components.free();
-  const index = indexOf(corrected);
+  const index = indexOf(corrected, cells);
   const graph = timed("graph", () =>
     scran.buildSnnGraph(index, { neighbors: others(settings.k), scheme: "jaccard" }),
   );
@@ -94,17 +94,23 @@ function countsToUmap(): void {
     scran.clusterGraph(graph, { multiLevelResolution: settings.resolution }).membership(),
   );
   graph.free();
-  layOut(index);
+  layOut(index, task, exchange);
   exchange.write("corrected.f32", Float32Array.from(corrected));
   exchange.write("clusters.i32", clusters);
 }
 
-if (contest === "umap") layOut(indexOf(Float64Array.from(exchange.floats("embedding.f32"))));
-else countsToUmap();
-exchange.write("outcome.json", {
-  version: require(join(installed, "node_modules", "scran.js", "package.json")).version,
-  seconds: Object.values(stages).reduce((sum, seconds) => sum + seconds),
-  megabytes: peakMegabytes(),
-  stages,
-});
+for (const folder of folders) {
+  const exchange = new Exchange(folder);
+  const task = exchange.json<Task>("task.json");
+  stages = {};
+  if (task.contest === "umap")
+    layOut(indexOf(Float64Array.from(exchange.floats("embedding.f32")), task.cells), task, exchange);
+  else countsToUmap(task, exchange);
+  exchange.write("outcome.json", {
+    version: require(join(installed, "node_modules", "scran.js", "package.json")).version,
+    seconds: Object.values(stages).reduce((sum, seconds) => sum + seconds),
+    megabytes: peakMegabytes(),
+    stages,
+  });
+}
 await scran.terminate();

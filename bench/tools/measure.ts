@@ -1,4 +1,5 @@
 import { spawnSync } from "node:child_process";
+import { existsSync, readFileSync } from "node:fs";
 import type { Progress } from "#compute/job.ts";
 
 export function cpuSeconds(): number {
@@ -6,9 +7,12 @@ export function cpuSeconds(): number {
   return (user + system) / 1e6;
 }
 
-/** The most memory that this process has held. */
+const STATUS = "/proc/self/status";
+
+/** The most memory that this process has held. On Linux, `maxRSS` starts at the size of the parent. */
 export function peakMegabytes(): number {
-  return (process.resourceUsage().maxRSS * 1024) / 1e6;
+  const own = existsSync(STATUS) ? /VmHWM:\s*(\d+)/.exec(readFileSync(STATUS, "utf8"))?.[1] : undefined;
+  return (Number(own ?? process.resourceUsage().maxRSS) * 1024) / 1e6;
 }
 
 /** Wall seconds in each stage that a job reports. Stages that differ only in a number count as one. */

@@ -2,7 +2,7 @@ import { expect, test } from "@playwright/test";
 import { inWorker } from "./support/suite.ts";
 
 // The names of testing/device-budgets/cases.ts.
-const CASES = ["scVI"];
+const CASES = ["scVI", "Harmony", "MNN", "PCA"];
 
 for (const name of CASES) {
   test(`${name} keeps its iterations on the device`, { tag: "@device-budget" }, async ({ page }) => {
@@ -27,3 +27,19 @@ for (const name of CASES) {
     expect(afterLoss.work.host).toBeLessThan(small.work.device + small.work.host);
   });
 }
+
+test("Weave and the MNN family give on the device what they give on wasm", { tag: "@device-budget" }, async ({
+  page,
+}) => {
+  const found = await inWorker(page, "compareMethods", "webgpu");
+  if (process.env.CELLWEAVE_SHOW_CHECKS) console.log(found);
+  const onDevice = (...stages) => ({ stages: expect.arrayContaining(stages) });
+  expect(found).toMatchObject({
+    Weave: onDevice("k-means", "Harmony rounds", "Neighbour searches", "Weighted averages"),
+    fastMNN: onDevice("Principal components", "Neighbour searches"),
+    Scanorama: onDevice("Neighbour searches", "Stitching batches"),
+    "SMNN with the dot kernel": onDevice("Merging batches"),
+    "MNN with its options": onDevice("Merging batches"),
+  });
+  for (const [name, { error }] of Object.entries(found)) expect(error, name).toBeLessThan(2e-3);
+});

@@ -10,6 +10,7 @@ import { type BackendChoice, selectBackend } from "#workbench/platform/backends.
 import { conformanceCases, measureConformance } from "./conformance.ts";
 import { BUDGET_CASES } from "./device-budgets/cases.ts";
 import { measureBudget } from "./device-budgets/harness.ts";
+import { compareMethods } from "./device-budgets/integration.ts";
 import { scviStepErrors } from "./device-budgets/scvi.ts";
 import { traffic } from "./device-budgets/traffic.ts";
 import { testJob } from "./job.ts";
@@ -84,6 +85,11 @@ const tasks = {
   measureBudget: (name: string) => measureBudget(BUDGET_CASES[name]),
   scviStepErrors: async (name: GpuName) =>
     scviStepErrors(await testJob(1, new TensorBackend(await openDevice(name), await createWasmBackend(1)))),
+  async compareMethods(name: GpuName) {
+    const wasm = await createWasmBackend(1);
+    const backend = new TensorBackend(await openDevice(name), wasm, { blockValues: 5000 });
+    return compareMethods(await testJob(1, backend), await testJob(1, wasm));
+  },
   choose: async (choice: BackendChoice) => (await selectBackend(choice)).name,
 };
 

@@ -1,9 +1,11 @@
 // What the reference tests of the neighbour-based methods share.
+
 import { Matrix as Dense, SingularValueDecomposition } from "ml-matrix";
 import { byName } from "#compute/factor.ts";
 import { indicesWhere, range } from "#compute/indices.ts";
 import type { Job } from "#compute/job.ts";
 import { type Matrix, rowOf, takeColumns, takeRows } from "#compute/matrix.ts";
+import { WasmWorkspace } from "#compute/wasm/wasm-workspace.ts";
 import { protectBiology, smoothPairs } from "#methods/matching/correction.ts";
 import { type GeneSpaceOptions, openGeneSpace } from "#methods/matching/gene-space.ts";
 import { groupsOfBatches } from "#methods/matching/groups.ts";
@@ -136,14 +138,15 @@ export async function firstMergeStages(
   const [left, right] = [groups[arrays.left0[0]], groups[arrays.right0[0]]];
   const [from, to] = [0, 1].map((side) => Int32Array.from(arrays.pairs0).filter((_, at) => at % 2 === side));
   const pairs = { from, to };
-  const corrections = await smoothPairs(
-    values,
-    { left, right, pairs },
-    takeRows(values, right.cells),
-    options,
-    job,
+  using space = new WasmWorkspace(job.backend.cpu);
+  const [held, positions] = [values, takeRows(values, right.cells)].map((table) => space.floats(table));
+  const [corrections] = await space.read(
+    await smoothPairs(space, held, { left, right, pairs }, positions, options, job),
   );
   const smoothed0 = takeColumns(corrections, range(50)).data;
   if (options.svdDim > 0) await protectBiology({ values }, pairs, corrections, options.svdDim, job);
-  return { smoothed0, scale0: await varianceScales(values, left, right, corrections, options, job) };
+  const [scales] = await space.read(
+    await varianceScales(space, held, left, right, space.floats(corrections), options, job),
+  );
+  return { smoothed0, scale0: scales.data };
 }

@@ -20,12 +20,6 @@ export interface HeldMatrix extends Disposable {
 /** A host matrix is copied to the device for one call; hold whatever is used again. */
 export type Operand = Matrix | HeldMatrix;
 
-/** A sparse matrix with `center` subtracted from every row, and then row i multiplied by √`weights[i]`. */
-export interface Deviations {
-  readonly center?: Float64Array;
-  readonly weights?: Float64Array;
-}
-
 export type Metric = "euclidean" | "manhattan";
 
 /** Queries × k, row-major, nearest first; ties go to the lower index. Distances are not squared. */
@@ -85,8 +79,6 @@ export interface Backend {
   multiply(a: Operand, b: Operand, options?: MultiplyOptions): Promise<Matrix>;
   /** @internal A · B, or Aᵀ · B. */
   multiplySparse(a: HeldSparse, b: Operand, options?: Pick<MultiplyOptions, "transposeA">): Promise<Matrix>;
-  /** @internal Dᵀ · D · B for the deviations D of A, on a back end where that beats the two products. */
-  multiplyGram?(a: HeldSparse, b: Matrix, deviations: Deviations): Promise<Matrix>;
   /** @internal The exact k nearest points of each query; k is at most the number of points. */
   nearest(points: Operand, queries: Operand, k: number, metric?: Metric): Promise<Neighbors>;
   /** @internal Gaussian-weighted means that never underflow and never hold queries × points. */

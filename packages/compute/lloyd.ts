@@ -1,81 +1,124 @@
 import type { Backend, KMeans } from "./backend.ts";
 import { order } from "./indices.ts";
 import { copyMatrix, type Matrix, rowOf } from "./matrix.ts";
+import { sumOfSquares } from "./statistics.ts";
+import { findNearest, holdNeighbors } from "./workspace/nearest.ts";
+import { lookAt } from "./workspace/rows.ts";
+import { runStage } from "./workspace/stage.ts";
+import { defineKernel, type Held, type Table } from "./workspace/workspace.ts";
 
-/** The sum and the number of each cluster's points. */
-class Clusters {
-  readonly sums: Float64Array;
-  readonly sizes: Int32Array;
-  private assignments?: Int32Array;
+/** A device sums the points in so many slices, each in float32. */
+const SLICES = 128;
 
-  constructor(
-    private readonly points: Matrix,
-    count: number,
+const SUM_SLICE = /* wgsl */ `
+  let width = points.cols + 2;
+  let cluster = index % parts.cols / width;
+  let col = index % width;
+  let length = (points.rows + parts.rows - 1) / parts.rows;
+  let first = index / parts.cols * length;
+  var sum = 0.0;
+  for (var point = first; point < min(points.rows, first + length); point++) {
+    if (assignments[point] != cluster) { continue; }
+    if (col < points.cols) { sum += points[point * points.cols + col]; }
+    else if (col == points.cols || earlier[point] != cluster) { sum += 1.0; }
+  }
+  parts[index] = sum;`;
+
+const ADD_SLICES = /* wgsl */ `
+  var sum = 0.0;
+  for (var slice = 0; slice < parts.rows; slice++) { sum += parts[slice * parts.cols + index]; }
+  sums[index] = sum;`;
+
+/**
+ * Brings `sums` up to date, and `earlier`, the assignments that it stood for, or −1.
+ * A cluster's row of `sums` has the sum of its points, their number, and how many of them are new to it.
+ */
+const sumClusters = defineKernel<{
+  points: Held;
+  assignments: Held<Int32Array>;
+  earlier: Held<Int32Array>;
+  sums: Held<Float64Array>;
+}>({
+  multiplyAdds: ({ points }) => points.rows * points.cols,
+  wasm(
+    _,
+    {
+      points: { cols: dims, data },
+      assignments: { data: now },
+      earlier: { data: earlier },
+      sums: { cols, data: sums },
+    },
   ) {
-    this.sums = new Float64Array(count * points.cols);
-    this.sizes = new Int32Array(count);
-  }
-
-  /** Visits only the points that move, and returns whether any did. */
-  assign(assignments: Int32Array): boolean {
-    const before = this.assignments;
-    let moved = false;
-    for (let point = 0; point < assignments.length; point++) {
-      if (before && before[point] === assignments[point]) continue;
-      if (before) this.add(point, before[point], -1);
-      this.add(point, assignments[point], 1);
-      moved = true;
+    const add = (point: number, cluster: number, sign: 1 | -1) => {
+      for (let dim = 0; dim < dims; dim++) sums[cluster * cols + dim] += sign * data[point * dims + dim];
+      sums[cluster * cols + dims] += sign;
+    };
+    for (let at = dims + 1; at < sums.length; at += cols) sums[at] = 0;
+    for (let point = 0; point < now.length; point++) {
+      if (earlier[point] === now[point]) continue;
+      if (earlier[point] >= 0) add(point, earlier[point], -1);
+      add(point, now[point], 1);
+      sums[now[point] * cols + dims + 1]++;
     }
-    this.assignments = assignments;
-    return moved;
-  }
+    earlier.set(now);
+  },
+  webgpu(gpu, { points, assignments, earlier, sums }) {
+    using parts = gpu.floats({ rows: SLICES, cols: sums.rows * sums.cols });
+    gpu.dispatch(
+      { threads: parts.rows * parts.cols, body: SUM_SLICE },
+      { changed: { parts }, readOnly: { points, assignments, earlier } },
+    );
+    gpu.dispatch({ threads: parts.cols, body: ADD_SLICES }, { changed: { sums }, readOnly: { parts } });
+    gpu.dispatch(
+      { threads: points.rows, body: "earlier[index] = assignments[index];" },
+      { changed: { earlier }, readOnly: { assignments } },
+    );
+  },
+});
 
-  private add(point: number, cluster: number, sign: 1 | -1): void {
-    const { sums } = this;
-    const { cols: dims, data } = this.points;
-    this.sizes[cluster] += sign;
-    for (let dim = 0; dim < dims; dim++) sums[cluster * dims + dim] += sign * data[point * dims + dim];
-  }
-}
+const columnOf = ({ rows, cols, data }: Table<Float64Array>, col: number) =>
+  Array.from({ length: rows }, (_, row) => data[row * cols + col]);
 
-function moveCenters(
-  points: Matrix,
-  { sums, sizes }: Clusters,
-  distances: Float32Array,
-  centers: Matrix,
-): void {
-  const dims = points.cols;
-  const farthest = sizes.includes(0) ? order(distances, "descending") : [];
-  for (let center = 0, restarts = 0; center < centers.rows; center++) {
-    if (sizes[center] === 0) {
-      centers.data.set(rowOf(points, farthest[restarts++ % points.rows]), center * dims);
-    } else {
-      for (let at = center * dims; at < (center + 1) * dims; at++)
-        centers.data[at] = sums[at] / sizes[center];
-    }
-  }
-}
-
-/** `Backend.kMeans` for any back end: the search runs on its device, the means in float64. */
-export async function lloyd(
-  backend: Pick<Backend, "hold" | "nearest">,
-  points: Matrix,
+/** `Backend.kMeans` for any back end. The points stay in the workspace, and only the centres go in and out. */
+export function lloyd(
+  backend: Backend,
+  given: Matrix,
   start: Matrix,
   maxIterations: number,
 ): Promise<KMeans> {
-  using held = backend.hold(points);
-  const centers = copyMatrix(start);
-  const clusters = new Clusters(points, centers.rows);
-  for (let iteration = 1; ; iteration++) {
-    const { indices: assignments, distances } = await backend.nearest(centers, held, 1);
-    const settled = !clusters.assign(assignments);
-    if (!settled) moveCenters(points, clusters, distances, centers);
-    if (settled || iteration >= maxIterations) {
-      return {
-        centers,
-        assignments,
-        inertia: distances.reduce((sum, distance) => sum + distance * distance, 0),
-      };
+  const { rows, cols: dims } = given;
+  const plan = {
+    name: "k-means",
+    multiplyAdds: maxIterations * rows * start.data.length,
+    readBacks: maxIterations,
+    bytesMoved: 4 * rows * (dims + 3),
+  };
+  return runStage({ backend }, plan, { done: 0, centers: start }, async (space, from, endIteration) => {
+    const centers = copyMatrix(from.centers);
+    const [points, heldCenters] = [space.input(given), space.floats(centers)];
+    const nearest = holdNeighbors(space, rows, 1);
+    const earlier = space.ints(new Int32Array(rows).fill(-1));
+    const heldSums = space.doubles({ rows: centers.rows, cols: dims + 2 });
+    for (let done = from.done + 1; ; done++) {
+      findNearest(space, heldCenters, points, nearest);
+      sumClusters(space, { points, assignments: nearest.indices, earlier, sums: heldSums });
+      const sums = await lookAt(space, heldSums);
+      const sizes = columnOf(sums, dims);
+      const settled = columnOf(sums, dims + 1).every((count) => count === 0);
+      const restarts = !settled && sizes.includes(0);
+      const farthest = restarts ? order((await lookAt(space, nearest.distances)).data, "descending") : [];
+      for (let center = 0, taken = 0; !settled && center < centers.rows; center++) {
+        const row = rowOf(centers, center);
+        if (sizes[center] === 0) row.set(rowOf(given, farthest[taken++ % rows]));
+        else
+          for (let dim = 0; dim < dims; dim++) row[dim] = sums.data[center * sums.cols + dim] / sizes[center];
+      }
+      if (settled || done >= maxIterations) {
+        const [assignments, distances] = await space.read(nearest.indices, nearest.distances);
+        return { centers, assignments: assignments.data, inertia: sumOfSquares(distances.data) };
+      }
+      space.write(heldCenters, centers.data);
+      await endIteration(() => ({ done, centers: copyMatrix(centers) }));
     }
-  }
+  });
 }

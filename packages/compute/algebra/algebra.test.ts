@@ -9,7 +9,8 @@ import { sparseFromDense } from "../sparse.ts";
 import { solveSymmetric } from "./cholesky.ts";
 import { crossProduct64 } from "./cross-product.ts";
 import { symmetricEigen } from "./eigen.ts";
-import { centered, denseOperator, multiplyGram, plusLowRank, rowScaled, sparseOperator } from "./operator.ts";
+import { withGram } from "./gram.ts";
+import { centered, denseOperator, plusLowRank, rowScaled, sparseOperator } from "./operator.ts";
 import { scoresOf, truncatedSvd } from "./svd.ts";
 
 const toMl = ({ rows, cols, data }) => MlMatrix.from1DArray(rows, cols, Array.from(data));
@@ -121,5 +122,7 @@ it.each([
   const x = randomMatrix(random, cols, width);
   const expected = plainProduct(dense, plainProduct(dense, x), { transposeA: true });
   expect(operator.sparse).toBeDefined();
-  expect(relativeError((await multiplyGram(backend, operator, x)).data, expected.data)).toBeLessThan(2e-5);
+  expect(
+    relativeError((await withGram(operator, await testJob(), (gram) => gram(x))).data, expected.data),
+  ).toBeLessThan(2e-5);
 });

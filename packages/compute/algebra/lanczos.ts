@@ -13,7 +13,7 @@ import {
 } from "../matrix.ts";
 import type { Random } from "../random.ts";
 import type { Cpu } from "../wasm/cpu.ts";
-import { multiplyInto } from "../wasm/dense-product.ts";
+import { multiplyInto, multiplyOnCpu } from "../wasm/dense-product.ts";
 import { symmetricEigen } from "./eigen.ts";
 import { orthonormalizeRows } from "./lanczos.gen.ts";
 
@@ -173,7 +173,7 @@ export async function leadingEigenpairs(
   const firstRows = Math.min(BLOCK, free);
   basis.propose(
     start
-      ? await job.backend.multiply(randomRows(random, firstRows, start.cols), start, { transposeB: true })
+      ? multiplyOnCpu(cpu, randomRows(random, firstRows, start.cols), start, { transposeB: true })
       : randomRows(random, firstRows, size),
   );
   let block = basis.accept(firstRows);
@@ -191,7 +191,7 @@ export async function leadingEigenpairs(
     block = basis.accept(Math.min(BLOCK, capacity - dimension));
     if (dimension < nextCheck) continue;
 
-    const coupling = await job.backend.multiply(block, image, { transposeB: true });
+    const coupling = multiplyOnCpu(cpu, block, image, { transposeB: true });
     const residual = worstResidual(cpu, assemble(projections, dimension), coupling, count);
     if (!(residual > tolerance)) break;
     done = Math.max(done, Math.log(residual) / Math.log(tolerance));
@@ -202,7 +202,7 @@ export async function leadingEigenpairs(
   const leading = rowRange(copyMatrix(vectors), 0, count);
   return {
     values: values.slice(0, count),
-    vectors: await job.backend.multiply(rowRange(basis.rows, 0, dimension), leading, {
+    vectors: multiplyOnCpu(cpu, rowRange(basis.rows, 0, dimension), leading, {
       transposeA: true,
       transposeB: true,
     }),

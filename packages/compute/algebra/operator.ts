@@ -1,5 +1,11 @@
-import type { Backend, Deviations, HeldSparse, Operand } from "../backend.ts";
+import type { Backend, HeldSparse, Operand } from "../backend.ts";
 import { type Matrix, zeros } from "../matrix.ts";
+
+/** A sparse matrix with `center` subtracted from every row, and then row i multiplied by √`weights[i]`. */
+interface Deviations {
+  readonly center?: Float64Array;
+  readonly weights?: Float64Array;
+}
 
 /** A matrix known only by its products, so that centring, scaling and residuals never make a sparse one dense. */
 export interface Operator {
@@ -9,14 +15,10 @@ export interface Operator {
   multiply(x: Matrix): Promise<Matrix>;
   /** Aᵀ · Y, for Y of rows × k. */
   multiplyTransposed(y: Matrix): Promise<Matrix>;
-  /** Present when A is just the deviations of a held matrix, whose Aᵀ · A a back end may apply in one pass. */
+  /** Present when A is just the deviations of a held matrix, whose Aᵀ · A is applied in a workspace. */
   readonly sparse?: Deviations & { readonly held: HeldSparse };
-}
-
-/** Aᵀ · A · X. */
-export async function multiplyGram(backend: Backend, a: Operator, x: Matrix): Promise<Matrix> {
-  if (a.sparse && backend.multiplyGram) return backend.multiplyGram(a.sparse.held, x, a.sparse);
-  return a.multiplyTransposed(await a.multiply(x));
+  /** Present when A is just this matrix. */
+  readonly dense?: Operand;
 }
 
 export function denseOperator(backend: Backend, matrix: Operand): Operator {
@@ -25,6 +27,7 @@ export function denseOperator(backend: Backend, matrix: Operand): Operator {
     cols: matrix.cols,
     multiply: (x) => backend.multiply(matrix, x),
     multiplyTransposed: (y) => backend.multiply(matrix, y, { transposeA: true }),
+    dense: matrix,
   };
 }
 

@@ -1,8 +1,9 @@
 import { range } from "../indices.ts";
 import type { Job } from "../job.ts";
 import { type Matrix, rowOf, takeColumns } from "../matrix.ts";
+import { withGram } from "./gram.ts";
 import { type LanczosOptions, leadingEigenpairs } from "./lanczos.ts";
-import { multiplyGram, type Operator, transposed } from "./operator.ts";
+import { type Operator, transposed } from "./operator.ts";
 
 /** A ≈ U · diag(d) · Vᵀ. The largest entry of each column of V is positive. */
 export interface Svd {
@@ -31,8 +32,9 @@ function putColumns(target: Matrix, first: number, source: Matrix): void {
 
 /** V, A · V and the lengths of its columns, which keep more digits of a small singular value than its eigenvalue. */
 async function leadingTriplets(a: Operator, count: number, job: Job, options: LanczosOptions): Promise<Svd> {
-  const gram = (x: Matrix) => multiplyGram(job.backend, a, x);
-  const { vectors: v } = await leadingEigenpairs(a.cols, gram, count, job, options);
+  const { vectors: v } = await withGram(a, job, (gram) =>
+    leadingEigenpairs(a.cols, gram, count, job, options),
+  );
   const u = await a.multiply(v);
   const squares = new Float64Array(count);
   for (let row = 0, at = 0; row < u.rows; row++) {

@@ -52,9 +52,11 @@ export function arrayOf(held: Held<Values>): DeviceArray<Values> {
 /** Buffers on TF.js's WebGPU device, which count against its memory limit and are freed together. */
 export class GpuArrays implements Disposable {
   protected readonly commands: Commands;
+  /** Since the last read. A freed buffer lives on until the work that uses it is done. */
+  protected readonly queued = { multiplyAdds: 0, freedBytes: 0 };
   private readonly buffers = new Set<GPUBuffer>();
 
-  constructor(private readonly device: Device) {
+  constructor(protected readonly device: Device) {
     if (!device.commands) throw new TypeError("Only WebGPU holds arrays.");
     this.commands = device.commands;
   }
@@ -84,6 +86,7 @@ export class GpuArrays implements Disposable {
     const { device, commands } = this;
     const arrays = sources.map(arrayOf);
     const bytes = await device.guard(() => commands.read(arrays.map(({ span }) => span)));
+    this.queued.multiplyAdds = this.queued.freedBytes = 0;
     let at = 0;
     return arrays.map(({ rows, cols, type, span }) => {
       const words = new (type === Int32Array ? Int32Array : Float32Array)(bytes, at, rows * cols);
@@ -128,6 +131,7 @@ export class GpuArrays implements Disposable {
     if (!this.buffers.delete(buffer)) return;
     this.commands.submit();
     this.device.release(buffer.size);
+    this.queued.freedBytes += buffer.size;
     buffer.destroy();
   }
 }

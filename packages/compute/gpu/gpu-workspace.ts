@@ -11,6 +11,7 @@ import { GROUP_THREADS } from "./wgsl.ts";
 const ALIGNMENT = 256;
 const ARGUMENT_SLOTS = 4096;
 const MOST_WORKGROUPS = 65_535;
+const MOST_QUEUED = { multiplyAdds: 1e11, freedBytes: 2 ** 28 };
 
 export class GpuWorkspace extends GpuArrays implements Gpu {
   readonly gpu = this;
@@ -35,8 +36,18 @@ export class GpuWorkspace extends GpuArrays implements Gpu {
   }
 
   run<Arguments>(kernel: Twins<Arguments>, args: Arguments): void {
-    this.count("device", kernel.multiplyAdds(args));
+    const multiplyAdds = kernel.multiplyAdds(args);
+    this.count("device", multiplyAdds);
+    this.queued.multiplyAdds += multiplyAdds;
     kernel.webgpu(this, args);
+  }
+
+  async catchUp(): Promise<void> {
+    const { commands, queued } = this;
+    if (queued.multiplyAdds < MOST_QUEUED.multiplyAdds && queued.freedBytes < MOST_QUEUED.freedBytes) return;
+    commands.submit();
+    await this.device.guard(() => commands.device.queue.onSubmittedWorkDone());
+    queued.multiplyAdds = queued.freedBytes = 0;
   }
 
   dispatch(shader: Shader, { changed, readOnly = {}, ints: given = {}, floats = {} }: Bindings): void {

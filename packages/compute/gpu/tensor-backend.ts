@@ -30,6 +30,7 @@ import { averageTiles } from "./kernel-average.ts";
 import { searchTiles } from "./nearest.ts";
 import { multiplyTiles } from "./product.ts";
 import { Residents } from "./residents.ts";
+import { averageInStage, type Call, searchInStage } from "./single-stages.ts";
 import { type Tiles, Transfers } from "./tiles.ts";
 
 export interface DeviceSettings {
@@ -53,14 +54,9 @@ const SELECTION_COST = 500;
 /** The tiles that a primitive has under way at once, beside its operands and its result. */
 const WORKING_TILES = 6;
 
-/** One call of a primitive on tensors. */
-interface Call {
-  readonly name: string;
-  readonly operands: readonly Operand[];
-  readonly multiplyAdds: number;
+interface TensorCall extends Call {
   /** What the device does besides, in multiply-adds. */
   readonly overhead?: number;
-  readonly resultValues: number;
 }
 
 /** Single primitives on TF.js tensors, and on WebGPU whole stages. What a device cannot take runs on `wasm`. */
@@ -146,6 +142,8 @@ export class TensorBackend implements Backend {
       overhead: pairs * SELECTION_COST,
       resultValues: 2 * k * queries.rows,
     };
+    if (this.device.commands)
+      return searchInStage(this, call, matrixOf(points), matrixOf(queries), k, metric);
     const search = (tiles: Tiles[]) =>
       searchTiles(
         this.transfers,
@@ -179,6 +177,7 @@ export class TensorBackend implements Backend {
       overhead: pairs * SELECTION_COST,
       resultValues: queries.rows * (values.cols + 1),
     };
+    if (this.device.commands) return averageInStage(this, call, input);
     const average = await this.tryTensors(call, (tiles) => {
       const kernel = {
         queries: tiles[0],
@@ -243,7 +242,10 @@ export class TensorBackend implements Backend {
   }
 
   /** The result from the device, or `undefined` when `wasm` should compute it instead. */
-  private async tryTensors<T>(call: Call, compute?: (tiles: Tiles[]) => Promise<T>): Promise<T | undefined> {
+  private async tryTensors<T>(
+    call: TensorCall,
+    compute?: (tiles: Tiles[]) => Promise<T>,
+  ): Promise<T | undefined> {
     const { name, operands, multiplyAdds, overhead = 0, resultValues } = call;
     const { device, residents } = this;
     const { tileSide } = this.settings;

@@ -60,3 +60,14 @@ export function multiplyInto(
   );
   if (slices > 1) sumPartsInto(cpu, parts, out.subarray(0, rows * cols));
 }
+
+/** A · B, from and to any arrays. */
+export function multiplyOnCpu(cpu: Cpu, a: Matrix, b: Matrix, options: MultiplyOptions = {}): Matrix {
+  const { rows, cols } = productShape(a, b, options);
+  using scope = cpu.scope();
+  const left = { rows: a.rows, cols: a.cols, data: scope.input(a.data) };
+  const right = a === b ? left : { rows: b.rows, cols: b.cols, data: scope.input(b.data) };
+  const out = scope.scratch(rows * cols);
+  multiplyInto(cpu, left, right, options, out);
+  return { rows, cols, data: out.slice() };
+}

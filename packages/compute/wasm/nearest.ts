@@ -9,7 +9,6 @@ const QUERY_BLOCK = 64;
 const CHUNK_FLOATS = 1 << 15;
 const MAX_CHUNK = 512;
 
-/** Exact search by blocked brute force. */
 export function searchExactly(
   cpu: Cpu,
   points: Matrix,
@@ -18,6 +17,21 @@ export function searchExactly(
   metric: Metric,
 ): Neighbors {
   checkSearch(points, queries, k);
+  using scope = cpu.scope();
+  const { rows } = queries;
+  const [indices, distances] = [scope.ints(rows * k), scope.scratch(rows * k)];
+  searchInto(cpu, points, queries, metric, { rows, k, indices, distances });
+  return { rows, k, indices: indices.slice(), distances: distances.slice() };
+}
+
+/** Exact search by blocked brute force, into arrays of a scope. */
+export function searchInto(
+  cpu: Cpu,
+  points: Matrix,
+  queries: Matrix,
+  metric: Metric,
+  { k, indices, distances }: Neighbors,
+): void {
   const { rows: count, cols: dims } = points;
   const chunk = Math.min(MAX_CHUNK, Math.ceil(CHUNK_FLOATS / dims / 8) * 8);
   const paddedCount = Math.ceil(count / 8) * 8;
@@ -28,8 +42,6 @@ export function searchExactly(
   const halfNorms = scope.floats(paddedCount);
   cpu.run(packPoints, Math.ceil(count / chunk), pointData, count, dims, chunk, panels, halfNorms);
 
-  const indices = scope.ints(queries.rows * k);
-  const distances = scope.scratch(queries.rows * k);
   cpu.run(
     searchBlock,
     Math.ceil(queries.rows / QUERY_BLOCK),
@@ -50,5 +62,4 @@ export function searchExactly(
     indices,
     distances,
   );
-  return { rows: queries.rows, k, indices: indices.slice(), distances: distances.slice() };
 }

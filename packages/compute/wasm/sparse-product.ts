@@ -1,4 +1,4 @@
-import type { Deviations, HeldSparse } from "../backend.ts";
+import type { HeldSparse } from "../backend.ts";
 import { type Matrix, zeros } from "../matrix.ts";
 import { productShape, type Shape } from "../shapes.ts";
 import type { Csr, SparseMatrix } from "../sparse.ts";
@@ -94,8 +94,8 @@ export class WasmSparse implements HeldSparse {
       yield { rows: offsets.length - 1, cols: this.cols, offsets, columns: new Int32Array(columns), values };
   }
 
-  /** Dᵀ · D · dense, for the deviations D of this matrix. */
-  multiplyGram(dense: Matrix, { center, weights }: Deviations): Matrix {
+  /** Dᵀ · D · dense, for the deviations D of this matrix. `weights` lies in kernel memory. */
+  multiplyGram(dense: Matrix, center: Float64Array, weights: Float64Array): Matrix {
     const { cols } = productShape(this, dense, {});
     const { cpu, cols: genes } = this;
     if (genes * cols * this.bands.length === 0) return zeros(genes, cols);
@@ -103,7 +103,7 @@ export class WasmSparse implements HeldSparse {
     using scope = cpu.scope();
     const { data, cols: stride } = padded(scope, dense);
     const shift = scope.doubles(stride);
-    for (let gene = 0; center && gene < genes; gene++) {
+    for (let gene = 0; gene < genes; gene++) {
       for (let col = 0; col < cols; col++) shift[col] += center[gene] * data[gene * stride + col];
     }
     const { tasks, shares } = this.transposedTasks();
@@ -111,12 +111,11 @@ export class WasmSparse implements HeldSparse {
     const parts = scope.scratch(tasks * out.length);
     const totals = scope.doubles(tasks * stride);
     const scratchLength = this.mostBandRows * stride;
-    const rowWeights = weights ? scope.doubles(weights) : scope.doubles(this.rows).fill(1);
     const scratch = [scope.scratch(cpu.threads * scratchLength), scratchLength] as const;
-    cpu.run(multiplyBandsTwice, tasks, ...shares, data, stride, parts, shift, rowWeights, ...scratch, totals);
+    cpu.run(multiplyBandsTwice, tasks, ...shares, data, stride, parts, shift, weights, ...scratch, totals);
     sumPartsInto(cpu, parts, out);
     for (let at = stride; at < totals.length; at++) totals[at % stride] += totals[at];
-    for (let gene = 0; center && gene < genes; gene++) {
+    for (let gene = 0; gene < genes; gene++) {
       for (let col = 0; col < cols; col++) out[gene * stride + col] -= center[gene] * totals[col];
     }
     return unpadded(out, genes, cols);

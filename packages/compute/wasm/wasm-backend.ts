@@ -2,9 +2,8 @@ import type { Backend, HeldMatrix, HeldSparse, Operand } from "../backend.ts";
 import { checkpoint } from "../job.ts";
 import { lloyd } from "../lloyd.ts";
 import type { Matrix } from "../matrix.ts";
-import { productShape } from "../shapes.ts";
 import { Cpu } from "./cpu.ts";
-import { multiplyInto } from "./dense-product.ts";
+import { multiplyOnCpu } from "./dense-product.ts";
 import { averageByKernel } from "./kernel-average.ts";
 import { searchExactly } from "./nearest.ts";
 import { solveNnls } from "./nnls.ts";
@@ -46,19 +45,9 @@ export async function createWasmBackend(threads?: number): Promise<Backend> {
       return held;
     },
 
-    async multiply(a, b, options = {}) {
-      const { rows, cols } = productShape(a, b, options);
-      using scope = cpu.scope();
-      const left = { rows: a.rows, cols: a.cols, data: scope.input(matrixOf(a).data) };
-      const right = a === b ? left : { rows: b.rows, cols: b.cols, data: scope.input(matrixOf(b).data) };
-      const out = scope.scratch(rows * cols);
-      multiplyInto(cpu, left, right, options, out);
-      return { rows, cols, data: out.slice() };
-    },
+    multiply: async (a, b, options) => multiplyOnCpu(cpu, matrixOf(a), matrixOf(b), options),
 
     multiplySparse: async (a, b, options) => sparseOf(a).multiply(matrixOf(b), options?.transposeA),
-
-    multiplyGram: async (a, b, deviations) => sparseOf(a).multiplyGram(b, deviations),
 
     nearest: async (points, queries, k, metric = "euclidean") =>
       searchExactly(cpu, matrixOf(points), matrixOf(queries), k, metric),

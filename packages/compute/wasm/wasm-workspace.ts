@@ -66,6 +66,8 @@ export class WasmWorkspace implements Workspace {
     return copies as Tables<List>;
   }
 
+  async catchUp(): Promise<void> {}
+
   rowBlocks(rows: number): [start: number, end: number][] {
     return [[0, rows]];
   }

@@ -55,8 +55,8 @@ const SPARSE = /* wgsl */ `
     out[at] = select(0.0, out[at], args.adds == 1) + sums[j];
   }`;
 
-interface Product<T extends Values> extends MultiplyOptions {
-  a: Held;
+interface Product<T extends Values, Left extends Values = Float32Array> extends MultiplyOptions {
+  a: Held<Left>;
   b: Held;
   out: Held<T>;
 }
@@ -65,7 +65,8 @@ function multiplyAdds({ a, b, transposeB }: Product<Values>): number {
   return a.rows * a.cols * (transposeB ? b.rows : b.cols);
 }
 
-function dispatchProduct(gpu: Gpu, { a, b, out, ...options }: Product<Values>): void {
+/** For the twin of a fused kernel, which counts its own multiply-adds. */
+export function dispatchProduct(gpu: Gpu, { a, b, out, ...options }: Product<Values, Values>): void {
   const { cols, inner } = productShape(a, b, options);
   const [aDown, aAcross] = options.transposeA ? [1, a.cols] : [a.cols, 1];
   const [bDown, bAcross] = options.transposeB ? [1, b.cols] : [b.cols, 1];
@@ -106,22 +107,31 @@ const gramProduct = defineKernel<Product<Float64Array>>({
   webgpu: dispatchProduct,
 });
 
-const sparseProduct = defineKernel<{ a: HeldSparse; b: Held; out: Held; transposeA: boolean }>({
+interface SparseProduct {
+  a: HeldSparse;
+  b: Held;
+  out: Held;
+  transposeA: boolean;
+}
+
+export function dispatchSparseProduct(gpu: Gpu, { a, b, out, transposeA }: SparseProduct): void {
+  for (const { start, end, ...block } of gpu.blocksOf(a, transposeA)) {
+    const target = transposeA ? out : out.rowRange(start, end);
+    gpu.dispatch(
+      { threads: target.rows * Math.ceil(out.cols / LANES), body: SPARSE },
+      {
+        changed: { out: target },
+        readOnly: { ...block, b: transposeA ? b.rowRange(start, end) : b },
+        ints: { adds: transposeA && start > 0 },
+      },
+    );
+  }
+}
+
+const sparseProduct = defineKernel<SparseProduct>({
   multiplyAdds: ({ a, b }) => a.nonZeros * b.cols,
   wasm: (_, { a, b, out, transposeA }) => sparseOf(a).multiplyInto(b, transposeA, out.data),
-  webgpu(gpu, { a, b, out, transposeA }) {
-    for (const { start, end, ...block } of gpu.blocksOf(a, transposeA)) {
-      const target = transposeA ? out : out.rowRange(start, end);
-      gpu.dispatch(
-        { threads: target.rows * Math.ceil(out.cols / LANES), body: SPARSE },
-        {
-          changed: { out: target },
-          readOnly: { ...block, b: transposeA ? b.rowRange(start, end) : b },
-          ints: { adds: transposeA && start > 0 },
-        },
-      );
-    }
-  },
+  webgpu: dispatchSparseProduct,
 });
 
 function checked<Result extends Shape>(result: Result, { rows, cols }: Shape): Result {

@@ -34,8 +34,10 @@ export interface Workspace extends Disposable {
   input(table: Table): Held;
   /** Overwrites the target's first values. */
   write(target: Held<Values>, values: ArrayLike<number>): void;
-  /** Copies of all these, in one read-back. It is the only call that waits for a device. */
+  /** Copies of all these, in one read-back. */
   read<List extends readonly Held<Values>[]>(...sources: List): Promise<Tables<List>>;
+  /** In a long loop without a read, waits for a device that has much queued: that bounds its memory, and lets a job be cancelled. */
+  catchUp(): Promise<void>;
   /** Cuts rows of so many values into ranges that suit one dispatch. On `wasm` there is one range. */
   rowBlocks(rows: number, valuesPerRow: number): [start: number, end: number][];
   /** Counts work that is done outside any kernel of `defineKernel`. */

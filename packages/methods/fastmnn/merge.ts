@@ -1,6 +1,5 @@
 // Stage C: merging batches in the space of the components.
 
-import { findNeighbors } from "#analysis/neighbors/search.ts";
 import type { Factor } from "#compute/factor.ts";
 import { checkpoint, type Job } from "#compute/job.ts";
 import { columnMeans, copyMatrix, type Matrix, takeRows } from "#compute/matrix.ts";
@@ -8,6 +7,7 @@ import { sumOfSquares } from "#compute/statistics.ts";
 import { type Group, groupsOfBatches, joinGroups, type PairedMerge } from "../matching/groups.ts";
 import { type MergeOrder, mergeAll } from "../matching/merge-order.ts";
 import { findPairs, neighborCount, noticeSmallBatches, pairVectors, type Reach } from "../matching/pairs.ts";
+import { searchBetween } from "../matching/search.ts";
 import type { CellLinks } from "../method.ts";
 import { flatten, moveLocally, spreadOf } from "./moves.ts";
 
@@ -51,9 +51,9 @@ async function correctLocally(
   options: MergeOptions,
   job: Job,
 ): Promise<void> {
-  const { cells: paired, vectors } = pairVectors(job.backend.cpu, values, pairs);
+  const { cells: paired, vectors } = await pairVectors(job.backend.cpu, values, pairs);
   const k = Math.min(neighborCount(options, cells.length), paired.length);
-  const nearest = await findNeighbors(takeRows(values, paired), takeRows(values, cells), k, job);
+  const nearest = await searchBetween(takeRows(values, paired), takeRows(values, cells), k, job);
   moveLocally(job.backend.cpu, values, cells, nearest, { vectors, nDist: options.nDist });
 }
 
@@ -81,7 +81,7 @@ export async function mergeEmbedding(
     const spreads = joined.batches.map(spreadOfBatch);
     const pairs = await flattenAndPair(values, left, right, options, job);
 
-    const { vectors } = pairVectors(cpu, values, pairs);
+    const { vectors } = await pairVectors(cpu, values, pairs);
     const mean = columnMeans(vectors);
     const length = Math.sqrt(sumOfSquares(mean));
     const batchSize = length > 0 ? length / Math.sqrt(sumOfSquares(vectors.data) / vectors.rows) : 0;

@@ -1,6 +1,7 @@
+import { spansOf } from "#compute/indices.ts";
 import type { Group } from "./design.ts";
 
-/** Positions `start` up to `end` of the design, all of one group. */
+/** Consecutive cells of one group. */
 export interface Span {
   readonly start: number;
   readonly end: number;
@@ -14,19 +15,17 @@ export interface Blocks {
   readonly blockOf: Int32Array;
 }
 
-/** A segment is a run of one block's cells that lie in one span. */
+/** A segment is the cells of one block in one span, if there are any. */
 export interface Schedule {
-  /** Positions in the design, block by block and ascending within each. */
+  /** The cells, block by block and ascending within each. */
   readonly rows: Int32Array;
   /** {@link SPAN_WORDS} numbers each: its start and end in `rows`, and its group. */
-  readonly segments: number[];
+  readonly segments: Int32Array;
   /** The first segment of each block, then their number. */
   readonly blockStarts: number[];
 }
 
 export const SPAN_WORDS = 3;
-/** A segment is one task, and is summed in float32. */
-const SEGMENT_CELLS = 256;
 const FEW_CELLS = 40;
 const BLOCK_SIZE_FOR_FEW = 0.2;
 
@@ -54,42 +53,45 @@ export function blocksOf(cells: Int32Array, shuffled: Int32Array, bounds: readon
   return { count, blockOf };
 }
 
-/** The groups, in spans of at most so many cells. */
-export function cutSpans(groups: readonly Group[], mostCells = Number.POSITIVE_INFINITY): Span[] {
-  const spans: Span[] = [];
-  for (const [group, { start: first, end }] of groups.entries()) {
-    for (let start = first; start < end; start += mostCells)
-      spans.push({ start, end: Math.min(end, start + mostCells), group });
-  }
-  return spans;
+/** Positions `first` up to `last` of the design, in spans of at most so many cells, counted from `first`. */
+export function cutSpans(groups: readonly Group[], first: number, last: number, mostCells: number): Span[] {
+  return groups.flatMap((cells, group) => {
+    const offset = Math.max(cells.start, first) - first;
+    const length = Math.max(0, Math.min(cells.end, last) - first - offset);
+    return spansOf(length, mostCells).map(([start, end]) => ({
+      start: offset + start,
+      end: offset + end,
+      group,
+    }));
+  });
 }
 
 export const wordsOf = (spans: readonly Span[]) =>
   spans.flatMap(({ start, end, group }) => [start, end, group]);
 
-/** @param spans - Consecutive. The schedule is of their cells alone. */
+/** Its arrays have the same lengths for any blocks of that count. */
 export function scheduleOf({ count, blockOf }: Blocks, spans: readonly Span[]): Schedule {
-  const [first, last] = [spans[0].start, spans[spans.length - 1].end];
+  const cells = blockOf.length;
   const bounds = new Int32Array(count + 1);
-  for (let row = first; row < last; row++) bounds[blockOf[row] + 1]++;
+  for (let row = 0; row < cells; row++) bounds[blockOf[row] + 1]++;
   for (let block = 0; block < count; block++) bounds[block + 1] += bounds[block];
-  const rows = new Int32Array(last - first);
+  const rows = new Int32Array(cells);
   const next = bounds.slice();
-  for (let row = first; row < last; row++) rows[next[blockOf[row]]++] = row;
+  for (let row = 0; row < cells; row++) rows[next[blockOf[row]]++] = row;
 
-  const segments: number[] = [];
+  const segments = new Int32Array(SPAN_WORDS * Math.min(cells, count * spans.length));
   const blockStarts = [0];
-  for (let block = 0; block < count; block++) {
+  for (let block = 0, words = 0; block < count; block++) {
     const blockEnd = bounds[block + 1];
-    for (let start = bounds[block], span = 0; start < blockEnd; ) {
-      while (rows[start] >= spans[span].end) span++;
-      const { end: spanEnd, group } = spans[span];
-      let end = Math.min(blockEnd, start + SEGMENT_CELLS);
-      if (rows[end - 1] >= spanEnd) for (end = start + 1; rows[end] < spanEnd; ) end++;
-      segments.push(start, end, group);
-      start = end;
+    for (let at = bounds[block], span = 0; at < blockEnd; ) {
+      while (rows[at] >= spans[span].end) span++;
+      const { end, group } = spans[span];
+      segments[words++] = at;
+      while (at < blockEnd && rows[at] < end) at++;
+      segments[words++] = at;
+      segments[words++] = group;
     }
-    blockStarts.push(segments.length / SPAN_WORDS);
+    blockStarts.push(words / SPAN_WORDS);
   }
   return { rows, segments, blockStarts };
 }

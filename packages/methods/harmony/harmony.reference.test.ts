@@ -2,6 +2,7 @@ import { expect, test } from "vitest";
 import { Preprocessor } from "#analysis/preprocess/preprocessor.ts";
 import { byAppearance } from "#compute/factor.ts";
 import { takeRows, unitRows } from "#compute/matrix.ts";
+import { WasmWorkspace } from "#compute/wasm/wasm-workspace.ts";
 import type { Dataset } from "#io/dataset.ts";
 import { testJob } from "#testing/job.ts";
 import { pairwiseDistances, relativeError } from "#testing/measures.ts";
@@ -11,7 +12,7 @@ import { designOf } from "./design.ts";
 import { harmonize } from "./harmonize.ts";
 import { harmonyParameters } from "./parameters.ts";
 import { settingsOf } from "./settings.ts";
-import { WasmClusters } from "./wasm-clusters.ts";
+import { SoftClusters } from "./soft-clusters.ts";
 
 function covariateOf({ obs }: Dataset, name: string) {
   const column = obs.get(name);
@@ -36,10 +37,11 @@ test.each(cases)("$name agrees with harmony", async (reference) => {
     order: (sweep: number) => orders.subarray(sweep * input.rows, (sweep + 1) * input.rows),
   };
 
-  using start = new WasmClusters(job.backend.cpu, {
-    ...settings,
-    design,
-    original: takeRows(input, design.cells),
+  using space = new WasmWorkspace(job.backend.cpu);
+  const original = takeRows(input, design.cells);
+  const start = new SoftClusters(space, { original, corrected: original }, design, settings.sigma, {
+    blocks: 1,
+    sweeps: 0,
   });
   start.measure(draws.centroids);
   await start.summarize();

@@ -18,8 +18,8 @@ export const harmony = defineMethod({
   parameters: harmonyParameters,
   needs: { values: "any", minBatches: 2 },
   estimateSeconds: ({ cells }) => 0.3 + cells * 6e-5,
-  // Three float32 tables of cells × clusters.
-  estimateBytes: ({ cells }, { nClusters = 100 }) => 3 * 4 * cells * nClusters,
+  // Two float32 tables of cells × clusters.
+  estimateBytes: ({ cells }, { nClusters = 100 }) => 2 * 4 * cells * nClusters,
 
   usesCovariates: true,
 

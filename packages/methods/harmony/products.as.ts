@@ -80,8 +80,7 @@ function addFourRows(
 
 /**
  * A slab's affinities exp(−distance / σ − shift), and the inverse of each cell's total. A cell's shift is its
- * largest exponent. The exponent is cosine · slope + intercept; padding has a very negative intercept.
- * @param centroids - Dims × `stride`, each multiplied by its slope.
+ * largest exponent. Padding has a very negative intercept.
  */
 export function measureSlab(
   task: i32,

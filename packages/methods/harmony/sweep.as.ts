@@ -2,7 +2,6 @@ import { Doubles, Floats, Ints } from "../../compute/wasm/kernel.as";
 import { Simd } from "../../compute/wasm/simd.as";
 
 // Rows over clusters have `stride` floats, a multiple of 4. A segment is three words: start, end and group.
-// A cell's memberships are affinity · a row of weights · its scale. They are not stored, as a sweep is bound by memory.
 // Cells are taken several at a time, so that their rows are fetched together; the last is repeated to fill up.
 
 /** Relative to a group's largest weight. It keeps every cell's total above 0 in float32. */

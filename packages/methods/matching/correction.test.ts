@@ -2,6 +2,7 @@ import { expect, test } from "vitest";
 import { range } from "#compute/indices.ts";
 import { fromRows, type Matrix, rowOf, takeRows, zeros } from "#compute/matrix.ts";
 import { Random } from "#compute/random.ts";
+import { WasmWorkspace } from "#compute/wasm/wasm-workspace.ts";
 import { testJob } from "#testing/job.ts";
 import { relativeError } from "#testing/measures.ts";
 import { smoothPairs } from "./correction.ts";
@@ -21,6 +22,21 @@ const sum = (terms: Iterable<number>) => [...terms].reduce((total, term) => tota
 const dot = (a: Float32Array, b: Float32Array) => sum(Array.from(a, (value, i) => value * b[i]));
 const squaredGap = (a: Float32Array, b: Float32Array) => dot(a, a) + dot(b, b) - 2 * dot(a, b);
 
+async function scalesFor(values: Matrix, left, right, corrections: Matrix, rule) {
+  const job = await testJob();
+  using space = new WasmWorkspace(job.backend.cpu);
+  const scales = await varianceScales(
+    space,
+    space.floats(values),
+    left,
+    right,
+    space.floats(corrections),
+    rule,
+    job,
+  );
+  return [...(await space.read(scales))[0].data];
+}
+
 test.for(["distance", "dot"] as const)("smoothing with the %s kernel follows its formula", async (kernel) => {
   const values = noise(30, 3);
   const [left, right] = [groupOf(0, 10), groupOf(10, 30)];
@@ -37,12 +53,11 @@ test.for(["distance", "dot"] as const)("smoothing with the %s kernel follows its
     );
   });
   const rule = { kernel, sigma: 0.3 };
-  const smoothed = await smoothPairs(
-    values,
-    { left, right, pairs },
-    takeRows(values, right.cells),
-    rule,
-    await testJob(),
+  const job = await testJob();
+  using space = new WasmWorkspace(job.backend.cpu);
+  const [held, positions] = [values, takeRows(values, right.cells)].map((table) => space.floats(table));
+  const [smoothed] = await space.read(
+    await smoothPairs(space, held, { left, right, pairs }, positions, rule, job),
   );
   expect(relativeError(smoothed.data, expected)).toBeLessThan(1e-5);
 });
@@ -66,23 +81,14 @@ test("variance scales match a plain sort, for cells inside and outside the restr
     const reached = lefts.find((_, at) => weightOf(lefts.slice(0, at + 1)) >= share * weightOf(lefts));
     return (reached ?? lefts[lefts.length - 1]).along / length;
   });
-  const scales = await varianceScales(
-    values,
-    left,
-    right,
-    corrections,
-    { sigma: 1, strict: false },
-    await testJob(),
-  );
+  const scales = await scalesFor(values, left, right, corrections, { sigma: 1, strict: false });
   expect(relativeError(scales, expected)).toBeLessThan(1e-5);
 });
 
 test("a cumulative weight that just meets its target is enough unless the rule is strict", async () => {
   const values = fromRows([[8], [16], [0], [4]]);
-  const job = await testJob();
-  const scalesOf = async (corrections: Matrix, strict: boolean) => [
-    ...(await varianceScales(values, groupOf(0, 2), groupOf(2, 4), corrections, { sigma: 1, strict }, job)),
-  ];
+  const scalesOf = (corrections: Matrix, strict: boolean) =>
+    scalesFor(values, groupOf(0, 2), groupOf(2, 4), corrections, { sigma: 1, strict });
   expect(await scalesOf(fromRows([[1], [1]]), false)).toEqual([8, 12]);
   expect(await scalesOf(fromRows([[1], [1]]), true)).toEqual([16, 12]);
   expect(await scalesOf(zeros(2, 1), false)).toEqual([0, 0]);

@@ -1,14 +1,19 @@
-// One merge of MNN or SMNN, in one copy of the values.
+// One merge of MNN or SMNN, in one copy of the values, which stays in the workspace.
 
 import { denseOperator } from "#compute/algebra/operator.ts";
 import { truncatedSvd } from "#compute/algebra/svd.ts";
 import { positionsOf, range } from "#compute/indices.ts";
 import type { Job } from "#compute/job.ts";
-import { centerColumns, type Matrix, rowLengths, takeColumns, takeRows, zeros } from "#compute/matrix.ts";
+import { centerColumns, type Matrix, takeColumns, takeRows } from "#compute/matrix.ts";
+import { averageHeld } from "#compute/workspace/kernel-average.ts";
+import { takeHeldColumns, takeHeldRows } from "#compute/workspace/rows.ts";
+import { blend } from "#compute/workspace/updates.ts";
+import type { Held, Workspace } from "#compute/workspace/workspace.ts";
 import { moveCells } from "../common/move-cells.ts";
 import type { CellLinks } from "../method.ts";
 import type { Group } from "./groups.ts";
-import { distinctCells, pairVectors } from "./pairs.ts";
+import { moveHeldCells } from "./moves.ts";
+import { distinctCells, heldPairVectors, partnersOf } from "./pairs.ts";
 import { chooseSources, smoothByKernel } from "./smoothing.ts";
 import { type QuantileRule, varianceScales } from "./variance-adjustment.ts";
 
@@ -25,18 +30,33 @@ export interface Step {
   pairs: CellLinks;
 }
 
-export interface Copy {
-  values: Matrix;
+export interface Copy<Values = Matrix> {
+  values: Values;
   /** The columns that judge biology and variance, if not all. */
   judging?: Int32Array;
 }
 
 const judged = (matrix: Matrix, { judging }: Copy) => (judging ? takeColumns(matrix, judging) : matrix);
 
-function negated({ rows, cols, data }: Matrix): Matrix {
-  const result = zeros(rows, cols);
-  for (let at = 0; at < data.length; at++) result.data[at] = -data[at];
-  return result;
+function negated(space: Workspace, added: Held): Held {
+  const sums = space.floats({ rows: added.rows, cols: added.cols });
+  blend(space, { sums, added, keep: 0, scale: -1 });
+  return sums;
+}
+
+/** −ln Σ exp(logWeight − sharpness · distance²) over the points, for each query. */
+function negatedLogTotals(
+  space: Workspace,
+  queries: Held,
+  points: Held,
+  sharpness: number,
+  logWeights: Held,
+): Held {
+  using values = space.floats({ rows: points.rows, cols: 0 });
+  using averages = space.floats({ rows: queries.rows, cols: 0 });
+  using logTotals = space.floats({ rows: queries.rows, cols: 1 });
+  averageHeld(space, { queries, points, values, sharpness, logWeights, averages, logTotals });
+  return negated(space, logTotals);
 }
 
 /**
@@ -45,37 +65,34 @@ function negated({ rows, cols, data }: Matrix): Matrix {
  * @param positions - The right cells, in the space in which the kernel measures.
  */
 export async function smoothPairs(
-  values: Matrix,
+  space: Workspace,
+  values: Held,
   { right, pairs }: Step,
-  positions: Matrix,
+  positions: Held,
   { kernel, sigma }: Pick<CorrectionRule, "kernel" | "sigma">,
   job: Job,
-): Promise<Matrix> {
-  const { cells, vectors } = pairVectors(job.backend.cpu, values, pairs);
-  const chosen = chooseSources(cells.length, job);
+): Promise<Held> {
+  const sources = chooseSources(partnersOf(job.backend.cpu, values.rows, pairs), job);
   const rowOfCell = positionsOf(right.cells, values.rows);
-  const points = takeRows(
+  using vectors = heldPairVectors(space, values, sources);
+  using points = takeHeldRows(
+    space,
     positions,
-    chosen.map((source) => rowOfCell[cells[source]]),
+    sources.cells.map((cell) => rowOfCell[cell]),
   );
+  using even = space.floats({ rows: points.rows, cols: 1 });
 
   // As −2 a · b = ‖a‖² + ‖b‖² − ‖a + b‖², the dot kernel is a Gaussian about −b, times a factor per cell.
+  // The logarithm of that factor is sharpness · ‖b‖², which is what the origin alone gives.
   const isDot = kernel === "dot";
   const sharpness = (isDot ? 0.5 : 1) / sigma;
-  const centers = isDot ? negated(points) : points;
-  const { logTotals } = await job.backend.kernelAverage({
-    queries: points,
-    points: centers,
-    values: zeros(points.rows, 0),
-    sharpness,
-    logWeights: isDot
-      ? Float32Array.from(rowLengths(points), (length) => sharpness * length ** 2)
-      : undefined,
-  });
+  using origin = space.floats({ rows: 1, cols: points.cols });
+  using opposites = isDot ? negated(space, points) : undefined;
+  using factors = isDot ? negatedLogTotals(space, points, origin, sharpness, even.rowRange(0, 1)) : undefined;
+  const centers = opposites ?? points;
   // A point's own factor is in its density too, and cancels.
-  const logWeights = logTotals.map((total) => -total);
-  const sampled = chosen.length < cells.length ? takeRows(vectors, chosen) : vectors;
-  return smoothByKernel(positions, { points: centers, vectors: sampled, logWeights }, { sharpness }, job);
+  using logWeights = negatedLogTotals(space, points, centers, sharpness, factors ?? even);
+  return await smoothByKernel(space, positions, { points: centers, vectors, logWeights }, { sharpness }, job);
 }
 
 /** Removes from the corrections, in place, the leading directions of the left paired cells, then of the right. */
@@ -104,25 +121,34 @@ export async function protectBiology(
 
 /**
  * Moves the right cells, in place.
- * @param positions - The right cells in the kernel's space, if that is not this copy.
+ * @param positions - The right cells in the kernel's space.
  */
 export async function correctCopy(
-  copy: Copy,
+  space: Workspace,
+  { values, judging }: Copy<Held>,
   step: Step,
+  positions: Held,
   rule: CorrectionRule,
   job: Job,
-  positions = takeRows(copy.values, step.right.cells),
 ): Promise<void> {
   const { left, right, pairs } = step;
-  const corrections = await smoothPairs(copy.values, step, positions, rule, job);
-  if (rule.svdDim > 0) await protectBiology(copy, pairs, corrections, rule.svdDim, job);
-  const scales = rule.varAdj
-    ? await varianceScales(judged(copy.values, copy), left, right, judged(corrections, copy), rule, job)
-    : undefined;
-  moveCells(
-    copy.values,
-    right.cells,
-    corrections,
-    scales?.map((scale) => Math.max(scale, 1)),
+  using corrections = await smoothPairs(space, values, step, positions, rule, job);
+  if (rule.svdDim > 0) {
+    const [cells, shifts] = await space.read(values, corrections);
+    await protectBiology({ values: cells, judging }, pairs, shifts, rule.svdDim, job);
+    space.write(corrections, shifts.data);
+  }
+  if (!rule.varAdj) return moveHeldCells(space, values, right.cells, corrections);
+  using judgedValues = judging && takeHeldColumns(space, values, judging);
+  using judgedShifts = judging && takeHeldColumns(space, corrections, judging);
+  using scales = await varianceScales(
+    space,
+    judgedValues ?? values,
+    left,
+    right,
+    judgedShifts ?? corrections,
+    rule,
+    job,
   );
+  moveHeldCells(space, values, right.cells, corrections, scales);
 }

@@ -4,20 +4,24 @@ import { cellLengths, noticeEmptyCells, unitScales } from "#analysis/preprocess/
 import { densePca } from "#analysis/preprocess/pca.ts";
 import { range } from "#compute/indices.ts";
 import type { Job } from "#compute/job.ts";
-import { type Matrix, takeRows } from "#compute/matrix.ts";
+import type { Matrix } from "#compute/matrix.ts";
 import { scaleSparse } from "#compute/sparse-views.ts";
+import { takeHeldRows } from "#compute/workspace/rows.ts";
 import { deferredExpression, MAX_DENSE_VALUES } from "../common/corrected.ts";
 import { resolveGenes } from "../common/selection.ts";
 import type { CorrectedExpression, DataSize, MethodInput } from "../method.ts";
-import { type CorrectionRule, correctCopy, type Step } from "./correction.ts";
-import { type Group, joinGroups, type PairedMerge } from "./groups.ts";
+import { type CorrectionRule, correctCopy } from "./correction.ts";
+import type { PairedMerge } from "./groups.ts";
+import { type DoneStep, type MergeScript, mergePlan, runMerges } from "./merges.ts";
+import { moveInSteps } from "./moves.ts";
+import type { Reach } from "./pairs.ts";
 import { MAX_EXACT_CELLS } from "./parameters.ts";
 import { denseCopy, PROJECTED_DIMS, projectedCopy } from "./working-copy.ts";
 
 const SEARCH_GENES = 2000;
 const VARIANCE_SAMPLE = 3000;
 
-export interface GeneSpaceOptions extends CorrectionRule {
+export interface GeneSpaceOptions extends CorrectionRule, Reach {
   genes?: string[];
   normalize: boolean;
   cosNormIn: boolean;
@@ -32,11 +36,11 @@ export interface GeneSpaceOptions extends CorrectionRule {
 
 export interface GeneSpace {
   readonly searchGenes: Int32Array;
-  /** The search copy, which every merge changes. */
+  /** The search copy, which the merges change. */
   readonly values: Matrix;
-  readonly merges: readonly PairedMerge[];
-  merge(step: Step): Promise<Group>;
-  finish(): Promise<{ embedding: Matrix; corrected: CorrectedExpression }>;
+  integrate(
+    script: MergeScript,
+  ): Promise<{ merges: PairedMerge[]; embedding: Matrix; corrected: CorrectedExpression }>;
 }
 
 async function chooseSearchGenes(input: MethodInput, { genes, normalize }: GeneSpaceOptions, job: Job) {
@@ -67,7 +71,6 @@ export async function openGeneSpace(
   const scaled = cosNormIn ? scaleSparse(searchValues, { rowScale: unitScales(lengths) }) : searchValues;
 
   const isExact = fitsDensely(searchGenes.length);
-  const rule = { ...options, sampleSize: isExact ? undefined : VARIANCE_SAMPLE };
   if (!isExact) {
     job.notice(
       `${matrix.rows} cells × ${searchGenes.length} genes are too many to correct gene by gene (see maxExactCells). Cells were paired and moved in ${PROJECTED_DIMS} components${options.varAdj ? `, with the variance judged on up to ${VARIANCE_SAMPLE} cells a side` : ""}.`,
@@ -90,10 +93,15 @@ export async function openGeneSpace(
       `The corrected expression of all ${matrix.cols} genes is moved in ${PROJECTED_DIMS} components, to save memory. The embedding is exact.`,
     );
   }
-  const steps: (Step & { positions?: Matrix })[] = [];
-  const merges: PairedMerge[] = [];
+  const rule = {
+    ...options,
+    sampleSize: isExact ? undefined : VARIANCE_SAMPLE,
+    batches: input.batch.levels.length,
+    // The distance kernel always measures in the search copy, and the dot kernel in the copy that it corrects.
+    keepsPositions: hasOwnOutput && options.kernel === "distance",
+  };
 
-  const correctOutput = async (job: Job): Promise<CorrectedExpression> => {
+  const correctOutput = async (steps: readonly DoneStep[], job: Job): Promise<CorrectedExpression> => {
     let values = widens ? await valuesOf(job) : searchValues;
     if (cosNormOut) {
       const usesAll = widens && output === "all, judging" && cosNormIn;
@@ -104,29 +112,36 @@ export async function openGeneSpace(
     const copy = isOutputExact
       ? denseCopy(outputGenes, values, widens && output === "all" ? searchGenes : undefined)
       : await projectedCopy(outputGenes, values, job);
-    for (const step of steps) await correctCopy(copy, step, rule, job, step.positions);
+    await moveInSteps(
+      copy.values,
+      steps,
+      mergePlan(copy.values, rule, false),
+      job,
+      async (space, held, step) => {
+        using positions = step.positions
+          ? space.input(step.positions)
+          : takeHeldRows(space, held, step.right.cells);
+        await correctCopy(space, { values: held, judging: copy.judging }, step, positions, rule, job);
+      },
+    );
     return copy.expression();
   };
 
   return {
     searchGenes,
     values: search.values,
-    merges,
-    async merge(step) {
-      const { left, right, pairs } = step;
-      const positions = takeRows(search.values, right.cells);
-      await correctCopy(search, step, rule, job, positions);
-      // The distance kernel always measures in the search copy, and the dot kernel in the copy that it corrects.
-      if (hasOwnOutput) steps.push(options.kernel === "distance" ? { ...step, positions } : step);
-      merges.push({ left: left.batches, right: right.batches, pairs });
-      return joinGroups(left, right);
-    },
-    async finish() {
+    async integrate(script) {
+      const steps = await runMerges(search.values, script, rule, job);
+      const merges = steps.map(({ left, right, pairs }) => ({
+        left: left.batches,
+        right: right.batches,
+        pairs,
+      }));
       const { scores } = await densePca(search.values, preprocessor.parameters.nPcs, job);
       const corrected = hasOwnOutput
-        ? deferredExpression(outputGenes, job, correctOutput)
+        ? deferredExpression(outputGenes, job, (later) => correctOutput(steps, later))
         : search.expression();
-      return { embedding: scores, corrected };
+      return { merges, embedding: scores, corrected };
     },
   };
 }

@@ -31,7 +31,6 @@ export function averagePartners(
   count: i32,
   cells: Ints,
   offsets: Ints,
-  pairs: Ints,
   partners: Ints,
   values: Floats,
   cols: i32,
@@ -41,7 +40,7 @@ export function averagePartners(
     const cell = cells[row];
     const sums = vectors.from(row * cols);
     for (let at = offsets[cell]; at < offsets[cell + 1]; at++)
-      Simd.addScaled(sums, values.from(partners[pairs[at]] * cols), 1, cols);
+      Simd.addScaled(sums, values.from(partners[at] * cols), 1, cols);
     const share = 1 / ((offsets[cell + 1] - offsets[cell]) as f64);
     for (let col = 0; col < cols; col++) sums[col] = (sums[col] * share - values[cell * cols + col]) as f32;
   }

@@ -34,13 +34,12 @@ test("pairs are exactly the mutual neighbours, with ties going to the lower inde
 
 test("a moving cell's vector points to the mean of its partners", async () => {
   const values = fromRows([[0], [4], [10], [20]]);
-  const { cells, counts, vectors } = pairVectors((await testJob()).backend.cpu, values, {
+  const { cells, vectors } = await pairVectors((await testJob()).backend.cpu, values, {
     from: Int32Array.of(1, 0, 1),
     to: Int32Array.of(3, 2, 2),
   });
-  expect([cells, counts, vectors.data].map((array) => [...array])).toEqual([
+  expect([cells, vectors.data].map((array) => [...array])).toEqual([
     [2, 3],
-    [2, 1],
     [-8, -16],
   ]);
 });

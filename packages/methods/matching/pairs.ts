@@ -1,14 +1,18 @@
 import { reverseLists } from "#analysis/neighbors/reverse.ts";
-import { findNeighbors } from "#analysis/neighbors/search.ts";
 import { ROW_BLOCK } from "#analysis/neighbors/waves.ts";
 import type { Neighbors } from "#compute/backend.ts";
 import { indicesWhere, joinIndices } from "#compute/indices.ts";
 import type { Job, Monitor } from "#compute/job.ts";
-import { type Matrix, takeRows } from "#compute/matrix.ts";
+import type { Matrix } from "#compute/matrix.ts";
 import { roundHalfToEven } from "#compute/statistics.ts";
 import type { Cpu } from "#compute/wasm/cpu.ts";
+import { WasmWorkspace } from "#compute/wasm/wasm-workspace.ts";
+import { takeHeldRows } from "#compute/workspace/rows.ts";
+import { runStage } from "#compute/workspace/stage.ts";
+import { defineKernel, type Held, type Workspace } from "#compute/workspace/workspace.ts";
 import type { CellLinks } from "../method.ts";
 import { averagePartners, markMutual } from "./pairs.gen.ts";
+import { nearestRows, searchCost } from "./search.ts";
 
 /** How many neighbours each cell looks at. */
 export interface Reach {
@@ -65,24 +69,54 @@ export function rankAmong({ k, indices }: Neighbors, row: number, target: number
 }
 
 /** Mutual nearest neighbours between two sets of rows of `values`: `from` a left cell `to` a right one. */
-export async function findPairs(
+export function findPairs(
   values: Matrix,
   left: Int32Array,
   right: Int32Array,
   reach: Reach,
   job: Job,
 ): Promise<CellLinks> {
-  const [leftValues, rightValues] = [takeRows(values, left), takeRows(values, right)];
-  const ofRight = await findNeighbors(leftValues, rightValues, neighborCount(reach, left.length), job);
+  const plan = {
+    name: "Neighbour searches",
+    ...pairingCost(left.length, right.length, values.cols, reach.k),
+  };
+  return runStage(job, plan, undefined, (space) =>
+    findHeldPairs(space, space.input(values), left, right, reach, job),
+  );
+}
+
+export function pairingCost(left: number, right: number, dims: number, k: number) {
+  const [there, back] = [searchCost(left, right, dims, k), searchCost(right, left, dims, k)];
+  return {
+    multiplyAdds: there.multiplyAdds + back.multiplyAdds,
+    multiplyAddsOnWasm: there.multiplyAddsOnWasm + back.multiplyAddsOnWasm,
+    readBacks: 2,
+    bytesMoved: there.bytesMoved,
+  };
+}
+
+/** The same, in two read-backs: the neighbours of each side. */
+export async function findHeldPairs(
+  space: Workspace,
+  values: Held,
+  left: Int32Array,
+  right: Int32Array,
+  reach: Reach,
+  job: Job,
+): Promise<CellLinks> {
+  const [rightK, k] = [neighborCount(reach, left.length), neighborCount(reach, right.length)];
+  using leftValues = takeHeldRows(space, values, left);
+  using rightValues = takeHeldRows(space, values, right);
+  const ofRight = await nearestRows(space, leftValues, rightValues, rightK, job);
   // Only a left cell that some right cell chose can be in a pair.
-  const chosen = distinctCells(ofRight.indices);
-  const chosenValues = takeRows(leftValues, chosen);
-  const ofChosen = await findNeighbors(rightValues, chosenValues, neighborCount(reach, right.length), job);
+  const chosen = distinctCells(ofRight);
+  using chosenValues = takeHeldRows(space, leftValues, chosen);
+  const ofChosen = await nearestRows(space, rightValues, chosenValues, k, job);
 
   const { cpu } = job.backend;
   using scope = cpu.scope();
-  const mutual = scope.bytes(ofChosen.indices.length);
-  const lists = [scope.ints(ofChosen.indices), ofChosen.k, scope.ints(ofRight.indices), ofRight.k] as const;
+  const mutual = scope.bytes(ofChosen.length);
+  const lists = [scope.ints(ofChosen), k, scope.ints(ofRight), rightK] as const;
   cpu.run(
     markMutual,
     Math.ceil(chosen.length / ROW_BLOCK),
@@ -94,32 +128,76 @@ export async function findPairs(
   );
   const pairs = indicesWhere(mutual.length, (at) => mutual[at] === 1);
   return {
-    from: pairs.map((at) => left[chosen[Math.floor(at / ofChosen.k)]]),
-    to: pairs.map((at) => right[ofChosen.indices[at]]),
+    from: pairs.map((at) => left[chosen[Math.floor(at / k)]]),
+    to: pairs.map((at) => right[ofChosen[at]]),
   };
 }
 
 /** The pairs, gathered by their moving cell. */
-export interface PairVectors {
+export interface Partners {
   /** The distinct `to` cells, ascending. */
-  cells: Int32Array;
-  /** How many partners each has. */
-  counts: Int32Array;
-  /** The mean of each one's partners, minus itself. */
-  vectors: Matrix;
+  readonly cells: Int32Array;
+  /** For every cell, where its partners start; then their number. */
+  readonly offsets: Int32Array;
+  readonly partners: Int32Array;
 }
 
-export function pairVectors(cpu: Cpu, { rows, cols, data }: Matrix, { from, to }: CellLinks): PairVectors {
+export function partnersOf(cpu: Cpu, cells: number, { from, to }: CellLinks): Partners {
   using scope = cpu.scope();
-  const cells = distinctCells(to);
-  const { offsets, rows: pairs } = reverseLists(cpu, scope, scope.ints(to), 1, rows);
-  const vectors = scope.floats(cells.length * cols);
-  const partners = [scope.ints(cells), offsets, pairs, scope.ints(from)] as const;
-  const tasks = Math.ceil(cells.length / ROW_BLOCK);
-  cpu.run(averagePartners, tasks, ROW_BLOCK, cells.length, ...partners, scope.input(data), cols, vectors);
-  return {
-    cells,
-    counts: cells.map((cell) => offsets[cell + 1] - offsets[cell]),
-    vectors: { rows: cells.length, cols, data: vectors.slice() },
-  };
+  const { offsets, rows: pairs } = reverseLists(cpu, scope, scope.ints(to), 1, cells);
+  const partners = new Int32Array(pairs.length);
+  for (let at = 0; at < pairs.length; at++) partners[at] = from[pairs[at]];
+  return { cells: distinctCells(to), offsets: offsets.slice(), partners };
+}
+
+const AVERAGE = /* wgsl */ `
+  let cell = cells[index / values.cols];
+  let col = index % values.cols;
+  var sum = 0.0;
+  for (var at = offsets[cell]; at < offsets[cell + 1]; at++) { sum += values[partners[at] * values.cols + col]; }
+  vectors[index] = sum / f32(offsets[cell + 1] - offsets[cell]) - values[cell * values.cols + col];`;
+
+const averagePairs = defineKernel<Record<keyof Partners, Held<Int32Array>> & { values: Held; vectors: Held }>(
+  {
+    multiplyAdds: ({ partners, values }) => partners.rows * values.cols,
+    wasm(cpu, { cells, offsets, partners, values, vectors }) {
+      const lists = [cells.rows, cells.data, offsets.data, partners.data] as const;
+      cpu.run(
+        averagePartners,
+        Math.ceil(cells.rows / ROW_BLOCK),
+        ROW_BLOCK,
+        ...lists,
+        values.data,
+        values.cols,
+        vectors.data,
+      );
+    },
+    webgpu: (gpu, { vectors, ...readOnly }) =>
+      gpu.dispatch(
+        { threads: vectors.rows * vectors.cols, body: AVERAGE },
+        { changed: { vectors }, readOnly },
+      ),
+  },
+);
+
+/** For each of the lists' cells, the mean of its partners, minus itself. */
+export function heldPairVectors(space: Workspace, values: Held, lists: Partners): Held {
+  using cells = space.ints(lists.cells);
+  using offsets = space.ints(lists.offsets);
+  using partners = space.ints(lists.partners);
+  const vectors = space.floats({ rows: cells.rows, cols: values.cols });
+  averagePairs(space, { cells, offsets, partners, values, vectors });
+  return vectors;
+}
+
+/** The same on the CPU, for all the distinct `to` cells. */
+export async function pairVectors(
+  cpu: Cpu,
+  values: Matrix,
+  pairs: CellLinks,
+): Promise<{ cells: Int32Array; vectors: Matrix }> {
+  using space = new WasmWorkspace(cpu);
+  const lists = partnersOf(cpu, values.rows, pairs);
+  const [vectors] = await space.read(heldPairVectors(space, space.input(values), lists));
+  return { cells: lists.cells, vectors };
 }

@@ -2,9 +2,12 @@
 
 import type { Neighbors } from "#compute/backend.ts";
 import { formatCount } from "#compute/errors.ts";
+import { spansOf } from "#compute/indices.ts";
 import { checkpoint, type Job } from "#compute/job.ts";
-import { type Matrix, rowRange, zeros } from "#compute/matrix.ts";
 import { fromBlocks, type SparseMatrix, transposeCsr } from "#compute/sparse.ts";
+import { averageHeld } from "#compute/workspace/kernel-average.ts";
+import type { Held, Workspace } from "#compute/workspace/workspace.ts";
+import type { Partners } from "./pairs.ts";
 
 /** A kernel over more matched cells than this averages over a sample of them, which keeps its cost linear. */
 const MAX_KERNEL_SOURCES = 6000;
@@ -14,40 +17,38 @@ const SAMPLED_KERNEL_NOTICE = `To save time, each correction was smoothed from a
 const WORK_PER_STEP = 4e9;
 
 export interface KernelSources {
-  points: Matrix;
+  points: Held;
   /** One row per point. */
-  vectors: Matrix;
-  logWeights?: Float32Array;
+  vectors: Held;
+  logWeights: Held;
 }
 
-/** Which of so many matched cells feed a kernel: all, unless they are very many. */
-export function chooseSources(count: number, job: Job): Int32Array {
-  if (count > MAX_KERNEL_SOURCES) job.notice(SAMPLED_KERNEL_NOTICE);
-  return job.random.fork("kernel sources").sample(count, MAX_KERNEL_SOURCES);
+/** The matched cells that feed a kernel: all, unless they are very many. */
+export function chooseSources(lists: Partners, job: Job): Partners {
+  if (lists.cells.length > MAX_KERNEL_SOURCES) job.notice(SAMPLED_KERNEL_NOTICE);
+  return { ...lists, cells: job.random.fork("kernel sources").pick(lists.cells, MAX_KERNEL_SOURCES) };
 }
+
+/** The multiply-adds of smoothing over so many cells, if all of them are matched. */
+export const smoothingWork = (cells: number, dims: number) =>
+  2 * cells * Math.min(cells, MAX_KERNEL_SOURCES) * dims;
 
 /** For each query, the mean of the vectors under weights exp(logWeight − sharpness · distance²). */
 export async function smoothByKernel(
-  queries: Matrix,
-  { points, vectors, logWeights }: KernelSources,
+  space: Workspace,
+  queries: Held,
+  { points, vectors: values, logWeights }: KernelSources,
   { sharpness, mostRows = queries.rows }: { sharpness: number; mostRows?: number },
   job: Job,
-): Promise<Matrix> {
-  using heldPoints = job.backend.hold(points);
-  using values = job.backend.hold(vectors);
-  const smoothed = zeros(queries.rows, vectors.cols);
-  const affordable = Math.floor(WORK_PER_STEP / (points.data.length + vectors.data.length));
-  const step = Math.min(mostRows, Math.max(1024, affordable));
-  for (let start = 0; start < queries.rows; start += step) {
+): Promise<Held> {
+  const smoothed = space.floats({ rows: queries.rows, cols: values.cols });
+  using totals = space.floats({ rows: queries.rows, cols: 1 });
+  const affordable = Math.floor(WORK_PER_STEP / (points.rows * (points.cols + values.cols)));
+  for (const [start, end] of spansOf(queries.rows, Math.min(mostRows, Math.max(1024, affordable)))) {
+    await space.catchUp();
     await checkpoint(job, "Smoothing the correction", start / queries.rows);
-    const { averages } = await job.backend.kernelAverage({
-      queries: rowRange(queries, start, Math.min(queries.rows, start + step)),
-      points: heldPoints,
-      values,
-      sharpness,
-      logWeights,
-    });
-    smoothed.data.set(averages.data, start * vectors.cols);
+    const [own, averages, logTotals] = [queries, smoothed, totals].map((table) => table.rowRange(start, end));
+    averageHeld(space, { queries: own, points, values, sharpness, logWeights, averages, logTotals });
   }
   return smoothed;
 }

@@ -92,7 +92,7 @@ function selectByWeight(weights: Floats, positions: Floats, size: i32, target: f
 /**
  * For one moving cell, how far along its line the left group has the quantile that the cell has in its own.
  * Columns are the left cells, then the right ones. Both rows of the cell are overwritten.
- * @param ownColumns - Each cell's own column, or −1.
+ * @param ownColumns - Each cell's own column, or a negative number.
  * @param ownLogWeights - What each cell weighs in its own group.
  */
 export function matchQuantile(

@@ -1,19 +1,12 @@
 // Pairs lie on the facing edges of two clouds, so their vectors are too short. This finds by how much.
-import { joinIndices, positionsOf } from "#compute/indices.ts";
+import { joinIndices, positionsOf, spansOf } from "#compute/indices.ts";
 import { checkpoint, type Job } from "#compute/job.ts";
-import {
-  centerColumns,
-  columnMeans,
-  type Matrix,
-  rowLengths,
-  rowRange,
-  stackRows,
-  takeRows,
-  unitRows,
-} from "#compute/matrix.ts";
+import { takeHeldRows } from "#compute/workspace/rows.ts";
+import type { Held, Workspace } from "#compute/workspace/workspace.ts";
 import type { Group } from "./groups.ts";
-import { matchQuantile } from "./variance-adjustment.gen.ts";
+import { centerJudges, INELIGIBLE, scaleShifts } from "./quantiles.ts";
 
+/** On `wasm`, between two chances to cancel. */
 const BLOCK_CELLS = 192;
 
 export interface QuantileRule {
@@ -24,82 +17,57 @@ export interface QuantileRule {
   sampleSize?: number;
 }
 
-const squaredLengths = (matrix: Matrix) => rowLengths(matrix).map((length) => length * length);
-
-function rowProducts(a: Matrix, b: Matrix): Float64Array {
-  const products = new Float64Array(a.rows);
-  for (let row = 0, at = 0; row < a.rows; row++) {
-    let sum = 0;
-    for (let col = 0; col < a.cols; col++, at++) sum += a.data[at] * b.data[at];
-    products[row] = sum;
-  }
-  return products;
-}
-
 /**
  * The multiple of each right cell's correction that takes it to the same quantile of the left group,
  * along the correction's line, as it has in its own group. It is 0 where the correction is.
  * @param corrections - One row per cell of `right`.
  */
 export async function varianceScales(
-  values: Matrix,
+  space: Workspace,
+  values: Held,
   left: Group,
   right: Group,
-  corrections: Matrix,
+  corrections: Held,
   { sigma, strict, sampleSize = values.rows }: QuantileRule,
   job: Job,
-): Promise<Float32Array> {
-  const { backend } = job;
+): Promise<Held> {
   const random = job.random.fork("variance adjustment");
   const [leftCells, rightCells] = [left, right].map(({ eligible }) => random.pick(eligible, sampleSize));
-  const judges = joinIndices([leftCells, rightCells]);
-  const columnOfCell = positionsOf(judges, values.rows);
-  const eligibility = positionsOf(right.eligible, values.rows);
+  const sample = joinIndices([leftCells, rightCells]);
+  using judges = takeHeldRows(space, values, sample);
+  using center = space.doubles({ rows: 1, cols: values.cols });
+  using judgeLengths = space.floats({ rows: sample.length, cols: 1 });
+  centerJudges(space, { judges, center, judgeLengths });
+
+  const [rowOfCell, eligibility] = [sample, right.eligible].map((cells) => positionsOf(cells, values.rows));
+  using ownRows = space.ints(
+    right.cells.map((cell) => (eligibility[cell] < 0 ? INELIGIBLE : rowOfCell[cell])),
+  );
   // Each cell of a sample stands for several, but a cell stands only for itself.
   const ownLogWeight = Math.log(rightCells.length / right.eligible.length);
+  const rule = {
+    judges,
+    center,
+    judgeLengths,
+    lefts: leftCells.length,
+    ownLogWeight,
+    sharpness: 1 / sigma,
+    strict,
+  };
 
-  // Distances come from inner products, which lose the fewest digits about the mean.
-  const uncentered = takeRows(values, judges);
-  const center = columnMeans(uncentered);
-  const points = centerColumns(uncentered, center);
-  using held = backend.hold(points);
-  using shared = backend.cpu.scope();
-  const pointLengths = shared.floats(squaredLengths(points));
-
-  const scales = new Float32Array(right.cells.length);
-  for (let start = 0; start < scales.length; start += BLOCK_CELLS) {
-    await checkpoint(job, "Adjusting variance", start / scales.length);
-    const cells = right.cells.subarray(start, start + BLOCK_CELLS);
-    const own = centerColumns(takeRows(values, cells), center);
-    const shifts = rowRange(corrections, start, start + cells.length);
-    const directions = unitRows(shifts);
-    const { data } = await backend.multiply(stackRows([own, directions]), held, { transposeB: true });
-
-    using scope = backend.cpu.scope();
-    const products = scope.floats(data);
-    const distances = scope.floats(cells.length);
-    backend.cpu.run(
-      matchQuantile,
-      cells.length,
-      products,
-      products.subarray(data.length / 2),
-      pointLengths,
-      leftCells.length,
-      rightCells.length,
-      scope.floats(squaredLengths(own)),
-      scope.floats(rowProducts(own, directions)),
-      scope.ints(cells.map((cell) => columnOfCell[cell])),
-      scope.floats(
-        Array.from(cells, (cell) => (eligibility[cell] < 0 ? Number.NEGATIVE_INFINITY : ownLogWeight)),
-      ),
-      1 / sigma,
-      strict,
-      distances,
-    );
-    scales.set(
-      rowLengths(shifts).map((length, row) => (length > 0 ? distances[row] / length : 0)),
-      start,
-    );
+  const count = right.cells.length;
+  const scales = space.floats({ rows: count, cols: 1 });
+  for (const block of space.gpu ? space.rowBlocks(count, judges.rows) : spansOf(count, BLOCK_CELLS)) {
+    await space.catchUp();
+    await checkpoint(job, "Adjusting variance", block[0] / count);
+    using cells = takeHeldRows(space, values, right.cells.subarray(...block));
+    scaleShifts(space, {
+      ...rule,
+      cells,
+      shifts: corrections.rowRange(...block),
+      ownRows: ownRows.rowRange(...block),
+      scales: scales.rowRange(...block),
+    });
   }
   return scales;
 }

@@ -4,9 +4,9 @@ import type { Job } from "#compute/job.ts";
 import { resolveRestriction } from "../common/selection.ts";
 import { matchesFigure, mergeTreeFigure } from "../matching/figures.ts";
 import { estimateGeneSpaceSeconds, type GeneSpaceOptions, openGeneSpace } from "../matching/gene-space.ts";
-import { describeMerge, type Group, groupsOfBatches } from "../matching/groups.ts";
+import { describeMerge, groupsOfBatches } from "../matching/groups.ts";
 import { checkMergeOrder, mergeAll, treeOfMerges } from "../matching/merge-order.ts";
-import { findPairs, joinLinks, noticeSmallBatches } from "../matching/pairs.ts";
+import { joinLinks, noticeSmallBatches } from "../matching/pairs.ts";
 import { autoMerge, geneSpace, k, mergeOrder, propK, restrict } from "../matching/parameters.ts";
 import { defineMethod, type MethodInput, type MethodResult } from "../method.ts";
 
@@ -47,18 +47,11 @@ async function run(input: MethodInput, given: MnnParameters, job: Job): Promise<
   const sizes = batches.map(({ eligible }) => eligible.length);
   noticeSmallBatches(names, sizes, given.k, job);
 
-  const space = await openGeneSpace(input, geneSpaceOptions(given), job);
-  const pair = (left: Group, right: Group) =>
-    findPairs(space.values, left.eligible, right.eligible, given, job);
-  await mergeAll(batches, names, given, {
-    merge: async (left, right) => space.merge({ left, right, pairs: await pair(left, right) }),
-    countPairs: async (left, right) => (await pair(left, right)).from.length,
-  });
-
-  const { merges, searchGenes } = space;
+  const { searchGenes, integrate } = await openGeneSpace(input, geneSpaceOptions(given), job);
+  const { merges, ...result } = await integrate((merger) => mergeAll(batches, names, given, merger));
   const links = joinLinks(merges.map(({ pairs }) => pairs));
   return {
-    ...(await space.finish()),
+    ...result,
     links,
     figures: [matchesFigure(links, batch, "Pairs"), mergeTreeFigure(merges, names)],
     derived: { mergeOrder: treeOfMerges(merges, names) },

@@ -1,11 +1,13 @@
 // Step 6: stitching aligned batches into panoramas.
 import { joinIndices } from "#compute/indices.ts";
 import { checkpoint, type Job } from "#compute/job.ts";
-import { copyMatrix, type Matrix, takeRows } from "#compute/matrix.ts";
-import { moveCells } from "../common/move-cells.ts";
+import { copyMatrix, type Matrix } from "#compute/matrix.ts";
+import { sumOf } from "#compute/statistics.ts";
+import { takeHeldRows } from "#compute/workspace/rows.ts";
 import type { PairedMerge } from "../matching/groups.ts";
-import { joinLinks, pairVectors, reverseLinks } from "../matching/pairs.ts";
-import { chooseSources, smoothByKernel } from "../matching/smoothing.ts";
+import { moveHeldCells, moveInSteps } from "../matching/moves.ts";
+import { heldPairVectors, joinLinks, partnersOf, reverseLinks } from "../matching/pairs.ts";
+import { chooseSources, smoothByKernel, smoothingWork } from "../matching/smoothing.ts";
 import type { CellLinks } from "../method.ts";
 import { findMatches, type Matches, type MatchOptions } from "./matches.ts";
 
@@ -45,41 +47,54 @@ export interface MoveOptions {
   batchSize: number;
 }
 
-/** Moves the cells by the Gaussian-weighted mean of the pairs' differences, in place. */
-export async function moveAlongPairs(
-  values: Matrix,
-  cells: Int32Array,
-  pairs: CellLinks,
+export interface Move {
+  readonly cells: Int32Array;
+  readonly pairs: CellLinks;
+}
+
+/** Moves each step's cells by the Gaussian-weighted mean of its pairs' differences, in place. */
+export function moveAlongPairs(
+  matrix: Matrix,
+  moves: readonly Move[],
   { sigma, batchSize }: MoveOptions,
   job: Job,
 ): Promise<void> {
-  // Pairs that share a moving cell share a weight, so they count as one with their mean difference.
-  const { cells: matched, counts, vectors } = pairVectors(job.backend.cpu, values, pairs);
-  const chosen = chooseSources(matched.length, job);
-  const sources = {
-    points: takeRows(
-      values,
-      chosen.map((position) => matched[position]),
-    ),
-    vectors: takeRows(vectors, chosen),
-    logWeights: Float32Array.from(chosen, (position) => Math.log(counts[position])),
+  const plan = {
+    name: "Stitching batches",
+    multiplyAdds: sumOf(moves.map(({ cells }) => smoothingWork(cells.length, matrix.cols))),
+    readBacks: 1,
+    bytesMoved: 2 * matrix.data.byteLength,
   };
-  const kernel = { sharpness: sigma / 2, mostRows: batchSize };
-  moveCells(values, cells, await smoothByKernel(takeRows(values, cells), sources, kernel, job));
+  return moveInSteps(matrix, moves, plan, job, async (space, values, { cells, pairs }, done) => {
+    await checkpoint(job, plan.name, done / moves.length);
+    // Pairs that share a moving cell share a weight, so they count as one with their mean difference.
+    const sources = chooseSources(partnersOf(job.backend.cpu, values.rows, pairs), job);
+    const { offsets } = sources;
+    using points = takeHeldRows(space, values, sources.cells);
+    using vectors = heldPairVectors(space, values, sources);
+    using logWeights = space.floats(
+      Float32Array.from(sources.cells, (cell) => Math.log(offsets[cell + 1] - offsets[cell])),
+    );
+    using queries = takeHeldRows(space, values, cells);
+    const kernel = { sharpness: sigma / 2, mostRows: batchSize };
+    using shifts = await smoothByKernel(space, queries, { points, vectors, logWeights }, kernel, job);
+    moveHeldCells(space, values, cells, shifts);
+  });
 }
 
 /** Makes the moves on an embedding or on expression, in place. */
-export async function applyMoves(
+export function applyMoves(
   values: Matrix,
   batches: readonly Int32Array[],
   moves: readonly PairedMerge[],
   options: MoveOptions,
   job: Job,
 ): Promise<void> {
-  for (const [step, { right, pairs }] of moves.entries()) {
-    await checkpoint(job, "Stitching batches", step / moves.length);
-    await moveAlongPairs(values, joinIndices(right.map((code) => batches[code])), pairs, options, job);
-  }
+  const steps = moves.map(({ right, pairs }) => ({
+    cells: joinIndices(right.map((code) => batches[code])),
+    pairs,
+  }));
+  return moveAlongPairs(values, steps, options, job);
 }
 
 export interface AssembleOptions extends MatchOptions, MoveOptions {

@@ -1,12 +1,12 @@
 // Steps 4 and 5: matches between batches, and which batches align.
 
-import { findNeighbors } from "#analysis/neighbors/search.ts";
 import type { Neighbors } from "#compute/backend.ts";
 import { joinIndices, range } from "#compute/indices.ts";
 import type { Job } from "#compute/job.ts";
 import { type Matrix, rowRange, takeRows, unitRows } from "#compute/matrix.ts";
 import { blockStartsOf } from "#compute/sparse.ts";
 import { distinctCells, rankAmong } from "../matching/pairs.ts";
+import { searchBetween } from "../matching/search.ts";
 import type { CellLinks } from "../method.ts";
 
 export interface MatchOptions {
@@ -42,7 +42,7 @@ async function matchPooled(
   // On rows of unit length, angles rank as Euclidean distances do.
   const options = { metric: metric === "manhattan" ? metric : "euclidean", exact: !approx } as const;
   const search = (pool: Matrix, queries: Matrix) =>
-    findNeighbors(pool, queries, Math.min(knn, pool.rows), job, options);
+    searchBetween(pool, queries, Math.min(knn, pool.rows), job, options);
 
   const inEarlier: Neighbors[] = [];
   for (let code = 1; code < batches.length; code++) {

@@ -47,7 +47,7 @@ test("a cell far from every match still moves, and many matches are sampled with
   ]);
   const pairs = { from: range(count).map((row) => 1 + count + row), to: range(count).map((row) => 1 + row) };
   const job = await testJob();
-  await moveAlongPairs(values, Int32Array.of(0), pairs, { sigma: 15, batchSize: 5000 }, job);
+  await moveAlongPairs(values, [{ cells: Int32Array.of(0), pairs }], { sigma: 15, batchSize: 5000 }, job);
   expect(values.data[0]).toBeCloseTo(1003, 2);
   expect(job.notices).toEqual([expect.stringContaining("a random 6,000")]);
 });

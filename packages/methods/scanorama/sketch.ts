@@ -1,9 +1,10 @@
 // Integrating a subsample that covers the cells evenly (Hie et al. 2019, doi:10.1016/j.cels.2019.05.003).
-import { findNeighbors } from "#analysis/neighbors/search.ts";
+
 import { order, range } from "#compute/indices.ts";
 import { checkpoint, type Job } from "#compute/job.ts";
 import { columnOf, type Matrix, putRows, rowRange, stackRows, takeRows, zeros } from "#compute/matrix.ts";
 import type { Random } from "#compute/random.ts";
+import { searchBetween } from "../matching/search.ts";
 import { moveAlongPairs } from "./assemble.ts";
 
 const MAX_TRIES = 200;
@@ -101,10 +102,15 @@ export async function followSketches(
   for (const [code, cells] of batches.entries()) {
     const points = takeRows(components, cells);
     const k = Math.min(PROJECTION_NEIGHBORS, cells.length);
-    const { indices } = await findNeighbors(points, takeRows(components, sketches[code]), k, job);
+    const { indices } = await searchBetween(points, takeRows(components, sketches[code]), k, job);
     const stack = stackRows([points, takeRows(moved, sketches[code])]);
     const pairs = { from: indices.map((_, at) => cells.length + Math.floor(at / k)), to: indices };
-    await moveAlongPairs(stack, range(cells.length), pairs, { sigma: PROJECTION_SIGMA, batchSize }, job);
+    await moveAlongPairs(
+      stack,
+      [{ cells: range(cells.length), pairs }],
+      { sigma: PROJECTION_SIGMA, batchSize },
+      job,
+    );
     putRows(embedding, cells, rowRange(stack, 0, cells.length));
   }
   return embedding;

@@ -4,8 +4,8 @@ import type { Job } from "#compute/job.ts";
 import { matchesFigure, mergeTreeFigure } from "../matching/figures.ts";
 import { estimateGeneSpaceSeconds, type GeneSpaceOptions, openGeneSpace } from "../matching/gene-space.ts";
 import { describeMerge, groupsOfBatches } from "../matching/groups.ts";
-import { findPairs, joinLinks, noticeSmallBatches } from "../matching/pairs.ts";
-import { type CellLinks, defineMethod, type MethodInput, type MethodResult } from "../method.ts";
+import { joinLinks, noticeSmallBatches } from "../matching/pairs.ts";
+import { defineMethod, type MethodInput, type MethodResult } from "../method.ts";
 import { labelCountsFigure, labellingFigures } from "./figures.ts";
 import { batchOrder, findClusters, type Labelling, labelClusters, labelsOfCells } from "./labelling.ts";
 import { type SmnnParameters, smnnParameters } from "./parameters.ts";
@@ -65,21 +65,15 @@ async function run(input: MethodInput, parameters: SmnnParameters, job: Job): Pr
     return shared;
   });
 
-  const space = await openGeneSpace(input, geneSpaceOptions(parameters), job);
-  let left = batches[first];
-  for (const [step, code] of rest.entries()) {
-    const right = batches[code];
-    const found: CellLinks[] = [];
-    for (const [fixed, moving] of searches[step].length > 0 ? searches[step] : [[left.cells, right.cells]]) {
-      found.push(await findPairs(space.values, fixed, moving, parameters, job));
-    }
-    left = await space.merge({ left, right, pairs: joinLinks(found) });
-  }
-
-  const { merges, searchGenes } = space;
+  const { searchGenes, integrate } = await openGeneSpace(input, geneSpaceOptions(parameters), job);
+  const { merges, ...result } = await integrate(async ({ merge }) => {
+    let left = batches[first];
+    for (const [step, code] of rest.entries())
+      left = await merge(left, batches[code], searches[step].length > 0 ? searches[step] : undefined);
+  });
   const links = joinLinks(merges.map(({ pairs }) => pairs));
   return {
-    ...(await space.finish()),
+    ...result,
     links,
     figures: [
       matchesFigure(links, batch, "Pairs"),

@@ -72,6 +72,7 @@ export async function mixLevels(
     design,
     { ...settings, lambda },
     job,
+    { withoutMemberships: true },
   );
   return centerColumns(
     corrected,

@@ -109,7 +109,7 @@ export const weave = defineMethod({
   variants: [{ align: false }, { theta: 2, rounds: 4 }, { nComponents: 50 }],
   cautions: (input) => confoundingCautions("Weave", input, correctedColumns(input)),
   estimateSeconds: ({ cells }) => 0.3 + cells * 6e-5,
-  // Harmony's three float32 tables of cells × 100 clusters.
-  estimateBytes: ({ cells }) => 3 * 4 * cells * 100,
+  // Harmony's float32 table of cells × 100 clusters, and as much again in embeddings.
+  estimateBytes: ({ cells }) => 2 * 4 * cells * 100,
   run,
 });

@@ -1,6 +1,5 @@
 import { Card, Disclosure } from "../../ui/containers.tsx";
 import { Notices } from "../../ui/feedback.tsx";
-import { formatCount } from "../../ui/format.ts";
 import type { NotedAdvice } from "./advise.engine.ts";
 import styles from "./advise.module.css";
 
@@ -15,8 +14,9 @@ export function ScoreCard({ advice: { score, range, repeats, guidance, notices }
           <p>
             <strong className="numeric">{score.toFixed(2)}</strong>{" "}
             <span className="muted small">
-              SCIntRuler score; {lowest.toFixed(2)} to {highest.toFixed(2)} over{" "}
-              {formatCount(repeats.length, "repeat")}
+              SCIntRuler score
+              {repeats.length > 1 &&
+                `; ${lowest.toFixed(2)} to ${highest.toFixed(2)} over ${repeats.length} repeats`}
             </span>
           </p>
           <div className={styles.track} aria-hidden>

@@ -1,11 +1,19 @@
-import { cellsByLevel, type Factor, factorOfCodes } from "#compute/factor.ts";
+import { cellsByLevel, type Factor, factorOfCodes, takeFactor } from "#compute/factor.ts";
+import { order, positionsOf, range } from "#compute/indices.ts";
 import { checkpoint, type Job, withoutProgress } from "#compute/job.ts";
+import { takeRows } from "#compute/matrix.ts";
 import type { Random } from "#compute/random.ts";
+import type { SparseMatrix } from "#compute/sparse.ts";
 import { selectRows } from "#compute/sparse-views.ts";
 import { clusterEmbedding } from "../cluster/cluster.ts";
 import { clusterParameters } from "../cluster/parameters.ts";
-import { type PreprocessInput, Preprocessor } from "../preprocess/preprocessor.ts";
+import { logNormalizeGenes } from "../preprocess/normalize.ts";
+import { preprocessParameters } from "../preprocess/parameters.ts";
+import { projectRows } from "../preprocess/passes.ts";
+import { type GenePca, type PreprocessInput, Preprocessor } from "../preprocess/preprocessor.ts";
+import { scaleGenes } from "../preprocess/scaling.ts";
 import type { RulerParameters } from "./parameters.ts";
+import type { RulerSample } from "./pools.ts";
 
 /** A random part of a broad cluster. Both are numbered from 0 within the batch. */
 export interface FineCluster {
@@ -18,19 +26,54 @@ export interface FineCluster {
 
 const BROAD_CLUSTERING = clusterParameters.parse({ k: 20, resolution: 0.5, clusterMethod: "louvain" });
 
-/** Each cell's cluster within its own batch, by Seurat's standard steps; −1 for a cell in no batch. */
-export async function broadClusters(input: PreprocessInput, job: Job): Promise<Int32Array> {
+const PREPROCESSING = preprocessParameters.parse({ nFeatures: 2000, nPcs: 20 });
+
+/** For each cell, the nearest of the given rows, on the components that those gave. */
+async function nearestAmong(
+  counts: SparseMatrix,
+  rows: Int32Array,
+  pca: GenePca,
+  job: Job,
+): Promise<Int32Array> {
+  const ascending = order(pca.genes);
+  const [mean, variance] = [pca.moments.mean, pca.moments.variance].map((values) =>
+    Float64Array.from(ascending, (row) => values[row]),
+  );
+  const logValues = logNormalizeGenes(counts, pca.genes.slice().sort(), PREPROCESSING.scaleFactor);
+  const { sparse } = scaleGenes(logValues, { mean, variance }, PREPROCESSING);
+  const scores = await projectRows(sparse, takeRows(pca.loadings, ascending), job);
+  return (await job.backend.nearest(takeRows(scores, rows), scores, 1)).indices;
+}
+
+/**
+ * Each cell's cluster within its own batch, by Seurat's standard steps; −1 for a cell in no batch.
+ * @param sample - If given, only these cells are clustered, and each of the rest joins the nearest of them.
+ */
+export async function broadClusters(
+  input: PreprocessInput,
+  job: Job,
+  sample?: RulerSample,
+): Promise<Int32Array> {
   const { matrix, valueKind, geneNames, batch } = input;
   const broad = new Int32Array(matrix.rows).fill(-1);
   const quiet = withoutProgress(job);
+  const { cells: sampled, counts } = sample ?? { cells: range(matrix.rows), counts: matrix };
+  const sampledRows = cellsByLevel(takeFactor(batch, sampled));
   for (const [level, cells] of cellsByLevel(batch).entries()) {
     await checkpoint(job, "Clustering each batch", level / batch.levels.length);
-    const alone = { levels: [batch.levels[level]], codes: new Int32Array(cells.length) };
-    const preprocessor = new Preprocessor(
-      { matrix: selectRows(matrix, cells), valueKind, geneNames, batch: alone },
-      { nFeatures: 2000, nPcs: 20 },
-    );
-    const clusters = await clusterEmbedding((await preprocessor.pca(quiet)).scores, BROAD_CLUSTERING, quiet);
+    const alone = { levels: [batch.levels[level]], codes: new Int32Array(sampledRows[level].length) };
+    const own = { matrix: selectRows(counts, sampledRows[level]), valueKind, geneNames, batch: alone };
+    const pca = await new Preprocessor(own, PREPROCESSING).pca(quiet);
+    const found = await clusterEmbedding(pca.scores, BROAD_CLUSTERING, quiet);
+    let clusters = found;
+    if (found.length < cells.length) {
+      const positions = positionsOf(cells, matrix.rows);
+      const rows = sampledRows[level].map((row) => positions[sampled[row]]);
+      const nearest = await nearestAmong(selectRows(matrix, cells), rows, pca, quiet);
+      // Of two equal cells, each stays in its own cluster.
+      for (const [at, row] of rows.entries()) nearest[row] = at;
+      clusters = nearest.map((row) => found[row]);
+    }
     for (const [row, cell] of cells.entries()) broad[cell] = clusters[row];
   }
   return broad;

@@ -46,12 +46,14 @@ export function unitCounts(counts: SparseMatrix, genes: Int32Array): SparseMatri
  * All searches share two passes over the matrix.
  *
  * @param values - From {@link unitCounts}.
+ * @param pooled - The cells that the pools name, if not those of `values`.
  */
 export async function nearestDistances(
   values: SparseMatrix,
   searches: readonly Search[],
   k: number,
   job: Job,
+  pooled = values,
 ): Promise<Matrix[]> {
   const { cpu } = job.backend;
   const probeCells = Int32Array.from(new Set(searches.flatMap(({ probes }) => [...probes]))).sort();
@@ -79,7 +81,7 @@ export async function nearestDistances(
   const scratch = scope.floats(cpu.threads * (values.cols + 2) * PROBES);
   const best = scope.longs(lanes.length * k);
   cpu.run(startSearch, searches.length, best, k);
-  await visitBlocks(values, job, "Measuring distances", (block, firstRow) => {
+  await visitBlocks(pooled, job, "Measuring distances", (block, firstRow) => {
     const rows = [firstRow, block.rows, block.offsets, block.columns, block.values, block.cols] as const;
     cpu.run(searchBlock, searches.length, ...probes, ...reading, ...rows, scratch, best, k);
   });

@@ -1,6 +1,8 @@
 import { z } from "zod";
 
 export const PROBES = 20;
+/** The cells that a cluster is measured against, for each batch. */
+export const POOL = 500;
 export const DEFAULT_REPEATS = 10;
 
 export const rulerParameters = z
@@ -12,7 +14,7 @@ export const rulerParameters = z
       .optional()
       .meta({
         title: "Repeats",
-        description: `How often the random draws are repeated, for the score's mean and range. By default ${DEFAULT_REPEATS}, or fewer with very many batches.`,
+        description: `How often the random draws are repeated, for the score's mean and range. By default ${DEFAULT_REPEATS}, or fewer with very many clusters.`,
       }),
     n1: z.int().min(1).default(50).meta({
       title: "Rare cluster",

@@ -1,6 +1,5 @@
-import { InputError, quoteList } from "#compute/errors.ts";
-import { byAppearance, cellsByLevel, type Factor, levelSizes } from "#compute/factor.ts";
-import { indicesWhere } from "#compute/indices.ts";
+import { formatCount, InputError, quoteList } from "#compute/errors.ts";
+import { byAppearance, cellsByLevel, type Factor, levelSizes, takeFactor } from "#compute/factor.ts";
 import { checkpoint, type Job, withoutProgress } from "#compute/job.ts";
 import type { Matrix } from "#compute/matrix.ts";
 import type { SparseMatrix } from "#compute/sparse.ts";
@@ -9,13 +8,15 @@ import type { PreprocessInput } from "../preprocess/preprocessor.ts";
 import { checkedValues } from "../preprocess/value-checks.ts";
 import { broadClusters, type FineCluster, listClusters, splitClusters } from "./clusters.ts";
 import { commonGenes, nearestDistances, type Search, unitCounts } from "./distances.ts";
-import { DEFAULT_REPEATS, type RulerParameters } from "./parameters.ts";
+import { DEFAULT_REPEATS, POOL, type RulerParameters } from "./parameters.ts";
+import { drawSample, nearPools, type Pools, wholePools } from "./pools.ts";
 import { type Separation, shareApart, testSeparation } from "./separation.ts";
 
-const POOL = 500;
+const SAMPLE_ABOVE = 20_000;
 const MIN_BATCH_CELLS = 21;
 /** Pool cells measured over all repeats, beyond which the default number of repeats is lowered. */
 const POOL_BUDGET = 3e6;
+const SAMPLE_BUDGET = 7e5;
 /** Clusters whose probes are held at once. */
 const CLUSTERS_PER_PASS = 500;
 
@@ -69,23 +70,21 @@ function usableBatches({ batch, valueKind }: PreprocessInput, job: Job): Factor 
 
 async function testClusters(
   values: SparseMatrix,
+  pools: Pools,
   batch: Factor,
   clusters: readonly FineCluster[],
   parameters: RulerParameters,
   job: Job,
 ): Promise<TestedCluster[]> {
   const random = job.random.fork("pools");
-  const insiders = cellsByLevel(batch);
-  const outsiders = insiders.map((_, level) =>
-    indicesWhere(values.rows, (cell) => batch.codes[cell] >= 0 && batch.codes[cell] !== level),
-  );
-  const searchesOf = ({ cells, batch: level }: FineCluster): Search[] => {
-    const probes = random.pick(cells, parameters.firstN);
-    const own = new Set(cells);
-    const rest = insiders[level].filter((cell) => !own.has(cell));
+  const insiders = cellsByLevel(takeFactor(batch, pools.cells));
+  const searchesOf = (cluster: FineCluster): Search[] => {
+    const probes = random.pick(cluster.cells, parameters.firstN);
+    const own = new Set(cluster.cells);
+    const rest = insiders[cluster.batch].filter((row) => !own.has(pools.cells[row]));
     return [
       { probes, pool: random.pick(rest, POOL) },
-      { probes, pool: random.pick(outsiders[level], POOL * (insiders.length - 1)) },
+      { probes, pool: pools.external(cluster, random) },
     ];
   };
   const tested: TestedCluster[] = [];
@@ -94,7 +93,13 @@ async function testClusters(
     await checkpoint(job, "Measuring distances", first / clusters.length);
     const part = clusters.slice(first, first + CLUSTERS_PER_PASS);
     const monitor = part.length === clusters.length ? job : quiet;
-    const distances = await nearestDistances(values, part.flatMap(searchesOf), parameters.meaningN, monitor);
+    const distances = await nearestDistances(
+      values,
+      part.flatMap(searchesOf),
+      parameters.meaningN,
+      monitor,
+      pools.values,
+    );
     for (const [index, cluster] of part.entries()) {
       const [internal, external] = distances.slice(2 * index, 2 * index + 2);
       tested.push({ ...cluster, internal, external, ...testSeparation(internal, external, parameters) });
@@ -111,10 +116,19 @@ export async function measureRuler(
   input: PreprocessInput,
   parameters: RulerParameters,
   job: Job,
+  sampleAbove = SAMPLE_ABOVE,
 ): Promise<Ruler> {
   const batch = usableBatches(input, job);
-  const genes = await commonGenes(checkedValues(input, job), batch, job);
-  const broad = await broadClusters({ ...input, batch }, job);
+  const counts = checkedValues(input, job);
+  const sample = input.matrix.rows > sampleAbove ? await drawSample(counts, batch, job) : undefined;
+  if (sample)
+    job.notice(
+      `The batches were clustered on ${formatCount(sample.cells.length)} random cells, and the others joined their nearest.`,
+    );
+  const genes = await (sample
+    ? commonGenes(sample.counts, takeFactor(batch, sample.cells), job)
+    : commonGenes(counts, batch, job));
+  const broad = await broadClusters({ ...input, batch }, job, sample);
 
   const sizes = levelSizes(batch);
   const split = (repeat: number) => {
@@ -135,12 +149,18 @@ export async function measureRuler(
   if (untested.length > 0)
     job.notice(`A batch that is one rare cluster has no part in the score: ${quoteList(untested)}.`);
 
-  const affordable = Math.max(2, Math.floor(POOL_BUDGET / (first.length * POOL * sizes.length)));
+  const affordable = sample
+    ? Math.max(1, Math.floor(SAMPLE_BUDGET / (first.length * POOL * 2)))
+    : Math.max(2, Math.floor(POOL_BUDGET / (first.length * POOL * sizes.length)));
   const count = parameters.repeats ?? Math.min(DEFAULT_REPEATS, affordable);
-  if (parameters.repeats === undefined && count < DEFAULT_REPEATS)
-    job.notice(`With ${sizes.length} batches the score is repeated ${count} times, not ${DEFAULT_REPEATS}.`);
+  if (parameters.repeats === undefined && count < DEFAULT_REPEATS) {
+    const often = count === 1 ? "once" : `${count} times`;
+    job.notice(`With ${first.length} clusters the score varies little, so it is measured only ${often}.`);
+  }
   const splits = Array.from({ length: count }, (_, repeat) => (repeat === 0 ? first : split(repeat)));
-  const tested = await testClusters(unitCounts(input.matrix, genes), batch, splits.flat(), parameters, job);
+  const values = unitCounts(input.matrix, genes);
+  const pools = sample ? await nearPools(sample, genes, batch, broad, job) : wholePools(values, batch);
+  const tested = await testClusters(values, pools, batch, splits.flat(), parameters, job);
   const repeats = splits
     .filter(({ length }) => length > 0)
     .map(({ length }) => {

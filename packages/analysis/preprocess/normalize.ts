@@ -1,5 +1,6 @@
 import type { SparseMatrix } from "#compute/sparse.ts";
-import { changeValues, overRows, perRow } from "#compute/wasm/blocks.ts";
+import { selectColumns } from "#compute/sparse-views.ts";
+import { changeValues, overRows, perRow, rowSums } from "#compute/wasm/blocks.ts";
 import { takeLogs } from "./values.gen.ts";
 
 /** Most counts are whole and below this, so a cell needs few distinct logarithms. */
@@ -47,4 +48,18 @@ export function undoLog(logValues: SparseMatrix): SparseMatrix {
       values[entry] = known[slot];
     }
   });
+}
+
+/** As {@link logNormalize} of these ascending genes, with no pass of its own for the cells' totals over all genes. */
+export function logNormalizeGenes(
+  counts: SparseMatrix,
+  genes: Int32Array,
+  scaleFactor: number,
+): SparseMatrix {
+  const totals = new Float64Array(counts.rows);
+  // A block's totals are known by the time that the views above this one ask for them.
+  const totalled = changeValues(counts, (block, firstRow, scope) =>
+    totals.set(rowSums(scope, block), firstRow),
+  );
+  return logNormalize(selectColumns(totalled, genes), totals, scaleFactor);
 }

@@ -1,6 +1,11 @@
 import { expect, test } from "vitest";
+import { rulerParameters } from "#analysis/advice/parameters.ts";
+import { measureRuler } from "#analysis/advice/ruler.ts";
 import { factorOfCodes } from "#compute/factor.ts";
+import { materialize } from "#compute/sparse.ts";
+import { mean } from "#compute/statistics.ts";
 import { testJob } from "#testing/job.ts";
+import { adjustedRand } from "#testing/measures.ts";
 import { columnOfFactor } from "../project/columns.ts";
 import { Project } from "../project/project.ts";
 import { simulate } from "../simulate/simulate.ts";
@@ -56,3 +61,18 @@ test("what SCIntRuler cannot judge is refused with the reason", async () => {
     /n2 cannot be below n1/,
   );
 });
+
+test.each([0, 3])(
+  "a sample gives about the score of all cells, at a batch strength of %d",
+  async (batchStrength) => {
+    const project = await projectOf({ cells: 10_000, genes: 60, types: 3, batchStrength });
+    const input = { ...project.dataset, matrix: materialize(project.dataset.matrix), batch: project.batch };
+    const measure = (sampleAbove) =>
+      measureRuler(input, rulerParameters.parse({ repeats: 3 }), project.job(), sampleAbove);
+    const [whole, sampled] = [await measure(Infinity), await measure(0)];
+    const scoreOf = ({ repeats }) => mean(repeats.map(({ score }) => score));
+    expect(Math.abs(scoreOf(sampled) - scoreOf(whole))).toBeLessThan(0.15);
+    expect(sampled.repeats[0].clusters.flatMap(({ cells }) => [...cells])).toHaveLength(10_000);
+    expect(adjustedRand(sampled.broad, whole.broad)).toBeGreaterThan(0.7);
+  },
+);

@@ -1,45 +1,50 @@
-// Times a whole comparison as `cellweave compare` does it: every method, with clusters, UMAP and scores.
-// Argument: [FILE] (default: pbmc-ifnb of the reference material)
-import { sourcesOfPaths } from "#io/node/files.ts";
-import { sharedPath } from "#testing/shared.ts";
-import { compare } from "#workbench/compare/compare.ts";
-import type { Comparison } from "#workbench/compare/comparison.ts";
-import { openProject } from "#workbench/open/open.ts";
-import { cpuSeconds, peakMegabytes } from "./tools/measure.ts";
+// The waits for Compare and for Advise, in Harmony runs: each from the file, in a process of its own, without labels.
+// Options: --cells 100000  --batches 4  --file H5AD  --tasks compare,advise
+import { join } from "node:path";
+import { parseArgs } from "node:util";
+import type { PipelineResult } from "./tools/file-to-umap.ts";
+import { measureApart } from "./tools/measure.ts";
+import { simulatedFile } from "./tools/simulated-file.ts";
+import { printTable } from "./tools/table.ts";
+import type { Wait } from "./tools/timed-wait.ts";
 
-const file = process.argv[2] ?? sharedPath("data", "pbmc-ifnb.h5ad");
-const elapsed = () => Number((performance.now() / 1000).toFixed(1));
+const { values: options } = parseArgs({
+  options: {
+    cells: { type: "string", default: "100000" },
+    batches: { type: "string", default: "4" },
+    file: { type: "string" },
+    tasks: { type: "string", default: "compare,advise" },
+  },
+});
+const path = options.file ?? (await simulatedFile(Number(options.cells), Number(options.batches)));
+const tool = (name: string) => join(import.meta.dirname, "tools", name);
 
-const endedAt = new Map<string, number>();
-function onUpdate({ tasks }: Comparison): void {
-  for (const { id, status } of tasks) {
-    if (status !== "waiting" && status !== "running" && !endedAt.has(id)) endedAt.set(id, elapsed());
-  }
+const harmony = measureApart<PipelineResult>(tool("file-to-umap.ts"), [path, "harmony"]);
+const rowOf = (title: string, seconds: number, megabytes?: number) => [
+  title,
+  seconds,
+  seconds / harmony.seconds,
+  megabytes ?? "",
+];
+const rows = [rowOf("Harmony, to clusters and a UMAP", harmony.seconds, harmony.megabytes)];
+for (const task of options.tasks.split(",")) {
+  const { seconds, megabytes, answer, runs, stages } = measureApart<Wait>(tool("timed-wait.ts"), [
+    path,
+    task,
+  ]);
+  const long = Object.entries(stages).filter(([, spent]) => spent > 0.02 * seconds);
+  console.log(`${task}: ${long.map(([stage, spent]) => `${stage} ${spent.toFixed(1)}`).join("; ")}\n`);
+  rows.push(rowOf(`${task} (${answer})`, seconds, megabytes));
+  if (runs.length === 0) continue;
+  printTable([
+    ["Run", "Took (s)", "Shown at (s)", "Rating"],
+    ...runs.map(({ id, shownAt, outcome }, at) => [
+      id,
+      shownAt - (runs[at - 1]?.shownAt ?? 0),
+      shownAt,
+      outcome,
+    ]),
+  ]);
+  rows.push(rowOf("its first integrated picture", runs[1].shownAt));
 }
-
-const project = await openProject(sourcesOfPaths([file]));
-project.setRoles({ label: undefined });
-const { tasks, board, recommended } = await compare(project, { onUpdate });
-project.close();
-
-const rows = tasks.map(({ id, run, estimatedSeconds, status, error }) => {
-  const row = board.rows.find(({ name }) => name === run);
-  const times = {
-    planned: Number(estimatedSeconds.toFixed(1)),
-    method: Number(row?.seconds.toFixed(1) ?? 0),
-    shownAt: endedAt.get(id),
-  };
-  return [
-    id,
-    { ...times, estimatedTotal: Number(row?.rating?.total.toFixed(3) ?? 0), status: error ?? status },
-  ];
-});
-console.table(Object.fromEntries(rows));
-console.log({
-  cells: project.dataset.cellNames.length,
-  threads: project.backend.cpu.threads,
-  recommended,
-  seconds: elapsed(),
-  cpuSeconds: Number(cpuSeconds().toFixed(1)),
-  peakMegabytes: Math.round(peakMegabytes()),
-});
+printTable([["", "Seconds", "Harmony runs", "Peak (MB)"], ...rows]);

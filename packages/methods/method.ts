@@ -121,6 +121,8 @@ export interface Method<Schema extends z.ZodObject = z.ZodObject> {
   cautions?(input: MethodInput, parameters: z.output<Schema>): string[];
   /** What a comparison runs it with, where the original's defaults are known to fail on real data. `integrate` keeps those. */
   readonly trial?: { readonly parameters: z.input<Schema>; readonly reason: string };
+  /** @internal Takes the place of `trial` on data so large that it is compared on a sketch. */
+  readonly trialIfLarge?: { readonly parameters: z.input<Schema>; readonly reason: string };
   /** Changes that a comparison tries if the method is among the best, the most promising first. */
   readonly variants?: readonly z.input<Schema>[];
   /** Rough seconds on two cores at the defaults: it orders a comparison and warns of long runs. */

@@ -20,11 +20,32 @@ export function profileOf(values: Matrix): ClusterProfile {
 }
 
 export function minus(a: Float64Array, b: Float64Array): Float64Array {
-  return a.map((value, gene) => value - b[gene]);
+  const difference = new Float64Array(a.length);
+  for (let gene = 0; gene < a.length; gene++) difference[gene] = a[gene] - b[gene];
+  return difference;
 }
 
 /** The squared distance between true means: what sampling adds to it is taken off. */
 export function squaredGap(a: ClusterProfile, b: ClusterProfile): number {
   const gap = minus(a.center, b.center);
   return dot(gap, gap) - a.scatter / a.cells - b.scatter / b.cells;
+}
+
+/** The same distances and angles, in one coordinate for each profile instead of one for each gene (Gram–Schmidt). */
+export function inOwnSpan(profiles: readonly ClusterProfile[]): ClusterProfile[] {
+  const basis: Float64Array[] = [];
+  return profiles.map(({ cells, center, scatter }) => {
+    const [rest, coordinates] = [center.slice(), new Float64Array(profiles.length)];
+    for (const [axis, direction] of basis.entries()) {
+      const along = dot(rest, direction);
+      coordinates[axis] = along;
+      for (let gene = 0; gene < rest.length; gene++) rest[gene] -= along * direction[gene];
+    }
+    const length = Math.sqrt(dot(rest, rest));
+    if (length > 1e-9 * Math.sqrt(dot(center, center))) {
+      coordinates[basis.length] = length;
+      basis.push(rest.map((value) => value / length));
+    }
+    return { cells, center: coordinates, scatter };
+  });
 }

@@ -1,7 +1,7 @@
 // Which clusters of two batches are the same cell type, judged by their mean expression alone.
 
 import { dot, mean, median } from "#compute/statistics.ts";
-import { type ClusterProfile, minus, squaredGap } from "../cluster/profiles.ts";
+import { type ClusterProfile, inOwnSpan, minus, squaredGap } from "../cluster/profiles.ts";
 import { type Link, mutualNearest, nearestIn } from "../neighbors/mutual-nearest.ts";
 
 // Limits on the squared distance that may remain between two clusters of one type once the batch effect is undone.
@@ -136,7 +136,12 @@ class BatchPair {
  * tried, and the one that links the most clusters wins, unless it needs far longer links than another does.
  * The nearest pair is always linked: batches that share nothing look just like a strong batch effect.
  */
-export function linkClusters(first: readonly ClusterProfile[], second: readonly ClusterProfile[]): Link[] {
+export function linkClusters(
+  ofFirst: readonly ClusterProfile[],
+  ofSecond: readonly ClusterProfile[],
+): Link[] {
+  const both = inOwnSpan([...ofFirst, ...ofSecond]);
+  const [first, second] = [both.slice(0, ofFirst.length), both.slice(ofFirst.length)];
   const pair = new BatchPair(first, second);
   const guesses = [
     [average(first), average(second)],

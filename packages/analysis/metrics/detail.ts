@@ -20,11 +20,16 @@ export interface BatchDetail {
   readonly rows: Int32Array;
   /** Its cells × its most variable genes, centred. */
   readonly values: Matrix;
+  readonly squares: number;
   readonly explained: number;
 }
 
 /** The squared correlation of the values with their means over each cell's neighbours. */
-async function explainedBy(points: Matrix, values: Matrix, job: Job): Promise<number> {
+async function explainedBy(
+  points: Matrix,
+  { values, squares }: Pick<BatchDetail, "values" | "squares">,
+  job: Job,
+): Promise<number> {
   const { rows } = points;
   const others = Math.min(NEIGHBORS, Math.floor(rows / 4));
   const { k, indices } = await neighborhoods(points, others + 1, job, { exact: true });
@@ -34,9 +39,12 @@ async function explainedBy(points: Matrix, values: Matrix, job: Job): Promise<nu
   const links = { rows, cols: rows, offsets, columns, values: new Float32Array(columns.length).fill(1) };
   using held = job.backend.holdSparse(fromBlocks(rows, [links]));
   const { data: sums } = await job.backend.multiplySparse(held, values);
-  let product = 0;
-  for (let at = 0; at < sums.length; at++) product += sums[at] * values.data[at];
-  return product > 0 ? product ** 2 / (sumOfSquares(sums) * sumOfSquares(values.data)) : 0;
+  let [product, ofSums] = [0, 0];
+  for (let at = 0; at < sums.length; at++) {
+    product += sums[at] * values.data[at];
+    ofSums += sums[at] * sums[at];
+  }
+  return product > 0 ? product ** 2 / (ofSums * squares) : 0;
 }
 
 /**
@@ -70,8 +78,9 @@ export async function measureDetail(
       quiet,
       { tolerance: 1e-3 },
     );
-    const explained = await explainedBy(scores, values, quiet);
-    if (explained > 0) details.push({ rows, values, explained });
+    const squares = sumOfSquares(values.data);
+    const explained = await explainedBy(scores, { values, squares }, quiet);
+    if (explained > 0) details.push({ rows, values, squares, explained });
   }
   return details;
 }
@@ -84,7 +93,7 @@ export async function detailKept(
 ): Promise<number | undefined> {
   if (batches.length === 0) return undefined;
   let kept = 0;
-  for (const { rows, values, explained } of batches)
-    kept += rows.length * Math.min(explained, await explainedBy(takeRows(embedding, rows), values, job));
+  for (const { rows, explained, ...batch } of batches)
+    kept += rows.length * Math.min(explained, await explainedBy(takeRows(embedding, rows), batch, job));
   return kept / sumOf(batches.map(({ rows, explained }) => rows.length * explained));
 }

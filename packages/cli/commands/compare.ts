@@ -5,7 +5,12 @@ import { methodById, methods } from "#methods/registry.ts";
 import { ALL_CELLS, compare } from "#workbench/compare/compare.ts";
 import type { Comparison } from "#workbench/compare/comparison.ts";
 import { haveSameCells, mergeRuns } from "#workbench/compare/merge.ts";
-import { type ComparisonPlan, DEFAULT_BUDGET, planComparison } from "#workbench/compare/plan.ts";
+import {
+  type ComparisonPlan,
+  DEFAULT_BUDGET,
+  DEFAULT_BUDGET_ON_SKETCH,
+  planComparison,
+} from "#workbench/compare/plan.ts";
 import { openFiles, saveFile } from "#workbench/node/files.ts";
 import { selectBackend } from "#workbench/platform/backends.ts";
 import type { Project } from "#workbench/project/project.ts";
@@ -255,7 +260,7 @@ export function addCompareCommand(program: Command, terminal: Terminal): void {
     .option("--no-sketch", "compare on all cells")
     .option(
       "--budget <seconds>",
-      `rough time for scVI, if it fits, and for variants of the best methods (default: ${DEFAULT_BUDGET}, or 0 with a list of methods or a sweep)`,
+      `rough time for scVI, if it fits, and for variants of the best methods (default: ${DEFAULT_BUDGET}, ${DEFAULT_BUDGET_ON_SKETCH} on a sketch, or 0 with a list of methods or a sweep)`,
       wholeNumber(0),
     )
     .option("--corrected", "also write the corrected expression")

@@ -150,3 +150,8 @@ export function estimateGeneSpaceSeconds({ cells, genes }: DataSize): number {
   if (cells > MAX_EXACT_CELLS) return 1.7e-4 * cells;
   return 0.2 + Math.min(genes, SEARCH_GENES) * cells * (2e-7 + 1.7e-10 * cells);
 }
+
+export const TRIAL_IN_COMPONENTS = {
+  parameters: { maxExactCells: 0 },
+  reason: "All the cells are too many to correct gene by gene, so the sketch is corrected in components too.",
+};

@@ -3,7 +3,12 @@ import { byName } from "#compute/factor.ts";
 import type { Job } from "#compute/job.ts";
 import { resolveRestriction } from "../common/selection.ts";
 import { matchesFigure, mergeTreeFigure } from "../matching/figures.ts";
-import { estimateGeneSpaceSeconds, type GeneSpaceOptions, openGeneSpace } from "../matching/gene-space.ts";
+import {
+  estimateGeneSpaceSeconds,
+  type GeneSpaceOptions,
+  openGeneSpace,
+  TRIAL_IN_COMPONENTS,
+} from "../matching/gene-space.ts";
 import { describeMerge, groupsOfBatches } from "../matching/groups.ts";
 import { checkMergeOrder, mergeAll, treeOfMerges } from "../matching/merge-order.ts";
 import { joinLinks, noticeSmallBatches } from "../matching/pairs.ts";
@@ -67,6 +72,7 @@ export const mnn = defineMethod({
   citation: { text: "Haghverdi et al. 2018, Nature Biotechnology 36:421", doi: "10.1038/nbt.4091" },
   parameters,
   needs: { values: "any", minBatches: 2 },
+  trialIfLarge: TRIAL_IN_COMPONENTS,
   variants: [{ k: 10 }],
   estimateSeconds: estimateGeneSpaceSeconds,
   run,

@@ -122,6 +122,10 @@ export const scinsight = defineMethod({
   citation: { text: "Qian et al. 2022, Genome Biology 23:82", doi: "10.1186/s13059-022-02649-3" },
   parameters: scinsightParameters,
   needs: { values: "non-negative", minBatches: 2 },
+  trialIfLarge: {
+    parameters: { k: 15, lambda: 0.01, nStarts: 1 },
+    reason: "Its whole search takes half as long as all other methods together.",
+  },
   estimateSeconds: ({ cells, batches }) => 0.5 * batches + 2.5e-3 * Math.min(cells, 10_000) + 5e-5 * cells,
   estimateBytes: (size, { nGenes }) => 2 * sparseBytes(size, nGenes),
   run,

@@ -97,6 +97,10 @@ export const seurat = defineMethod({
   citation: { text: "Stuart et al. 2019, Cell 177:1888", doi: "10.1016/j.cell.2019.05.031" },
   parameters: seuratParameters,
   needs: { values: "non-negative", minBatches: 2 },
+  trialIfLarge: {
+    parameters: { reduction: "rpca" },
+    reason: "The time for CCA grows with the square of the number of cells.",
+  },
   estimateSeconds: ({ cells, batches }) => 0.3 + cells * (3e-4 + 1e-4 * batches) + 4e-9 * cells ** 2,
   estimateBytes: correctionBytes,
   run,

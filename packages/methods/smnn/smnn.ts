@@ -2,7 +2,12 @@ import { InputError, quoteList } from "#compute/errors.ts";
 import { byAppearance, byName, type Factor } from "#compute/factor.ts";
 import type { Job } from "#compute/job.ts";
 import { matchesFigure, mergeTreeFigure } from "../matching/figures.ts";
-import { estimateGeneSpaceSeconds, type GeneSpaceOptions, openGeneSpace } from "../matching/gene-space.ts";
+import {
+  estimateGeneSpaceSeconds,
+  type GeneSpaceOptions,
+  openGeneSpace,
+  TRIAL_IN_COMPONENTS,
+} from "../matching/gene-space.ts";
 import { describeMerge, groupsOfBatches } from "../matching/groups.ts";
 import { joinLinks, noticeSmallBatches } from "../matching/pairs.ts";
 import { defineMethod, type MethodInput, type MethodResult } from "../method.ts";
@@ -107,6 +112,7 @@ export const smnn = defineMethod({
   citation: { text: "Yang et al. 2021, Briefings in Bioinformatics 22:bbaa097", doi: "10.1093/bib/bbaa097" },
   parameters: smnnParameters,
   needs: { values: "any", minBatches: 2 },
+  trialIfLarge: TRIAL_IN_COMPONENTS,
   estimateSeconds: (size) => estimateGeneSpaceSeconds(size) + 6e-5 * size.cells,
   panel: { kind: "cell-types", parameters: ["labels", "markers", "markerLabels", "clusterLabels"] },
   run,

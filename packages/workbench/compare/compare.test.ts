@@ -8,6 +8,8 @@ import { testJob } from "#testing/job.ts";
 import { addRun } from "#testing/runs.ts";
 import { Project } from "../project/project.ts";
 import { integrate } from "../runs/integrate.ts";
+import { scoreRun } from "../score/score.ts";
+import { scoreboard } from "../score/scoreboard.ts";
 import { simulate } from "../simulate/simulate.ts";
 import { compare } from "./compare.ts";
 import { mergeRuns } from "./merge.ts";
@@ -25,12 +27,13 @@ async function projectOf(options = {}, changes = {}) {
 }
 const namesOf = (items) => items.map(({ name }) => name);
 
-test("the plan starts uncorrected, goes fastest first, and says what does not suit", async () => {
+test("the plan starts uncorrected, tries Weave, goes fastest first, and says what does not suit", async () => {
   const { runs, unsuited, sketchCells } = planComparison(
     await projectOf({ cells: 50_000 }, { valueKind: "log" }),
   );
-  const seconds = runs.slice(1).map((run) => run.seconds);
-  expect([runs[0].id, sketchCells]).toEqual(["uncorrected", 5000]);
+  const seconds = runs.slice(2).map((run) => run.seconds);
+  expect([runs[0].id, runs[1].id, sketchCells]).toEqual(["uncorrected", "weave", 2500]);
+  expect(runs.find(({ id }) => id === "mnn")?.trial?.parameters).toEqual({ maxExactCells: 0 });
   expect(seconds).toEqual([...seconds].sort((a, b) => a - b));
   expect(runs.every((run) => run.secondsOnAllCells > run.seconds)).toBe(true);
   expect(unsuited.find(({ method }) => method === "liger")?.reason).toMatch(/needs counts/);
@@ -104,6 +107,15 @@ test("large data is compared on a sketch, and the winner then runs on all cells"
     ["uncorrected", 600],
   ]);
   expect(namesOf(sketchOf(project)?.project.runs)).toEqual(["uncorrected", "fastmnn"]);
+
+  const { scores, cellValues } = project.run("fastmnn");
+  expect([scores.sketchCells, cellValues.batchLisi.filter(Number.isFinite).length]).toEqual([240, 240]);
+  expect(cellValues.batchLisi).toHaveLength(600);
+  expect(scoreboard(project).recommendation.run).toBe("fastmnn");
+  await scoreRun(project, "uncorrected");
+  expect(scoreboard(project).unscored).toEqual(["fastmnn"]);
+  await compare(project, { ...quick, methods: ["fastmnn"], sketch: false });
+  expect(project.run("fastmnn").scores.sketchCells).toBeUndefined();
 });
 
 test("a sketch keeps small batches and rare labels", () => {

@@ -16,6 +16,7 @@ import { COMPARISON, type Comparison } from "./comparison.ts";
 import { type PlannedRun, type PlanOptions, planComparison } from "./plan.ts";
 import { dropSketch, openSketch, readsOfSketch, type Sketch } from "./sketch.ts";
 import { sketchCells } from "./sketch-cells.ts";
+import { scoreOnSketch } from "./sketch-scores.ts";
 import { TaskList, type Work } from "./tasks.ts";
 import { planVariants } from "./variants.ts";
 
@@ -34,18 +35,21 @@ export interface CompareOptions extends PlanOptions, JobOptions, Pick<IntegrateO
 }
 
 type Wanted = Pick<PlannedRun, "id" | "method" | "parameters"> & { seed: number };
+type Making = CompareOptions & { scoredOn?: Sketch };
 
 /** Adds what the board needs and the run lacks: its UMAP and its scores. */
 async function complete(
   project: Project,
   name: string,
-  { umap, scoring }: CompareOptions,
+  { umap, scoring, scoredOn }: Making,
   monitor: JobOptions,
 ): Promise<string> {
   if (umap !== false && !project.run(name).layouts.umap)
     await layOutRun(project, name, "umap", { ...monitor, parameters: umap });
-  if (!project.results.find(SCORES, { name, parameters: scoring, seed: monitor.seed }))
-    await scoreRun(project, name, { ...monitor, parameters: scoring });
+  if (!project.results.find(SCORES, { name, parameters: scoring, seed: monitor.seed })) {
+    const options = { ...monitor, parameters: scoring };
+    await (scoredOn ? scoreOnSketch(project, name, scoredOn, options) : scoreRun(project, name, options));
+  }
   return name;
 }
 
@@ -62,7 +66,7 @@ function nameFor(project: Project, id: string): string {
 async function make(
   project: Project,
   { id, method, parameters, seed }: Wanted,
-  options: CompareOptions,
+  options: Making,
   monitor: JobOptions,
 ): Promise<string> {
   const { cluster, umap } = options;
@@ -103,7 +107,8 @@ function sketchFor(project: Project, size: number | undefined, job: Job): Sketch
 }
 
 /** Gives the whole project the counterpart of a run of its sketch. */
-function onAllCells(project: Project, sketch: Sketch, run: Run, options: CompareOptions): Work {
+function onAllCells(project: Project, sketch: Sketch, run: Run, given: CompareOptions): Work {
+  const options = { ...given, scoredOn: sketch };
   const { name, method, parameters, seed } = run;
   return (monitor) =>
     sketch.standIns.includes(name)

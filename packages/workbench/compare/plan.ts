@@ -1,8 +1,8 @@
 import { parseParameters } from "#analysis/parameters.ts";
 import { InputError, quoteList } from "#compute/errors.ts";
 import { freeName } from "#io/names.ts";
-import type { Json, Method } from "#methods/method.ts";
-import { methodById, methods } from "#methods/registry.ts";
+import type { DataSize, Json, Method } from "#methods/method.ts";
+import { defaultMethod, methodById, methods } from "#methods/registry.ts";
 import type { Project } from "../project/project.ts";
 import { requireBatches } from "../project/roles.ts";
 import { type JsonRecord, sameJson, toJsonRecord } from "../results/json.ts";
@@ -11,8 +11,11 @@ import type { Given } from "../runs/run-steps.ts";
 import { MIN_SKETCH_CELLS } from "./sketch-cells.ts";
 
 const SKETCH_ABOVE = 20_000;
-const SKETCH_CELLS = 5000;
+/** A batch must show its types by itself, so the sketch grows with their number. */
+const SKETCH_CELLS = { perBatch: 300, least: 2500, most: 5000 };
 export const DEFAULT_BUDGET = 20;
+/** Most of the wait is then still to come, for the winner's run on all cells. */
+export const DEFAULT_BUDGET_ON_SKETCH = 5;
 
 /** One run for each value of one parameter. */
 export interface Sweep {
@@ -31,10 +34,10 @@ export interface PlanOptions {
   /** Each method's own parameters, by its id. */
   parameters?: Readonly<Record<string, Given>>;
   sweep?: Sweep;
-  /** Compare on about this many cells first, or `false` for all. By default 5,000, of more than 20,000. */
+  /** Compare on about this many cells first, or `false` for all. By default 2,500 to 5,000, of more than 20,000. */
   sketch?: number | false;
   /**
-   * Rough seconds on two cores for variants of the best methods. By default 20, or 0 beside `methods` or a sweep.
+   * Rough seconds on two cores for variants of the best methods. By default 20, 5 on a sketch, or 0 beside `methods` or a sweep.
    * A budget that is given goes first to the slow methods (scVI) that fit it.
    */
   budget?: number;
@@ -60,7 +63,7 @@ export interface ComparisonPlan {
   readonly sketchCells?: number;
   /** Rough seconds for variants of the best methods, which follow these runs. */
   readonly budget: number;
-  /** The uncorrected data, then the fastest first. */
+  /** The uncorrected data, then Weave, then the fastest first. */
   readonly runs: readonly PlannedRun[];
   readonly unsuited: readonly {
     readonly method: string;
@@ -71,8 +74,10 @@ export interface ComparisonPlan {
   }[];
 }
 
-function sketchSize(cells: number, sketch: PlanOptions["sketch"]): number | undefined {
-  if (sketch === undefined) return cells > SKETCH_ABOVE ? SKETCH_CELLS : undefined;
+function sketchSize({ cells, batches }: DataSize, sketch: PlanOptions["sketch"]): number | undefined {
+  const { perBatch, least, most } = SKETCH_CELLS;
+  if (sketch === undefined)
+    return cells > SKETCH_ABOVE ? Math.min(most, Math.max(least, perBatch * batches)) : undefined;
   if (sketch === false || sketch >= cells) return undefined;
   if (Number.isInteger(sketch) && sketch >= MIN_SKETCH_CELLS) return sketch;
   const message = `A sketch cannot have ${sketch} cells.`;
@@ -83,8 +88,8 @@ function sketchSize(cells: number, sketch: PlanOptions["sketch"]): number | unde
   });
 }
 
-function budgetOf({ budget, methods, sweep, withDefaults }: PlanOptions): number {
-  if (budget === undefined) return methods || (sweep && !withDefaults) ? 0 : DEFAULT_BUDGET;
+function budgetOf({ budget, methods, sweep, withDefaults }: PlanOptions, byDefault: number): number {
+  if (budget === undefined) return methods || (sweep && !withDefaults) ? 0 : byDefault;
   if (Number.isFinite(budget) && budget >= 0) return budget;
   throw new InputError({
     code: "parameter",
@@ -111,7 +116,7 @@ export function variantName(method: string, change: JsonRecord): string {
 }
 
 /** What is left of the method's trial once the user's own parameters are set. */
-function trialOf({ trial }: Method, own: Given): PlannedRun["trial"] {
+function trialOf(trial: Method["trial"], own: Given): PlannedRun["trial"] {
   const left = Object.entries(trial?.parameters ?? {}).filter(([name]) => !(name in own));
   return trial && left.length > 0
     ? { parameters: toJsonRecord(Object.fromEntries(left)), reason: trial.reason }
@@ -124,7 +129,8 @@ export function planComparison(project: Project, options: PlanOptions = {}): Com
   const { sweep } = options;
   requireBatches("A comparison", columns, roles.batch, batch);
   const size = { cells: dataset.matrix.rows, genes: dataset.matrix.cols, batches: batch.levels.length };
-  const sketchCells = sketchSize(size.cells, options.sketch);
+  const sketchCells = sketchSize(size, options.sketch);
+  const isLarge = sketchCells !== undefined && size.cells > SKETCH_ABOVE;
   const chosen =
     options.methods?.map(methodById) ??
     (sweep && !options.withDefaults ? [] : methods.filter(({ id }) => !options.leftOut?.includes(id)));
@@ -136,7 +142,7 @@ export function planComparison(project: Project, options: PlanOptions = {}): Com
   const runs: PlannedRun[] = [];
   const add = (method: Method, name: string, more: Given = {}) => {
     const own = { ...given.get(method), ...more };
-    const trial = trialOf(method, own);
+    const trial = trialOf((isLarge && method.trialIfLarge) || method.trial, own);
     const parameters = toJsonRecord(
       parseParameters(method.title, method.parameters, { ...trial?.parameters, ...own }),
     );
@@ -151,7 +157,7 @@ export function planComparison(project: Project, options: PlanOptions = {}): Com
       secondsOnAllCells: method.estimateSeconds(size),
     });
   };
-  let budget = budgetOf(options);
+  let budget = budgetOf(options, isLarge ? DEFAULT_BUDGET_ON_SKETCH : DEFAULT_BUDGET);
   const unsuited = wanted.flatMap((method): ComparisonPlan["unsuited"] => {
     const { id, title } = method;
     const unmet = unmetNeed(method, project);
@@ -183,11 +189,13 @@ export function planComparison(project: Project, options: PlanOptions = {}): Com
     throw new InputError({ code: "parameter", message, hint: "Add the method, or leave them out." });
   }
   const [baseline, ...rest] = runs;
+  // The first picture should be one that a user could stop at.
+  const turnOf = ({ id, seconds }: PlannedRun) => (id === defaultMethod.id ? 0 : seconds);
   return {
     cells: size.cells,
     sketchCells,
     budget,
-    runs: [baseline, ...rest.sort((a, b) => a.seconds - b.seconds)],
+    runs: [baseline, ...rest.sort((a, b) => turnOf(a) - turnOf(b))],
     unsuited,
   };
 }

@@ -23,11 +23,17 @@ export interface Sketch {
 
 const SKETCH: Kind<Sketch> = { id: "sketch", noun: "sketch", keeps: 1 };
 
+/** Turns what was read of a sketch into keys of a recipe of the whole project. */
+export function readsOfWhole(keys: readonly string[]): string[] {
+  return [
+    ...new Set(["cells", "matrix", ...keys.filter((key) => /^(role\/|column\/|preprocessing$)/.test(key))]),
+  ];
+}
+
 /** What the results on a sketch rest on, as keys of a recipe of the whole project. */
 export function readsOfSketch({ project, standIns }: Sketch): string[] {
   const keys = project.results.all.flatMap(({ recipe }) => Object.keys(recipe.reads));
-  const ofWhole = keys.filter((key) => /^(role\/|column\/|preprocessing$)/.test(key));
-  return [...new Set(["cells", "matrix", ...ofWhole, ...standIns.map((name) => `run/${name}`)])];
+  return [...readsOfWhole(keys), ...standIns.map((name) => `run/${name}`)];
 }
 
 /** The sketch of the last comparison, if it used one and nothing that it rests on has changed. It is not saved. */

@@ -94,10 +94,12 @@ function scoreMarkup(project: Project): Content {
   );
   if (rows.length === 0) return [html`<p>No run has been scored.</p>`, outdated];
   const columns = ratingColumns(rows);
+  const { sketchCells } = rows[0].scores;
+  const sample = sketchCells ? ` Measured on a sketch of ${formatCount(sketchCells)} cells.` : "";
   const ranking: TableFigure = {
     kind: "table",
     title: "Runs, best first",
-    caption: `Higher is better, up to 1.${estimated ? " These are estimates from provisional cell types." : ""}`,
+    caption: `Higher is better, up to 1.${estimated ? " These are estimates from provisional cell types." : ""}${sample}`,
     columns: ["Run", ...columns.map(({ title }) => title), "Seconds", "Note"],
     rows: rows.map(({ name, seconds, supervised, overCorrection }) => [
       ...[name, ...columns.map(({ values }) => values.get(name) ?? null), seconds],

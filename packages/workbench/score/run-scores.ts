@@ -2,6 +2,7 @@ import { z } from "zod";
 import type { MetricParameters } from "#analysis/metrics/parameters.ts";
 import type { Rating } from "#analysis/metrics/rating.ts";
 import type { Scores } from "#analysis/metrics/score.ts";
+import { formatCount } from "#compute/errors.ts";
 import { takeValues } from "#io/take-cells.ts";
 import { mapRecord } from "../project/subset.ts";
 import type { Kind } from "../results/kind.ts";
@@ -18,6 +19,8 @@ export interface RunScores extends Scores {
   /** With these, mixing was measured across the combinations of batch and covariates. */
   readonly covariates?: readonly string[];
   readonly labelColumn?: string;
+  /** They were measured on a comparison's sketch of this many cells. `score` measures all cells. */
+  readonly sketchCells?: number;
   readonly parameters: MetricParameters;
   readonly seed: number;
 }
@@ -25,7 +28,7 @@ export interface RunScores extends Scores {
 /** Release 0.1 rated by the `global` part alone, so its totals cannot be set against today's. */
 export const hasEarlierRating = ({ rating }: RunScores) => rating !== undefined && !rating.parts;
 
-interface Scored {
+export interface Scored {
   readonly scores: RunScores;
   readonly cellValues: Readonly<Record<string, Float32Array>>;
 }
@@ -59,6 +62,7 @@ export const SCORES: Kind<Scored> = {
     const own = scores.rating?.parts
       ? "the purity, transfer and mixing of cell types among nearest neighbours, the detail kept within batches, and "
       : "";
-    return `Batch mixing${across} and conserved biology were scored with ${own}metrics of scIB ${cite(SCIB)}, against ${against}.`;
+    const sample = scores.sketchCells ? ` on ${formatCount(scores.sketchCells)} cells drawn at random` : "";
+    return `Batch mixing${across} and conserved biology were scored${sample} with ${own}metrics of scIB ${cite(SCIB)}, against ${against}.`;
   },
 };

@@ -7,10 +7,11 @@ import { factorOfCodes } from "#compute/factor.ts";
 import type { Project } from "../project/project.ts";
 import { coveredRows } from "../project/subset.ts";
 import { toJsonRecord } from "../results/json.ts";
+import type { Result } from "../results/kind.ts";
 import { type PendingRun, runOfEmbedding } from "../runs/integrate.ts";
 import { keysOfRun } from "../runs/run.ts";
 import type { StepOptions } from "../runs/run-steps.ts";
-import { type RunScores, SCORES } from "./run-scores.ts";
+import { type RunScores, SCORES, type Scored } from "./run-scores.ts";
 import { baselineOf, groupsToMix, ratingBasisOf } from "./yardsticks.ts";
 
 /** @internal A run's stored scores, unless what they were measured on has changed since. */
@@ -51,18 +52,16 @@ export function parseScoring(project: Project, given: StepOptions["parameters"])
   return parameters;
 }
 
-/**
- * Scores a run, or an embedding that came with the file, against the project's batch, covariates and labels.
- * The scores and the values per cell are stored with the run.
- *
- * @param key - A run's name or a key of `obsm`.
- */
-export async function scoreRun(project: Project, key: string, options: StepOptions = {}): Promise<RunScores> {
+/** @internal The scores of a run that need not be in the project, and all that must be `put` to keep them. */
+export async function makeScores(
+  project: Project,
+  run: PendingRun,
+  options: StepOptions,
+): Promise<{ scored: Result<Scored>; results: Result[] }> {
   const parameters = parseScoring(project, options.parameters);
   const { secondLabelKey, silhouetteGroupKey } = parameters;
   const job = project.job(options);
   const { seed } = job.random;
-  const run = runOfKey(project, key);
   const unintegrated =
     parameters.unintegrated === undefined ? undefined : runOfKey(project, parameters.unintegrated);
   if (/umap|tsne/i.test(run.name) && run.embedding.cols <= 3)
@@ -105,7 +104,18 @@ export async function scoreRun(project: Project, key: string, options: StepOptio
       return { scores: result, cellValues: { ...cells, ...rated?.cellValues } };
     },
   );
-  project.results.put(...run.results, ...(unintegrated?.results ?? []), scored);
+  return { scored, results: [...run.results, ...(unintegrated?.results ?? []), scored] };
+}
+
+/**
+ * Scores a run, or an embedding that came with the file, against the project's batch, covariates and labels.
+ * The scores and the values per cell are stored with the run.
+ *
+ * @param key - A run's name or a key of `obsm`.
+ */
+export async function scoreRun(project: Project, key: string, options: StepOptions = {}): Promise<RunScores> {
+  const { scored, results } = await makeScores(project, runOfKey(project, key), options);
+  project.results.put(...results);
   return scored.value.scores;
 }
 

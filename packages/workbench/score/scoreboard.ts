@@ -19,7 +19,7 @@ export interface Scoreboard {
   readonly estimated: boolean;
   /** Best first, then those that are out of date. */
   readonly rows: readonly BoardRow[];
-  /** Current runs without scores for the present batches and labels, or with only those of an earlier rating. */
+  /** Current runs without scores for the present batches and labels, or with only those of a sketch or an earlier rating beside better ones. */
   readonly unscored: readonly string[];
   /** Runs that are not ranked, with what has changed since they were made. */
   readonly outOfDate: readonly { readonly name: string; readonly reasons: readonly string[] }[];
@@ -65,6 +65,12 @@ function rowOf({ name, method, parameters, supervised = false, seconds }: Run, s
   return { name, method, parameters, changed, supervised, seconds, scores };
 }
 
+/** Only like scores are ranked together: those of all cells if a run has any, else a sketch's, else an earlier rating's. */
+function gradeOf(scores: RunScores | undefined): number {
+  if (!scores || hasEarlierRating(scores)) return 0;
+  return scores.sketchCells === undefined ? 2 : 1;
+}
+
 /** The scored runs (all, or those named) side by side, with the recommendation. It computes no score. */
 export function scoreboard(project: Project, names?: readonly string[]): Scoreboard {
   const all = (names?.map((name) => project.run(name)) ?? project.runs).map((run) => ({
@@ -72,10 +78,9 @@ export function scoreboard(project: Project, names?: readonly string[]): Scorebo
     reasons: project.outOfDate(run.name),
     scores: currentScores(project, run.name),
   }));
-  // Scores under an earlier rating are ranked among themselves, until one run has today's.
-  const isRatedAnew = all.some(({ scores }) => scores?.rating?.parts);
+  const highest = Math.max(...all.map(({ scores }) => gradeOf(scores)));
   const runs = all.map((entry) =>
-    isRatedAnew && entry.scores && hasEarlierRating(entry.scores) ? { ...entry, scores: undefined } : entry,
+    gradeOf(entry.scores) < highest ? { ...entry, scores: undefined } : entry,
   );
   const [current, outdated] = [true, false].map((wanted) =>
     runs.filter(({ reasons }) => wanted === (reasons.length === 0)),

@@ -46,3 +46,14 @@ export function spansOf(length: number, most: number): [start: number, end: numb
     Math.min(length, (piece + 1) * most),
   ]);
 }
+
+/** The last position in an ascending list whose number is at most `value`, or 0 if there is none. */
+export function lastAtMost(ascending: ArrayLike<number>, value: number): number {
+  let [low, high] = [0, ascending.length];
+  while (high - low > 1) {
+    const middle = (low + high) >>> 1;
+    if (ascending[middle] <= value) low = middle;
+    else high = middle;
+  }
+  return low;
+}

@@ -33,6 +33,7 @@ export const BAD_HEADER = -5;
 export const BAD_CHECKSUM = -6;
 export const BAD_SIZE = -7;
 
+export const LONGEST_MATCH = 258;
 export const WINDOW_BYTES = 1 << 15;
 /** An inflater's scratch: two Huffman codes, or what a checksum needs. */
 export const TABLE_WORDS = 8192;

@@ -15,6 +15,7 @@ import {
   IS_LAST,
   LENGTHS,
   LETTER_COUNT,
+  LONGEST_MATCH,
   PHASE,
   POSITION,
   STORED_LEFT,
@@ -56,7 +57,7 @@ function entryOf(alphabet: i32, symbol: i32): i32 {
     return ((symbol < 2 ? symbol + 1 : ((2 + (symbol & 1)) << extra) + 1) << 16) | MATCH | extra;
   }
   if (symbol <= 256) return symbol === 256 ? END : (symbol << 16) | LITERAL;
-  if (symbol >= 285) return symbol === 285 ? (258 << 16) | MATCH : 0;
+  if (symbol >= 285) return symbol === 285 ? (LONGEST_MATCH << 16) | MATCH : 0;
   const rank = symbol - 257;
   const extra = max(0, (rank >> 2) - 1);
   return ((rank < 4 ? rank + 3 : ((4 + (rank & 3)) << extra) + 3) << 16) | MATCH | extra;
@@ -100,9 +101,13 @@ function longEntry(code: Ints, bits: u64): i32 {
   return 0;
 }
 
+function shortEntry(code: Ints, bits: u64): i32 {
+  return load<i32>(code.address((bits as i32) & ((1 << TABLE_BITS) - 1)), 4 * TABLE);
+}
+
 function nextEntry(code: Ints, bits: u64): i32 {
-  const entry = load<i32>(code.address((bits as i32) & ((1 << TABLE_BITS) - 1)), 4 * TABLE);
-  return entry !== 0 ? entry : inline.always(longEntry(code, bits));
+  const entry = shortEntry(code, bits);
+  return entry !== 0 ? entry : longEntry(code, bits);
 }
 
 /** The length or distance of an entry, with the extra bits that follow its word. */
@@ -187,71 +192,101 @@ function copyMatch(to: usize, distance: i32, length: i32): void {
   for (; to < end; to += 16) v128.store(to, v128.load(to - distance));
 }
 
+function advance(state: Ints, position: i32, written: i32): void {
+  state[POSITION] = position;
+  state[WRITTEN] += written;
+  state[HISTORY] = min(WINDOW_BYTES, state[HISTORY] + written);
+}
+
 function endBlock(state: Ints): void {
   state[PHASE] = state[IS_LAST] !== 0 ? AT_END : AT_BLOCK;
 }
 
-function decodeSymbols(
+/**
+ * Decodes common symbols while there is room for any, with few checks. It stops before every other symbol.
+ * The next entry is looked up in the bits that are at hand, so that it need not wait for another load.
+ */
+function decodeCommon(state: Ints, input: usize, limit: i32, output: usize, stop: i32, letters: Ints): void {
+  let position = state[POSITION];
+  let to = output + state[WRITTEN];
+  const first = to - state[HISTORY];
+  const pause = output + stop;
+  let entry = inline.always(shortEntry(letters, bitsAt(input, position)));
+  while (position <= limit && to < pause) {
+    let bits = inline.always(bitsAt(input, position));
+    if ((entry & LITERAL) !== 0) {
+      store<u8>(to++, entry >>> 16);
+      position += entry & 63;
+      bits >>= entry;
+      entry = inline.always(shortEntry(letters, bits));
+      if ((entry & LITERAL) !== 0) {
+        store<u8>(to++, entry >>> 16);
+        position += entry & 63;
+        entry = inline.always(shortEntry(letters, bits >> entry));
+      }
+      continue;
+    }
+    const rest = bits >> entry;
+    const back = inline.always(shortEntry(letters.from(CODE_WORDS), rest));
+    const distance = inline.always(amountOf(back, rest));
+    if ((entry & back & MATCH) === 0 || (distance as usize) > to - first) break;
+    const length = inline.always(amountOf(entry, bits));
+    position += (entry + back) & 63;
+    entry = inline.always(shortEntry(letters, rest >> back));
+    inline.always(copyMatch(to, distance, length));
+    to += length;
+  }
+  advance(state, position, ((to - output) as i32) - state[WRITTEN]);
+}
+
+/** Decodes any one symbol, with every check. */
+function decodeSymbol(state: Ints, input: usize, output: usize, size: i32, letters: Ints): void {
+  const bits = bitsAt(input, state[POSITION]);
+  const entry = nextEntry(letters, bits);
+  const to = output + state[WRITTEN];
+  const length = (entry & MATCH) !== 0 ? amountOf(entry, bits) : (entry & LITERAL) !== 0 ? 1 : 0;
+  const back = (entry & MATCH) !== 0 ? nextEntry(letters.from(CODE_WORDS), bits >> entry) : 0;
+  const distance = amountOf(back, bits >> entry);
+  let written = 0;
+  if ((entry & END) !== 0) endBlock(state);
+  else if (length === 0 || length > size - state[WRITTEN]) state[PHASE] = BAD_SYMBOL;
+  else if ((entry & LITERAL) !== 0) store<u8>(to + written++, entry >>> 16);
+  else if (distance === 0 || distance > state[HISTORY]) state[PHASE] = BAD_DISTANCE;
+  else for (; written < length; written++) store<u8>(to + written, load<u8>(to + written - distance));
+  advance(state, state[POSITION] + ((entry + back) & 63), written);
+}
+
+function goesOn(state: Ints, limit: i32, stop: i32): bool {
+  return state[POSITION] <= limit && state[WRITTEN] < stop;
+}
+
+function decodeBlock(
   state: Ints,
   input: usize,
   limit: i32,
   output: usize,
   stop: i32,
   size: i32,
-  letters: Ints,
+  tables: Ints,
 ): void {
-  let position = state[POSITION];
-  let to = output + state[WRITTEN];
-  const first = to - state[HISTORY];
-  const pause = output + stop;
-  const end = output + size;
-  let entry = inline.always(nextEntry(letters, bitsAt(input, position)));
-  while (position <= limit && to < pause) {
-    // The next entry is looked up in these bits too, so that it need not wait for another load.
-    let bits = inline.always(bitsAt(input, position));
-    position += entry & 63;
-    if ((entry & LITERAL) !== 0 && to < end) {
-      store<u8>(to++, entry >>> 16);
-      entry = inline.always(nextEntry(letters, bits >> entry));
-      continue;
-    }
-    if ((entry & MATCH) === 0) {
-      if ((entry & END) !== 0) endBlock(state);
-      else state[PHASE] = BAD_SYMBOL;
-      break;
-    }
-    const length = inline.always(amountOf(entry, bits));
-    bits >>= entry;
-    const back = inline.always(nextEntry(letters.from(CODE_WORDS), bits));
-    const distance = inline.always(amountOf(back, bits));
-    position += back & 63;
-    const isShort = ((entry + back) & 63) <= 57 - LONGEST;
-    bits >>= back;
-    if (!isShort) bits = inline.always(bitsAt(input, position));
-    entry = inline.always(nextEntry(letters, bits));
-    if (((distance - 1) as usize) >= to - first) {
-      state[PHASE] = BAD_DISTANCE;
-      break;
-    }
-    if (((length + 16) as usize) <= end - to) inline.always(copyMatch(to, distance, length));
-    else if ((length as usize) <= end - to)
-      for (let at = 0; at < length; at++) store<u8>(to + at, load<u8>(to + at - distance));
-    else {
-      state[PHASE] = BAD_SYMBOL;
-      break;
-    }
-    to += length;
+  const lengths = changetype<Bytes>(state.from(LENGTHS));
+  const isSound =
+    buildCode(tables, LETTERS, lengths, state[LETTER_COUNT]) &&
+    buildCode(tables.from(CODE_WORDS), DISTANCES, lengths.from(state[LETTER_COUNT]), state[DISTANCE_COUNT]);
+  if (!isSound) state[PHASE] = BAD_CODES;
+  // Two literals go at once, which must not carry it past either end.
+  const roomy = max(0, min(stop - 1, size - LONGEST_MATCH - 16));
+  while (state[PHASE] === IN_CODED && goesOn(state, limit, stop)) {
+    decodeCommon(state, input, limit - TABLE_BITS, output, roomy, tables);
+    if (goesOn(state, limit, stop)) decodeSymbol(state, input, output, size, tables);
   }
-  state[POSITION] = position;
-  state[WRITTEN] = (to - output) as i32;
 }
 
 /** False if nothing more can be copied. */
 function copyStored(state: Ints, input: usize, limit: i32, output: usize, stop: i32): bool {
   const count = min(state[STORED_LEFT], min((limit - state[POSITION]) >> 3, stop - state[WRITTEN]));
   memory.copy(output + state[WRITTEN], input + (state[POSITION] >> 3), count);
-  state[POSITION] += 8 * count;
-  state[WRITTEN] += count;
+  advance(state, state[POSITION] + 8 * count, count);
   state[STORED_LEFT] -= count;
   if (state[STORED_LEFT] === 0) endBlock(state);
   return state[STORED_LEFT] === 0;
@@ -271,18 +306,10 @@ export function inflate(
   size: i32,
   tables: Ints,
 ): void {
-  const lengths = changetype<Bytes>(state.from(LENGTHS));
-  for (let goesOn = true; goesOn && state[POSITION] <= limit && state[WRITTEN] < stop; ) {
-    const before = state[WRITTEN];
-    if (state[PHASE] === AT_BLOCK) goesOn = beginBlock(state, input, limit, tables);
-    else if (state[PHASE] === IN_STORED) goesOn = copyStored(state, input, limit, output, min(stop, size));
-    else if (state[PHASE] !== IN_CODED) goesOn = false;
-    else if (
-      buildCode(tables, LETTERS, lengths, state[LETTER_COUNT]) &&
-      buildCode(tables.from(CODE_WORDS), DISTANCES, lengths.from(state[LETTER_COUNT]), state[DISTANCE_COUNT])
-    )
-      decodeSymbols(state, input, limit, output, stop, size, tables);
-    else state[PHASE] = BAD_CODES;
-    state[HISTORY] = min(WINDOW_BYTES, state[HISTORY] + state[WRITTEN] - before);
+  for (let advances = true; advances && goesOn(state, limit, stop); ) {
+    if (state[PHASE] === AT_BLOCK) advances = beginBlock(state, input, limit, tables);
+    else if (state[PHASE] === IN_STORED) advances = copyStored(state, input, limit, output, min(stop, size));
+    else if (state[PHASE] === IN_CODED) decodeBlock(state, input, limit, output, stop, size, tables);
+    else advances = false;
   }
 }

@@ -10,6 +10,7 @@ import {
   BAD_SIZE,
   CHECKSUM,
   HISTORY,
+  LONGEST_MATCH,
   MEMBER_BYTES,
   OUTSIDE,
   PHASE,
@@ -80,7 +81,7 @@ export function inflatePages(task: i32, jobs: Ints, isGzip: bool, checks: bool, 
   do {
     if (state[PHASE] === OUTSIDE && !beginMember(state, input, size)) return;
     const before = state[WRITTEN];
-    inflate(state, input, 8 * size, output, stop, stop + 258, own);
+    inflate(state, input, 8 * size, output, stop, stop + LONGEST_MATCH, own);
     const gained = state[WRITTEN] - before;
     if (checks) state[CHECKSUM] = crc32(state[CHECKSUM], output + before, gained, own);
     state[MEMBER_BYTES] += gained;

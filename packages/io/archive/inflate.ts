@@ -1,21 +1,22 @@
 // A deflate stream can only be inflated from its start. So it is inflated once, to check it and learn its size, and
 // the inflater's state is kept at the start of each page (about 1% of the output). From then on, all threads can
 // inflate its pages at once.
+import { lastAtMost } from "#compute/indices.ts";
 import { Cpu, type Scope } from "#compute/wasm/cpu.ts";
 import { damaged } from "../faults.ts";
 import type { Source } from "../source.ts";
 import * as State from "./deflate-state.ts";
 import { endsEarly } from "./faults.ts";
 import { inflatePages } from "./inflate.gen.ts";
-import { PAGE_BYTES, type PageCache, pageAtByte, sourceOfPages } from "./pages.ts";
+import { PAGE_BYTES, type PageCache, sourceOfPages } from "./pages.ts";
 import type { Unpacking } from "./unpacking.ts";
 
 type Wrapper = "gzip" | "raw";
 
 const { PHASE, POSITION, WRITTEN, WINDOW_BYTES } = State;
 const INPUT_BYTES = 1 << 20;
-/** A page's last symbol may reach this far beyond its input and its output. */
-const [INPUT_MARGIN, OUTPUT_MARGIN] = [16, 258];
+/** A page's last symbol may reach this far beyond its input. */
+const INPUT_MARGIN = 16;
 const FAULTS = new Map([
   [State.BAD_BLOCK, "invalid block header"],
   [State.BAD_CODES, "invalid code lengths"],
@@ -47,7 +48,7 @@ function inflateAll(scope: Scope, pages: readonly Page[], wrapper: Wrapper, chec
   const started = pages.map(({ packed, offset, packedBytes, size, window, state: saved }, task) => {
     const state = scope.ints(saved);
     const input = scope.inputBytes(packed.read(offset, packedBytes + INPUT_MARGIN));
-    const output = scope.scratchBytes(WINDOW_BYTES + size + OUTPUT_MARGIN);
+    const output = scope.scratchBytes(WINDOW_BYTES + size + State.LONGEST_MATCH);
     output.set(window, WINDOW_BYTES - window.length);
     const usable = Math.min(packedBytes, input.length);
     jobs.set([state.byteOffset, input.byteOffset, usable, output.byteOffset + WINDOW_BYTES, size], 5 * task);
@@ -83,8 +84,8 @@ function sourceOfInflated(path: string, pages: readonly Page[], wrapper: Wrapper
   };
   function* lend(start: number, end: number): Generator<Uint8Array> {
     const cpu = Cpu.any();
-    const last = pageAtByte(starts, end - 1);
-    for (let first = pageAtByte(starts, start); first <= last; first += cpu.threads) {
+    const last = lastAtMost(starts, end - 1);
+    for (let first = lastAtMost(starts, start); first <= last; first += cpu.threads) {
       using scope = cpu.scope();
       const chosen = pages.slice(first, Math.min(first + cpu.threads, last + 1));
       for (const [at, bytes] of inflateSound(scope, chosen).entries())

@@ -1,3 +1,4 @@
+import { lastAtMost } from "#compute/indices.ts";
 import type { Source } from "../source.ts";
 
 export const PAGE_BYTES = 1 << 22;
@@ -31,16 +32,6 @@ export class PageCache {
 }
 
 /** @param starts - The first byte of each page, then the size of the file. */
-export function pageAtByte(starts: readonly number[], byte: number): number {
-  let [low, high] = [0, starts.length - 1];
-  while (high - low > 1) {
-    const middle = (low + high) >> 1;
-    if (starts[middle] <= byte) low = middle;
-    else high = middle;
-  }
-  return low;
-}
-
 export function sourceOfPages(
   path: string,
   starts: readonly number[],
@@ -54,7 +45,7 @@ export function sourceOfPages(
       const wanted = Math.min(length, size - offset);
       if (wanted <= 0) return new Uint8Array(0);
       const partAt = (done: number) => {
-        const index = pageAtByte(starts, offset + done);
+        const index = lastAtMost(starts, offset + done);
         return pageAt(index).subarray(offset + done - starts[index], offset + wanted - starts[index]);
       };
       const first = partAt(0);

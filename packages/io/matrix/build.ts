@@ -50,23 +50,40 @@ function allocateBlocks(sizes: Int32Array, cols: number) {
   return { blocks, starts, blockOf, next };
 }
 
+/** Moves each row's entries from its cursor up to `endColumn` to where `next` says that their column goes on. */
+function moveColumns(
+  source: Csr,
+  firstRow: number,
+  cursors: Int32Array,
+  endColumn: number,
+  target: Csr,
+  next: Int32Array,
+): void {
+  const { rows, offsets, columns, values } = source;
+  const { columns: newColumns, values: newValues } = target;
+  for (let row = 0; row < rows; row++) {
+    let entry = cursors[row];
+    for (const end = offsets[row + 1]; entry < end && columns[entry] < endColumn; entry++) {
+      const at = next[columns[entry]]++;
+      newColumns[at] = firstRow + row;
+      newValues[at] = values[entry];
+    }
+    cursors[row] = entry;
+  }
+}
+
 /** Swaps rows and columns into memory, in two passes over `matrix`. */
 export function transposeSparse(matrix: SparseMatrix): SparseMatrix {
   const sizes = new Int32Array(matrix.cols);
   for (const [{ rows, offsets, columns }] of blocksOf(matrix)) {
     for (let entry = 0, end = offsets[rows]; entry < end; entry++) sizes[columns[entry]]++;
   }
-  const { blocks, blockOf, next } = allocateBlocks(sizes, matrix.rows);
-  for (const [{ rows, offsets, columns, values }, firstRow] of blocksOf(matrix)) {
-    for (let row = 0; row < rows; row++) {
-      for (let entry = offsets[row], end = offsets[row + 1]; entry < end; entry++) {
-        const column = columns[entry];
-        const target = blocks[blockOf[column]];
-        const at = next[column]++;
-        target.columns[at] = firstRow + row;
-        target.values[at] = values[entry];
-      }
-    }
+  const { blocks, starts, next } = allocateBlocks(sizes, matrix.rows);
+  for (const [source, firstRow] of blocksOf(matrix)) {
+    // One target at a time, so that the places being written stay in the cache.
+    const cursors = source.offsets.slice();
+    for (const [index, target] of blocks.entries())
+      moveColumns(source, firstRow, cursors, starts[index + 1], target, next);
   }
   return fromBlocks(matrix.rows, blocks);
 }
@@ -95,17 +112,12 @@ export class RowBuilder {
     this.values[this.size++] = value;
   }
 
-  /** Adds those from `start` to `end`. */
-  addAll(columns: Int32Array, values: Float32Array | Float64Array, start: number, end: number): void {
-    while (this.size + end - start > this.columns.length) this.grow();
-    const { columns: ownColumns, values: ownValues } = this;
-    let { size } = this;
-    for (let at = start; at < end; at++) {
-      if (values[at] === 0) continue;
-      ownColumns[size] = columns[at];
-      ownValues[size++] = values[at];
-    }
-    this.size = size;
+  /** Adds entries of which none is 0. */
+  addAll(columns: Int32Array, values: Float32Array | Float64Array): void {
+    while (this.size + columns.length > this.columns.length) this.grow();
+    this.columns.set(columns, this.size);
+    this.values.set(values, this.size);
+    this.size += columns.length;
   }
 
   endRow(): void {

@@ -1,7 +1,8 @@
+import { lastAtMost } from "#compute/indices.ts";
 import { blocksOf, type SparseMatrix } from "#compute/sparse.ts";
 import { RowBuilder, TripletBuilder } from "../matrix/build.ts";
 import type { Axis, Place } from "../matrix/place.ts";
-import type { EntrySink } from "./parse.ts";
+import type { Entries, EntrySink } from "./parse.ts";
 
 /** Builds blocks directly while entries come cell by cell, as most do: that takes under half the memory. */
 export class EntryCollector implements EntrySink {
@@ -10,12 +11,13 @@ export class EntryCollector implements EntrySink {
   readonly #cellsAreRows: boolean;
   #cell = 0;
 
-  /** @param genes - A gene beyond this count wraps round, and is added to the one it lands on. */
+  /** @param wraps - Whether the file has more `genes`. Those wrap round, and are added to the one they land on. */
   constructor(
     place: Place,
     rowsAre: Axis,
     private readonly cells: number,
     private readonly genes: number,
+    private readonly wraps: boolean,
   ) {
     this.#inOrder = new RowBuilder(place, genes);
     this.#anyOrder = new TripletBuilder(place);
@@ -34,18 +36,15 @@ export class EntryCollector implements EntrySink {
     } else this.#anyOrder.add(cell, gene, value);
   }
 
-  addAll(rows: Int32Array, columns: Int32Array, values: Float32Array): void {
+  addAll({ rows, columns, values, ascend }: Entries): void {
     const [cells, genes] = this.#cellsAreRows ? [rows, columns] : [columns, rows];
+    const comeByCell = ascend[this.#cellsAreRows ? "rows" : "columns"] && !this.wraps;
     for (let at = 0; at < values.length; ) {
       this.add(rows[at], columns[at], values[at++]);
-      if (!this.#inOrder) continue;
-      const start = at;
-      for (
-        const cell = this.#cell, count = this.genes;
-        at < values.length && cells[at] === cell && genes[at] < count;
-      )
-        at++;
-      this.#inOrder.addAll(genes, values, start, at);
+      if (!this.#inOrder || !comeByCell) continue;
+      const end = lastAtMost(cells, this.#cell) + 1;
+      this.#inOrder.addAll(genes.subarray(at, end), values.subarray(at, end));
+      at = end;
     }
   }
 

@@ -115,9 +115,34 @@ function readLines(
   return count;
 }
 
+/** Returns how many entries are left. */
+function dropZeros(count: i32, rows: Ints, columns: Ints, values: Floats): i32 {
+  let kept = 0;
+  while (kept + 4 <= count && i32x4.all_true(f32x4.ne(values.vector(kept), f32x4.splat(0)))) kept += 4;
+  for (let at = kept; at < count; at++) {
+    rows[kept] = rows[at];
+    columns[kept] = columns[at];
+    values[kept] = values[at];
+    if (values[at] !== 0) kept++;
+  }
+  return kept;
+}
+
+function ascends(indices: Ints, count: i32): bool {
+  let at = 1;
+  while (
+    at + 4 <= count &&
+    !v128.any_true(i32x4.lt_s(v128.load(indices.address(at)), v128.load(indices.address(at - 1))))
+  )
+    at += 4;
+  for (; at < count; at++) if (indices[at] < indices[at - 1]) return false;
+  return true;
+}
+
 /**
  * Reads the lines from `bounds[task]` to the next bound, and puts their entries from `firsts[task]` on.
- * `counts` gets how many there were, or −1.
+ * @param summaries - For each task: its lines or −1, its entries that are not 0, and whether their rows and whether
+ *   their columns ascend.
  */
 export function readEntries(
   task: i32,
@@ -126,21 +151,19 @@ export function readEntries(
   firsts: Ints,
   height: i32,
   width: i32,
-  rows: Ints,
-  columns: Ints,
-  values: Floats,
-  counts: Ints,
+  allRows: Ints,
+  allColumns: Ints,
+  allValues: Floats,
+  summaries: Ints,
 ): void {
-  const first = firsts[task];
+  const rows = allRows.from(firsts[task]);
+  const columns = allColumns.from(firsts[task]);
+  const values = allValues.from(firsts[task]);
   const start = changetype<usize>(text.from(bounds[task]));
   const end = changetype<usize>(text.from(bounds[task + 1]));
-  counts[task] = readLines(
-    start,
-    end,
-    height,
-    width,
-    rows.from(first),
-    columns.from(first),
-    values.from(first),
-  );
+  const summary = summaries.from(4 * task);
+  summary[0] = readLines(start, end, height, width, rows, columns, values);
+  summary[1] = dropZeros(summary[0], rows, columns, values);
+  summary[2] = ascends(rows, summary[1]) ? 1 : 0;
+  summary[3] = ascends(columns, summary[1]) ? 1 : 0;
 }

@@ -37,12 +37,13 @@ it("reads any spelling of a number as the nearest float32", async () => {
     async (value, row) => {
       const read = [];
       const add = (...entry) => read.push(entry[0], entry[1], Math.fround(entry[2]));
-      const sink = { add, addAll: (...lists) => add(...lists.map((list) => list[0])) };
+      const sink = { add, addAll: ({ rows, columns, values }) => add(rows[0], columns[0], values[0]) };
       // After so long a comment the entry lies in a piece of its own.
       const source = sourceOfBytes(
         "a.mtx",
         Buffer.from(`${BANNER}2000000000 9 1\n%${" ".repeat(1 << 17)}\n${row} 9 ${value}\n`),
       );
+      fc.pre(Number(value) !== 0);
       await readMtxEntries(source, readMtxHeader(source), sink, createMonitor());
       expect(read).toEqual([row - 1, 8, Math.fround(Number(value))]);
     },

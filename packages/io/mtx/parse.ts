@@ -108,11 +108,19 @@ export function readMtxHeader(source: Source): MtxHeader {
   throw cutOff(path, "it ends before the size of the matrix");
 }
 
+/** Consecutive entries, of which none is 0. */
+export interface Entries {
+  readonly rows: Int32Array;
+  readonly columns: Int32Array;
+  readonly values: Float32Array;
+  readonly ascend: Readonly<Record<"rows" | "columns", boolean>>;
+}
+
 /** Receives entries, with indices from 0. */
 export interface EntrySink {
   add(row: number, column: number, value: number): void;
   /** The arrays are only lent. */
-  addAll(rows: Int32Array, columns: Int32Array, values: Float32Array): void;
+  addAll(entries: Entries): void;
 }
 
 class EntryScanner {
@@ -137,18 +145,24 @@ class EntryScanner {
     const firsts = bounds.map((at, piece) => Math.floor(at / SHORTEST_LINE) + piece);
     using scope = Cpu.any().scope();
     const [rows, columns] = [scope.scratchInts(firsts[pieces]), scope.scratchInts(firsts[pieces])];
-    const [values, counts] = [scope.scratch(firsts[pieces]), scope.ints(pieces)];
+    const [values, summaries] = [scope.scratch(firsts[pieces]), scope.ints(4 * pieces)];
     const places = [scope.inputBytes(bytes), scope.ints(bounds), scope.ints(firsts)] as const;
-    scope.cpu.run(readEntries, pieces, ...places, header.rows, header.cols, rows, columns, values, counts);
-    for (const [piece, count] of counts.entries()) {
-      if (count < 0 || this.line < header.lines || this.entries + count > header.entries) {
+    scope.cpu.run(readEntries, pieces, ...places, header.rows, header.cols, rows, columns, values, summaries);
+    for (let piece = 0; piece < pieces; piece++) {
+      const [lines, kept, rowsAscend, columnsAscend] = summaries.subarray(4 * piece);
+      if (lines < 0 || this.line < header.lines || this.entries + lines > header.entries) {
         this.#scanLines(bytes.subarray(bounds[piece], bounds[piece + 1]));
         continue;
       }
-      const [start, end] = [firsts[piece], firsts[piece] + count];
-      this.sink.addAll(rows.subarray(start, end), columns.subarray(start, end), values.subarray(start, end));
-      this.line += count;
-      this.entries += count;
+      const own = [firsts[piece], firsts[piece] + kept];
+      this.sink.addAll({
+        rows: rows.subarray(...own),
+        columns: columns.subarray(...own),
+        values: values.subarray(...own),
+        ascend: { rows: rowsAscend === 1, columns: columnsAscend === 1 },
+      });
+      this.line += lines;
+      this.entries += lines;
     }
   }
 

@@ -134,7 +134,13 @@ export async function readMtxSample(
   }
   const place = { file, cellNames: cells.cellNames, geneNames: genes.geneNames };
   const rowsAre = orientation === "genes-by-cells" ? "genes" : "cells";
-  const collector = new EntryCollector(place, rowsAre, cellList.length, genes.geneNames.length);
+  const collector = new EntryCollector(
+    place,
+    rowsAre,
+    cellList.length,
+    genes.geneNames.length,
+    stems !== undefined,
+  );
   if (header) notices.push(...(await readMtxEntries(matrix, header, collector, monitor)));
   notices.push(...dateNotices(geneList.file, genes.geneNames));
   return {

@@ -138,7 +138,7 @@ export async function readWide(
   const layout = measure ? { ...found, values: [measure.column] } : found;
   const builder = new RowBuilder({ file }, layout.values.length);
   const { rowNames, annotations, notices } = await scanWide(sheet, layout, options, monitor, (row) => {
-    builder.addAll(row.columns, row.values, 0, row.size);
+    builder.addAll(row.columns.subarray(0, row.size), row.values.subarray(0, row.size));
     builder.endRow();
   });
   if (rowNames.length === 0) {

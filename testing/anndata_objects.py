@@ -1,6 +1,7 @@
 """An AnnData with a part of every kind, and a check that another holds all of it."""
 
 import anndata as ad
+import awkward as ak
 import numpy as np
 import pandas as pd
 import scipy.sparse as sp
@@ -56,9 +57,44 @@ def rich():
     return a
 
 
+def unusual():
+    """Types that few files have. The genes are indexed by their ids."""
+    a = rich()
+    rng = np.random.default_rng(2)
+    rows = np.arange(CELLS)
+    long = 2**62 + 2 * rows + 1
+    a.var["feature_name"] = a.var_names
+    a.var_names = [f"ENSG{i:011d}" for i in range(GENES)]
+    a.varm["table"] = pd.DataFrame({"x": np.arange(GENES, dtype="int8")}, index=a.var_names)
+    a.obs["id"] = long
+    a.obs["unsigned"] = long.astype("uint64") * 3
+    a.obs["gappy"] = pd.arrays.IntegerArray(-long, rows % 7 == 0)
+    a.obs["field"] = pd.Categorical(long[rows % 3])
+    a.obs["phase"] = (rows * (1 + 2j)).astype("complex64")
+    a.layers["waves"] = a.layers["counts"] * (1 - 0.1j)
+    a.layers["long"] = a.layers["counts"].tocsc().astype("int64") * (2**55 + 1)
+    a.obsp["waves"] = rng.random((CELLS, CELLS)) * 1j
+    records = np.zeros(CELLS, [("name", "U4"), ("id", "int64"), ("z", "complex128"), ("ok", "?")])
+    records["name"], records["id"], records["z"], records["ok"] = "Gène", long, rows * 1j, rows % 2
+    mask = ak.index.IndexU8(np.packbits(rows % 3 > 0, bitorder="little"))
+    a.obsm.update(
+        long=np.c_[long, -long],
+        half=rng.random((CELLS, 2)).astype("float16"),
+        waves=rng.random((CELLS, 3)) + 1j,
+        chains=ak.Array([[{"v": f"TRAV{j}", "n": long[i], "p": [None, 0.5][j % 2]} for j in range(i % 4)] for i in rows]),
+        mixed=ak.Array([{"u": [i, f"s{i}", [i]][i % 3], "o": [None, [1.5] * (i % 3)][i % 2]} for i in range(CELLS)]),
+        regular=ak.zip({"m": ak.Array(rng.random((CELLS, 2, 3)))}, depth_limit=1),
+        masked=ak.Array(ak.contents.BitMaskedArray(mask, ak.contents.NumpyArray(rows), True, CELLS, True)),
+    )
+    a.uns.update(records=records, seed=long[0], waves=np.array([1j]), ragged=ak.Array([[1], [], [2, 3]]))
+    return a
+
+
 def assert_same(a, b, path):
     if isinstance(a, pd.DataFrame):
         pd.testing.assert_frame_equal(a, b[a.columns], obj=path, check_categorical=False)
+    elif isinstance(a, ak.Array):
+        assert (str(a.type), a.to_list()) == (str(b.type), b.to_list()), path
     elif hasattr(a, "keys"):
         for key in a.keys():
             assert_same(a[key], b[key], f"{path}/{key}")
@@ -67,7 +103,7 @@ def assert_same(a, b, path):
     elif isinstance(a, pd.api.extensions.ExtensionArray):
         pd.testing.assert_extension_array_equal(a, b)
     elif isinstance(a, np.ndarray) and a.dtype.names:
-        assert (a.dtype.names, a.tolist()) == (b.dtype.names, b.tolist()), path
+        assert a.dtype.names == b.dtype.names and all(a[n].tolist() == b[n].tolist() for n in a.dtype.names), path
     else:
         np.testing.assert_array_equal(a, b, err_msg=path, strict=True)
 

@@ -1,14 +1,9 @@
 #!/usr/bin/env node
-import { tmpdir } from "node:os";
 import { checkNodeVersion } from "./node-version.mjs";
 
 checkNodeVersion();
 // Only now, as an older Node may fail on the code itself.
 const { runCli } = await import("./program.ts");
-const { provideScratchSpace } = await import("#io/scratch/space.ts");
-const { scratchSpaceIn } = await import("#io/node/scratch.ts");
-
-provideScratchSpace(scratchSpaceIn(tmpdir()));
 
 // The first signal cancels in good order, so that no partial file is left. A second one kills.
 const cancel = new AbortController();

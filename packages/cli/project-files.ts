@@ -1,7 +1,7 @@
 import { quoteList } from "#compute/errors.ts";
 import { sourcesOfPaths } from "#io/node/files.ts";
 import { openFiles } from "#workbench/node/files.ts";
-import { addMetadata } from "#workbench/open/metadata.ts";
+import { joinTables, readMetadata } from "#workbench/open/metadata.ts";
 import { selectBackend } from "#workbench/platform/backends.ts";
 import type { Project } from "#workbench/project/project.ts";
 import { unfilteredSamples } from "#workbench/quality/captures.ts";
@@ -16,6 +16,8 @@ export async function openWithFlags(
 ): Promise<Project> {
   const { layer, values, orientation, decimal, genome, genes, copies, batches, metadata, threads } = flags;
   const orthologs = flags.orthologs && sourcesOfPaths([flags.orthologs])[0].path;
+  const backend = await selectBackend("wasm", { threads });
+  const tables = metadata && (await readMetadata(sourcesOfPaths(metadata), { decimal }, monitor));
   const project = await openFiles(orthologs ? [...paths, orthologs] : paths, {
     ...monitor,
     read: {
@@ -32,11 +34,12 @@ export async function openWithFlags(
     },
     // A column of a metadata table is not there yet.
     roles: { ...(flags.batch && !metadata && { batch: flags.batch }) },
-    backend: await selectBackend("wasm", { threads }),
+    later: tables && { tables, batch: flags.batch || undefined },
+    backend,
   });
   try {
     for (const notice of project.source.notices) monitor.notice(notice);
-    if (metadata) await addMetadata(project, sourcesOfPaths(metadata), { ...monitor, decimal });
+    if (tables) joinTables(project, tables, monitor);
     return project;
   } catch (error) {
     project.close();

@@ -41,9 +41,13 @@ export function stackColumns(parts: readonly { column?: Column; length: number }
   }
   if (present.every((column) => column.type === "number")) {
     const values = fill(new Float64Array(total).fill(Number.NaN));
-    return present.every(({ integer }) => integer)
-      ? { type: "number", values, integer: true }
-      : { type: "number", values };
+    const storedAs = present[0]?.storedAs;
+    return {
+      type: "number",
+      values,
+      ...(present.every(({ integer }) => integer) && { integer: true }),
+      ...(storedAs && present.every((column) => column.storedAs === storedAs) && { storedAs }),
+    };
   }
   // Declared levels go first, so that their order survives.
   const declared = present.flatMap((column) => (column.type === "category" ? column.levels : []));

@@ -3,13 +3,19 @@ import type { Factor } from "#compute/factor.ts";
 import type { Monitor } from "#compute/job.ts";
 import type { Matrix } from "#compute/matrix.ts";
 import type { SparseMatrix, ValueKind } from "#compute/sparse.ts";
-import type { TreeGroup, TreeNode } from "./tree/node.ts";
+import type { NumberType, TreeGroup, TreeNode } from "./tree/node.ts";
 
 /** One annotation per cell or per gene. Text is a category, however many values it has. */
 export type Column =
   | ({ readonly type: "category"; readonly ordered?: boolean } & Factor)
   /** NaN is missing. */
-  | { readonly type: "number"; readonly values: Float64Array; readonly integer?: boolean }
+  | {
+      readonly type: "number";
+      readonly values: Float64Array;
+      readonly integer?: boolean;
+      /** @internal Its type in the input, if that is not int64 or float64. A saved file has it too, while the values fit. */
+      readonly storedAs?: NumberType;
+    }
   /** 0, 1, or −1 for missing. */
   | { readonly type: "boolean"; readonly values: Int8Array };
 

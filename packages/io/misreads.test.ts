@@ -167,6 +167,22 @@ describe("batches of one file", () => {
     expect((await align(panel, {})).notices[0]).toContain('150 of 200 genes have no count in batch "B"');
     expect((await align(panel, { batches: "align" })).geneNames).toHaveLength(50);
   });
+
+  it("are named if one repeats another, and so is a repeat within a batch", async () => {
+    const noticesOf = async (rows, codes, levels = ["A", "B", "C"]) =>
+      (await alignBatches(datasetOf(sparseOfRows(rows)), { levels, codes }, {}, createMonitor())).notices;
+    const codes = Int32Array.from({ length: 180 }, (_, cell) => cell / 60);
+    const twice = [...counts, ...countsOf(2), ...counts.toReversed()];
+    expect(await noticesOf(twice, codes)).toEqual([
+      expect.stringContaining('60 cells of batch "C" have the same values as cells of batch "A"'),
+    ]);
+    expect((await noticesOf(twice, new Int32Array(180), ["all"]))[0]).toContain(
+      "60 cells have the same values",
+    );
+    expect(await noticesOf([...counts, ...countsOf(2), ...countsOf(3).with(0, counts[0])], codes)).toEqual(
+      [],
+    );
+  });
 });
 
 describe("alevin's binary matrix", () => {

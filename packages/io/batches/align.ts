@@ -4,19 +4,22 @@ import type { Factor } from "#compute/factor.ts";
 import { indicesWhere, positionsOf } from "#compute/indices.ts";
 import type { Monitor } from "#compute/job.ts";
 import { withRemedies } from "#compute/remedies.ts";
-import type { SparseMatrix } from "#compute/sparse.ts";
+import { blockStartsOf, type SparseMatrix } from "#compute/sparse.ts";
 import { selectColumns } from "#compute/sparse-views.ts";
 import { changeValues } from "#compute/wasm/blocks.ts";
 import type { Dataset, ReadOptions } from "../dataset.ts";
 import { placePools } from "../empty-droplets.ts";
 import { keepGenes } from "../features.ts";
 import { isValueRemark } from "../merge/values.ts";
+import type { Repeat } from "./repeats.ts";
 import { type BatchSurvey, detectedGenes, surveyBatches } from "./survey.ts";
 
 const ALIGN = { option: "batches", value: "align" };
 const CHOICE = { option: "batches", available: ["align", "as-read"] } as const;
 /** Fewer shared genes are no basis for an analysis. */
 const FEWEST_GENES = 10;
+/** That are named. */
+const MOST_REPEATS = 5;
 /** How far from whole a multiple of the smallest value may be, after float32 and a logarithm. */
 const TOLERANCE = 0.01;
 
@@ -125,7 +128,16 @@ async function settleGenes(
   };
 }
 
-/** Log values beside counts are refused until `batches` or `values` says what to do. Missing genes get a notice. */
+function describeRepeat({ name }: Dataset, batch: Factor, { batch: code, original, cells }: Repeat): string {
+  const where = batch.levels.length > 1 ? ` of ${nameBatches(batch, [code])}` : "";
+  const others = code === original ? "others beside them" : `cells of ${nameBatches(batch, [original])}`;
+  return `In ${name}, at least ${formatCount(cells)} cells${where} have the same values as ${others}. A sample was probably included twice, which makes its cells count twice: remove the copy.`;
+}
+
+/**
+ * Log values beside counts are refused until `batches` or `values` says what to do. Missing genes and repeated samples
+ * get a notice.
+ */
 export async function alignBatches(
   dataset: Dataset,
   batch: Factor,
@@ -133,13 +145,18 @@ export async function alignBatches(
   monitor: Monitor,
 ): Promise<Dataset> {
   if (dataset.valueKind === "scaled") return dataset;
-  const survey = await surveyBatches(dataset.matrix, batch, monitor);
-  let settled = dataset;
+  const fileStarts = blockStartsOf(dataset.samples.map(({ cells }) => cells));
+  const survey = await surveyBatches(dataset.matrix, batch, monitor, fileStarts);
+  const repeats = survey.repeats
+    .slice(0, MOST_REPEATS)
+    .map((repeat) => describeRepeat(dataset, batch, repeat));
+  const warned = repeats.reduce(withNotice, dataset);
+  let settled = warned;
   if (survey.logged.length > 0 && survey.counted.length > 0)
     settled = settleValues(settled, batch, survey, batches ?? (values && "as-read"));
   const isUnion = genes === "union" && dataset.samples.length > 1;
   if (survey.lackingGenes.length > 0 && !isUnion)
     settled = await settleGenes(settled, batch, survey.lackingGenes, batches, monitor);
-  if (settled === dataset) return dataset;
+  if (settled === warned) return warned;
   return { ...settled, choices: [...settled.choices, { ...CHOICE, chosen: batches ?? "as-read" }] };
 }

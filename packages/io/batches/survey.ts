@@ -1,10 +1,12 @@
 // Batches that were joined before the file was saved may differ in kind, which would pass for a batch effect.
 import { type Factor, levelSizes } from "#compute/factor.ts";
+import { lastAtMost } from "#compute/indices.ts";
 import { checkpoint, type Monitor } from "#compute/job.ts";
 import type { SparseMatrix } from "#compute/sparse.ts";
 import { lentBlocks } from "#compute/wasm/blocks.ts";
 import { Cpu } from "#compute/wasm/cpu.ts";
 import { lookOfValues } from "../matrix/value-kind.ts";
+import { type Repeat, RepeatFinder } from "./repeats.ts";
 
 const STAGE = "Comparing the batches";
 const CELLS_PER_BATCH = 200;
@@ -17,6 +19,8 @@ const SURELY_LINEAR = 100;
 const EXPECTED_CELLS = 10;
 /** Another tissue or cell line lacks far fewer of the genes that are expected. */
 const MOST_ABSENT = 0.3;
+/** A matrix of so many blocks is searched whole for repeated cells. */
+const FEW_BLOCKS = 16;
 
 /** A few of a batch's cells. */
 interface BatchSample {
@@ -32,10 +36,17 @@ export interface BatchSurvey {
   readonly logged: readonly number[];
   readonly counted: readonly number[];
   readonly lackingGenes: readonly number[];
+  readonly repeats: readonly Repeat[];
 }
 
 /** Reads the last block, and those that a batch needs to be seen at all. */
-async function sampleBatches(matrix: SparseMatrix, batch: Factor, monitor: Monitor) {
+async function sampleBatches(
+  matrix: SparseMatrix,
+  batch: Factor,
+  fileStarts: readonly number[],
+  monitor: Monitor,
+) {
+  const finder = new RepeatFinder();
   const sizes = levelSizes(batch);
   const samples = new Map<number, BatchSample>();
   const isWanted = (code: number) =>
@@ -43,10 +54,14 @@ async function sampleBatches(matrix: SparseMatrix, batch: Factor, monitor: Monit
   const blocks = matrix.blockStarts.length - 1;
   for (let index = 0; index < blocks; index++) {
     const codes = batch.codes.subarray(matrix.blockStarts[index], matrix.blockStarts[index + 1]);
-    if (index + 1 < blocks && !codes.some(isWanted)) continue;
+    const isSampled = index + 1 === blocks || codes.some(isWanted);
+    if (!isSampled && blocks > FEW_BLOCKS) continue;
     await checkpoint(monitor, STAGE, index / blocks);
     using scope = Cpu.any().scope();
-    const { offsets, columns, values } = matrix.block(index, scope);
+    const block = matrix.block(index, scope);
+    finder.add(block, codes, (row) => lastAtMost(fileStarts, matrix.blockStarts[index] + row));
+    if (!isSampled) continue;
+    const { offsets, columns, values } = block;
     const steps = levelSizes({ ...batch, codes }).map((size) => Math.ceil(size / CELLS_PER_BATCH));
     const passed = new Int32Array(sizes.length);
     for (const [row, code] of codes.entries()) {
@@ -65,7 +80,7 @@ async function sampleBatches(matrix: SparseMatrix, batch: Factor, monitor: Monit
       if (alike.length < CELLS_PER_BATCH / 4) alike.push(own.slice());
     }
   }
-  return samples;
+  return { samples, repeats: finder.repeats };
 }
 
 const areEnough = (cells: readonly Float32Array[]) =>
@@ -87,12 +102,14 @@ function absentShare({ cells, detected }: BatchSample, all: { cells: number; det
     : expected.filter((own) => own === 0).length / expected.length;
 }
 
+/** @param fileStarts - The first row of each file. */
 export async function surveyBatches(
   matrix: SparseMatrix,
   batch: Factor,
   monitor: Monitor,
+  fileStarts: readonly number[] = [0],
 ): Promise<BatchSurvey> {
-  const samples = await sampleBatches(matrix, batch, monitor);
+  const { samples, repeats } = await sampleBatches(matrix, batch, fileStarts, monitor);
   const all = { cells: 0, detected: new Int32Array(matrix.cols) };
   for (const { cells, detected } of samples.values()) {
     all.cells += cells;
@@ -105,6 +122,7 @@ export async function surveyBatches(
     logged: where(({ fractional }) => areEnough(fractional) && lookOfValues(fractional) === "log"),
     counted: where(({ whole, fractional }) => areEnough(whole) || areEnough(fractional.filter(isLinear))),
     lackingGenes: samples.size > 1 ? where((sample) => absentShare(sample, all) > MOST_ABSENT) : [],
+    repeats,
   };
 }
 

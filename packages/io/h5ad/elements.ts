@@ -3,7 +3,9 @@ import { formatCount, InputError } from "#compute/errors.ts";
 import type { Matrix } from "#compute/matrix.ts";
 import { columnLength } from "../columns.ts";
 import type { Column, UnsGroup, UnsValue } from "../dataset.ts";
-import type { Address, Attributes, Hdf5Writer, Value } from "../hdf5/write/writer.ts";
+import { ARRAYS, bytesAs } from "../hdf5/write/growing-list.ts";
+import type { Address, Attributes, Hdf5Writer, TypedValues, Value } from "../hdf5/write/writer.ts";
+import type { NumberType } from "../tree/node.ts";
 import { INDEX_KEY, KEYS_ATTRIBUTE, NULL_ATTRIBUTE, storedKeys } from "./keys.ts";
 
 /** What fits in one HDF5 attribute (the list of columns) and in one object header (the links of a group). */
@@ -41,15 +43,17 @@ export function groupOf(
   return writer.group(new Map(Object.entries(members)), attributes);
 }
 
-function writeNullable(
-  writer: Hdf5Writer,
-  type: string,
-  values: Uint8Array | BigInt64Array,
-  mask: Uint8Array,
-) {
-  if (!mask.includes(1)) return writeList(writer, values);
-  const members = { values: writeList(writer, values), mask: writeList(writer, mask) };
-  return groupOf(writer, members, encoding(type, "0.1.0"));
+function writeNullable(writer: Hdf5Writer, nullable: string, values: TypedValues, mask: Uint8Array) {
+  const plain = writer.array(values, ARRAY, [mask.length]);
+  if (!mask.includes(1)) return plain;
+  return groupOf(writer, { values: plain, mask: writeList(writer, mask) }, encoding(nullable, "0.1.0"));
+}
+
+/** Whether an array of that type holds them all unchanged. */
+function holdsAll(values: Float64Array, type: NumberType): boolean {
+  if (type === "uint64") return values.every((value) => value >= 0);
+  const stored = bytesAs(type, values);
+  return new ARRAYS[type](stored.buffer as ArrayBuffer).every((value, at) => Object.is(value, values[at]));
 }
 
 function writeColumn(writer: Hdf5Writer, column: Column): Address {
@@ -65,16 +69,19 @@ function writeColumn(writer: Hdf5Writer, column: Column): Address {
     return writeNullable(
       writer,
       "nullable-boolean",
-      values,
+      { type: "boolean", values },
       Uint8Array.from(column.values, (value) => Number(value < 0)),
     );
   }
   const isWhole =
     column.integer && column.values.every((value) => Number.isSafeInteger(value) || Number.isNaN(value));
-  if (!isWhole) return writeList(writer, column.values);
-  const values = BigInt64Array.from(column.values, (value) => BigInt(value || 0));
+  const values = isWhole ? column.values.map((value) => value || 0) : column.values;
+  const { storedAs } = column;
+  const isKept = storedAs && (storedAs === "float32") !== Boolean(isWhole) && holdsAll(values, storedAs);
+  const typed = { type: isKept ? storedAs : isWhole ? "int64" : "float64", values } as const;
+  if (!isWhole) return writer.array(typed, ARRAY, [values.length]);
   const mask = Uint8Array.from(column.values, (value) => Number(Number.isNaN(value)));
-  return writeNullable(writer, "nullable-integer", values, mask);
+  return writeNullable(writer, "nullable-integer", typed, mask);
 }
 
 /** The entries in their order, each written unless it has been copied, and then the other copies. */

@@ -97,7 +97,12 @@ export async function readAnnData(
       hint: "Save the AnnData object again with its counts in X, or choose the file that has them.",
     });
   }
-  const { chosen, look, choices, notices } = await chooseMatrix(file, candidates, options.layer);
+  const real = candidates.filter(({ stored }) => stored.values.type !== "complex");
+  const { chosen, look, choices, notices } = await chooseMatrix(
+    file,
+    real.length > 0 ? real : candidates,
+    options.layer,
+  );
   const { cells, genes } = chosen.stored;
   const unheld: string[] = [];
   const unsNode = groupAt(root, "uns");

@@ -52,21 +52,18 @@ export function rawPart(root: TreeGroup, name: "X" | "var" | "varm"): TreeNode |
 /** Records may have so many fields before their type outgrows an HDF5 message. */
 const MOST_FIELDS = 500;
 
-/**
- * False for types that are not read, such as complex numbers, and for ragged arrays, whose rows cannot be picked.
- * A mapping is copied without such members. */
+/** False for types that are not read, such as dates. A mapping is copied without such members. */
 export async function canCopy(node: TreeNode): Promise<boolean> {
   checkLimit(node.file, "nesting", node.path.split("/").length);
   const encoding = encodingOf(node);
   if (encoding === "null") return true;
-  if (encoding === "awkward-array" && !/(^|\/)uns\//.test(node.path)) return false;
   if (node.kind === "array" && node.type !== "record") return node.type !== "other";
   if (node.kind === "group" && (encoding ?? "dict") === "dict") return true;
   const members = [...(await membersOf(node)).values()];
   if (node.kind === "array") {
     const isFlat = (field: TreeNode) =>
-      field.kind === "array" && field.shape.length === 1 && field.type !== "record";
-    if (members.length > MOST_FIELDS || node.shape.length !== 1 || !members.every(isFlat)) return false;
+      field.kind === "array" && field.shape.length <= node.shape.length + 4 && field.type !== "record";
+    if (members.length > MOST_FIELDS || !members.every(isFlat)) return false;
   }
   for (const member of members) if (!(await canCopy(member))) return false;
   return true;

@@ -1,8 +1,8 @@
 import { BLOCK_NON_ZEROS, type SparseMatrix } from "#compute/sparse.ts";
 import { lentBlocks } from "#compute/wasm/blocks.ts";
-import type { NumberType } from "../hdf5/write/growing-list.ts";
+import type { NumberList } from "../hdf5/write/growing-list.ts";
 import type { Address, Attributes, Hdf5Writer } from "../hdf5/write/writer.ts";
-import type { Numbers } from "../tree/node.ts";
+import type { Numbers, NumberType } from "../tree/node.ts";
 import { encoding, groupOf } from "./elements.ts";
 
 /** Some rows of a CSR matrix, or columns of a CSC one. */
@@ -17,6 +17,8 @@ export interface SparseContent {
   readonly format: "csr" | "csc";
   readonly shape: readonly [number, number];
   readonly type: NumberType;
+  /** Makes the list to write of the first `count` values of a part, if those are not plain numbers. */
+  listOf?(values: Numbers, count: number): NumberList;
   /** Roughly how many values there are. */
   readonly estimate: number;
   /** All vectors, in order. Called again for a very large matrix. */
@@ -47,7 +49,7 @@ export async function writeSparse(
   let vector = 0;
   for await (const { rows, offsets, columns, values } of content.parts()) {
     for (let row = 1; row <= rows; row++) pointers[++vector] = data.length + offsets[row];
-    data.append(values.subarray(0, offsets[rows]));
+    data.append(content.listOf?.(values, offsets[rows]) ?? values.subarray(0, offsets[rows]));
     indices.append(columns.subarray(0, offsets[rows]));
   }
   if (!isWide && data.length >= wideFrom)

@@ -6,8 +6,10 @@ import { geneColumns } from "../features.ts";
 import { type Address, Hdf5Writer } from "../hdf5/write/writer.ts";
 import { freeName } from "../names.ts";
 import type { Sink } from "../sink.ts";
-import { contentOfStored, numberTypeOf } from "./carry/arrays.ts";
+import { numberTypeOf } from "../tree/node.ts";
+import { contentOfStored } from "./carry/arrays.ts";
 import { CarriedInput, type FaultHandler } from "./carry/input.ts";
+import { exactWords, plainWords } from "./carry/words.ts";
 import {
   ARRAY,
   encoding,
@@ -57,10 +59,13 @@ async function contentOfX(dataset: Dataset, carried: CarriedInput | undefined, m
   if (!analysed || type === "float32") return held;
   const { sum, areExact } = await describeValues(held);
   if (areExact && type === "float64") return { ...held, type };
-  const original = contentOfStored(analysed.stored, analysed.selection, report);
+  const { stored, selection } = analysed;
+  const original = contentOfStored(stored, plainWords(stored.values), selection, report);
   // A program may have given the dataset another matrix.
   if (Math.abs((await describeValues(original)).sum - sum) > 1e-9 * Math.abs(sum)) return held;
-  return areExact ? { ...held, type } : original;
+  return areExact
+    ? { ...held, type }
+    : contentOfStored(stored, exactWords(stored.values, "sparse"), selection, report);
 }
 
 async function writeStreamed(
@@ -144,6 +149,7 @@ export async function writeH5ad(dataset: Dataset, sink: Sink, options: WriteOpti
     obsm.set(key, copies?.obsm?.get(key) ?? (await writeStreamed(writer, key, streamed, rows, monitor)));
   await checkpoint(monitor, "Saving the annotations");
   const genes = carried?.geneColumns(geneColumns(dataset)) ?? geneColumns(dataset);
+  const geneIndex = carried?.geneIndex ?? geneNames;
   const members = {
     X,
     obs: writeFrame(
@@ -152,7 +158,7 @@ export async function writeH5ad(dataset: Dataset, sink: Sink, options: WriteOpti
       dataset.obs,
       await carried?.frame(carried.cells, cellNames, dataset.obs),
     ),
-    var: writeFrame(writer, geneNames, genes, await carried?.frame(carried.genes, geneNames, genes)),
+    var: writeFrame(writer, geneIndex, genes, await carried?.frame(carried.genes, geneIndex, genes)),
     obsm: writeMapping(writer, obsm),
     varm: writeMapping(writer, withCopies(dataset.varm, copies?.varm, withRows(cols))),
     uns: writeMapping(

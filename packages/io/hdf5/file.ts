@@ -9,6 +9,7 @@ import { memberBytes } from "../tree/decode.ts";
 import { memoryArray } from "../tree/memory-array.ts";
 import {
   childPath,
+  isNumeric,
   type Ranges,
   sizeOf,
   type TreeArray,
@@ -56,7 +57,11 @@ function fieldsOf(library: Library, array: TreeArray, metadata: Metadata, record
       shape,
       format: formatOf(element),
     };
-    fields.set(member.name, memoryArray(located, elementTypeOf(element), valuesOf(library, bytes, element)));
+    const type = elementTypeOf(element);
+    fields.set(
+      member.name,
+      memoryArray(located, type, type === "text" ? textsOf(library, bytes, element) : bytes),
+    );
   }
   return fields;
 }
@@ -132,8 +137,12 @@ function openArray(file: OpenFile, path: string): TreeArray {
     numbersNow,
     direct: () => openDirect(file, path, metadata),
     async numbers(ranges = []) {
-      await prepare(type === "integer" || type === "float" || type === "boolean", "numbers");
+      await prepare(isNumeric(array), "numbers");
       return numbersNow(ranges);
+    },
+    async bytes(ranges = []) {
+      await prepare(isNumeric(array) || type === "complex", "numbers");
+      return read(ranges, (bytes) => bytes);
     },
     async texts() {
       await prepare(type === "text", "text");

@@ -47,7 +47,14 @@ export async function readHdf5Sample(
 ): Promise<Sample> {
   const { root, close } = await openHdf5(source);
   try {
-    return { ...(await readTree(root, options, monitor)), close };
+    const sample = await readTree(root, options, monitor);
+    return {
+      ...sample,
+      close() {
+        sample.close?.();
+        close();
+      },
+    };
   } catch (error) {
     close();
     throw error;

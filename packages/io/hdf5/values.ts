@@ -6,9 +6,18 @@ import type { Library } from "./library.ts";
 const CLASS = { integer: 0, float: 1, string: 3, compound: 6, enum: 8 };
 const STRINGS_ARE_SPACE_PADDED = 2;
 
-export function elementTypeOf({ type, size, enum_type }: Metadata): ElementType {
+/** As h5py stores NumPy's complex numbers. */
+function isComplex({ size, compound_type }: Metadata): boolean {
+  const members = compound_type?.members ?? [];
+  const isPart = (member: (typeof members)[number], at: number) =>
+    member.name === "ri"[at] && member.type === CLASS.float && 2 * member.size === size;
+  return members.length === 2 && size >= 8 && size <= 16 && members.every(isPart);
+}
+
+export function elementTypeOf(metadata: Metadata): ElementType {
+  const { type, size, enum_type } = metadata;
   if (type === CLASS.string) return "text";
-  if (type === CLASS.compound) return "record";
+  if (type === CLASS.compound) return isComplex(metadata) ? "complex" : "record";
   if (![1, 2, 4, 8].includes(size)) return "other";
   if (type === CLASS.float && size > 1) return "float";
   if (type === CLASS.enum) {
@@ -43,7 +52,7 @@ export function textsOf(library: Library, bytes: Uint8Array<ArrayBuffer>, metada
 export function valuesOf(library: Library, bytes: Uint8Array<ArrayBuffer>, metadata: Metadata) {
   const type = elementTypeOf(metadata);
   if (type === "text") return textsOf(library, bytes, metadata);
-  return type === "record" || type === "other" ? [] : numbersOf(bytes, metadata);
+  return type === "record" || type === "complex" || type === "other" ? [] : numbersOf(bytes, metadata);
 }
 
 /** Lends `size` bytes of the library's memory to `fill`, and hands a copy of them to `decode`. */

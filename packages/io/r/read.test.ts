@@ -160,3 +160,20 @@ it.each([
   });
   await fc.assert(property, { seed: 3, numRuns: 100 });
 });
+
+it("reads an object of rliger 1, new or analysed", async () => {
+  const [fresh, analysed] = [await read("liger-1-new.rds"), await read("liger-1.rds")];
+  for (const samples of [fresh, analysed]) {
+    expect(samples.map(({ name }) => name)).toEqual(["ctrl", "stim"]);
+    expect(samples.flatMap(({ matrix }) => rowsOf(matrix))).toEqual(COUNTS);
+    expect(obsOf(samples[1])).toMatchObject({ nUMI: ["9", "6"], dataset: ["stim", "stim"] });
+  }
+  expect(fresh.flatMap(({ obsm, notices }) => [...obsm.keys(), ...notices])).toEqual([]);
+  expect(analysed.map((sample) => obsOf(sample).clusters)).toEqual([
+    ["2", "0"],
+    ["0", "1"],
+  ]);
+  expect(analysed[1].obsm.get("X_inmf").data).toEqual(PCA.data.subarray(4));
+  expect(analysed[1].obsm.get("X_tsne").data).toEqual(PCA.data.subarray(4).map((value) => -value));
+  expect(rowsOf((await read("liger-1.rds", { layer: "norm.data" }))[0].matrix)[1]).toEqual([0, 1, 0]);
+});

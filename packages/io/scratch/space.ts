@@ -1,4 +1,4 @@
-// Room on disk for what can be made again from the input. The app and the command line each provide it.
+// Room on disk for what can be made again from the input. The app provides it, and so does the Node library.
 import { BLOCK_NON_ZEROS } from "#compute/sparse.ts";
 
 /** A file that may be taken away at any time, after which nothing can be read or written. */

@@ -1,22 +1,23 @@
 import { factorOf } from "#compute/factor.ts";
 import type { Matrix } from "#compute/matrix.ts";
 import type { Column } from "../dataset.ts";
-import { isNumeric, type TreeArray } from "./node.ts";
+import { areRounded, isNumeric, labelsOf, numberTypeOf, type TreeArray } from "./node.ts";
 
 /** A one-dimensional array as a column. `missing` is 1 where there is no value. */
 export async function columnOfArray(
   array: TreeArray,
   missing?: ArrayLike<number>,
 ): Promise<Column | undefined> {
-  if (array.type === "text") {
-    const texts = await array.texts();
+  if (array.type !== "text" && !isNumeric(array)) return undefined;
+  const numbers = array.type === "text" ? undefined : await array.numbers();
+  // Integers so large are identifiers, of which no digit may change.
+  if (!numbers || areRounded(array, missing ? numbers.filter((_, i) => !missing[i]) : numbers)) {
+    const texts = await labelsOf(array);
     return {
       type: "category",
       ...factorOf(missing ? texts.map((text, i) => (missing[i] ? null : text)) : texts),
     };
   }
-  if (!isNumeric(array)) return undefined;
-  const numbers = await array.numbers();
   if (array.type === "boolean") {
     return {
       type: "boolean",
@@ -25,7 +26,13 @@ export async function columnOfArray(
   }
   const values = new Float64Array(numbers);
   if (missing) for (let i = 0; i < values.length; i++) if (missing[i]) values[i] = Number.NaN;
-  return array.type === "integer" ? { type: "number", values, integer: true } : { type: "number", values };
+  const storedAs = numberTypeOf(array);
+  return {
+    type: "number",
+    values,
+    ...(array.type === "integer" && { integer: true }),
+    ...(storedAs !== "int64" && storedAs !== "float64" && { storedAs }),
+  };
 }
 
 /** Rows of a numeric array of one or two dimensions. */

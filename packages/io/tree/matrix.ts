@@ -7,6 +7,7 @@ import {
   type SparseMatrix,
   transposeCsr,
 } from "#compute/sparse.ts";
+import type { Scope } from "#compute/wasm/cpu.ts";
 import { damaged } from "../faults.ts";
 import { checkLimit } from "../limits.ts";
 import { checkShape, transposeSparse } from "../matrix/build.ts";
@@ -15,6 +16,7 @@ import { type Sliceable, storedVectors } from "../matrix/compressed.ts";
 import type { Axis, Place } from "../matrix/place.ts";
 import { lookOfValues, type ValueLook } from "../matrix/value-kind.ts";
 import { fileNameOf, type Sample } from "../sample.ts";
+import { spill, spillTransposed } from "../scratch/spill.ts";
 import { isNumeric, type Numbers, type Ranges, sizeOf, type TreeArray } from "./node.ts";
 
 /** A matrix as it lies in a tree. `rowsAre` says what its rows, or its compressed vectors, are. */
@@ -112,20 +114,24 @@ async function sparseBlocks(stored: StoredMatrix, place: Place): Promise<Fetched
   return { ...matrix, fetch };
 }
 
-export function checkStored({ cells, genes, values, sparse }: StoredMatrix): void {
+export function checkStored({ cells, genes, values, sparse }: StoredMatrix, mayBeComplex = false): void {
   checkShape(values.file, cells, genes);
   for (const array of sparse ? [values, sparse.pointers, sparse.indices] : [values]) {
-    if (isNumeric(array) && array.shape.length === (sparse ? 1 : 2)) continue;
+    const holdsNumbers = isNumeric(array) || (mayBeComplex && array === values && array.type === "complex");
+    if (holdsNumbers && array.shape.length === (sparse ? 1 : 2)) continue;
     throw damaged(array.file, `${array.path} is not ${sparse ? "a list" : "a matrix"} of numbers`);
   }
 }
 
-/** Cells × genes. It stays in the file (`inFile`) where it can be read cell by cell without waiting. */
+/**
+ * Cells × genes. It stays in the file (`inFile`) where it can be read cell by cell without waiting. Otherwise a large
+ * one goes to a scratch file, which `close` removes.
+ */
 export async function openStored(
   stored: StoredMatrix,
   { ...place }: Place,
   monitor: Monitor,
-): Promise<Pick<Sample, "matrix" | "inFile" | "isCheap" | "forgetCellNames">> {
+): Promise<Pick<Sample, "matrix" | "inFile" | "isCheap" | "forgetCellNames" | "close">> {
   checkStored(stored);
   const matrix = (await sparseBlocks(stored, place)) ?? denseBlocks(stored, place);
   const byGene = stored.sparse !== undefined && stored.rowsAre === "genes";
@@ -134,13 +140,18 @@ export async function openStored(
   const forgetCellNames = () => void Object.assign(place, { cellNames: undefined });
   if (stored.values.numbersNow && !byGene)
     return { matrix, inFile: true, isCheap: matrix.isCheap, forgetCellNames };
+  const block = async (index: number, scope?: Scope) => {
+    await matrix.fetch(index);
+    return matrix.block(index, scope);
+  };
+  const spilled = await (byGene ? spillTransposed : spill)({ ...matrix, block }, place.file, monitor);
+  if (spilled) return { ...spilled, inFile: true, isCheap: () => true };
   if (stored.sparse) checkLimit(place.file, "nonZeros", stored.values.shape[0]);
   const blocks: Csr[] = [];
   const count = matrix.blockStarts.length - 1;
   for (let index = 0; index < count; index++) {
     await checkpoint(monitor, `Reading ${fileNameOf(place.file)}`, index / count);
-    await matrix.fetch(index);
-    blocks.push(matrix.block(index));
+    blocks.push(await block(index));
   }
   const loaded = fromBlocks(matrix.cols, blocks);
   return { matrix: byGene ? transposeSparse(loaded) : loaded, inFile: false };

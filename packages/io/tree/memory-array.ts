@@ -1,24 +1,24 @@
-import { type ElementType, type Numbers, sizeOf, type TreeArray } from "./node.ts";
+import { decodeNumbers } from "./decode.ts";
+import { type ElementType, type NumberFormat, sizeOf, type TreeArray } from "./node.ts";
 
-/** Values that are already decoded, such as one field of an array of records. Only rows can be selected. */
+/** Texts, or the bytes of numbers, that are read already, such as one field of an array of records. Only rows can be selected. */
 export function memoryArray(
-  { file, path, shape, format }: Pick<TreeArray, "file" | "path" | "shape" | "format">,
+  located: Pick<TreeArray, "file" | "path" | "shape"> & { format: NumberFormat },
   type: ElementType,
-  values: Numbers | string[],
+  content: Uint8Array | string[],
 ): TreeArray {
-  const rowSize = sizeOf(shape.slice(1));
+  const { shape, format } = located;
+  const rowBytes = sizeOf(shape.slice(1)) * format.size;
+  const bytes: TreeArray["bytes"] = async ([[start, end] = [0, shape[0] ?? 1]] = []) =>
+    Array.isArray(content) ? new Uint8Array() : content.slice(start * rowBytes, end * rowBytes);
   return {
+    ...located,
     kind: "array",
-    file,
-    path,
-    shape,
     type,
-    format,
     attribute: () => undefined,
-    async numbers([[start, end] = [0, shape[0] ?? 1]] = []) {
-      return Array.isArray(values) ? new Float64Array() : values.slice(start * rowSize, end * rowSize);
-    },
-    texts: async () => (Array.isArray(values) ? values : []),
+    bytes,
+    numbers: async (ranges) => decodeNumbers((await bytes(ranges)).buffer, format),
+    texts: async () => (Array.isArray(content) ? content : []),
     fields: async () => new Map(),
   };
 }

@@ -9,11 +9,15 @@ export type Numbers =
 export interface NumberFormat {
   readonly float: boolean;
   readonly signed: boolean;
-  /** Bytes per value: 1 (integers only), 2, 4 or 8. */
+  /** Bytes per value: 1 (integers only), 2, 4, 8 or 16 (complex only). */
   readonly size: number;
 }
 
-export type ElementType = "integer" | "float" | "boolean" | "text" | "record" | "other";
+/** As NumPy names them. */
+export type NumberType =
+  "boolean" | `${"int" | "uint"}${8 | 16 | 32 | 64}` | `float${16 | 32 | 64}` | `complex${64 | 128}`;
+
+export type ElementType = "integer" | "float" | "complex" | "boolean" | "text" | "record" | "other";
 
 /** From `start` up to `end` along each leading axis. Axes left out are read whole. */
 export type Ranges = readonly (readonly [start: number, end: number])[];
@@ -35,6 +39,8 @@ export interface TreeArray extends Located {
   readonly chunks?: readonly number[];
   /** Row-major, in an array that the caller owns. */
   numbers(ranges?: Ranges): Promise<Numbers>;
+  /** As `numbers`, but exactly as they are stored, little-endian. Complex numbers can only be read so. */
+  bytes(ranges?: Ranges): Promise<Uint8Array<ArrayBuffer>>;
   /** Present where the format can be read without waiting. It works once `numbers` has been awaited. */
   numbersNow?(ranges: Ranges): Numbers;
   /** A faster reader of a list of numbers, if the way in which it is stored has one. */
@@ -62,6 +68,15 @@ export function sizeOf(shape: readonly number[]): number {
 
 export function isNumeric({ type }: TreeArray): boolean {
   return type === "integer" || type === "float" || type === "boolean";
+}
+
+/** float16 counts as float32, which holds it exactly. */
+export function numberTypeOf({ type, format }: TreeArray): NumberType {
+  if (type === "boolean") return "boolean";
+  const bits = 8 * (format?.size ?? 8);
+  if (type === "complex") return bits === 64 ? "complex64" : "complex128";
+  if (type === "float") return bits === 64 ? "float64" : "float32";
+  return `${format?.signed === false ? "uint" : "int"}${bits}` as NumberType;
 }
 
 export function nodeAt(start: TreeNode | undefined, path: string): TreeNode | undefined {
@@ -108,11 +123,20 @@ export function textAttribute(node: TreeNode, name: string): string | undefined 
   return typeof value === "string" ? value : undefined;
 }
 
+/** Whether some are integers that a float64 has rounded. */
+export function areRounded({ type }: TreeArray, numbers: Numbers): boolean {
+  return type === "integer" && numbers instanceof Float64Array && !numbers.every(Number.isSafeInteger);
+}
+
 /** Text, or numbers written as text. */
 export async function labelsOf(array: TreeArray): Promise<string[]> {
   if (array.type === "text") return array.texts();
   const numbers = await array.numbers();
   if (array.type === "boolean") return Array.from(numbers, (value) => (value ? "True" : "False"));
+  if (areRounded(array, numbers)) {
+    const { buffer } = await array.bytes();
+    return Array.from(array.format?.signed ? new BigInt64Array(buffer) : new BigUint64Array(buffer), String);
+  }
   // Seven digits are what a float32 holds: 0.1 stays "0.1".
   const isSingle = numbers instanceof Float32Array;
   return Array.from(numbers, (value) => String(isSingle ? Number(value.toPrecision(7)) : value));

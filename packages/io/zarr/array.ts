@@ -4,7 +4,7 @@ import { decodeNumbers, decodeText, memberBytes } from "../tree/decode.ts";
 import { memoryArray } from "../tree/memory-array.ts";
 import { childPath, isNumeric, type Ranges, sizeOf, type TreeArray } from "../tree/node.ts";
 import { type ChunkedArray, copyBox, openChunks } from "./chunks.ts";
-import { type Dtype, dtypeOf, type NodeMetadata } from "./metadata.ts";
+import { type Dtype, dtypeOf, membersOfType, type NodeMetadata } from "./metadata.ts";
 import type { ZarrStore } from "./stores.ts";
 
 interface Field {
@@ -13,10 +13,11 @@ interface Field {
   readonly shape: readonly number[];
 }
 
-/** The members of NumPy's structured type, which anndata used before 0.7. Nothing if one cannot be decoded. */
-function fieldsOf({ dtype }: NodeMetadata): Field[] | undefined {
-  if (!Array.isArray(dtype) || dtype.some(([, type]) => String(type).startsWith(">"))) return undefined;
-  const fields = dtype.map(([name, type, shape]) => ({
+/** The members of NumPy's structured type. Nothing if one cannot be decoded. */
+function fieldsOf(metadata: NodeMetadata): Field[] | undefined {
+  const members = membersOfType(metadata);
+  if (!members || members.some(([, type]) => String(type).startsWith(">"))) return undefined;
+  const fields = members.map(([name, type, shape]: readonly [string, ...unknown[]]) => ({
     name,
     dtype: dtypeOf(type),
     shape: Array.isArray(shape) ? shape.map(Number) : [],
@@ -28,9 +29,7 @@ function fieldsOf({ dtype }: NodeMetadata): Field[] | undefined {
   return fields.every(isFixed) ? fields : undefined;
 }
 
-function decodeFixed(bytes: Uint8Array<ArrayBuffer>, dtype: Dtype) {
-  const { type, letter, size } = dtype;
-  if (type !== "text") return decodeNumbers(bytes.buffer, dtype);
+function decodeTexts(bytes: Uint8Array<ArrayBuffer>, { letter, size }: Dtype): string[] {
   return Array.from({ length: bytes.length / size }, (_, i) => {
     if (letter === "S") return decodeText(bytes, i * size, (i + 1) * size);
     const points = new Uint32Array(bytes.buffer, i * size, size / 4).filter(
@@ -40,9 +39,19 @@ function decodeFixed(bytes: Uint8Array<ArrayBuffer>, dtype: Dtype) {
   });
 }
 
-/** zarrita knows neither records nor, before Node 24, float16, so it is told of plain types of the same size. */
+/**
+ * zarrita knows no records, no complex numbers, no fixed text of version 3 and, before Node 24, no float16. So it is
+ * told of types of the same size that it knows.
+ */
 function forZarrita(metadata: NodeMetadata, dtype: Dtype, recordSize: number | undefined): NodeMetadata {
-  if (recordSize) return { ...metadata, dtype: `|S${recordSize}`, fill_value: null };
+  const asText = (type: string) => ({
+    ...metadata,
+    ...(metadata.dtype ? { dtype: `|${type}` } : { data_type: `v2:${type}` }),
+    fill_value: null,
+  });
+  if (recordSize || dtype.type === "complex") return asText(`S${recordSize ?? dtype.size}`);
+  if (typeof metadata.data_type === "object" && dtype.type === "text")
+    return asText(dtype.letter === "U" ? `U${dtype.size / 4}` : `S${dtype.size}`);
   if (!dtype.float || dtype.size !== 2) return metadata;
   const asIntegers =
     typeof metadata.dtype === "string" ? { dtype: `${metadata.dtype[0]}u2` } : { data_type: "uint16" };
@@ -62,6 +71,9 @@ export function zarrArray(
   const fields = fieldsOf(metadata);
   const recordSize = fields?.reduce((sum, field) => sum + field.dtype.size * sizeOf(field.shape), 0);
   const size = recordSize ?? dtype.size;
+  // zarrita turns only the numbers that it knows into little-endian ones.
+  const isSwapped =
+    (recordSize || dtype.type === "complex") && /"endian":"big"/.test(JSON.stringify(metadata.codecs ?? []));
   let opened: Promise<ChunkedArray> | undefined;
 
   const prepare = async (isExpected: boolean, what: string, ranges: Ranges) => {
@@ -97,12 +109,13 @@ export function zarrArray(
     file,
     path,
     shape,
-    type: recordSize ? "record" : dtype.type,
+    type: isSwapped ? "other" : recordSize ? "record" : dtype.type,
     format: dtype,
     chunks,
     attribute,
     numbers: async (ranges) =>
       decodeNumbers((await readBytes(isNumeric(array), "numbers", ranges)).buffer, dtype),
+    bytes: (ranges) => readBytes(isNumeric(array) || array.type === "complex", "numbers", ranges),
     async texts() {
       const { chunked, box, count } = await prepare(array.type === "text", "text", []);
       checkLimit(file, "cells", count);
@@ -125,7 +138,11 @@ export function zarrArray(
           shape: [...shape, ...field.shape],
           format: field.dtype,
         };
-        members.set(field.name, memoryArray(located, field.dtype.type, decodeFixed(bytes, field.dtype)));
+        const { type } = field.dtype;
+        members.set(
+          field.name,
+          memoryArray(located, type, type === "text" ? decodeTexts(bytes, field.dtype) : bytes),
+        );
         offset += field.dtype.size * sizeOf(field.shape);
       }
       return members;

@@ -54,24 +54,53 @@ const TYPE_OF_LETTER: Record<string, ElementType> = {
   i: "integer",
   u: "integer",
   f: "float",
+  c: "complex",
   S: "text",
   U: "text",
   O: "text",
 };
 
+const sizedType = z.object({
+  name: z.enum(["fixed_length_utf32", "null_terminated_bytes"]),
+  configuration: z.object({ length_bytes: z.int().positive() }),
+});
+const structuredType = z.object({
+  name: z.enum(["structured", "struct"]),
+  configuration: z.object({
+    fields: z.array(
+      z.union([
+        field,
+        z
+          .object({ name: z.string(), data_type: z.unknown() })
+          .transform((own) => [own.name, own.data_type] as const),
+      ]),
+    ),
+  }),
+});
+
+/** The name, type and any shape of each member of a structured type. Nothing for another type. */
+export function membersOfType({ dtype, data_type }: NodeMetadata) {
+  return Array.isArray(dtype) ? dtype : structuredType.safeParse(data_type).data?.configuration.fields;
+}
+
+function inNumPyNotation(name: unknown): string {
+  const sized = sizedType.safeParse(name).data;
+  const bytes = sized?.configuration.length_bytes ?? 0;
+  if (sized) return sized.name === "fixed_length_utf32" ? `<U${bytes / 4}` : `|S${bytes}`;
+  const [, word, bits] = /^(u?int|float|complex)(\d+)$/.exec(String(name)) ?? [];
+  if (word) return `<${word[0]}${Number(bits) / 8}`;
+  return name === "bool" ? "|b1" : name === "string" ? "|O" : String(name);
+}
+
 /** From NumPy's notation ("<f4") or that of version 3 ("float32"). */
 export function dtypeOf(name: unknown): Dtype {
-  const [, word, bits] = /^(u?int|float)(\d+)$/.exec(String(name)) ?? [];
-  const short = word
-    ? `<${word[0]}${Number(bits) / 8}`
-    : name === "bool"
-      ? "|b1"
-      : name === "string"
-        ? "|O"
-        : String(name);
+  const short = inNumPyNotation(name);
   const [, letter = "", count] = /^[<|>]([a-zA-Z])(\d*)$/.exec(short) ?? [];
   const size = Number(count) * (letter === "U" ? 4 : 1);
   const type = TYPE_OF_LETTER[letter] ?? "other";
-  const isOdd = type !== "text" && ![2, 4, 8].includes(size) && (size !== 1 || letter === "f");
+  const isOdd =
+    type === "complex"
+      ? short !== "<c8" && short !== "<c16"
+      : type !== "text" && ![2, 4, 8].includes(size) && (size !== 1 || letter === "f");
   return { type: isOdd ? "other" : type, letter, size, float: letter === "f", signed: letter === "i" };
 }

@@ -1,8 +1,13 @@
+import { tmpdir } from "node:os";
 import { sourcesOfPaths } from "#io/node/files.ts";
+import { scratchSpaceIn } from "#io/node/scratch.ts";
 import { isSameFile, writeFileAtomically } from "#io/node/write-file.ts";
+import { provideScratchSpace } from "#io/scratch/space.ts";
 import { type OpenOptions, openProject } from "../open/open.ts";
 import type { Project } from "../project/project.ts";
 import { type SaveOptions, saveProject } from "../saved/save.ts";
+
+provideScratchSpace(scratchSpaceIn(tmpdir()));
 
 /** Opens files, folders or archives as one project. Large files stay on disk. */
 export async function openFiles(paths: readonly string[], options?: OpenOptions): Promise<Project> {

@@ -8,6 +8,7 @@ import { readTable } from "#io/table/read.ts";
 import type { Table } from "#io/table/table.ts";
 import type { Project } from "../project/project.ts";
 import { guessRoles } from "../project/roles.ts";
+import { checkNewBatches } from "./batches.ts";
 import { PLACEHOLDERS, withoutLevels } from "./placeholders.ts";
 
 /** As {@link addMetadata}, for tables that are read already. */
@@ -52,9 +53,20 @@ export function joinTables(
   return [...added.keys()];
 }
 
+export async function readMetadata(
+  sources: readonly Source[],
+  { decimal }: Pick<ReadOptions, "decimal">,
+  monitor: Monitor,
+): Promise<Table[]> {
+  const tables: Table[] = [];
+  for (const file of await expandArchives(sources, monitor))
+    tables.push(await readTable(file, { decimal }, monitor));
+  return tables;
+}
+
 /**
  * Joins tables with a row per cell or per sample, and guesses any role that is still empty from their columns.
- * Notices tell what matched.
+ * Notices tell what matched, and whether the batches of a new batch column differ in kind.
  * @returns The names of the columns that were added or filled in.
  */
 export async function addMetadata(
@@ -63,8 +75,9 @@ export async function addMetadata(
   options: Partial<Monitor> & Pick<ReadOptions, "decimal"> = {},
 ): Promise<string[]> {
   const monitor = createMonitor(options);
-  const tables: Table[] = [];
-  for (const file of await expandArchives(sources, monitor))
-    tables.push(await readTable(file, { decimal: options.decimal }, monitor));
-  return joinTables(project, tables, monitor);
+  const added = joinTables(project, await readMetadata(sources, options, monitor), monitor);
+  const { batch } = project.roles;
+  if (batch !== undefined && added.includes(batch))
+    for (const notice of await checkNewBatches(project.source, batch, monitor)) monitor.notice(notice);
+  return added;
 }

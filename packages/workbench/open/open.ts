@@ -8,7 +8,7 @@ import { selectBackend } from "../platform/backends.ts";
 import type { Project } from "../project/project.ts";
 import type { Roles } from "../project/roles.ts";
 import { hasBatchesOrRuns, isSavedProject, projectOfDataset } from "../saved/restore.ts";
-import { checkBatches } from "./batches.ts";
+import { checkBatches, type LaterMetadata } from "./batches.ts";
 import { grow } from "./grow.ts";
 import { joinTables } from "./metadata.ts";
 
@@ -19,6 +19,8 @@ export interface OpenOptions extends Partial<Monitor> {
   roles?: Roles;
   /** Default: the fastest that works here. */
   backend?: Backend;
+  /** @internal */
+  later?: LaterMetadata;
 }
 
 /** The saved project to which the other samples are added. Several that are one sample each are simply merged. */

@@ -88,6 +88,30 @@ assert (len(slim.layers), len(slim.obsp), slim.raw) == (0, 0, None)`);
   expect(JSON.parse(reopened.stdout)).toMatchObject({ matrix: "X", values: "scaled" });
 });
 
+it("carries complex numbers, long integers, ragged and structured arrays and the index of var", async () => {
+  python(`
+a = unusual()
+for version in [2, 3]:
+    ad.settings.zarr_write_format = version; a.write_zarr(f"unusual{version}.zarr")
+a.uns["grid"] = np.arange(18, dtype="int16").view([("pair", "int16", 2), ("n", "int16")]).reshape(2, 3)
+a.write_h5ad("unusual.h5ad")
+a.obs_names = "b" + a.obs_names; a.layers["counts"] = a.layers["counts"] * 2; a.write_h5ad("unusual-b.h5ad")`);
+  for (const input of ["unusual.h5ad", "unusual2.zarr", "unusual3.zarr"])
+    expect(await passThrough(input, `${input}.h5ad`, { gzip: input.includes("3") })).not.toMatch(
+      /not carried/i,
+    );
+  await passThrough(["unusual.h5ad", "unusual-b.h5ad"], "unusual-joined.h5ad");
+  python(`
+for name in ["unusual.h5ad", "unusual2.zarr", "unusual3.zarr"]:
+    given = assert_carried((ad.read_zarr if "zarr" in name else ad.read_h5ad)(name), ad.read_h5ad(f"{name}.h5ad"))
+joined = ad.read_h5ad("unusual-joined.h5ad").obs
+assert [str(joined[key].dtype) for key in ["small", "age", "single"]] == ["uint8", "Int32", "float32"]
+for key in ["id", "unsigned", "field"]: assert list(joined[key]) == [str(value) for value in given.obs[key]]`);
+  const reopened = await openFiles([at("unusual.h5ad.h5ad")]);
+  expect([reopened.source.geneNames[5], reopened.source.geneIds[5]]).toEqual(["G5", "ENSG00000000005"]);
+  reopened.close();
+});
+
 it("keeps the rest when raw is analysed, antibodies are set aside, or samples are joined", async () => {
   await passThrough("rich.h5ad", "of-raw.h5ad", { read: { layer: "raw" } });
   expect(await passThrough("cite.h5ad", "genes.h5ad")).toContain("8 features that are not analysed");

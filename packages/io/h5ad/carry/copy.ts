@@ -6,7 +6,6 @@ import type { Address, Attributes, Hdf5Writer, TypedValues, Value } from "../../
 import { checkLimit } from "../../limits.ts";
 import {
   arrayAt,
-  isNumeric,
   listAttribute,
   membersOf,
   sizeOf,
@@ -20,7 +19,9 @@ import { readFrame } from "../frame.ts";
 import { KEYS_ATTRIBUTE, NULL_ATTRIBUTE } from "../keys.ts";
 import { canCopy, isSparse, storedMatrixOf } from "../stored.ts";
 import { writeSparse } from "../write-sparse.ts";
-import { contentOfStored, denseParts, numberTypeOf, type Selection } from "./arrays.ts";
+import { contentOfStored, denseParts, type Selection } from "./arrays.ts";
+import { copyRagged } from "./ragged.ts";
+import { emptyLike, exactWords, moveValue } from "./words.ts";
 
 /** All that AnnData's elements, and ours, have. */
 const TEXT_ATTRIBUTES = ["encoding-type", "encoding-version", "_index", "na-value", "form", KEYS_ATTRIBUTE];
@@ -49,15 +50,17 @@ function encodingOfArray({ type, shape }: TreeArray): Attributes {
 
 async function valuesOf(array: TreeArray, rows: Int32Array | undefined): Promise<TypedValues> {
   const width = sizeOf(array.shape.slice(1));
-  const take = <T>(values: ArrayLike<T>, absent: T) =>
-    rows &&
-    [...rows].flatMap((row) => Array.from({ length: width }, (_, at) => values[row * width + at] ?? absent));
   if (array.type === "text") {
     const texts = await array.texts();
-    return { type: "text", values: take(texts, "") ?? texts };
+    const rowOf = (row: number) => Array.from({ length: width }, (_, at) => texts[row * width + at] ?? "");
+    return { type: "text", values: rows ? [...rows].flatMap(rowOf) : texts };
   }
-  const numbers = await array.numbers();
-  return { type: numberTypeOf(array), values: take(numbers, 0) ?? numbers };
+  const words = exactWords(array, "dense");
+  const read = await words.read();
+  const rowWords = width * words.width;
+  const taken = rows ? emptyLike(read, rows.length * rowWords) : read;
+  for (const [at, row] of rows?.entries() ?? []) if (row >= 0) moveValue(read, row, taken, at, rowWords);
+  return { type: words.type, values: words.listOf(taken, taken.length / words.width) };
 }
 
 export class ElementCopier {
@@ -80,9 +83,14 @@ export class ElementCopier {
     // A dense matrix that lacks some of the genes would grow by their zeros.
     const isPadded = node.kind === "array" && selection.columns?.includes(-1);
     const stored = (isSparse(node) || isPadded) && storedMatrixOf(node);
-    if (stored) return writeSparse(this.writer, contentOfStored(stored, selection, this.reporter(node)));
+    if (stored) {
+      const words = exactWords(stored.values, "sparse");
+      return writeSparse(this.writer, contentOfStored(stored, words, selection, this.reporter(node)));
+    }
     if (node.kind === "array") return this.#array(node, selection);
     if (type === "dataframe") return this.#table(node, selection.rows, index);
+    if (type === "awkward-array" && selection.rows)
+      return copyRagged(node, selection.rows, this.writer, (array, rows) => this.#array(array, { rows }));
     const [values, mask] = [arrayAt(node, "values"), arrayAt(node, "mask")];
     // Without gaps it is plain text, which every anndata reads.
     if (type === "nullable-string-array" && values && mask && !(await mask.numbers()).includes(1))
@@ -129,14 +137,17 @@ export class ElementCopier {
     if ([rows, columns].some((chosen, axis) => chosen?.some((at) => !(at < array.shape[axis]))))
       throw damaged(array.file, `${array.path} has the wrong shape`);
     if (array.type === "record") {
-      const fields = new Map<string, TypedValues>();
-      for (const [name, field] of await array.fields()) fields.set(name, await valuesOf(field, rows));
-      return this.writer.records(fields, attributes, shape[0]);
+      const fields = new Map<string, TypedValues & { shape: number[] }>();
+      for (const [name, field] of await array.fields())
+        fields.set(name, { ...(await valuesOf(field, rows)), shape: field.shape.slice(shape.length) });
+      return this.writer.records(fields, attributes, shape);
     }
-    if (!isNumeric(array) || shape.length === 0)
+    if (array.type === "text" || shape.length === 0)
       return this.writer.array(await valuesOf(array, rows), attributes, shape);
-    const list = this.writer.beginList(numberTypeOf(array), { rowShape: shape.slice(1) });
-    for await (const { values } of denseParts(array, selection, this.reporter(array))) list.append(values);
+    const words = exactWords(array, "dense");
+    const list = this.writer.beginList(words.type, { rowShape: shape.slice(1) });
+    for await (const { values } of denseParts(array, words, selection, this.reporter(array)))
+      list.append(words.listOf(values, values.length / words.width));
     return this.writer.endList(list, attributes, shape[0]);
   }
 }

@@ -6,11 +6,20 @@ import type { Monitor } from "#compute/job.ts";
 import { type Matrix, takeRows } from "#compute/matrix.ts";
 import { takeColumnRows } from "../../columns.ts";
 import type { AnnDataInput, Column, Dataset } from "../../dataset.ts";
+import { geneColumns, nameGenes } from "../../features.ts";
 import type { Address, Hdf5Writer } from "../../hdf5/write/writer.ts";
 import { freeName, makeUnique, positionsByName, uniqueNames } from "../../names.ts";
 import { numberedNames } from "../../sample.ts";
 import { matrixOfArray } from "../../tree/column.ts";
-import { groupAt, membersOf, nodeAt, type TreeGroup, type TreeNode, textAttribute } from "../../tree/node.ts";
+import {
+  areRounded,
+  groupAt,
+  membersOf,
+  nodeAt,
+  type TreeGroup,
+  type TreeNode,
+  textAttribute,
+} from "../../tree/node.ts";
 import { encoding, type FrameExtras, groupOf, writeFrame, writeMapping } from "../elements.ts";
 import { type Frame, readFrame } from "../frame.ts";
 import { restoreKeys } from "../keys.ts";
@@ -45,6 +54,12 @@ function oldGraphs(root: TreeGroup): Map<string, TreeNode> {
   );
 }
 
+/** Whether a column has numbers that a dataset does not hold as numbers. */
+async function holdsLongNumbers(node: TreeNode): Promise<boolean> {
+  if (node.kind !== "array") return false;
+  return node.type === "complex" || (node.type === "integer" && areRounded(node, await node.numbers()));
+}
+
 const isWhole = (chosen: Int32Array, count: number) =>
   chosen.length === count && chosen.every((index, at) => index === at);
 
@@ -59,6 +74,15 @@ function axisOf(node: TreeNode | undefined, frame: Frame, chosen: Int32Array, co
   return { node, frame, chosen: isWhole(chosen, count) ? undefined : chosen };
 }
 
+/** The input's own index, such as Ensembl ids, provided that the genes get their present names from it again. */
+function geneIndexOf(dataset: Dataset, { frame: { index }, chosen }: Axis): readonly string[] {
+  const { geneNames } = dataset;
+  const own = index && chosen ? Array.from(chosen, (gene) => index[gene]) : index;
+  if (!own || new Set(own).size < own.length) return geneNames;
+  const reread = uniqueNames("gene", nameGenes(own, geneColumns(dataset)).geneNames, []);
+  return areEqual(reread, geneNames) ? own : geneNames;
+}
+
 type CarriedSlots = Partial<
   Record<"obsm" | "varm" | "uns" | "layers" | "obsp" | "varp", Map<string, Address>>
 > & { raw?: Address };
@@ -67,6 +91,8 @@ export class CarriedInput {
   readonly copier: ElementCopier;
   /** The columns of the input's X and layers that are not among the analysed genes. */
   readonly #otherFeatures: Int32Array;
+  /** What to save as the index of `var`. */
+  readonly geneIndex: readonly string[];
 
   private constructor(
     private readonly input: AnnDataInput,
@@ -88,6 +114,7 @@ export class CarriedInput {
     const count = features.frame.index?.length ?? 0;
     const positions = features.chosen && positionsOf(features.chosen, count);
     this.#otherFeatures = indicesWhere(count, (feature) => positions?.[feature] === -1);
+    this.geneIndex = geneIndexOf(dataset, genes);
   }
 
   /** Cells are found by name, so that any filter is followed. Nothing if they or the genes are not the input's. */
@@ -172,9 +199,12 @@ export class CarriedInput {
     columns: ReadonlyMap<string, Column>,
   ): Promise<FrameExtras> {
     const copied = new Map<string, Address>();
-    if (!node || textAttribute(node, "encoding-version") !== "0.2.0") return {};
+    if (!node) return {};
+    const isCurrent = textAttribute(node, "encoding-version") === "0.2.0";
     const indexKey = textAttribute(node, "_index");
     for (const [name, member] of await this.#members(node)) {
+      // Older tables keep a column's categories elsewhere.
+      if (!isCurrent && !(await holdsLongNumbers(member))) continue;
       const read = frame.columns.get(name);
       const isUnread = !read && name !== indexKey && !columns.has(name) && member.kind === "array";
       const isUnchanged = read && areEqual(chosen ? takeColumnRows(read, chosen) : read, columns.get(name));
@@ -289,14 +319,15 @@ export class CarriedInput {
   /** The members of each slot that come from the input. They replace the dataset's of the same name. */
   async slots(): Promise<CarriedSlots> {
     const { root, shape, isRaw } = this.input;
-    const { cellNames, geneNames, ...held } = this.dataset;
+    const { cellNames, ...held } = this.dataset;
+    const { geneIndex } = this;
     const uns = await this.#uns(root.child("uns"), held.uns);
     if (this.input.isOutgrown) return { uns };
     const obsm = await this.#matrices(root.child("obsm"), this.cells, cellNames, held.obsm, shape[0]);
     const ownVarm = isRaw ? rawPart(root, "varm") : root.child("varm");
-    const varm = await this.#matrices(ownVarm, this.genes, geneNames, held.varm, shape[1]);
+    const varm = await this.#matrices(ownVarm, this.genes, geneIndex, held.varm, shape[1]);
     for (const [key, member] of isRaw ? await this.#members(root.child("varm")) : [])
-      if (!held.varm.has(key)) await this.#put(varm, key, member, { rows: this.features.chosen }, geneNames);
+      if (!held.varm.has(key)) await this.#put(varm, key, member, { rows: this.features.chosen }, geneIndex);
     const layers = await this.#layers(obsm);
     if (this.#otherFeatures.length > 0) {
       const key = freeName(OTHER_FEATURES, (name) => held.uns.has(name));

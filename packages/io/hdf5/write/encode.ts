@@ -54,6 +54,22 @@ function float(size: number, exponentBits: number): Bytes {
   return [0x11, 0x20, size * 8 - 1, 0, u32(size), u16(0), u16(size * 8), fields];
 }
 
+/** The type of a record, whose fields may be arrays of up to four dimensions. */
+function compound(
+  fields: readonly { name: string; type: Bytes; size: number; shape?: readonly number[] }[],
+): Bytes {
+  let offset = 0;
+  const members = fields.map(({ name, type, size, shape = [] }) => {
+    offset += size;
+    const dimensions = [shape.length, new Uint8Array(11), [0, 1, 2, 3].map((axis) => u32(shape[axis] ?? 0))];
+    return [padded([utf8(name), 0]), u32(offset - size), dimensions, type];
+  });
+  return [0x16, u16(fields.length), 0, u32(offset), members];
+}
+
+const complex = (size: number, exponentBits: number) =>
+  compound(["r", "i"].map((name) => ({ name, type: float(size, exponentBits), size })));
+
 /** Little-endian, as h5py writes them: booleans are an enumeration, text is UTF-8 of variable length. */
 const DATATYPES = {
   int8: integer(1),
@@ -64,8 +80,11 @@ const DATATYPES = {
   uint16: integer(2, false),
   uint32: integer(4, false),
   uint64: integer(8, false),
+  float16: float(2, 5),
   float32: float(4, 8),
   float64: float(8, 11),
+  complex64: complex(4, 8),
+  complex128: complex(8, 11),
   boolean: [0x18, 2, 0, 0, u32(1), integer(1), padded([utf8("FALSE"), 0]), padded([utf8("TRUE"), 0]), 0, 1],
   text: [0x19, 1, 1, 0, u32(16), integer(1, false)],
 } satisfies Record<string, Bytes>;
@@ -74,22 +93,13 @@ interface RecordField {
   readonly name: string;
   readonly type: keyof typeof DATATYPES;
   readonly size: number;
+  readonly shape: readonly number[];
 }
 export type Datatype = keyof typeof DATATYPES | readonly RecordField[];
 
 function datatype(type: Datatype): Bytes {
   if (typeof type === "string") return DATATYPES[type];
-  let offset = 0;
-  const members = type.map((field) => {
-    offset += field.size;
-    return [
-      padded([utf8(field.name), 0]),
-      u32(offset - field.size),
-      new Uint8Array(28),
-      DATATYPES[field.type],
-    ];
-  });
-  return [0x16, u16(type.length), 0, u32(offset), members];
+  return compound(type.map((field) => ({ ...field, type: DATATYPES[field.type] })));
 }
 
 const NULL_DATASPACE = [2, 0, 0, 2];

@@ -1,5 +1,5 @@
 import { deflate } from "pako";
-import { sizeOf } from "../../tree/node.ts";
+import { type NumberType, sizeOf } from "../../tree/node.ts";
 import {
   chunkedStorage,
   chunkTreeNode,
@@ -22,9 +22,16 @@ export const ARRAYS = {
   uint64: BigUint64Array,
   float32: Float32Array,
   float64: Float64Array,
-};
-export type NumberType = keyof typeof ARRAYS;
+  // These are only ever copied, bit for bit.
+  float16: Uint16Array,
+  complex64: BigInt64Array,
+  complex128: BigInt64Array,
+} satisfies Record<NumberType, unknown>;
+/** A BigInt64Array holds the very bytes to write, of any type. */
 export type NumberList = ArrayLike<number> | BigInt64Array;
+
+export const bytesPerNumber = (type: NumberType) =>
+  type === "complex128" ? 16 : ARRAYS[type].BYTES_PER_ELEMENT;
 
 const CHUNK_VALUES = 1 << 17;
 /** Below this, the index of chunks takes more than compression saves. */
@@ -34,6 +41,8 @@ const GZIP_LEVEL = 1;
 
 export function bytesAs(type: NumberType, values: NumberList): Uint8Array {
   if (values instanceof ARRAYS[type] || values instanceof BigInt64Array) return bytesOf(values);
+  if (type === "complex64" || type === "complex128")
+    throw new TypeError("Real numbers were given as complex ones");
   if (type !== "int64" && type !== "uint64") return bytesOf(new ARRAYS[type](values));
   const words = new Uint32Array(2 * values.length);
   for (let i = 0; i < values.length; i++) {
@@ -77,7 +86,7 @@ export class GrowingList {
   ) {
     this.rowShape = rowShape;
     this.#gzip = gzip;
-    this.#size = ARRAYS[type].BYTES_PER_ELEMENT;
+    this.#size = bytesPerNumber(type);
     const rowValues = Math.max(1, sizeOf(rowShape));
     this.#rowBytes = rowValues * this.#size;
     this.#chunk = new Uint8Array(Math.ceil(chunkValues / rowValues) * this.#rowBytes);
@@ -92,7 +101,7 @@ export class GrowingList {
       this.#filled += part.length;
       done += part.length;
     }
-    this.length += values.length;
+    this.length += bytes.length / this.#size;
   }
 
   /** Writes what is left, and returns the messages that say where it all lies. One plain chunk needs no index. */

@@ -1,6 +1,7 @@
 // h5wasm cannot write booleans, which AnnData needs for every categorical and nullable column.
 // Writing, unlike reading, takes only a small part of the format, so it is done here.
 import type { Sink } from "../../sink.ts";
+import { type NumberType, sizeOf } from "../../tree/node.ts";
 import {
   attributeMessage,
   contiguousStorage,
@@ -13,10 +14,10 @@ import {
 import {
   ARRAYS,
   bytesAs,
+  bytesPerNumber,
   GrowingList,
   type ListLayout,
   type NumberList,
-  type NumberType,
 } from "./growing-list.ts";
 import { FileSpace } from "./space.ts";
 import { REFERENCE_BYTES, TextHeap } from "./text-heap.ts";
@@ -81,22 +82,27 @@ export class Hdf5Writer {
     return this.endList(list, attributes, shape[0]);
   }
 
-  /** NumPy's structured array, from one list of values for each field. */
-  records(columns: ReadonlyMap<string, TypedValues>, attributes: Attributes, rows: number): Address {
+  /** NumPy's structured array, from one list of values for each field, with the shape that it has in one record. */
+  records(
+    columns: ReadonlyMap<string, TypedValues & { shape: readonly number[] }>,
+    attributes: Attributes,
+    shape: readonly number[],
+  ): Address {
     const parts = Array.from(columns.values(), (column) => this.#bytesOf(column));
-    const fields = Array.from(columns, ([name, { type }]) => ({
+    const fields = Array.from(columns, ([name, { type, shape }]) => ({
       name,
       type,
-      size: type === "text" ? REFERENCE_BYTES : ARRAYS[type].BYTES_PER_ELEMENT,
+      shape,
+      size: sizeOf(shape) * (type === "text" ? REFERENCE_BYTES : bytesPerNumber(type)),
     }));
     const bytes = new Uint8Array(parts.reduce((sum, { length }) => sum + length, 0));
-    for (let row = 0, to = 0; row < rows; row++) {
+    for (let row = 0, to = 0; to < bytes.length; row++) {
       for (const [at, { size }] of fields.entries()) {
         bytes.set(parts[at].subarray(row * size, (row + 1) * size), to);
         to += size;
       }
     }
-    return this.#contiguous(fields, [rows], bytes, attributes);
+    return this.#contiguous(fields, shape, bytes, attributes);
   }
 
   /** A dataset without a value or a shape. */

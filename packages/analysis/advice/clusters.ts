@@ -1,5 +1,5 @@
 import { cellsByLevel, type Factor, factorOfCodes, takeFactor } from "#compute/factor.ts";
-import { order, positionsOf, range } from "#compute/indices.ts";
+import { positionsOf, range } from "#compute/indices.ts";
 import { checkpoint, type Job, withoutProgress } from "#compute/job.ts";
 import { takeRows } from "#compute/matrix.ts";
 import type { Random } from "#compute/random.ts";
@@ -10,7 +10,8 @@ import { clusterParameters } from "../cluster/parameters.ts";
 import { logNormalizeGenes } from "../preprocess/normalize.ts";
 import { preprocessParameters } from "../preprocess/parameters.ts";
 import { projectRows } from "../preprocess/passes.ts";
-import { type GenePca, type PreprocessInput, Preprocessor } from "../preprocess/preprocessor.ts";
+import { scaledPca } from "../preprocess/pca.ts";
+import { type PreprocessInput, Preprocessor } from "../preprocess/preprocessor.ts";
 import { scaleGenes } from "../preprocess/scaling.ts";
 import type { RulerParameters } from "./parameters.ts";
 import type { RulerSample } from "./pools.ts";
@@ -24,25 +25,27 @@ export interface FineCluster {
   readonly cells: Int32Array;
 }
 
-const BROAD_CLUSTERING = clusterParameters.parse({ k: 20, resolution: 0.5, clusterMethod: "louvain" });
-
+const BROAD_CLUSTERING = { k: 20, resolution: 0.5, clusterMethod: "louvain" };
 const PREPROCESSING = preprocessParameters.parse({ nFeatures: 2000, nPcs: 20 });
+/** On a sample, chance outweighs what exact trailing components and further starts would change. */
+const ON_SAMPLE = { tolerance: 1e-2, nStarts: 2 };
 
-/** For each cell, the nearest of the given rows, on the components that those gave. */
-async function nearestAmong(
-  counts: SparseMatrix,
-  rows: Int32Array,
-  pca: GenePca,
-  job: Job,
-): Promise<Int32Array> {
-  const ascending = order(pca.genes);
-  const [mean, variance] = [pca.moments.mean, pca.moments.variance].map((values) =>
-    Float64Array.from(ascending, (row) => values[row]),
-  );
-  const logValues = logNormalizeGenes(counts, pca.genes.slice().sort(), PREPROCESSING.scaleFactor);
-  const { sparse } = scaleGenes(logValues, { mean, variance }, PREPROCESSING);
-  const scores = await projectRows(sparse, takeRows(pca.loadings, ascending), job);
-  return (await job.backend.nearest(takeRows(scores, rows), scores, 1)).indices;
+async function clusterBatch(input: PreprocessInput, job: Job, effort?: typeof ON_SAMPLE) {
+  const preprocessor = new Preprocessor(input, PREPROCESSING);
+  const genes = (await preprocessor.variableGenes(job)).genes.toSorted();
+  const logValues = await preprocessor.logValues(job, genes);
+  const pca = await scaledPca(logValues, { ...PREPROCESSING, tolerance: effort?.tolerance }, job);
+  const clustering = clusterParameters.parse({ ...BROAD_CLUSTERING, nStarts: effort?.nStarts });
+  const clusters = await clusterEmbedding(pca.scores, clustering, job);
+
+  /** For all cells of the batch, of which `rows` were clustered, the cluster of the nearest of those. */
+  async function extendTo(counts: SparseMatrix, rows: Int32Array): Promise<Int32Array> {
+    const all = logNormalizeGenes(counts, genes, PREPROCESSING.scaleFactor);
+    const scores = await projectRows(scaleGenes(all, pca, PREPROCESSING).sparse, pca.loadings, job);
+    const { indices } = await job.backend.nearest(takeRows(scores, rows), scores, 1);
+    return indices.map((row) => clusters[row]);
+  }
+  return { clusters, extendTo };
 }
 
 /**
@@ -63,16 +66,11 @@ export async function broadClusters(
     await checkpoint(job, "Clustering each batch", level / batch.levels.length);
     const alone = { levels: [batch.levels[level]], codes: new Int32Array(sampledRows[level].length) };
     const own = { matrix: selectRows(counts, sampledRows[level]), valueKind, geneNames, batch: alone };
-    const pca = await new Preprocessor(own, PREPROCESSING).pca(quiet);
-    const found = await clusterEmbedding(pca.scores, BROAD_CLUSTERING, quiet);
-    let clusters = found;
-    if (found.length < cells.length) {
+    let { clusters, extendTo } = await clusterBatch(own, quiet, sample && ON_SAMPLE);
+    if (clusters.length < cells.length) {
       const positions = positionsOf(cells, matrix.rows);
       const rows = sampledRows[level].map((row) => positions[sampled[row]]);
-      const nearest = await nearestAmong(selectRows(matrix, cells), rows, pca, quiet);
-      // Of two equal cells, each stays in its own cluster.
-      for (const [at, row] of rows.entries()) nearest[row] = at;
-      clusters = nearest.map((row) => found[row]);
+      clusters = await extendTo(selectRows(matrix, cells), rows);
     }
     for (const [row, cell] of cells.entries()) broad[cell] = clusters[row];
   }

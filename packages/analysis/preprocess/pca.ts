@@ -22,7 +22,7 @@ export interface Pca {
   readonly totalVariance: number;
 }
 
-export interface ScaledPcaOptions extends Clip {
+export interface ScaledPcaOptions extends Clip, Pick<LanczosOptions, "tolerance"> {
   readonly nPcs: number;
   /** Centres the genes again after clipping. */
   readonly recenter?: boolean;
@@ -49,8 +49,14 @@ export function componentsThatFit(wanted: number, cells: number, genes: number, 
   return Math.min(wanted, most);
 }
 
-async function decompose(operator: Operator, count: number, totalSquares: number, job: Job): Promise<Pca> {
-  const svd = await truncatedSvd(operator, count, job, { stage: STAGE });
+async function decompose(
+  operator: Operator,
+  count: number,
+  totalSquares: number,
+  job: Job,
+  tolerance?: number,
+): Promise<Pca> {
+  const svd = await truncatedSvd(operator, count, job, { stage: STAGE, tolerance });
   return {
     scores: scoresOf(svd),
     loadings: svd.v,
@@ -83,7 +89,11 @@ function centering({ cells, sum, squares }: GeneSums, scaled: ScaledGenes, recen
   return { center, totalSquares };
 }
 
-async function fitScaled(scaled: ScaledGenes, { nPcs, recenter }: ScaledPcaOptions, job: Job): Promise<Pca> {
+async function fitScaled(
+  scaled: ScaledGenes,
+  { nPcs, recenter, tolerance }: ScaledPcaOptions,
+  job: Job,
+): Promise<Pca> {
   const { rows, cols } = scaled.sparse;
   const count = componentsThatFit(nPcs, rows, cols, job);
   using summer = new GeneSummer(job.backend.cpu, scaled.sparse);
@@ -96,7 +106,13 @@ async function fitScaled(scaled: ScaledGenes, { nPcs, recenter }: ScaledPcaOptio
       hint: "Check that the right matrix was read.",
     });
   }
-  return await decompose(centered(sparseOperator(job.backend, held), center), count, totalSquares, job);
+  return await decompose(
+    centered(sparseOperator(job.backend, held), center),
+    count,
+    totalSquares,
+    job,
+    tolerance,
+  );
 }
 
 /** Every cell's scores on given loadings, a block at a time. */

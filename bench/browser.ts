@@ -1,6 +1,7 @@
 // Each method from a simulated h5ad to clusters and a UMAP in Chromium, beside the built command line.
 // Options: --cells 20000,100000  --batches N  --methods harmony,liger  --parameters JSON  --file H5AD
-//   --repeats N (medians)  --app FOLDER and --cli FILE (by default both are built)
+//   --in-browser weave (by default every method)  --repeats N (medians)
+//  --app FOLDER and --cli FILE (by default both are built)
 import { statSync } from "node:fs";
 import { parseArgs } from "node:util";
 import { parseParameters } from "#analysis/parameters.ts";
@@ -19,6 +20,7 @@ const { values: options } = parseArgs({
     batches: { type: "string", default: "4" },
     methods: { type: "string", default: "fastmnn" },
     parameters: { type: "string", default: "{}" },
+    "in-browser": { type: "string" },
     file: { type: "string" },
     repeats: { type: "string", default: "1" },
     app: { type: "string" },
@@ -26,7 +28,7 @@ const { values: options } = parseArgs({
   },
 });
 
-type Figures = Awaited<ReturnType<typeof runInApp>>;
+type Figures = Record<"seconds" | "megabytes" | "bytesRead", number>;
 
 const parameters: Given = JSON.parse(options.parameters);
 const methods = options.methods.split(",").map(methodById);
@@ -56,6 +58,7 @@ for (const size of options.file ? [options.file] : options.cells.split(",")) {
     for (let repeat = 0; repeat < Number(options.repeats); repeat++) {
       inCli.push(await timeCli(cli, ["integrate", path, "--method", method.id, ...flags]));
       console.log(`${method.id} on the command line: ${JSON.stringify(inCli[repeat])}`);
+      if (options["in-browser"]?.split(",").includes(method.id) === false) continue;
       inBrowser.push(await withApp(app, (session) => runInApp(session, path, method, parameters)));
     }
     const [browser, unsaved] = [middle(inBrowser, "seconds"), middle(inCli, "secondsBeforeSaving")];

@@ -64,11 +64,13 @@ let geneMs = Number.NaN;
 try {
   await withApp(app, async (session) => {
     const { page } = session;
-    await runInApp(session, path, defaultMethod, {});
+    const { stages } = await runInApp(session, path, defaultMethod, {});
     await attempt(session, "uncorrected", () => settled(page));
     await attempt(session, "index", () => untilIndexed(page));
     await attempt(session, "views", async () => {
       geneMs = await timeViews(page, genes);
+      const passMs = Math.round(1000 * stages["Reading the matrix"]);
+      console.log(`The pass over the file on opening: ${passMs} ms, ${(passMs / geneMs).toFixed(1)} times a new gene`);
     });
     for (const name of options.tasks.split(",").filter(Boolean))
       await attempt(session, name, () => PAGE_TASKS[name](page, files));

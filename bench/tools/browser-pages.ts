@@ -62,15 +62,15 @@ export const PAGE_TASKS: Record<string, (page: Page, files: PageFiles) => Promis
   h5ad: (page, { saved }) => download(page, "Save Project as h5ad", saved),
   embedding: (page) => download(page, "Save Embedding as csv"),
   report: (page) => download(page, "Save report"),
-  async compare(page) {
-    await open(page, "Compare");
-    await click(page, /^Compare \d+/);
-    await page.getByRole("heading", { name: /^Recommended/ }).waitFor({ timeout });
-  },
   async doublets(page) {
     await open(page, "Prepare");
     await click(page, /^Look for doublets/);
     await button(page, /^Remove [\d,]+ doublets$/).waitFor({ timeout });
+  },
+  async compare(page) {
+    await open(page, "Compare");
+    await click(page, /^Compare \d+/);
+    await page.getByRole("heading", { name: /^Recommended/ }).waitFor({ timeout });
   },
   rds: (page) => download(page, "Save Seurat object as rds"),
   "10x": (page) => download(page, "Save 10x folder as zip"),

@@ -106,11 +106,12 @@ export async function runInApp(
       .map(([name, seconds]) => `${name} ${seconds.toFixed(2)}`)
       .join("; ");
   console.log(`${method.id} in Chromium: ${JSON.stringify(figures)}`);
-  console.log(listOf(Object.entries(timer.finish())));
+  const stages = timer.finish();
+  console.log(listOf(Object.entries(stages)));
   const used = (await processes()).map(
     ({ id, type, cpuTime }) =>
       [type, cpuTime - (before.find((known) => known.id === id)?.cpuTime ?? 0)] as const,
   );
   console.log(`CPU seconds by process: ${listOf(used)}\n`);
-  return figures;
+  return { ...figures, stages };
 }

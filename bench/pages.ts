@@ -70,7 +70,9 @@ try {
     await attempt(session, "views", async () => {
       geneMs = await timeViews(page, genes);
       const passMs = Math.round(1000 * stages["Reading the matrix"]);
-      console.log(`The pass over the file on opening: ${passMs} ms, ${(passMs / geneMs).toFixed(1)} times a new gene`);
+      console.log(
+        `The pass over the file on opening: ${passMs} ms, ${(passMs / geneMs).toFixed(1)} times a new gene`,
+      );
     });
     for (const name of options.tasks.split(",").filter(Boolean))
       await attempt(session, name, () => PAGE_TASKS[name](page, files));

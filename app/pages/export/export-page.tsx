@@ -72,7 +72,7 @@ function Results({ run, columns }: { run?: RunSummary; columns: ExploreColumns }
   const unscored = about.value?.unscored ?? [];
 
   async function makeReport(job: JobTicket): Promise<Blob> {
-    if (scoresFirst) await engine.exports.scoreRemaining(job);
+    if (scoresFirst) await engine.exports.scoreRuns(job);
     return engine.exports.report({ ...subject, sections: (await gather(job)).map(drawSection) });
   }
 

@@ -1,5 +1,5 @@
-import { InputError } from "#compute/errors.ts";
 import type { Figure } from "#methods/figure.ts";
+import { scoreRemaining } from "#workbench/compare/sketch-scores.ts";
 import { type AttachCode, type AttachFiles, attachCode } from "#workbench/export/attach.ts";
 import { commandLine, reproducingCommands } from "#workbench/export/commands.ts";
 import { type ExportOptions, exportProject } from "#workbench/export/export.ts";
@@ -7,7 +7,6 @@ import { methodsText } from "#workbench/export/methods-text.ts";
 import { type ReportOptions, reportHtml } from "#workbench/export/report.ts";
 import { embeddingRows, labelRows, scoreRows } from "#workbench/export/tables.ts";
 import { writeCsv } from "#workbench/export/text.ts";
-import { scoreRun } from "#workbench/score/score.ts";
 import { scoreboard } from "#workbench/score/scoreboard.ts";
 import { writeFile } from "../../engine/file-writer.engine.ts";
 import type { EngineJob } from "../../engine/protocol.ts";
@@ -23,19 +22,12 @@ export function labels(job: EngineJob): Promise<Blob> {
   return writeFile((sink) => writeCsv(sink, labelRows(currentProject()), job));
 }
 
-/** A run that cannot be scored is passed over, with a notice. */
-export async function scoreRemaining(job: EngineJob): Promise<void> {
-  const project = currentProject();
-  for (const name of scoreboard(project).unscored) {
-    await scoreRun(project, name, job).catch((error) => {
-      if (!(error instanceof InputError)) throw error;
-      job.notice(`${name} has no scores. ${error.message}`);
-    });
-  }
+export function scoreRuns(job: EngineJob): Promise<void> {
+  return scoreRemaining(currentProject(), job);
 }
 
 export async function scores(job: EngineJob): Promise<Blob> {
-  await scoreRemaining(job);
+  await scoreRuns(job);
   return writeFile((sink) => writeCsv(sink, scoreRows(currentProject()), job));
 }
 

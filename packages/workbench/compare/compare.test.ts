@@ -16,6 +16,7 @@ import { mergeRuns } from "./merge.ts";
 import { planComparison } from "./plan.ts";
 import { sketchOf } from "./sketch.ts";
 import { sketchCells } from "./sketch-cells.ts";
+import { scoreRemaining } from "./sketch-scores.ts";
 
 const quick = { umap: false, cluster: false } as const;
 
@@ -116,6 +117,18 @@ test("large data is compared on a sketch, and the winner then runs on all cells"
   expect(scoreboard(project).unscored).toEqual(["fastmnn"]);
   await compare(project, { ...quick, methods: ["fastmnn"], sketch: false });
   expect(project.run("fastmnn").scores.sketchCells).toBeUndefined();
+});
+
+test("the remaining runs of very many cells are scored on a sketch, unless one has scores of all cells", async () => {
+  const project = await projectOf({ batchStrength: 1.5 });
+  const scoredOn = () => project.runs.map(({ scores }) => scores.sketchCells);
+  for (const method of ["uncorrected", "fastmnn"]) await integrate(project, method, quick);
+  await scoreRemaining(project, {}, 100);
+  expect([scoredOn(), sketchOf(project)]).toEqual([[160, 160], undefined]);
+  expect(scoreboard(project).recommendation.run).toBe("fastmnn");
+  await scoreRun(project, "uncorrected");
+  await scoreRemaining(project, {}, 100);
+  expect(scoredOn()).toEqual([undefined, undefined]);
 });
 
 test("a sketch keeps small batches and rare labels", () => {

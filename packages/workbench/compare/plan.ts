@@ -74,10 +74,13 @@ export interface ComparisonPlan {
   }[];
 }
 
-function sketchSize({ cells, batches }: DataSize, sketch: PlanOptions["sketch"]): number | undefined {
+export function usualSketchSize(batches: number): number {
   const { perBatch, least, most } = SKETCH_CELLS;
-  if (sketch === undefined)
-    return cells > SKETCH_ABOVE ? Math.min(most, Math.max(least, perBatch * batches)) : undefined;
+  return Math.min(most, Math.max(least, perBatch * batches));
+}
+
+function sketchSize({ cells, batches }: DataSize, sketch: PlanOptions["sketch"]): number | undefined {
+  if (sketch === undefined) return cells > SKETCH_ABOVE ? usualSketchSize(batches) : undefined;
   if (sketch === false || sketch >= cells) return undefined;
   if (Number.isInteger(sketch) && sketch >= MIN_SKETCH_CELLS) return sketch;
   const message = `A sketch cannot have ${sketch} cells.`;

@@ -1,12 +1,19 @@
+import { InputError } from "#compute/errors.ts";
 import { positionsOf } from "#compute/indices.ts";
 import { takeRows } from "#compute/matrix.ts";
 import { takeCodes, takeValues } from "#io/take-cells.ts";
-import type { Project } from "../project/project.ts";
+import type { JobOptions, Project } from "../project/project.ts";
 import { mapRecord } from "../project/subset.ts";
 import type { StepOptions } from "../runs/run-steps.ts";
-import { SCORES } from "../score/run-scores.ts";
-import { makeScores } from "../score/score.ts";
-import { readsOfWhole, type Sketch } from "./sketch.ts";
+import { hasEarlierRating, SCORES } from "../score/run-scores.ts";
+import { makeScores, scoreRun } from "../score/score.ts";
+import { scoreboard } from "../score/scoreboard.ts";
+import { usualSketchSize } from "./plan.ts";
+import { projectOnCells, readsOfWhole, type Sketch, sketchOf } from "./sketch.ts";
+import { sketchCells } from "./sketch-cells.ts";
+
+/** Scoring takes several kilobytes a cell. */
+const MOST_SCORED_CELLS = 200_000;
 
 /**
  * Scores a run of the whole project on the cells of its sketch, by the same baseline as the sketch's own runs.
@@ -15,7 +22,7 @@ import { readsOfWhole, type Sketch } from "./sketch.ts";
 export async function scoreOnSketch(
   project: Project,
   name: string,
-  { project: part, cells }: Sketch,
+  { project: part, cells }: Pick<Sketch, "project" | "cells">,
   options: StepOptions,
 ): Promise<void> {
   const run = project.run(name);
@@ -35,4 +42,37 @@ export async function scoreOnSketch(
     };
   });
   project.results.put({ ...result, notices: scored.notices });
+}
+
+/** The cells that a comparison drew, or would draw. */
+function usualSketch(project: Project, options: JobOptions): Pick<Sketch, "project" | "cells"> {
+  const { batch, label } = project;
+  const random = project.job(options).random.fork("sketch");
+  const cells = sketchCells(batch, label, usualSketchSize(batch.levels.length), random);
+  return { cells, project: projectOnCells(project, cells) };
+}
+
+/**
+ * Completes the scoreboard: for very many cells on a sketch, unless it has scores of all cells already. A run that
+ * cannot be scored is passed over, with a notice.
+ */
+export async function scoreRemaining(
+  project: Project,
+  options: JobOptions = {},
+  mostCells = MOST_SCORED_CELLS,
+): Promise<void> {
+  const { unscored, rows } = scoreboard(project);
+  const isOfAllCells =
+    project.keptCells.length <= mostCells ||
+    rows.some(({ scores }) => scores && scores.sketchCells === undefined && !hasEarlierRating(scores));
+  const sketch =
+    isOfAllCells || unscored.length === 0 ? undefined : (sketchOf(project) ?? usualSketch(project, options));
+  for (const name of unscored) {
+    await (sketch ? scoreOnSketch(project, name, sketch, options) : scoreRun(project, name, options)).catch(
+      (error) => {
+        if (!(error instanceof InputError)) throw error;
+        options.notice?.(`${name} has no scores. ${error.message}`);
+      },
+    );
+  }
 }

@@ -1,4 +1,4 @@
-import { materialize } from "#compute/sparse.ts";
+import { materialize, type SparseMatrix } from "#compute/sparse.ts";
 import { Project } from "../project/project.ts";
 import { mapRoles } from "../project/roles.ts";
 import { subsetDataset } from "../project/subset.ts";
@@ -73,18 +73,21 @@ function addStandIns(part: Project, project: Project, cells: Int32Array): string
   });
 }
 
+/** These cells in memory, with the project's columns, roles and preprocessing, and none of its results. */
+export function projectOnCells(project: Project, cells: Int32Array, held?: SparseMatrix): Project {
+  const subset = subsetDataset({ ...project.dataset, obs: project.columns }, cells);
+  const part = new Project({ ...subset, matrix: held ?? materialize(subset.matrix) }, project.backend);
+  part.setRoles(mapRoles(project.roles, (name) => name));
+  part.setPreprocessing(project.preprocessing);
+  return part;
+}
+
 /** The sketch on these cells, with the project's present columns and runs, and the runs of an earlier such sketch. */
 export function openSketch(project: Project, cells: Int32Array): Sketch {
   const { results, dataset, source, columns, roles, preprocessing } = project;
   const known = results.find(SKETCH, {})?.value;
   const earlier = known && sameCells(known.cells, cells) ? known : undefined;
-  const subset = subsetDataset({ ...dataset, obs: columns }, cells);
-  const part = new Project(
-    { ...subset, matrix: earlier?.project.dataset.matrix ?? materialize(subset.matrix) },
-    project.backend,
-  );
-  part.setRoles(mapRoles(roles, (name) => name));
-  part.setPreprocessing(preprocessing);
+  const part = projectOnCells(project, cells, earlier?.project.dataset.matrix);
   if (earlier) inherit(part, earlier);
   const standIns = addStandIns(part, project, cells);
   const embeddings = new Map(standIns.map((name) => [name, project.embeddingOf(name)]));

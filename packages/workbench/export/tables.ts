@@ -52,13 +52,13 @@ export function scoreRows(project: Project): CsvValue[][] {
       ...["run", "method", "supervised", "seconds", "estimated"],
       ...["rating", "scib"].flatMap((kind) => totals.map((name) => `${kind}_${name}`)),
       ...METRICS.map(({ id }) => id),
-      "out_of_date",
+      ...["out_of_date", "sketch_cells"],
     ],
     ...rows.map(({ name, method, supervised, seconds, rating, scib, scores, outOfDate }) => [
       ...[name, method, supervised, seconds, scores.estimated],
       ...[rating, scib].flatMap((scored) => totals.map((total) => scored?.[total])),
       ...METRICS.map(({ id }) => scores.metrics[id]),
-      outOfDate?.join(" "),
+      ...[outOfDate?.join(" "), scores.sketchCells],
     ]),
   ];
 }

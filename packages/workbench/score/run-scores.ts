@@ -19,7 +19,7 @@ export interface RunScores extends Scores {
   /** With these, mixing was measured across the combinations of batch and covariates. */
   readonly covariates?: readonly string[];
   readonly labelColumn?: string;
-  /** They were measured on a comparison's sketch of this many cells. `score` measures all cells. */
+  /** They were measured on a sketch of this many cells. `score` measures all cells. */
   readonly sketchCells?: number;
   readonly parameters: MetricParameters;
   readonly seed: number;

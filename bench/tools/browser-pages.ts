@@ -1,4 +1,5 @@
 // The main task of each page, as a user does it. Each ends by finding its result on the page.
+import { renameSync } from "node:fs";
 import type { Page } from "@playwright/test";
 import { goToPage, settled } from "./browser.ts";
 
@@ -28,10 +29,11 @@ async function click(page: Page, name: string | RegExp): Promise<void> {
 async function download(page: Page, name: string, path?: string): Promise<void> {
   await open(page, "Export");
   const [file] = await Promise.all([page.waitForEvent("download"), button(page, name).click({ timeout })]);
-  if (path) await file.saveAs(path);
+
   const failure = await file.failure();
   if (failure) throw new Error(`The download failed: ${failure}`);
-  await file.delete();
+  if (path) renameSync(await file.path(), path);
+  else await file.delete();
 }
 
 export const PAGE_TASKS: Record<string, (page: Page, files: PageFiles) => Promise<void>> = {

@@ -83,9 +83,10 @@ export async function add(job: EngineJob, files: readonly DroppedFile[], read: R
     if (earlier !== currentProject()) currentProject().takeFilesOf(earlier);
     throw error;
   });
-  await checkNewSamples(project, withoutCancelling(job));
-  new Keeper(project, { ...keeper?.origin, files, read }, keeper?.hasWork);
-  replaceProject(project);
+  await checkNewSamples(project, withoutCancelling(job)).finally(() => {
+    new Keeper(project, { ...keeper?.origin, files, read }, keeper?.hasWork);
+    replaceProject(project);
+  });
 }
 
 export function close(): void {

@@ -1,6 +1,6 @@
 import { formatCount, InputError, quoteList } from "#compute/errors.ts";
 import { byAppearance, type Factor, factorOf } from "#compute/factor.ts";
-import { stackColumns, takeColumn, textAt, textsOfColumn } from "../columns.ts";
+import { stackColumns, takeColumn, takeColumnRows, textAt, textsOfColumn } from "../columns.ts";
 import type { Column, Dataset } from "../dataset.ts";
 import { makeUnique } from "../names.ts";
 import { sampleNameOf } from "../sample.ts";
@@ -173,12 +173,8 @@ function noMatch(dataset: Annotated, table: Table, ambiguous: number): InputErro
   });
 }
 
-function columnForCells({ column }: TableColumn, rows: Int32Array, tableRows: number): Column {
-  const withMissing = stackColumns([{ column, length: tableRows }, { length: 1 }]);
-  const taken = takeColumn(
-    withMissing,
-    rows.map((row) => (row < 0 ? tableRows : row)),
-  );
+function columnForCells({ column }: TableColumn, rows: Int32Array): Column {
+  const taken = takeColumnRows(column, rows);
   const hasUnusedLevels =
     taken.type === "category" && !taken.ordered && new Set(taken.codes).add(-1).size <= taken.levels.length;
   return hasUnusedLevels ? { ...taken, ...byAppearance(taken) } : taken;
@@ -205,7 +201,7 @@ export function joinMetadata<T extends Annotated>(dataset: T, table: Table): T {
   const notices = [...dataset.notices, ...table.notices, join.notice];
   for (const source of table.columns) {
     if (source === join.key) continue;
-    const added = columnForCells(source, join.rows, table.rows);
+    const added = columnForCells(source, join.rows);
     const old = obs.get(source.name);
     const column = old ? combined(old, added, join.rows.length) : added;
     const name = column

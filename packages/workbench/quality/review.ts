@@ -12,8 +12,8 @@ import { qcOf, sampleRecords } from "./record.ts";
 import { removalsOf } from "./removals.ts";
 import { qualityBySample } from "./table.ts";
 
-/** Up to so many rows, checking all of it takes seconds, and is done unasked. */
-const CHECKED_AT_ONCE = 50_000;
+/** Up to so many rows, the eight full lanes of a 10x chip, checking takes seconds and is done unasked. */
+const CHECKED_AT_ONCE = 80_000;
 
 export interface QualityChange {
   /** For every sample: these replace what single samples had. `undefined` is the default. */

@@ -2,12 +2,12 @@ import { expect, test } from "@playwright/test";
 import { inWorker } from "./support/suite.ts";
 
 // The names of testing/device-budgets/cases.ts.
-const CASES = ["scVI", "Harmony", "MNN", "PCA"];
+const CASES = ["batch iNMF", "online iNMF", "scVI", "Harmony", "MNN", "PCA"];
 
 for (const name of CASES) {
   test(`${name} keeps its iterations on the device`, { tag: "@device-budget" }, async ({ page }) => {
     const measured = await inWorker(page, "measureBudget", name);
-    if (process.env.CELLWEAVE_SHOW_CHECKS) console.log(name, measured);
+    if (process.env.CELLWEAVE_SHOW_CHECKS) console.log(name, JSON.stringify(measured));
     const { tolerance, small, large, inBlocks, afterLoss } = measured;
 
     for (const run of [small, large, inBlocks]) {

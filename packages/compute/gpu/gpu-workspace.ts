@@ -27,8 +27,8 @@ export class GpuWorkspace extends GpuArrays implements Gpu {
     super(device);
   }
 
-  sparse(rows: Csr): readonly SparseBlock[] {
-    return uploadSparse(this, [rows], this.blockValues, false);
+  sparse(rows: Csr, transposed = false): readonly SparseBlock[] {
+    return uploadSparse(this, [rows], this.blockValues, transposed);
   }
 
   rowBlocks(rows: number, valuesPerRow: number): [start: number, end: number][] {

@@ -4,7 +4,7 @@ import type { HeldSparse, MultiplyOptions } from "../backend.ts";
 import { productShape, type Shape } from "../shapes.ts";
 import { multiplyInto } from "../wasm/dense-product.ts";
 import { sparseOf } from "../wasm/sparse-product.ts";
-import { defineKernel, type Gpu, type Held, type Values, type Workspace } from "./workspace.ts";
+import { defineKernel, type Gpu, type Held, type Shader, type Values, type Workspace } from "./workspace.ts";
 
 /** A thread makes a tile of this side, or so many values of a sparse product's row. */
 const LANES = 4;
@@ -40,20 +40,32 @@ const SUM_SLICES = /* wgsl */ `
   for (var slice = 0; slice < parts.rows; slice++) { sum += parts[slice * parts.cols + index]; }
   out[index] = sum;`;
 
-const SPARSE = /* wgsl */ `
+/**
+ * The product of a `SparseBlock` with `b`, written to `out`, or with `args.adds` added to it. For a part of the block,
+ * `findRow` may turn a `row` of `out` into the block's, and `findFactor` an entry's index, `factor`, into a row of `b`.
+ */
+export function sparseShader({ findRow = "", findFactor = "" }): (out: Shape) => Shader {
+  const body = /* wgsl */ `
   let across = (out.cols + 3) / 4;
-  let row = index / across;
   let col = index % across * 4;
   let cols = min(col + vec4i(0, 1, 2, 3), vec4i(out.cols - 1));
+  var row = index / across;
+  let first = row * out.cols + col;
+  ${findRow}
   var sums = vec4f();
   for (var entry = offsets[row]; entry < offsets[row + 1]; entry++) {
-    let at = indices[entry] * b.cols + cols;
+    var factor = indices[entry];
+    ${findFactor}
+    let at = factor * b.cols + cols;
     sums += values[entry] * vec4f(${lanes((lane) => `b[at[${lane}]]`)});
   }
   for (var j = 0; j < min(4, out.cols - col); j++) {
-    let at = row * out.cols + col + j;
-    out[at] = select(0.0, out[at], args.adds == 1) + sums[j];
+    out[first + j] = select(0.0, out[first + j], args.adds == 1) + sums[j];
   }`;
+  return ({ rows, cols }) => ({ threads: rows * Math.ceil(cols / LANES), body });
+}
+
+const SPARSE = sparseShader({});
 
 interface Product<T extends Values, Left extends Values = Float32Array> extends MultiplyOptions {
   a: Held<Left>;
@@ -118,7 +130,7 @@ export function dispatchSparseProduct(gpu: Gpu, { a, b, out, transposeA }: Spars
   for (const { start, end, ...block } of gpu.blocksOf(a, transposeA)) {
     const target = transposeA ? out : out.rowRange(start, end);
     gpu.dispatch(
-      { threads: target.rows * Math.ceil(out.cols / LANES), body: SPARSE },
+      SPARSE(target),
       {
         changed: { out: target },
         readOnly: { ...block, b: transposeA ? b.rowRange(start, end) : b },

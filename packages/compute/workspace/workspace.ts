@@ -88,7 +88,7 @@ export interface Gpu extends Workspace {
   /** Queues the shader. */
   dispatch(shader: Shader, bindings: Bindings): void;
   /** A copy of the rows, in blocks, for as long as the workspace lasts. */
-  sparse(rows: Csr): readonly SparseBlock[];
+  sparse(rows: Csr, transposed?: boolean): readonly SparseBlock[];
   /** They go up at their first use, and stay for later stages until the matrix is disposed of. */
   blocksOf(matrix: HeldSparse, transposed?: boolean): readonly SparseBlock[];
 }

@@ -1,20 +1,23 @@
 import { cellsByLevel } from "#compute/factor.ts";
 import { checkpoint, type Job } from "#compute/job.ts";
-import { type Matrix, putRows, zeros } from "#compute/matrix.ts";
+import { putRows, zeros } from "#compute/matrix.ts";
 import type { Random } from "#compute/random.ts";
+import { sumOf } from "#compute/statistics.ts";
+import { multiplySparse } from "#compute/workspace/products.ts";
+import { runStage } from "#compute/workspace/stage.ts";
+import { solveNonNegative } from "#compute/workspace/updates.ts";
 import { holdGroups } from "../common/group-rows.ts";
 import { uniformMatrix } from "../nmf/loadings.ts";
 import type { ScaledCounts } from "./genes.ts";
 import {
   bestOfStarts,
+  type Cells,
+  emptySums,
   type Factorization,
+  HeldModel,
   type Loadings,
-  objectiveChange,
-  plusScaled,
-  residualProducts,
-  solveUsage,
-  type UsageSums,
-  usageSystem,
+  multiplyAddsOfRound,
+  type Solver,
 } from "./model.ts";
 
 export function randomLoadings(genes: number, k: number, batches: number, random: Random): Loadings {
@@ -32,46 +35,64 @@ export async function factorize(
   { lambda, nIterations }: { lambda: number; nIterations: number },
   job: Job,
 ): Promise<Factorization> {
-  const { backend } = job;
-  const { cpu } = backend;
   using held = await holdGroups(matrix, batch, job);
+  const { parts } = held;
+  const k = starts[0].shared.cols;
+  const nonZeros = sumOf(parts.map((part) => part.nonZeros));
+  const plan = {
+    name: "iNMF",
+    multiplyAdds: nIterations * multiplyAddsOfRound(starts[0], matrix.rows, nonZeros),
+    isSparse: true,
+    readBacks: nIterations,
+    bytesMoved: Float32Array.BYTES_PER_ELEMENT * matrix.rows * k,
+    sparse: parts,
+  };
 
-  async function fitFrom(start: Loadings, startIndex: number): Promise<Factorization> {
-    let { shared } = start;
-    const specific = [...start.specific];
-    let systems = specific.map((part) => usageSystem(cpu, shared, part, lambda));
-    const solved: (UsageSums & { usage: Matrix })[] = [];
-    const objective = new Float64Array(nIterations);
+  // H follows from the loadings, so a checkpoint leaves it out.
+  const fitFrom = (start: number) =>
+    runStage(
+      job,
+      plan,
+      { loadings: starts[start], objective: [] as number[] },
+      async (space, from, endIteration) => {
+        const model = new HeldModel(space, from.loadings, lambda);
+        const usages = parts.map(({ rows }) => space.floats({ rows, cols: k }));
+        const sums = parts.map(() => emptySums(space, from.loadings.shared));
+        const objective = [...from.objective];
 
-    for (let iteration = 0; iteration < nIterations; iteration++) {
-      // A random start says nothing about which entries will be positive.
-      const guess = (previous: Matrix) => (iteration > 0 ? previous : undefined);
-      for (const [code, cells] of held.parts.entries()) {
-        const done = iteration + code / held.parts.length;
-        await checkpoint(
-          job,
-          `Factorising ${matrix.cols} genes`,
-          (startIndex + done / nIterations) / starts.length,
-        );
-        solved[code] = await solveUsage(backend, cells, systems[code], solved[code]?.usage);
-        const { gram } = solved[code];
-        const targets = residualProducts(cpu, [{ ...solved[code], loadings: shared }]);
-        specific[code] = await backend.nnls(plusScaled(gram, gram, lambda), targets, guess(specific[code]));
-      }
-      const gram = solved.map((sums) => sums.gram).reduce((sum, part) => plusScaled(sum, part));
-      const terms = solved.map((sums, code) => ({ ...sums, loadings: specific[code] }));
-      shared = await backend.nnls(gram, residualProducts(cpu, terms), guess(shared));
-      systems = specific.map((part) => usageSystem(cpu, shared, part, lambda));
-      objective[iteration] = solved.reduce(
-        (sum, sums, code) => sum + objectiveChange(systems[code], sums),
-        squaredNorm,
-      );
-    }
+        for (let iteration = objective.length; iteration < nIterations; iteration++) {
+          // A random start says nothing about which entries will be positive.
+          const isWarm = iteration > 0;
+          const solve: Solver = ({ loadings, ...problem }) =>
+            solveNonNegative(space, { ...problem, solutions: loadings, isWarm });
+          for (const [code, part] of parts.entries()) {
+            const done = iteration + code / parts.length;
+            await checkpoint(
+              job,
+              `Factorising ${matrix.cols} genes`,
+              (start + done / nIterations) / starts.length,
+            );
+            const cells: Cells = { multiply: (b, options) => multiplySparse(space, part, b, options) };
+            model.solveUsage(code, cells, usages[code], sums[code], isWarm);
+            model.updateSpecific(code, sums[code], solve);
+          }
+          model.updateShared(sums, solve);
+          model.updateSystems();
+          for (const [code, ofBatch] of sums.entries()) model.measure(code, ofBatch);
+          objective.push((await model.readMeasures()).reduce((sum, change) => sum + change, squaredNorm));
+          if (objective.length < nIterations)
+            await endIteration(async () => ({
+              loadings: await model.readLoadings(),
+              objective: [...objective],
+            }));
+        }
 
-    const usage = zeros(matrix.rows, shared.cols);
-    for (const [code, cells] of cellsByLevel(batch).entries()) putRows(usage, cells, solved[code].usage);
-    return { shared, specific, usage, objective };
-  }
+        const usage = zeros(matrix.rows, k);
+        for (const [code, cells] of cellsByLevel(batch).entries())
+          putRows(usage, cells, (await space.read(usages[code]))[0]);
+        return { ...(await model.readLoadings()), usage, objective: Float64Array.from(objective) };
+      },
+    );
 
-  return await bestOfStarts(starts.length, (start) => fitFrom(starts[start], start));
+  return await bestOfStarts(starts.length, fitFrom);
 }

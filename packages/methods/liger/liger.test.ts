@@ -7,15 +7,17 @@ import { Random } from "#compute/random.ts";
 import { sparseFromDense, toDense } from "#compute/sparse.ts";
 import { stackSparse } from "#compute/sparse-views.ts";
 import { createWasmBackend } from "#compute/wasm/wasm-backend.ts";
+import { WasmWorkspace } from "#compute/wasm/wasm-workspace.ts";
 import { testJob } from "#testing/job.ts";
 import { adjustedRand } from "#testing/measures.ts";
 import { methodInput, smallDataset } from "#testing/method-input.ts";
 import { strongestFactors, voteInPlace } from "./align.ts";
+import { streamCells } from "./cell-sources.ts";
 import { combineGenes, measureCounts, scaleCounts } from "./genes.ts";
 import { factorize, randomLoadings } from "./inmf.ts";
 import { liger } from "./liger.ts";
 import { markedPanels } from "./loading-labels.ts";
-import { minibatches } from "./minibatches.ts";
+import { cutIntoPieces, minibatches } from "./minibatches.ts";
 
 const dataset = smallDataset();
 const input = methodInput(dataset);
@@ -164,33 +166,40 @@ describe("online iNMF", () => {
   test.each([
     ["sorted", (cell) => (cell < 3 ? 0 : cell < 1500 ? 1 : 2)],
     ["interleaved", (cell) => cell % 3],
-  ])("deals every cell of a %s file once, reading each block once and only a little ahead", (_, batchOf) => {
-    const cells = range(2000);
-    const numbered = inBlocks(
-      { rows: 2000, cols: 1, data: Float32Array.from(cells, (cell) => cell + 1) },
-      20,
-    );
-    let read = 0;
-    const block = (index) => {
-      read += 20;
-      return numbered.block(index);
-    };
-    const dealt = [];
-    for (const parts of minibatches(
-      { ...numbered, block },
-      factorOfCodes(cells.map(batchOf)),
-      50,
-      new Random(1),
-    )) {
-      expect(read - dealt.length).toBeLessThan(300);
-      for (const [code, { values }] of parts.entries()) {
-        expect(values.every((value) => batchOf(value - 1) === code)).toBe(true);
-        dealt.push(...values);
+  ])(
+    "deals every cell of a %s file once, reading each block once and only a little ahead",
+    async (_, batchOf) => {
+      const cells = range(2000);
+      const numbered = inBlocks(
+        { rows: 2000, cols: 1, data: Float32Array.from(cells, (cell) => cell + 1) },
+        20,
+      );
+      let read = 0;
+      const block = (index) => {
+        read += 20;
+        return numbered.block(index);
+      };
+      const dealt = [];
+      const batch = factorOfCodes(cells.map(batchOf));
+      const blocks = cutIntoPieces(numbered.blockStarts, batch);
+      const { backend } = await testJob();
+      using space = new WasmWorkspace(backend.cpu);
+      using source = streamCells({ ...numbered, block }, blocks, space, backend);
+      for (const parts of minibatches(blocks, batch, 50, new Random(1))) {
+        for (const [code, chosen] of parts.entries()) {
+          using taken = source.take(chosen);
+          const into = space.floats({ rows: chosen.places.length, cols: 1 });
+          taken.multiply(space.floats([1]), { into });
+          expect(read - dealt.length).toBeLessThan(300);
+          const [{ data: values }] = await space.read(into);
+          expect(values.every((value) => batchOf(value - 1) === code)).toBe(true);
+          dealt.push(...values);
+        }
       }
-    }
-    expect(Int32Array.from(dealt, (value) => value - 1).sort()).toEqual(cells);
-    expect(read).toBe(2000);
-  });
+      expect(Int32Array.from(dealt, (value) => value - 1).sort()).toEqual(cells);
+      expect(read).toBe(2000);
+    },
+  );
 });
 
 test.each([

@@ -44,18 +44,3 @@ export function descendRows(
     }
   }
 }
-
-/** sums = decay · sums + added / cells, where task 0 has the first sums and task 1 the second. */
-export function fadeInto(
-  task: i32,
-  first: Floats,
-  second: Floats,
-  added: Floats,
-  count: i32,
-  decay: f64,
-  cells: f64,
-): void {
-  const sums = task === 0 ? first : second;
-  const share = 1 / cells;
-  for (let at = 0; at < count; at++) sums[at] = (decay * sums[at] + added[at] * share) as f32;
-}

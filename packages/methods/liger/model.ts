@@ -1,12 +1,11 @@
 // The iNMF model X_b ≈ H_b (W + V_b)ᵀ, and the algebra that its two solvers share.
-import { crossProduct64 } from "#compute/algebra/cross-product.ts";
-import type { Backend, HeldSparse } from "#compute/backend.ts";
-import { copyMatrix, type Matrix, type Matrix64 } from "#compute/matrix.ts";
-import type { Cpu } from "#compute/wasm/cpu.ts";
-import { addResidualRows, descendRows } from "./model.gen.ts";
-
-const GENES_PER_TASK = 512;
-const LEAST_LOADING = 1e-16;
+import type { Matrix } from "#compute/matrix.ts";
+import type { Shape } from "#compute/shapes.ts";
+import { sumOf } from "#compute/statistics.ts";
+import { crossProduct } from "#compute/workspace/products.ts";
+import { blend, solveNonNegative } from "#compute/workspace/updates.ts";
+import type { Held, Workspace } from "#compute/workspace/workspace.ts";
+import { addResidual, measureObjective, OBJECTIVE_TERMS } from "./kernels.ts";
 
 export interface Loadings {
   /** W: genes × factors. */
@@ -22,84 +21,125 @@ export interface Factorization extends Loadings {
   readonly objective: Float64Array;
 }
 
-/** The least-squares problem that a batch's cells solve. */
-export interface UsageSystem {
-  /** L = W + V_b. */
-  readonly loadings: Matrix;
-  /** Lᵀ L + λ V_bᵀ V_b. */
-  readonly gram: Matrix64;
+/** Rows of X, known by their products. */
+export interface Cells {
+  multiply(b: Held, options: { into: Held; transposeA?: boolean }): void;
 }
 
 /** All that the loadings need to know of a batch's cells. */
 export interface UsageSums {
   /** Hᵀ H. */
-  readonly gram: Matrix64;
+  readonly gram: Held<Float64Array>;
   /** Xᵀ H. */
-  readonly products: Matrix;
+  readonly products: Held;
 }
 
-/** a + scale · b. */
-export function plusScaled(a: Matrix64, b: Matrix64, scale = 1): Matrix64 {
-  return { ...a, data: a.data.map((value, at) => value + scale * b.data[at]) };
+export function emptySums(space: Workspace, { rows, cols }: Shape): UsageSums {
+  return { gram: space.doubles({ rows: cols, cols }), products: space.floats({ rows, cols }) };
 }
 
-export function usageSystem(cpu: Cpu, shared: Matrix, specific: Matrix, lambda: number): UsageSystem {
-  const data = shared.data.slice();
-  for (let at = 0; at < data.length; at++) data[at] += specific.data[at];
-  const loadings = { ...shared, data };
-  return { loadings, gram: plusScaled(crossProduct64(cpu, loadings), crossProduct64(cpu, specific), lambda) };
-}
+/** Changes `loadings` towards the x ≥ 0 that minimises x · gram · xᵀ / 2 − x · target, row by row. */
+export type Solver = (problem: {
+  loadings: Held;
+  gram: Held<Float64Array>;
+  targets: Held<Float64Array>;
+}) => void;
 
-/** The best H for these cells, with its sums. */
-export async function solveUsage(
-  backend: Backend,
-  cells: HeldSparse,
-  system: UsageSystem,
-  start?: Matrix,
-): Promise<UsageSums & { usage: Matrix }> {
-  const usage = await backend.nnls(system.gram, await backend.multiplySparse(cells, system.loadings), start);
-  const products = await backend.multiplySparse(cells, usage, { transposeA: true });
-  return { usage, products, gram: crossProduct64(backend.cpu, usage) };
-}
+/** The loadings in a workspace. Batches are named by their codes. */
+export class HeldModel {
+  private readonly shared: Held;
+  private readonly specific: readonly Held[];
+  /** The least-squares problem that each batch's cells solve: L = W + V_b, and Lᵀ L + λ V_bᵀ V_b. */
+  private readonly systems: readonly { loadings: Held; gram: Held<Float64Array> }[];
+  /** A row for each batch. */
+  private readonly terms: Held<Float64Array>;
+  private readonly gram: Held<Float64Array>;
 
-/** The sum over the terms of Xᵀ H − loadings · Hᵀ H, in float64. */
-export function residualProducts(cpu: Cpu, terms: readonly (UsageSums & { loadings: Matrix })[]): Matrix64 {
-  const { rows, cols } = terms[0].loadings;
-  using outer = cpu.scope();
-  const targets = outer.doubles(rows * cols);
-  for (const { products, loadings, gram } of terms) {
-    using scope = cpu.scope();
-    cpu.run(
-      addResidualRows,
-      Math.ceil(rows / GENES_PER_TASK),
-      scope.input(products.data),
-      scope.input(loadings.data),
-      scope.doubles(gram.data),
-      rows,
-      cols,
-      GENES_PER_TASK,
-      targets,
-    );
+  constructor(
+    private readonly space: Workspace,
+    { shared, specific }: Loadings,
+    private readonly lambda: number,
+  ) {
+    const square = { rows: shared.cols, cols: shared.cols };
+    this.shared = space.floats(shared);
+    this.specific = specific.map((part) => space.floats(part));
+    this.systems = specific.map(({ rows, cols }) => ({
+      loadings: space.floats({ rows, cols }),
+      gram: space.doubles(square),
+    }));
+    this.terms = space.doubles({ rows: specific.length, cols: OBJECTIVE_TERMS });
+    this.gram = space.doubles(square);
+    this.updateSystems();
   }
-  return { rows, cols, data: targets.slice() };
+
+  /** Finds the best H for these cells, and its sums. `isWarm` tells that `usage` holds a good guess. */
+  solveUsage(code: number, cells: Cells, usage: Held, sums: UsageSums, isWarm = false): void {
+    const { space } = this;
+    const { loadings, gram } = this.systems[code];
+    using targets = space.floats({ rows: usage.rows, cols: usage.cols });
+    cells.multiply(loadings, { into: targets });
+    solveNonNegative(space, { gram, targets, solutions: usage, isWarm });
+    cells.multiply(usage, { into: sums.products, transposeA: true });
+    crossProduct(space, usage, usage, { into: sums.gram });
+  }
+
+  updateSpecific(code: number, sums: UsageSums, solve: Solver): void {
+    const { space, gram, shared } = this;
+    using targets = space.doubles({ rows: shared.rows, cols: shared.cols });
+    addResidual(space, { targets, ...sums, loadings: shared });
+    blend(space, { sums: gram, added: sums.gram, keep: 0 });
+    blend(space, { sums: gram, added: sums.gram, scale: this.lambda });
+    solve({ loadings: this.specific[code], gram, targets });
+  }
+
+  updateShared(ofBatches: readonly UsageSums[], solve: Solver): void {
+    const { space, gram, shared } = this;
+    using targets = space.doubles({ rows: shared.rows, cols: shared.cols });
+    for (const [code, sums] of ofBatches.entries()) {
+      addResidual(space, { targets, ...sums, loadings: this.specific[code] });
+      blend(space, { sums: gram, added: sums.gram, keep: code > 0 ? 1 : 0 });
+    }
+    solve({ loadings: shared, gram, targets });
+  }
+
+  /** Due after the loadings have changed. */
+  updateSystems(): void {
+    const { space } = this;
+    for (const [code, { loadings, gram }] of this.systems.entries()) {
+      const specific = this.specific[code];
+      blend(space, { sums: loadings, added: this.shared, keep: 0 });
+      blend(space, { sums: loadings, added: specific });
+      crossProduct(space, loadings, loadings, { into: gram });
+      blend(space, {
+        sums: gram,
+        added: crossProduct(space, specific, specific, { into: this.gram }),
+        scale: this.lambda,
+      });
+    }
+  }
+
+  /** Works out these cells' share of the objective, less ‖X‖². No residual is formed. */
+  measure(code: number, { gram: usageGram, products }: UsageSums): void {
+    const terms = this.terms.rowRange(code, code + 1);
+    measureObjective(this.space, { terms, usageGram, products, ...this.systems[code] });
+  }
+
+  /** Each batch's latest measure. */
+  async readMeasures(): Promise<number[]> {
+    const [{ data, cols }] = await this.space.read(this.terms);
+    return this.systems.map((_, code) => sumOf(data.subarray(code * cols, (code + 1) * cols)));
+  }
+
+  async readLoadings(): Promise<Loadings> {
+    const [shared, ...specific] = await this.space.read(this.shared, ...this.specific);
+    return { shared, specific };
+  }
 }
 
-/** These cells' share of the objective, less ‖X‖². No residual is formed. */
-export function objectiveChange(system: UsageSystem, { gram, products }: UsageSums): number {
-  const loadings = system.loadings.data;
-  let change = 0;
-  for (let at = 0; at < loadings.length; at++) change -= 2 * products.data[at] * loadings[at];
-  for (let at = 0; at < gram.data.length; at++) change += gram.data[at] * system.gram.data[at];
-  return change;
-}
-
-/** Moves each column of the loadings in turn to its best value, given the others. */
-export function descend(cpu: Cpu, gram: Matrix64, targets: Matrix64, { rows, cols, data }: Matrix): Matrix {
-  using scope = cpu.scope();
-  const loadings = scope.doubles(data);
-  const problem = [scope.doubles(gram.data), scope.doubles(targets.data), rows, cols] as const;
-  cpu.run(descendRows, Math.ceil(rows / GENES_PER_TASK), ...problem, GENES_PER_TASK, LEAST_LOADING, loadings);
-  return copyMatrix({ rows, cols, data: loadings });
+/** Of one round over so many cells: two products with X, and the work of k² on each cell and each batch's gene. */
+export function multiplyAddsOfRound({ shared, specific }: Loadings, cells: number, nonZeros: number): number {
+  const { rows: genes, cols: k } = shared;
+  return 2 * nonZeros * k + (5 * cells + 8 * genes * specific.length) * k ** 2;
 }
 
 /** The fit whose objective ends lowest; the first on a tie. */

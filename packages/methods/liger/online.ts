@@ -1,29 +1,29 @@
 // Online iNMF (Gao et al. 2021, doi:10.1038/s41587-021-00867-x).
 
-import { visitBlocks } from "#analysis/preprocess/passes.ts";
-import type { Backend } from "#compute/backend.ts";
+import { range } from "#compute/indices.ts";
 import { checkpoint, type Job } from "#compute/job.ts";
-import { type Matrix, putRows, zeros, zeros64 } from "#compute/matrix.ts";
-import type { Random } from "#compute/random.ts";
-import { type Csr, fromBlocks } from "#compute/sparse.ts";
-import { copyRows } from "#compute/wasm/blocks.ts";
-import type { Scope } from "#compute/wasm/cpu.ts";
-import { rowsByGroup } from "../common/group-rows.ts";
+import { putRows, zeros } from "#compute/matrix.ts";
+import { Random } from "#compute/random.ts";
+import type { Shape } from "#compute/shapes.ts";
+import { runStage } from "#compute/workspace/stage.ts";
+import { blend } from "#compute/workspace/updates.ts";
+import type { Table, Values, Workspace } from "#compute/workspace/workspace.ts";
+import { streamCells, uploadCells } from "./cell-sources.ts";
 import type { ScaledCounts } from "./genes.ts";
-import { minibatches } from "./minibatches.ts";
-import { fadeInto } from "./model.gen.ts";
+import { descend } from "./kernels.ts";
+import { type Chosen, cutIntoPieces, minibatches } from "./minibatches.ts";
 import {
-  descend,
+  emptySums,
   type Factorization,
+  HeldModel,
   type Loadings,
-  objectiveChange,
-  plusScaled,
-  residualProducts,
-  solveUsage,
+  multiplyAddsOfRound,
+  type Solver,
   type UsageSums,
-  type UsageSystem,
-  usageSystem,
 } from "./model.ts";
+
+/** Only for choosing a back end, which is done before any value is read. */
+const USUAL_DENSITY = 0.1;
 
 export interface OnlineOptions {
   lambda: number;
@@ -32,115 +32,141 @@ export interface OnlineOptions {
 }
 
 /** One batch's running means of Hᵀ H and Xᵀ H. Older minibatches fade, and are gone after two epochs. */
-class History implements UsageSums {
-  readonly gram;
-  readonly products;
-  /** The part of each that came from this epoch. */
-  private readonly recentGram: Float64Array;
-  private readonly recentProducts: Float32Array;
+class History {
+  readonly means: UsageSums;
+  /** The part of them that came from this epoch. */
+  private readonly recent: UsageSums;
 
   constructor(
-    private readonly scope: Scope,
-    genes: number,
-    k: number,
+    private readonly space: Workspace,
+    loadings: Shape,
   ) {
-    this.gram = zeros64(k, k);
-    this.products = { rows: genes, cols: k, data: scope.floats(genes * k) };
-    this.recentGram = this.gram.data.slice();
-    this.recentProducts = scope.floats(genes * k);
+    this.means = emptySums(space, loadings);
+    this.recent = emptySums(space, loadings);
   }
 
-  add({ gram, products }: UsageSums, cells: number, decay: number): void {
-    for (const sums of [this.gram.data, this.recentGram]) {
-      for (let at = 0; at < sums.length; at++) sums[at] = decay * sums[at] + gram.data[at] / cells;
-    }
-    const { cpu } = this.scope;
-    using scope = cpu.scope();
-    const added = scope.input(products.data);
-    cpu.run(fadeInto, 2, this.products.data, this.recentProducts, added, added.length, decay, cells);
+  get arrays() {
+    return [this.means, this.recent].flatMap(({ gram, products }) => [gram, products]);
+  }
+
+  add(added: UsageSums, cells: number, decay: number): void {
+    for (const sums of [this.means, this.recent]) this.blend(sums, added, decay, 1 / cells);
   }
 
   beginEpoch(): void {
-    this.gram.data.set(this.recentGram);
-    this.products.data.set(this.recentProducts);
-    this.recentGram.fill(0);
-    this.recentProducts.fill(0);
+    this.blend(this.means, this.recent, 0, 1);
+    this.blend(this.recent, this.means, 0, 0);
+  }
+
+  private blend(sums: UsageSums, added: UsageSums, keep: number, scale: number): void {
+    for (const part of ["gram", "products"] as const)
+      blend(this.space, { sums: sums[part], added: added[part], keep, scale });
   }
 }
 
-async function solveCells(backend: Backend, cells: Csr, system: UsageSystem) {
-  using held = backend.holdSparse(fromBlocks(cells.cols, [cells]));
-  return await solveUsage(backend, held, system);
-}
-
-/** The best H of every cell under these loadings, and the objective that it reaches. */
-async function projectCells(
-  { matrix, batch, squaredNorm }: ScaledCounts,
-  systems: readonly UsageSystem[],
-  job: Job,
-): Promise<{ usage: Matrix; objective: number }> {
-  const usage = zeros(matrix.rows, systems[0].gram.cols);
-  let objective = squaredNorm;
-  await visitBlocks(matrix, job, "Placing every cell", async (block, firstRow, scope) => {
-    for (const [code, rows] of rowsByGroup(block, firstRow, batch).entries()) {
-      if (rows.length === 0) continue;
-      const solved = await solveCells(job.backend, copyRows(scope, block, rows), systems[code]);
-      putRows(
-        usage,
-        rows.map((row) => firstRow + row),
-        solved.usage,
-      );
-      objective += objectiveChange(systems[code], solved);
-    }
-  });
-  return { usage, objective };
+interface Progress {
+  /** The minibatches that are done. */
+  readonly steps: number;
+  readonly loadings: Loadings;
+  /** The arrays of every history. */
+  readonly histories: readonly Table<Values>[];
+  readonly objective: Float64Array;
 }
 
 /**
- * Step 4 from a stream of minibatches: apart from H, memory does not grow with the cells.
+ * Step 4 from a stream of minibatches: apart from H, the host's memory does not grow with the cells.
  * The objective has a running estimate for each epoch, then the exact value of the result.
  */
-export async function factorizeOnline(
-  scaled: ScaledCounts,
+export function factorizeOnline(
+  { matrix, batch, squaredNorm }: ScaledCounts,
   start: Loadings,
   { lambda, minibatchSize, maxEpochs }: OnlineOptions,
-  random: Random,
+  { seed }: Random,
   job: Job,
 ): Promise<Factorization> {
-  const { cpu } = job.backend;
-  const steps = Math.ceil(scaled.matrix.rows / minibatchSize);
-  let { shared, specific } = start;
-  using scope = cpu.scope();
-  const histories = specific.map(({ rows, cols }) => new History(scope, rows, cols));
-  const objective = new Float64Array(maxEpochs + 1).fill(scaled.squaredNorm);
+  const stepsPerEpoch = Math.ceil(matrix.rows / minibatchSize);
+  const steps = stepsPerEpoch * maxEpochs;
+  const k = start.shared.cols;
+  const blocks = cutIntoPieces(matrix.blockStarts, batch);
+  const nonZeros = USUAL_DENSITY * matrix.rows * matrix.cols;
+  const plan = {
+    name: "Online iNMF",
+    multiplyAdds: steps * multiplyAddsOfRound(start, matrix.rows / stepsPerEpoch, nonZeros / stepsPerEpoch),
+    isSparse: true,
+    readBacks: steps,
+    bytesMoved: Float32Array.BYTES_PER_ELEMENT * (4 * nonZeros + matrix.rows * k),
+  };
+  const unbegun: Progress = {
+    steps: 0,
+    loadings: start,
+    histories: [],
+    objective: new Float64Array(maxEpochs + 1).fill(squaredNorm),
+  };
 
-  for (let epoch = 0, step = 1; epoch < maxEpochs; epoch++) {
-    for (const history of histories) history.beginEpoch();
-    for (const parts of minibatches(scaled.matrix, scaled.batch, steps, random, cpu)) {
-      await checkpoint(job, `Factorising ${shared.rows} genes`, (step - 1) / (steps * maxEpochs));
-      for (const [code, cells] of parts.entries()) {
-        if (cells.rows === 0) continue;
-        const system = usageSystem(cpu, shared, specific[code], lambda);
-        const solved = await solveCells(job.backend, cells, system);
-        histories[code].add(solved, cells.rows, step > 2 ? (step - 2) / (step - 1) : (step - 1) / cells.rows);
-        objective[epoch] += objectiveChange(system, solved);
-      }
-      const total = histories.map(({ gram }) => gram).reduce((sum, gram) => plusScaled(sum, gram));
-      const terms = histories.map(({ gram, products }, code) => ({
-        gram,
-        products,
-        loadings: specific[code],
-      }));
-      shared = descend(cpu, total, residualProducts(cpu, terms), shared);
-      specific = terms.map((term) => {
-        const targets = residualProducts(cpu, [{ ...term, loadings: shared }]);
-        return descend(cpu, plusScaled(term.gram, term.gram, lambda), targets, term.loadings);
-      });
-      step++;
+  return runStage(job, plan, unbegun, async (space, from, endIteration) => {
+    using source = space.gpu
+      ? await uploadCells(matrix, blocks, space.gpu, job)
+      : streamCells(matrix, blocks, space, job.backend);
+    const model = new HeldModel(space, from.loadings, lambda);
+    const sums = emptySums(space, start.shared);
+    const histories = start.specific.map((part) => new History(space, part));
+    const remembered = histories.flatMap(({ arrays }) => arrays);
+    for (const [at, { data }] of from.histories.entries()) space.write(remembered[at], data);
+    const objective = from.objective.slice();
+    const solve: Solver = (problem) => descend(space, problem);
+
+    /** Leaves the cells' sums in `sums`, and returns their H. */
+    function solveCells(code: number, chosen: Chosen) {
+      using cells = source.take(chosen);
+      const usage = space.floats({ rows: chosen.places.length, cols: k });
+      model.solveUsage(code, cells, usage, sums);
+      model.measure(code, sums);
+      return usage;
     }
-  }
-  const systems = specific.map((part) => usageSystem(cpu, shared, part, lambda));
-  const projected = await projectCells(scaled, systems, job);
-  objective[maxEpochs] = projected.objective;
-  return { shared, specific, usage: projected.usage, objective };
+
+    // Minibatches that were done before a checkpoint are dealt again, so that the rest come out the same.
+    const random = new Random(seed);
+    for (let epoch = 0, step = 0; epoch < maxEpochs; epoch++) {
+      if (step >= from.steps) for (const history of histories) history.beginEpoch();
+      for (const parts of minibatches(blocks, batch, stepsPerEpoch, random)) {
+        if (++step <= from.steps) continue;
+        await checkpoint(job, `Factorising ${matrix.cols} genes`, (step - 1) / steps);
+        const present = [...parts.keys()].filter((code) => parts[code].places.length > 0);
+        for (const code of present) {
+          using usage = solveCells(code, parts[code]);
+          histories[code].add(sums, usage.rows, step > 2 ? (step - 2) / (step - 1) : (step - 1) / usage.rows);
+        }
+        model.updateShared(
+          histories.map(({ means }) => means),
+          solve,
+        );
+        for (const [code, { means }] of histories.entries()) model.updateSpecific(code, means, solve);
+        model.updateSystems();
+        const changes = await model.readMeasures();
+        for (const code of present) objective[epoch] += changes[code];
+        await endIteration(async () => ({
+          steps: step,
+          loadings: await model.readLoadings(),
+          histories: await space.read(...remembered),
+          objective: objective.slice(),
+        }));
+      }
+    }
+
+    const usage = zeros(matrix.rows, k);
+    for (const piece of blocks.flat()) {
+      const { block, code, rows } = piece;
+      const firstRow = matrix.blockStarts[block];
+      await checkpoint(job, "Placing every cell", firstRow / matrix.rows);
+      using solved = solveCells(code, { pieces: Array.from(rows, () => piece), places: range(rows.length) });
+      const [[levels], changes] = await Promise.all([space.read(solved), model.readMeasures()]);
+      putRows(
+        usage,
+        rows.map((row) => firstRow + row),
+        levels,
+      );
+      objective[maxEpochs] += changes[code];
+    }
+    return { ...(await model.readLoadings()), usage, objective };
+  });
 }

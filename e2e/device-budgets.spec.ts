@@ -2,7 +2,7 @@ import { expect, test } from "@playwright/test";
 import { inWorker } from "./support/suite.ts";
 
 // The names of testing/device-budgets/cases.ts.
-const CASES = ["batch iNMF", "online iNMF", "scVI", "Harmony", "MNN", "PCA"];
+const CASES = ["batch iNMF", "online iNMF", "scINSIGHT", "scVI", "Harmony", "MNN", "PCA"];
 
 for (const name of CASES) {
   test(`${name} keeps its iterations on the device`, { tag: "@device-budget" }, async ({ page }) => {

@@ -100,12 +100,14 @@ type InKernelMemory<Value> =
       ? readonly Table<T>[]
       : Value;
 
+export type OnWasm<Arguments> = { [Name in keyof Arguments]: InKernelMemory<Arguments[Name]> };
+
 /** A step of an iteration, in both forms. Both change held arrays in place, and return nothing. */
 export interface Twins<Arguments> {
   /** Those that the answer needs; of a sparse operand, only the non-zeros. */
   multiplyAdds(args: Arguments): number;
   /** Held arrays arrive as tables in kernel memory, for `cpu.run` or a plain loop. */
-  wasm(cpu: Cpu, args: { [Name in keyof Arguments]: InKernelMemory<Arguments[Name]> }): void;
+  wasm(cpu: Cpu, args: OnWasm<Arguments>): void;
   webgpu(gpu: Gpu, args: Arguments): void;
 }
 

@@ -2,6 +2,8 @@ import { sumMatrix } from "#analysis/preprocess/sums.ts";
 import { cellsByLevel, type Factor } from "#compute/factor.ts";
 import type { Job } from "#compute/job.ts";
 import type { SparseMatrix } from "#compute/sparse.ts";
+import { sumOf } from "#compute/statistics.ts";
+import type { StagePlan } from "#compute/workspace/plan.ts";
 import { type HeldGroups, holdGroups } from "../common/group-rows.ts";
 
 /** Log values of the chosen genes, with each cell's sample and condition. No level is unused. */
@@ -36,5 +38,17 @@ export async function holdSamples({ matrix, sample, condition }: Samples, job: J
       0,
     ),
     ...(await holdGroups(matrix, condition, job)),
+  };
+}
+
+/** For a stage that takes so many products of X with so many columns, and reads back after every other one. */
+export function planOfProducts({ parts, sample }: HeldSamples, columns: number, products: number): StagePlan {
+  return {
+    name: "scINSIGHT",
+    multiplyAdds: products * columns * sumOf(parts.map(({ nonZeros }) => nonZeros)),
+    isSparse: true,
+    readBacks: Math.ceil(products / 2),
+    bytesMoved: 2 * Float32Array.BYTES_PER_ELEMENT * columns * sample.codes.length,
+    sparse: parts,
   };
 }

@@ -5,9 +5,12 @@ import { checkpoint, type Job } from "#compute/job.ts";
 import { putRows, stackRows, takeColumns, transpose, zeros } from "#compute/matrix.ts";
 import type { Random } from "#compute/random.ts";
 import { selectRows } from "#compute/sparse-views.ts";
+import { multiplySparse } from "#compute/workspace/products.ts";
+import { runStage } from "#compute/workspace/stage.ts";
+import { solveNonNegative } from "#compute/workspace/updates.ts";
 import { fitModels, type StopRule } from "./ensemble.ts";
 import { type Fit, FLOOR, type Model } from "./model.ts";
-import type { HeldSamples, Samples } from "./samples.ts";
+import { type HeldSamples, planOfProducts, type Samples } from "./samples.ts";
 
 /** So many cells of a sample are kept even if that makes the sketch larger than asked. */
 const LEAST_PER_SAMPLE = 50;
@@ -35,19 +38,22 @@ export async function extendFit(
   { lambda, ...rule }: StopRule & { lambda: number },
   job: Job,
 ): Promise<Fit> {
-  const { backend } = job;
   const factors = common.rows + specific[0].rows;
   const usage = zeros(data.sample.codes.length, factors);
-  for (const [condition, cells] of data.parts.entries()) {
-    await checkpoint(job);
-    const modules = transpose(stackRows([common, specific[condition]]));
-    const gram = crossProduct64(backend.cpu, modules);
-    for (let a = common.rows; a < factors; a++) {
-      for (let b = common.rows; b < factors; b++) gram.data[a * factors + b] *= 1 + lambda;
+  await runStage(job, planOfProducts(data, factors, 1), undefined, async (space) => {
+    for (const [condition, cells] of data.parts.entries()) {
+      await checkpoint(job);
+      const modules = transpose(stackRows([common, specific[condition]]));
+      const gram = crossProduct64(job.backend.cpu, modules);
+      for (let a = common.rows; a < factors; a++) {
+        for (let b = common.rows; b < factors; b++) gram.data[a * factors + b] *= 1 + lambda;
+      }
+      using targets = multiplySparse(space, cells, space.floats(modules));
+      using solutions = space.floats({ rows: cells.rows, cols: factors });
+      solveNonNegative(space, { gram: space.doubles(gram), targets, solutions, isWarm: false });
+      putRows(usage, data.cellsOfCondition[condition], (await space.read(solutions))[0]);
     }
-    const levels = await backend.nnls(gram, await backend.multiplySparse(cells, modules));
-    putRows(usage, data.cellsOfCondition[condition], levels);
-  }
+  });
   for (let at = 0; at < usage.data.length; at++) usage.data[at] = Math.max(FLOOR, usage.data[at]);
   const commonUsage = takeColumns(usage, range(common.rows));
   const specificUsage = takeColumns(usage, range(factors).subarray(common.rows));

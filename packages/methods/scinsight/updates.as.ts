@@ -4,28 +4,21 @@ import { Doubles, Floats, Ints, thread } from "../../compute/wasm/kernel.as";
 import { Simd } from "../../compute/wasm/simd.as";
 
 const FLOOR: f32 = 1e-5;
-/** Rows in a task. `ensemble.ts` lays the cells out by it. */
+/** Rows in a task. `held-fits.ts` lays the cells out by it. */
 const BLOCK = 256;
 
-/** One fit, as `ensemble.ts` writes it. A cell has `factors()` factors: the common ones, then its condition's. */
+/** One fit's part of `HeldFits`, as `updates.ts` writes it. */
 @unmanaged
 class Fit {
-  /** factors × `cellStride`: W2, then W1. */
   usage: Floats;
-  /** modules × `geneStride`: V, then each condition's H. */
   modules: Floats;
-  /** Like `modules`: Σ wᵀ X / n over the samples, for each module's usage w. */
   targets: Floats;
-  /** Wᵀ W / n of each block of cells, and of each condition. */
   blockGrams: Doubles;
   cellGrams: Doubles;
-  /** For each condition, the Gram matrix of V and its H. */
   geneGrams: Doubles;
-  /** λ, then the loss. */
   scalars: Doubles;
   /** Scratch: one number for each module. */
   coupling: Floats;
-  /** Where each condition's cells begin, a multiple of BLOCK, and then where the last ends. */
   starts: Ints;
   cellStride: i32;
   geneStride: i32;
@@ -33,7 +26,6 @@ class Fit {
   common: i32;
   specific: i32;
   conditions: i32;
-  /** The factors that may change. */
   firstFree: i32;
   endFree: i32;
 
@@ -184,11 +176,7 @@ export function gatherModules(
   }
 }
 
-/**
- * Updates 2 and 3 for a block of one condition's cells, if `update`, from the `products` of X and the modules.
- * Then measures the block, and writes its usage over the size of its sample to `out`, for the product with Xᵀ.
- * A thread needs `stride` ≥ BLOCK + factors of `scratch`.
- */
+/** For a block of one condition's cells. A thread needs `stride` ≥ BLOCK + factors of `scratch`. */
 export function updateCells(
   task: i32,
   fits: Ints,
@@ -198,10 +186,9 @@ export function updateCells(
   weights: Floats,
   update: bool,
   width: i32,
-  products: Floats,
+  wide: Floats,
   stride: i32,
   scratch: Floats,
-  out: Floats,
 ): void {
   const rows = min(BLOCK, cells - task * BLOCK);
   const column = scratch.from(thread * stride);
@@ -213,7 +200,7 @@ export function updateCells(
     const first = fit.starts[condition] + task * BLOCK;
     const usage = fit.usage.from(first);
     for (let own = fit.firstFree; update && own < fit.endFree; own++) {
-      const from = products.from(at + own - fit.firstFree);
+      const from = wide.from(at + own - fit.firstFree);
       for (let row = 0; row < rows; row++) column[row] = from[row * width];
       const gram = fit.geneGrams.from((condition * m + own) * m);
       for (let other = 0; other < m; other++) coupling[other] = (gram[other] * fit.weight(own, other)) as f32;
@@ -225,7 +212,7 @@ export function updateCells(
       const levels = usage.from(own * fit.cellStride);
       for (let row = 0; row < rows; row += 4)
         column.setVector(row, f32x4.mul(levels.vector(row), weights.vector(first + row)));
-      for (let row = 0; row < rows; row++) out[at + row * width] = column[row];
+      for (let row = 0; row < rows; row++) wide[at + row * width] = column[row];
       for (let other = 0; other < m; other++) {
         if (other > own && other < fit.endFree) continue;
         gram[own * m + other] = dot(column, usage.from(other * fit.cellStride), rows);

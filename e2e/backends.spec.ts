@@ -14,15 +14,29 @@ test("Harmony and LIGER agree on every back end", async ({ app, page }) => {
     await expect(app.button(`Back end: ${title}`)).toBeVisible();
     await app.run("Harmony", { Rounds: "2" });
     await app.run("LIGER", { Factors: "4", Iterations: "4" });
+    if (title !== BACKENDS.webgpu) continue;
+    await app.button("What ran on the GPU").click();
+    await expect(page.getByRole("main")).toContainText("iNMFall");
   }
 
   const saved = await readSaved(await app.download("Save h5ad"));
   for (const method of ["harmony", "liger"]) {
-    const expected = saved.array(`obsm/X_${method}`);
-    for (const [index, backend] of Object.keys(BACKENDS).entries()) {
-      const run = index === 0 ? method : `${method}_${index + 1}`;
-      expect(saved.value(`uns/cellweave/runs/${run}/backend`)).toBe(backend);
-      expect(relativeError(saved.array(`obsm/X_${run}`), expected), run).toBeLessThan(1e-3);
+    for (const run of [`${method}_2`, `${method}_3`]) {
+      expect(relativeError(saved.array(`obsm/X_${run}`), saved.array(`obsm/X_${method}`)), run).toBeLessThan(
+        1e-3,
+      );
     }
   }
+  const recorded = (run, field) => saved.value(`uns/cellweave/runs/${run}/${field}`);
+  // WebGL was chosen for the third, but takes no part in iNMF.
+  expect(["liger", "liger_2", "liger_3"].map((run) => recorded(run, "backend"))).toEqual([
+    "wasm",
+    "webgpu",
+    "wasm",
+  ]);
+  expect(recorded("harmony_2", "backend")).toBe("webgpu");
+  expect(JSON.parse(String(recorded("liger_2", "placement"))).iNMF).toEqual({
+    device: expect.any(Number),
+    host: 0,
+  });
 });

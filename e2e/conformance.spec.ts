@@ -28,6 +28,20 @@ test("a step of scVI on webgpu has the loss and gradients of wasm", async ({ pag
   for (const error of await inWorker(page, "scviStepErrors", "webgpu")) expect(error).toBeLessThan(1e-3);
 });
 
+test("a device is probed, takes only the stages that pay, and the run says which", async ({ page }) => {
+  const { speed, probedShare, records } = await inWorker(page, "decideByStage", "webgpu");
+  expect(probedShare).toBe(1);
+  for (const time of [speed.latency, speed.perByte, ...Object.values(speed.perMultiplyAdd)]) {
+    expect(time).toBeGreaterThan(0);
+    expect(time).toBeLessThan(Number.POSITIVE_INFINITY);
+  }
+  expect(records[0]).toEqual({ backend: "wasm" });
+  expect(records[1]).toMatchObject({
+    backend: "webgpu",
+    placement: { iNMF: { host: 0 }, "Neighbour searches": { device: 0 } },
+  });
+});
+
 test("a software adapter is never chosen automatically", async ({ page }) => {
   expect(await inWorker(page, "choose", "auto")).toBe("wasm");
 });

@@ -3,10 +3,14 @@ import * as tf from "@tensorflow/tfjs-core";
 import type { Backend, BackendName, Operand } from "#compute/backend.ts";
 import type { GpuName } from "#compute/gpu/adapters.ts";
 import { openDevice } from "#compute/gpu/device.ts";
+import { probeSpeed } from "#compute/gpu/probe.ts";
 import { TensorBackend } from "#compute/gpu/tensor-backend.ts";
 import { Random } from "#compute/random.ts";
 import { createWasmBackend } from "#compute/wasm/wasm-backend.ts";
+import { deviceShare } from "#compute/workspace/work-log.ts";
 import { type BackendChoice, selectBackend } from "#workbench/platform/backends.ts";
+import { Project } from "#workbench/project/project.ts";
+import { integrate } from "#workbench/runs/integrate.ts";
 import { conformanceCases, measureConformance } from "./conformance.ts";
 import { BUDGET_CASES } from "./device-budgets/cases.ts";
 import { measureBudget } from "./device-budgets/harness.ts";
@@ -15,6 +19,7 @@ import { scviStepErrors } from "./device-budgets/scvi.ts";
 import { traffic } from "./device-budgets/traffic.ts";
 import { testJob } from "./job.ts";
 import { relativeError } from "./measures.ts";
+import { smallDataset } from "./method-input.ts";
 import { plainProduct, randomMatrix } from "./plain-primitives.ts";
 
 /** Small enough for the suite's shapes to cross the edges of tiles and blocks. */
@@ -79,7 +84,30 @@ async function endure(name: GpuName) {
   return { whenFull, afterLoss, revived: revived.name, error: Math.max(...errors) };
 }
 
+/** The real probe, and then a run in which only sparse stages pay. */
+async function decideByStage(name: GpuName) {
+  const wasm = await createWasmBackend(1);
+  const backend = new TensorBackend(await openDevice(name), wasm);
+  const speed = await probeSpeed(backend, 32);
+  const probed = Object.values(backend.work.totals);
+  const project = new Project(smallDataset({ cells: 60, genes: 80, batches: 2 }), backend);
+  const options = {
+    parameters: { k: 5, nIterations: 2, refineNeighbors: 5 },
+    cluster: false,
+    umap: false,
+  } as const;
+  backend.prefersDevice = () => false;
+  const nowhere = await integrate(project, "liger", options);
+  backend.prefersDevice = (_, route) => route === "sparse";
+  const records = [nowhere, await integrate(project, "liger", options)].map(({ backend, placement }) => ({
+    backend,
+    placement,
+  }));
+  return { speed, probedShare: deviceShare(probed), records };
+}
+
 const tasks = {
+  decideByStage,
   conform,
   endure,
   measureBudget: (name: string) => measureBudget(BUDGET_CASES[name]),

@@ -19,11 +19,11 @@ export type ProjectSummary = ReturnType<typeof summarizeProject>;
 
 export function summarizeRun(project: Project, run: Run) {
   const { name, method, parameters, steps, derived, batch, seed } = run;
-  const { backend, seconds, notices, supervised } = run;
+  const { backend, placement, seconds, notices, supervised } = run;
   const { umap, tsne } = run.layouts;
   return {
     ...{ name, method, parameters, steps, derived, batch, seed },
-    ...{ backend, seconds, notices, supervised },
+    ...{ backend, placement, seconds, notices, supervised },
     /** What has changed since it was made. */
     outOfDate: project.outOfDate(name),
     id: idOf(run),

@@ -18,6 +18,10 @@ export function formatCount(count: number, singular: string, plural = `${singula
   return `${whole.format(count)} ${count === 1 ? singular : plural}`;
 }
 
+export function formatPercent(share: number): string {
+  return `${Math.round(100 * share)}%`;
+}
+
 export function formatSeconds(seconds: number): string {
   if (seconds < 10) return `${Math.max(seconds, 0.1).toFixed(1)} s`;
   if (seconds < 90) return `${Math.round(seconds)} s`;

@@ -90,9 +90,9 @@ function automaticText({ automatic, backends }: BenchmarkReport): string {
   const hasCard = backends.some(({ name, adapter }) => name !== "wasm" && adapter.kind === "hardware");
   const reason =
     automatic !== "wasm"
-      ? "it clearly beat the processor at a dense product. Small tasks still stay on the processor"
+      ? "it clearly beat the CPU in a short probe. A stage that would be slower there still stays on the CPU"
       : hasCard
-        ? "the graphics card did not clearly beat the processor at a dense product"
+        ? "the graphics card did not clearly beat the CPU in a short probe"
         : "the browser offers no real graphics card";
   return `Automatic chooses ${BACKEND_TITLES[automatic]} here, because ${reason}.`;
 }

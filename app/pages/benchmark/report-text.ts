@@ -1,7 +1,7 @@
 import type { BackendReport, BenchmarkReport } from "#workbench/benchmark/benchmark.ts";
 import type { Timing } from "#workbench/benchmark/measure.ts";
 import { BACKEND_TITLES } from "../../features/backend/backend-choice.ts";
-import { formatNumber } from "../../ui/format.ts";
+import { formatNumber, formatPercent } from "../../ui/format.ts";
 
 export type TaskSummary = BenchmarkReport["tasks"][number];
 
@@ -11,10 +11,16 @@ function describeSpeedUp(speedUp: number): string {
   return times === 1 ? "as fast" : `${formatNumber(times)}× ${speedUp > 1 ? "faster" : "slower"}`;
 }
 
-export function describeTiming({ unit }: TaskSummary, { size, seconds, rate, againstWasm }: Timing) {
+export const LEFT_TO_WASM = "Left to WebAssembly";
+
+export function describeTiming(
+  { unit }: TaskSummary,
+  { size, seconds, rate, deviceShare = 1, againstWasm }: Timing,
+) {
+  const share = deviceShare < 0.995 ? `, ${formatPercent(deviceShare)} on the GPU` : "";
   return {
     rate: `${formatNumber(rate)} ${unit}/s`,
-    time: `${formatNumber(1000 * seconds)} ms for ${size}`,
+    time: `${formatNumber(1000 * seconds)} ms for ${size}${share}`,
     speed: againstWasm && describeSpeedUp(againstWasm.speedUp),
     agreement:
       againstWasm &&
@@ -44,9 +50,10 @@ export function textOfReport({ tasks, backends, automatic, isComplete }: Benchma
   });
   const rows = tasks.map((task) => [
     task.title,
-    ...backends.map(({ timings: { [task.id]: timing } }) =>
-      timing ? Object.values(describeTiming(task, timing)).filter(Boolean).join("; ") : "–",
-    ),
+    ...backends.map(({ timings: { [task.id]: timing } }) => {
+      if (timing?.deviceShare === 0) return LEFT_TO_WASM;
+      return timing ? Object.values(describeTiming(task, timing)).filter(Boolean).join("; ") : "–";
+    }),
   ]);
   const heading = ["Task", ...backends.map(({ name }) => BACKEND_TITLES[name])];
   return [

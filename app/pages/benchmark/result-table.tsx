@@ -2,7 +2,13 @@ import type { BackendReport, BenchmarkReport } from "#workbench/benchmark/benchm
 import { BACKEND_TITLES } from "../../features/backend/backend-choice.ts";
 import { Badge } from "../../ui/feedback.tsx";
 import styles from "./benchmark.module.css";
-import { ADAPTER_KINDS, describeSelfCheck, describeTiming, type TaskSummary } from "./report-text.ts";
+import {
+  ADAPTER_KINDS,
+  describeSelfCheck,
+  describeTiming,
+  LEFT_TO_WASM,
+  type TaskSummary,
+} from "./report-text.ts";
 
 const ADAPTER_TONES = { hardware: "info", software: "warning", none: undefined } as const;
 
@@ -21,10 +27,10 @@ function BackendHeading({ backend }: { backend: BackendReport }) {
   );
 }
 
-function Result({ task, backend: { name, timings } }: { task: TaskSummary; backend: BackendReport }) {
+function Result({ task, backend: { timings } }: { task: TaskSummary; backend: BackendReport }) {
   const timing = timings[task.id];
-  if (task.isWasmOnly && name !== "wasm") return <p className="muted small">Left to WebAssembly</p>;
   if (!timing) return <p className="muted">–</p>;
+  if (timing.deviceShare === 0) return <p className="muted small">{LEFT_TO_WASM}</p>;
   const { rate, time, speed, agreement } = describeTiming(task, timing);
   return (
     <>

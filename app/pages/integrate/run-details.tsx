@@ -1,6 +1,7 @@
 import { Pencil, Trash2 } from "lucide-react";
 import { useState } from "react";
 import type { InputErrorData } from "#compute/errors.ts";
+import type { Work } from "#compute/workspace/work-log.ts";
 import { engine } from "../../engine/client.ts";
 import { BACKEND_TITLES } from "../../features/backend/backend-choice.ts";
 import type { MethodSummary } from "../../features/integration/integrate.engine.ts";
@@ -11,7 +12,7 @@ import type { RunSummary } from "../../project/summary.engine.ts";
 import { Button, IconButton } from "../../ui/button.tsx";
 import { Disclosure, Facts, Section } from "../../ui/containers.tsx";
 import { Notices } from "../../ui/feedback.tsx";
-import { formatNumber, formatSeconds, formatValue, shorten } from "../../ui/format.ts";
+import { formatNumber, formatPercent, formatSeconds, formatValue, shorten } from "../../ui/format.ts";
 import { Flyout } from "../../ui/menu.tsx";
 import { ask } from "../../ui/question.tsx";
 import { TextField } from "../../ui/text-field.tsx";
@@ -53,6 +54,10 @@ function RenameForm({ run, close }: { run: string; close(): void }) {
       </Button>
     </form>
   );
+}
+
+function describeShare({ device, host }: Work): string {
+  return device === 0 ? "none" : host === 0 ? "all" : formatPercent(device / (device + host));
 }
 
 export function RunDetails({ run, method }: { run: RunSummary; method?: MethodSummary }) {
@@ -107,6 +112,13 @@ export function RunDetails({ run, method }: { run: RunSummary; method?: MethodSu
             ...(run.isImported ? [] : made),
           ]}
         />
+        {run.placement && (
+          <Disclosure title="What ran on the GPU">
+            <Facts
+              items={Object.entries(run.placement).map(([stage, work]) => [stage, describeShare(work)])}
+            />
+          </Disclosure>
+        )}
         {Object.keys(run.parameters).length > 0 && (
           <Disclosure title="Parameters">
             <Facts items={factsOf(Object.entries(run.parameters))} />

@@ -2,6 +2,7 @@ import type { SimulationOptions } from "#workbench/simulate/simulate.ts";
 import type { DifferentialTab } from "../../features/differential/differential-state.ts";
 import type { PageId } from "../../project/navigation.ts";
 import type { ColorBy } from "../../project/view-settings.ts";
+import { formatPercent } from "../../ui/format.ts";
 import type { LessonRun, RunFacts, TestFacts } from "./learn.engine.ts";
 
 export interface LessonData {
@@ -47,5 +48,5 @@ export interface Lesson {
   steps: readonly Step[];
 }
 
-export const percent = (share?: number) => (share === undefined ? "–" : `${Math.round(100 * share)}%`);
+export const percent = (share?: number) => (share === undefined ? "–" : formatPercent(share));
 export const score = (value?: number) => value?.toFixed(2) ?? "–";

@@ -1,10 +1,8 @@
 import type { Backend } from "../backend.ts";
 import { describeAdapter, GPU_TITLES, type GpuName } from "./adapters.ts";
+import { paysOnDevice, probeSpeed, type Route } from "./probe.ts";
 import type { TensorBackend } from "./tensor-backend.ts";
-import { passesSelfCheck, probeSpeed } from "./trial.ts";
-
-/** A device has costs that the probe does not see, such as compiling shaders, so it must win clearly. */
-const REQUIRED_GAIN = 1.5;
+import { passesSelfCheck } from "./trial.ts";
 
 /** Throws, with the reason, unless the device starts and passes the self-check. */
 export async function startChecked(name: GpuName, wasm: Backend): Promise<TensorBackend> {
@@ -19,13 +17,15 @@ export async function startChecked(name: GpuName, wasm: Backend): Promise<Tensor
   return backend;
 }
 
-/** Makes the back end leave to `wasm` whatever is too small to repay the transfer. False if that is everything. */
+/** Makes the back end take only the work that it does sooner than `wasm`. False if there is no such work. */
 async function keepToWhatPays(backend: TensorBackend, wasm: Backend): Promise<boolean> {
-  const [device, processor] = [await probeSpeed(backend), await probeSpeed(wasm)];
-  backend.prefersDevice = ({ multiplyAdds, multiplyAddsOnWasm = multiplyAdds, readBacks }) =>
-    REQUIRED_GAIN * (readBacks * device.latency + multiplyAdds / device.rate) <
-    multiplyAddsOnWasm / processor.rate;
-  return device.rate > REQUIRED_GAIN * processor.rate;
+  const speeds = [await probeSpeed(backend), await probeSpeed(wasm)] as const;
+  if (backend.device.failure) throw new Error(`it failed in the probe (${backend.device.failure})`);
+  backend.prefersDevice = (cost, route) => paysOnDevice(cost, route, ...speeds);
+  const routes: Route[] = backend.device.commands ? ["tensors", "dense", "sparse"] : ["tensors"];
+  return routes.some((route) =>
+    backend.prefersDevice({ multiplyAdds: 1, readBacks: 0, bytesMoved: 0 }, route),
+  );
 }
 
 /** A GPU back end around `wasm`, or `wasm` itself. TF.js is loaded only if there is an adapter worth trying. */

@@ -28,6 +28,7 @@ import { VALUE_BYTES } from "./gpu-arrays.ts";
 import { GpuWorkspace } from "./gpu-workspace.ts";
 import { averageTiles } from "./kernel-average.ts";
 import { searchTiles } from "./nearest.ts";
+import type { Route } from "./probe.ts";
 import { multiplyTiles } from "./product.ts";
 import { Residents } from "./residents.ts";
 import { averageInStage, type Call, searchInStage } from "./single-stages.ts";
@@ -64,7 +65,7 @@ export class TensorBackend implements Backend {
   readonly cpu;
   readonly work = new WorkLog();
   /** Whether work of this cost is better done on the device. */
-  prefersDevice: (cost: Cost) => boolean = () => true;
+  prefersDevice: (cost: Cost, route: Route) => boolean = () => true;
   /** Hears, once for each reason, why work left the device. */
   onFailure: (message: string) => void = () => {};
   readonly nnls: Backend["nnls"];
@@ -198,7 +199,10 @@ export class TensorBackend implements Backend {
   openStage(plan: StagePlan): DeviceStage | undefined {
     const { device, residents, settings } = this;
     const bytes = residents.bytesToUpload(plan.sparse ?? []);
-    if (!device.commands || !this.takes({ ...plan, bytesMoved: plan.bytesMoved + bytes }, bytes))
+    if (
+      !device.commands ||
+      !this.takes({ ...plan, bytesMoved: plan.bytesMoved + bytes }, plan.isSparse ? "sparse" : "dense", bytes)
+    )
       return undefined;
     let [iteration, savedAt] = [0, performance.now()];
     return {
@@ -222,9 +226,9 @@ export class TensorBackend implements Backend {
   [Symbol.dispose](): void {}
 
   /** Whether the device is the place for work that needs so much more of its memory. */
-  private takes(cost: Cost, bytes: number): boolean {
+  private takes(cost: Cost, route: Route, bytes: number): boolean {
     const { device } = this;
-    if (cost.multiplyAdds === 0 || !this.prefersDevice(cost)) return false;
+    if (cost.multiplyAdds === 0 || !this.prefersDevice(cost, route)) return false;
     const obstacle = device.failure ?? (device.hasRoom(bytes) ? undefined : DEVICE_FULL);
     if (obstacle) this.tell(obstacle);
     return !obstacle;
@@ -259,7 +263,7 @@ export class TensorBackend implements Backend {
     };
     const working = VALUE_BYTES * WORKING_TILES * Math.min(tileSide ** 2, multiplyAdds);
     let result: T | undefined;
-    if (compute && multiplyAdds > 0 && this.takes(cost, bytesMoved + working)) {
+    if (compute && multiplyAdds > 0 && this.takes(cost, "tensors", bytesMoved + working)) {
       try {
         result = await device.guard(async () => {
           if (tf.getBackend() !== device.name) await tf.setBackend(device.name);

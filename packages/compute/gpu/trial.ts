@@ -1,12 +1,28 @@
-// What a GPU must show before it is trusted.
+// What a GPU must show before it is trusted, and the data of such trials.
 import type { Backend } from "../backend.ts";
+import { range } from "../indices.ts";
 import type { Matrix } from "../matrix.ts";
 import { Random } from "../random.ts";
+import { fromBlocks, type SparseMatrix } from "../sparse.ts";
 
 /** Uniform on (0, 1), and always the same for a shape. */
 export function randomMatrix(rows: number, cols: number): Matrix {
   const random = new Random(rows + cols);
   return { rows, cols, data: new Float32Array(rows * cols).map(() => random.uniform()) };
+}
+
+/** One gene in so many is detected. */
+const GENE_SPACING = 10;
+
+/** Like expression, and always the same for a shape. */
+export function randomCounts(rows: number, cols: number): SparseMatrix {
+  const random = new Random(rows);
+  const perRow = Math.floor(cols / GENE_SPACING);
+  const offsets = range(rows + 1).map((row) => row * perRow);
+  const columns = range(rows * perRow).map(
+    (at) => (at % perRow) * GENE_SPACING + random.integer(GENE_SPACING),
+  );
+  return fromBlocks(cols, [{ rows, cols, offsets, columns, values: randomMatrix(rows, perRow).data }]);
 }
 
 /**
@@ -21,28 +37,4 @@ export async function passesSelfCheck(
   const [a, b] = [randomMatrix(tileSide, 3), randomMatrix(3, tileSide)];
   const [found, expected] = [await candidate.multiply(a, b), await trusted.multiply(a, b)];
   return expected.data.every((value, at) => Math.abs(found.data[at] - value) < 1e-5);
-}
-
-/** The time of a product, transfers included, is about `latency + work / rate`. */
-export interface Speed {
-  /** Milliseconds. */
-  latency: number;
-  /** Multiply-adds a millisecond. */
-  rate: number;
-}
-
-async function bestTime(backend: Backend, side: number): Promise<number> {
-  const operand = randomMatrix(side, side);
-  let best = Number.POSITIVE_INFINITY;
-  for (let repeat = 0; repeat < 3; repeat++) {
-    const started = performance.now();
-    await backend.multiply(operand, operand);
-    best = Math.min(best, performance.now() - started);
-  }
-  return best;
-}
-
-export async function probeSpeed(backend: Backend): Promise<Speed> {
-  const side = 1024;
-  return { latency: await bestTime(backend, 16), rate: side ** 3 / (await bestTime(backend, side)) };
 }

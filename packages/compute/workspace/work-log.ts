@@ -1,3 +1,5 @@
+import { sumOf } from "../statistics.ts";
+
 /** Multiply-adds. */
 export interface Work {
   readonly device: number;
@@ -25,4 +27,10 @@ export class WorkLog {
     });
     return Object.fromEntries(changes.filter(([, { device, host }]) => device + host > 0));
   }
+}
+
+/** The share of the multiply-adds that a device did. */
+export function deviceShare(parts: readonly Work[]): number {
+  const onDevice = sumOf(parts.map(({ device }) => device));
+  return onDevice && onDevice / (onDevice + sumOf(parts.map(({ host }) => host)));
 }

@@ -30,7 +30,7 @@ it("keeps what it has measured when it is cancelled", async () => {
   }
   const running = benchmarkBackends({ leastSeconds: 0, onReport }, createMonitor(controller));
   await expect(running).rejects.toMatchObject({ name: "AbortError" });
-  expect(measured).toEqual(["multiply", "multiplySparse"]);
+  expect(measured).toEqual(["harmony", "liger"]);
 });
 
 it("gives a slow device little work and a fast one much, and tells a wrong answer", async () => {

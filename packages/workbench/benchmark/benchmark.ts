@@ -19,7 +19,7 @@ export interface BackendReport {
 }
 
 export interface BenchmarkReport {
-  readonly tasks: readonly Pick<Task, "id" | "title" | "use" | "unit" | "isWasmOnly">[];
+  readonly tasks: readonly Pick<Task, "id" | "title" | "use" | "unit">[];
   readonly backends: readonly BackendReport[];
   /** What "auto" takes. Absent until it is known. */
   readonly automatic?: BackendName;
@@ -46,7 +46,7 @@ export async function surveyBackends(): Promise<BenchmarkReport> {
     GPUS.map(async (name) => ({ name, adapter: await describeAdapter(name), timings: {} })),
   );
   return {
-    tasks: TASKS.map(({ id, title, use, unit, isWasmOnly }) => ({ id, title, use, unit, isWasmOnly })),
+    tasks: TASKS.map(({ id, title, use, unit }) => ({ id, title, use, unit })),
     backends: [{ name: "wasm", adapter: { kind: "hardware", description }, timings: {} }, ...gpus],
     automatic: gpus.some(({ adapter }) => adapter.kind === "hardware") ? undefined : "wasm",
     isComplete: false,
@@ -97,7 +97,6 @@ export async function benchmarkBackends(
       }
     }
     for (const [done, task] of TASKS.entries()) {
-      if (task.isWasmOnly && name !== "wasm") continue;
       await reach(task.title, done);
       timings[task.id] = await measureTask(task, backend, wasm, budget, monitor);
       // A device that has failed hands its work to `wasm`, whose time must not pass for its own.

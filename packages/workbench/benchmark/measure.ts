@@ -1,5 +1,6 @@
 import type { Backend } from "#compute/backend.ts";
 import { checkpoint, type Monitor } from "#compute/job.ts";
+import { deviceShare } from "#compute/workspace/work-log.ts";
 import type { Task } from "./tasks.ts";
 
 export interface Timing {
@@ -8,7 +9,9 @@ export interface Timing {
   readonly seconds: number;
   /** The task's units a second. */
   readonly rate: number;
-  /** Against `wasm` on the same input. Absent for `wasm` itself. */
+  /** Of the counted multiply-adds. Absent for `wasm` itself. */
+  readonly deviceShare?: number;
+  /** Against `wasm` on the same input, if the device did any of the work. */
   readonly againstWasm?: { readonly speedUp: number; readonly difference: number; readonly agrees: boolean };
 }
 
@@ -49,7 +52,7 @@ async function timeStep(task: Task, step: number, backend: Backend, leastSeconds
 /** How long one run may take. */
 export interface Budget {
   readonly leastSeconds: number;
-  /** Up to this, a task also grows while most of its time is the fixed cost of a call. */
+  /** Up to this, a task also grows while most of its time is the fixed cost of a call, and a method on a GPU always. */
   readonly mostSeconds: number;
 }
 
@@ -63,14 +66,24 @@ export async function measureTask(
 ): Promise<Timing> {
   let fixedCost = Number.POSITIVE_INFINITY;
   for (let step = 0; ; step++) {
+    const { work } = backend;
+    const before = work?.totals ?? {};
     const { answer, ...timing } = await timeStep(task, step, backend, leastSeconds, monitor);
+    const share = work && deviceShare(Object.values(work.since(before)));
+    if (share === 0) return { ...timing, deviceShare: share };
     fixedCost = Math.min(fixedCost, timing.seconds);
-    const enough = Math.max(leastSeconds, Math.min(mostSeconds, OVER_FIXED_COST * fixedCost));
+    // A method's ratio on a few cells says little of a real study.
+    const wanted = task.isMethod && work ? mostSeconds : OVER_FIXED_COST * fixedCost;
+    const enough = Math.max(leastSeconds, Math.min(mostSeconds, wanted));
     if (timing.seconds < enough && step + 1 < task.steps) continue;
     if (backend === wasm) return timing;
     const expected = await timeStep(task, step, wasm, leastSeconds, monitor);
     const difference = relativeDifference(answer, expected.answer);
     const speedUp = expected.seconds / timing.seconds;
-    return { ...timing, againstWasm: { speedUp, difference, agrees: difference <= task.tolerance } };
+    return {
+      ...timing,
+      deviceShare: share,
+      againstWasm: { speedUp, difference, agrees: difference <= task.tolerance },
+    };
   }
 }

@@ -2,13 +2,14 @@
 
 import type { Backend } from "#compute/backend.ts";
 import { formatCount } from "#compute/errors.ts";
-import { randomMatrix } from "#compute/gpu/trial.ts";
-import { range } from "#compute/indices.ts";
-import { rowRange, toMatrix64 } from "#compute/matrix.ts";
-import { Random } from "#compute/random.ts";
-import { fromBlocks, materialize, type SparseMatrix } from "#compute/sparse.ts";
+import { randomCounts, randomMatrix } from "#compute/gpu/trial.ts";
+import { rowRange } from "#compute/matrix.ts";
+import { materialize } from "#compute/sparse.ts";
+import { methodById } from "#methods/registry.ts";
 import { Project } from "../project/project.ts";
+import type { JsonRecord } from "../results/json.ts";
 import { integrate } from "../runs/integrate.ts";
+import type { Run } from "../runs/run.ts";
 import { simulate } from "../simulate/simulate.ts";
 
 /** A task of one size, ready on one back end. The same step always has the same input. */
@@ -28,34 +29,72 @@ export interface Task {
   readonly steps: number;
   /** The relative difference from the answer of `wasm` that rounding explains. */
   readonly tolerance: number;
-  /** Every back end leaves it to `wasm`. */
-  readonly isWasmOnly?: boolean;
+  /** A whole method, from counts to its result. */
+  readonly isMethod?: boolean;
   prepare(step: number, backend: Backend): Trial | Promise<Trial>;
 }
 
 const DIMS = 32;
 const GENES = 2000;
-/** One gene in so many is detected. */
-const GENE_SPACING = 10;
 const LLOYD_ROUNDS = 3;
 
 const gigaflop = (multiplyAdds: number) => (2 * multiplyAdds) / 1e9;
 
-function randomCounts(rows: number): SparseMatrix {
-  const random = new Random(rows);
-  const perRow = GENES / GENE_SPACING;
-  const offsets = range(rows + 1).map((row) => row * perRow);
-  const columns = range(rows * perRow).map(
-    (at) => (at % perRow) * GENE_SPACING + random.integer(GENE_SPACING),
-  );
-  return fromBlocks(GENES, [
-    { rows, cols: GENES, offsets, columns, values: randomMatrix(rows, perRow).data },
-  ]);
-}
-
 const PRIMITIVE = { unit: "GFLOP", tolerance: 1e-4 } as const;
 
-export const TASKS: readonly Task[] = [
+const embeddingOf = ({ embedding }: Run) => embedding.data;
+/** Unlike the embedding, they do not jump when rounding moves one cell to another cluster. */
+const loadingsOf = ({ factors, embedding }: Run) => (factors?.loadings ?? embedding).data;
+
+/** Its numbers of rounds are fixed, so that every back end does the same work. */
+function methodTask(
+  id: string,
+  use: string,
+  steps: number,
+  parameters: JsonRecord,
+  answerOf = embeddingOf,
+): Task {
+  return {
+    id,
+    title: methodById(id).title,
+    use,
+    unit: "cells",
+    steps,
+    tolerance: 1e-2,
+    isMethod: true,
+    prepare(step, backend) {
+      const [cells, genes] = [125 * 4 ** step, Math.min(GENES, 125 * 2 ** step)];
+      const simulated = simulate({ cells, genes, batches: 2, types: 3, conditions: 1 });
+      const dataset = { ...simulated, matrix: materialize(simulated.matrix) };
+      const options = { parameters, cluster: false, umap: false } as const;
+      return {
+        size: `${formatCount(cells)} cells, ${formatCount(genes)} genes`,
+        work: cells,
+        // A new project has nothing in its cache.
+        run: async (signal) =>
+          answerOf(await integrate(new Project(dataset, backend), id, { ...options, signal })),
+      };
+    },
+  };
+}
+
+const METHODS: readonly Task[] = [
+  methodTask("harmony", "With its PCA; 5 rounds", 5, { maxIter: 5, earlyStop: false }),
+  methodTask("liger", "With its alignment; 10 iterations", 5, { nGenes: GENES, nIterations: 10 }, loadingsOf),
+  methodTask(
+    "scinsight",
+    "One model from 5 starts; 20 iterations",
+    5,
+    { k: 9, lambda: 0.01, maxIterations: 20, tolerance: 0 },
+    loadingsOf,
+  ),
+  methodTask("mnn", "One merge", 4, {}),
+  methodTask("scvi", "2 epochs", 4, { maxEpochs: 2 }, ({ outputs }) =>
+    Float32Array.from(outputs?.loss as Float64Array),
+  ),
+];
+
+const PRIMITIVES: readonly Task[] = [
   {
     ...PRIMITIVE,
     id: "multiply",
@@ -80,10 +119,10 @@ export const TASKS: readonly Task[] = [
     steps: 8,
     prepare(step, backend) {
       const [cells, cols] = [256 << step, 4 << step];
-      const [held, thin] = [backend.holdSparse(randomCounts(cells)), randomMatrix(GENES, cols)];
+      const [held, thin] = [backend.holdSparse(randomCounts(cells, GENES)), randomMatrix(GENES, cols)];
       return {
         size: `${formatCount(cells)} cells, ${cols} columns`,
-        work: gigaflop((cells * GENES * cols) / GENE_SPACING),
+        work: gigaflop(held.nonZeros * cols),
         run: async () => (await backend.multiplySparse(held, thin)).data,
         [Symbol.dispose]: () => held[Symbol.dispose](),
       };
@@ -138,44 +177,6 @@ export const TASKS: readonly Task[] = [
       };
     },
   },
-  {
-    ...PRIMITIVE,
-    id: "nnls",
-    title: "Non-negative least squares",
-    use: "LIGER and scINSIGHT",
-    unit: "cells",
-    steps: 5,
-    isWasmOnly: true,
-    async prepare(step, backend) {
-      const [factors, cells] = [randomMatrix(40, 20), randomMatrix(500 * 4 ** step, 40)];
-      const gram = toMatrix64(await backend.multiply(factors, factors, { transposeA: true }));
-      const targets = await backend.multiply(cells, factors);
-      return {
-        size: `${formatCount(cells.rows)} cells, ${factors.cols} factors`,
-        work: cells.rows,
-        run: async () => (await backend.nnls(gram, targets)).data,
-      };
-    },
-  },
-  {
-    id: "harmony",
-    title: "A run of Harmony",
-    use: "From counts, with PCA and two rounds",
-    unit: "cells",
-    steps: 5,
-    tolerance: 1e-2,
-    prepare(step, backend) {
-      const [cells, genes] = [125 * 4 ** step, 100 + 100 * step];
-      const simulated = simulate({ cells, genes, batches: 2, types: 3 });
-      const dataset = { ...simulated, matrix: materialize(simulated.matrix) };
-      const options = { parameters: { maxIter: 2 }, cluster: false, umap: false } as const;
-      return {
-        size: `${formatCount(cells)} cells, ${genes} genes`,
-        work: cells,
-        // A new project has nothing in its cache.
-        run: async (signal) =>
-          (await integrate(new Project(dataset, backend), "harmony", { ...options, signal })).embedding.data,
-      };
-    },
-  },
 ];
+
+export const TASKS: readonly Task[] = [...METHODS, ...PRIMITIVES];

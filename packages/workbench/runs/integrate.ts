@@ -14,6 +14,7 @@ import { withRunRenamed } from "../results/recipe.ts";
 import type { Request } from "../results/store.ts";
 import { foldingBatchNotices } from "./batch-notices.ts";
 import { checkNeeds, createMethodInput, ignoredCovariates } from "./method-input.ts";
+import { watchPlacement } from "./placement.ts";
 import { checkRunName, IMPORTED, keysOfRun, type Run } from "./run.ts";
 import { type Fit, RUN } from "./run-kind.ts";
 import { type Given, makeClusters, makeLayout } from "./run-steps.ts";
@@ -104,6 +105,7 @@ export async function integrate(
     for (const caution of cautionsOf(project, method, request.parameters)) job.notice(caution);
     const input = createMethodInput(inputs, method);
     const started = performance.now();
+    const placement = watchPlacement(job.backend);
     const { clusters, stoppedAt, ...result } = await foldingBatchNotices(input.batch.levels, job, (job) =>
       method.run(input, request.parameters, job),
     );
@@ -111,7 +113,7 @@ export async function integrate(
     checkFinite(method.title, result.embedding, inputs.dataset.cellNames, hint);
     [ownClusters, reached] = [clusters, stoppedAt];
     const seconds = (performance.now() - started) / 1000;
-    return { ...result, seconds, batch: inputs.roles.batch, backend: job.backend.name };
+    return { ...result, seconds, batch: inputs.roles.batch, ...placement() };
   });
 
   const parameters = { ...asAsked.recipe.parameters, ...reached };
@@ -172,7 +174,7 @@ export function runOfEmbedding(project: Project, key: string): PendingRun {
   }
   checkFinite(`The embedding "${key}"`, embedding, cellNames, "Choose an embedding that covers every cell.");
   const name = freeName(key.replace(/^X_(?=.)/, "").replaceAll("/", "_"), (name) => project.hasRun(name));
-  const fit: Fit = { embedding, batch: project.roles.batch, backend: project.backend.name, seconds: 0 };
+  const fit: Fit = { embedding, batch: project.roles.batch, backend: "wasm", seconds: 0 };
   const request = { name, step: IMPORTED, parameters: { key }, seed: DEFAULT_SEED };
   // Nothing is known of how it was made, so no change to the project can put it out of date.
   const results: Result[] = [project.results.record(RUN, request, () => fit)];

@@ -1,6 +1,7 @@
 import type { BackendName } from "#compute/backend.ts";
 import { InputError } from "#compute/errors.ts";
 import type { Matrix } from "#compute/matrix.ts";
+import type { WorkByStage } from "#compute/workspace/work-log.ts";
 import type { MethodResult } from "#methods/method.ts";
 import { clusterColumn } from "../project/columns.ts";
 import type { JsonRecord } from "../results/json.ts";
@@ -26,7 +27,10 @@ export interface Run extends MethodResult {
   /** The column that was the batch. */
   readonly batch?: string;
   readonly seed: number;
+  /** A GPU only if some of the work ran there. */
   readonly backend: BackendName;
+  /** Then, for each stage, the multiply-adds on the GPU and on the CPU. */
+  readonly placement?: WorkByStage;
   /** The method's own time, without clustering and layouts. */
   readonly seconds: number;
   readonly notices: readonly string[];

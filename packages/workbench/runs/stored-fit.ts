@@ -3,6 +3,7 @@ import { z } from "zod";
 import type { BackendName } from "#compute/backend.ts";
 import { indicesWhere } from "#compute/indices.ts";
 import { putRows, takeRows, zeros } from "#compute/matrix.ts";
+import type { WorkByStage } from "#compute/workspace/work-log.ts";
 import type { UnsGroup } from "#io/dataset.ts";
 import type { Figure } from "#methods/figure.ts";
 import type { CorrectedExpression, Factors, MethodResult } from "#methods/method.ts";
@@ -14,6 +15,7 @@ export interface Fit extends Omit<MethodResult, "clusters"> {
   readonly corrected?: CorrectedExpression & Pick<ExpressionStream, "heldAs">;
   readonly batch?: string;
   readonly backend: BackendName;
+  readonly placement?: WorkByStage;
   readonly seconds: number;
 }
 
@@ -28,6 +30,7 @@ const fitRecord = group({
   embedding_key: z.string().optional(),
   batch: z.string().optional(),
   backend: z.enum(["wasm", "webgpu", "webgl"]),
+  placement: json(z.record(z.string(), z.object({ device: z.number(), host: z.number() }))).optional(),
   seconds: z.number(),
   supervised: z.boolean(),
   derived: json(stored.jsonRecord).optional(),
@@ -114,6 +117,7 @@ export const storedFit: StoredForm<Fit> = {
       embedding_key: key === usualKey ? undefined : key,
       batch: fit.batch,
       backend: fit.backend,
+      placement: jsonText(fit.placement),
       seconds: fit.seconds,
       supervised: fit.supervised ?? false,
       derived: jsonText(fit.derived),

@@ -26,6 +26,8 @@ await integrate(project, "liger", { parameters: { k: 4, nIterations: 3 }, umap: 
 await integrate(project, "harmony", { name: "Å run =1" });
 await scoreRun(project, "Å run =1");
 changeFit(project, "Å run =1", {
+  backend: "webgpu",
+  placement: { iNMF: { device: 3e12, host: 0 }, "Dense products": { device: 0, host: 5 } },
   links: { from: Int32Array.of(0, 5), to: Int32Array.of(200, 300) },
   corrected: {
     genes: Int32Array.of(9, 2, 30),

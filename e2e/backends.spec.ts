@@ -32,7 +32,7 @@ test("Harmony and LIGER agree on every back end", async ({ app, page }) => {
   expect(["liger", "liger_2", "liger_3"].map((run) => recorded(run, "backend"))).toEqual([
     "wasm",
     "webgpu",
-    "wasm",
+    "webgl",
   ]);
   expect(recorded("harmony_2", "backend")).toBe("webgpu");
   expect(JSON.parse(String(recorded("liger_2", "placement"))).iNMF).toEqual({

@@ -28,12 +28,12 @@ test("Harmony and LIGER agree on every back end", async ({ app, page }) => {
     }
   }
   const recorded = (run, field) => saved.value(`uns/cellweave/runs/${run}/${field}`);
-  // WebGL was chosen for the third, but takes no part in iNMF.
   expect(["liger", "liger_2", "liger_3"].map((run) => recorded(run, "backend"))).toEqual([
     "wasm",
     "webgpu",
     "webgl",
   ]);
+  expect(JSON.parse(String(recorded("liger_3", "placement"))).iNMF.device).toBe(0);
   expect(recorded("harmony_2", "backend")).toBe("webgpu");
   expect(JSON.parse(String(recorded("liger_2", "placement"))).iNMF).toEqual({
     device: expect.any(Number),

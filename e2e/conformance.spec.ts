@@ -24,6 +24,16 @@ for (const name of ["webgpu", "webgl"]) {
   });
 }
 
+test("webgl soon compiles nothing for new shapes, and never blocks, however many neighbours are wanted", async ({
+  page,
+}) => {
+  const { compiled, ...others } = await inWorker(page, "tryNewShapes", "webgl");
+  expect(compiled[0]).toBeGreaterThan(0);
+  // TF.js keeps a few variants of a program, as for odd sizes, and the first shapes meet them all.
+  expect(compiled.slice(12)).toEqual(new Array(12).fill(0));
+  expect(others).toEqual({ blockingReads: 0, share: 1 });
+});
+
 test("a step of scVI on webgpu has the loss and gradients of wasm", async ({ page }) => {
   for (const error of await inWorker(page, "scviStepErrors", "webgpu")) expect(error).toBeLessThan(1e-3);
 });

@@ -84,6 +84,30 @@ async function endure(name: GpuName) {
   return { whenFull, afterLoss, revived: revived.name, error: Math.max(...errors) };
 }
 
+/** The shaders that each of several new shapes compiles, and the reads that block the thread. */
+async function tryNewShapes(name: GpuName) {
+  const backend = new TensorBackend(await openDevice(name), await createWasmBackend(1));
+  let blockingReads = 0;
+  const readSync = tf.backend().readSync;
+  tf.backend().readSync = function (id) {
+    blockingReads++;
+    return readSync.call(this, id);
+  };
+  const compiled = [];
+  const random = new Random(1);
+  for (let shape = 0; shape < 24; shape++) {
+    const [count, dims] = [20 + random.integer(60), 2 + random.integer(30)];
+    const [rows, k] = shape === 0 ? [171, 130] : [count, 2 + random.integer(18)];
+    const before = traffic.shadersCompiled;
+    const [points, queries] = [rows, 5 + random.integer(30)].map((rows) => randomMatrix(random, rows, dims));
+    await backend.multiply(points, queries, { transposeB: true });
+    await backend.nearest(points, queries, k);
+    await backend.kernelAverage({ queries, points, values: points, sharpness: 1 });
+    compiled.push(traffic.shadersCompiled - before);
+  }
+  return { compiled, blockingReads, share: deviceShare(Object.values(backend.work.totals)) };
+}
+
 /** The real probe, and then a run in which only sparse stages pay. */
 async function decideByStage(name: GpuName) {
   const wasm = await createWasmBackend(1);
@@ -108,6 +132,7 @@ async function decideByStage(name: GpuName) {
 
 const tasks = {
   decideByStage,
+  tryNewShapes,
   conform,
   endure,
   measureBudget: (name: string) => measureBudget(BUDGET_CASES[name]),

@@ -80,6 +80,7 @@ const searchShapes = [
   [9, 5, 3, 9],
   [515, 67, 21, 15],
   [130, 3, 301, 7],
+  [400, 6, 5, 250],
 ];
 const nearestCases = (["euclidean", "manhattan"] as const).flatMap((metric): ConformanceCase[] => [
   ...searchShapes.map(
@@ -113,6 +114,7 @@ const averageShapes = [
   [1, 1, 1, 1, 1],
   [7, 13, 5, 3, 0.5],
   [195, 41, 9, 11, 0.1],
+  [9, 401, 3, 2, 3],
   [6, 30, 4, 0, 1],
   [20, 50, 30, 2, 8],
 ];

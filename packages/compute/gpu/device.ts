@@ -158,7 +158,6 @@ async function startWebGl(isAgain: boolean): Promise<Driver> {
   await import("@tensorflow/tfjs-backend-webgl");
   // Otherwise small operations block the thread on a read-back, and every new shape compiles a shader.
   tf.env().set("WEBGL_CPU_FORWARD", false);
-  tf.env().set("TOPK_LAST_DIM_CPU_HANDOFF_SIZE_THRESHOLD", 0);
   tf.env().set("WEBGL_USE_SHAPES_UNIFORMS", true);
   const backend = await activate<MathBackendWebGL>("webgl", isAgain);
   if (!tf.env().getBool("WEBGL_RENDER_FLOAT32_ENABLED")) throw new Error("it has only 16-bit floats");

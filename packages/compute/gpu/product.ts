@@ -1,7 +1,9 @@
+import * as tf from "@tensorflow/tfjs-core";
 import type { MultiplyOptions } from "../backend.ts";
 import { type Matrix, zeros } from "../matrix.ts";
 import type { Shape } from "../shapes.ts";
-import { sumOfProducts, type Tiles, type Transfers } from "./tiles.ts";
+import { sumOfTerms, type Tiles, type Transfers } from "./tiles.ts";
+import { sumPairs } from "./webgl/glsl.ts";
 
 function flipped(tiles: Tiles): Tiles {
   return tiles[0].map((_, column) => tiles.map((band) => band[column]));
@@ -14,6 +16,10 @@ export async function multiplyTiles(
   shape: Shape,
   { transposeA, transposeB }: MultiplyOptions,
 ): Promise<Matrix> {
+  const productOf = (left: tf.Tensor2D, right: tf.Tensor2D) =>
+    tf.getBackend() === "webgl"
+      ? sumPairs("product", left, right, { transposeA, transposeB })
+      : tf.matMul<tf.Tensor2D>(left, right, transposeA, transposeB);
   const result = zeros(shape.rows, shape.cols);
   const columnBands = transposeB ? b : flipped(b);
   const rowBands = transposeA ? flipped(a) : a;
@@ -21,7 +27,12 @@ export async function multiplyTiles(
   for (const [j, right] of columnBands.entries()) {
     await Promise.all(
       rowBands.map((left, i) =>
-        transfers.downloadInto(result, i, j, sumOfProducts(left, right, transposeA, transposeB)),
+        transfers.downloadInto(
+          result,
+          i,
+          j,
+          sumOfTerms(left.length, (at) => productOf(left[at], right[at])),
+        ),
       ),
     );
   }

@@ -14,7 +14,7 @@ import type {
 } from "../backend.ts";
 import type { Monitor } from "../job.ts";
 import { lloyd } from "../lloyd.ts";
-import { type Matrix, takeRows } from "../matrix.ts";
+import { type Matrix, zeros } from "../matrix.ts";
 import { checkSearch, productShape } from "../shapes.ts";
 import type { SparseMatrix } from "../sparse.ts";
 import { matrixOf } from "../wasm/wasm-backend.ts";
@@ -26,13 +26,13 @@ import { GPU_TITLES } from "./adapters.ts";
 import { DEVICE_FULL, type Device } from "./device.ts";
 import { VALUE_BYTES } from "./gpu-arrays.ts";
 import { GpuWorkspace } from "./gpu-workspace.ts";
-import { averageTiles } from "./kernel-average.ts";
-import { searchTiles } from "./nearest.ts";
 import type { Route } from "./probe.ts";
 import { multiplyTiles } from "./product.ts";
 import { Residents } from "./residents.ts";
 import { averageInStage, type Call, searchInStage } from "./single-stages.ts";
 import { type Tiles, Transfers } from "./tiles.ts";
+import { averageTiles } from "./webgl/kernel-average.ts";
+import { searchTiles } from "./webgl/nearest.ts";
 
 export interface DeviceSettings {
   /** The most rows or columns of a tensor. A tile of 16 MB fits the smallest buffer and texture of any device. */
@@ -145,50 +145,27 @@ export class TensorBackend implements Backend {
     };
     if (this.device.commands)
       return searchInStage(this, call, matrixOf(points), matrixOf(queries), k, metric);
-    const search = (tiles: Tiles[]) =>
-      searchTiles(
-        this.transfers,
-        { ...matrixOf(points), tiles: tiles[0] },
-        { ...matrixOf(queries), tiles: tiles[1] },
-        k,
-      );
-    const found = await this.tryTensors(call, metric === "euclidean" ? search : undefined);
-    if (!found) return this.wasm.nearest(points, queries, k, metric);
-
-    const { doubtful, ...neighbors } = found;
-    if (doubtful.length === 0) return neighbors;
-    this.work.add(call.name, "host", doubtful.length * points.rows * points.cols);
-    const settled = await this.wasm.nearest(points, takeRows(matrixOf(queries), doubtful), k);
-    for (const [row, query] of doubtful.entries()) {
-      neighbors.indices.set(settled.indices.subarray(row * k, (row + 1) * k), query * k);
-      neighbors.distances.set(settled.distances.subarray(row * k, (row + 1) * k), query * k);
-    }
-    return neighbors;
+    const found = await this.tryTensors(call, (tiles) =>
+      searchTiles(this.transfers, tiles, { rows: queries.rows, k, metric }),
+    );
+    return found ?? this.wasm.nearest(points, queries, k, metric);
   }
 
   async kernelAverage(input: KernelAverageInput): Promise<KernelAverage> {
     const { queries, points, values, logWeights, sharpness } = input;
     checkSearch(points, queries, 1);
-    const weights = logWeights ? [{ rows: points.rows, cols: 1, data: logWeights }] : [];
+    const weights = logWeights ? { rows: points.rows, cols: 1, data: logWeights } : zeros(points.rows, 1);
     const pairs = queries.rows * points.rows;
     const call = {
       name: "Weighted averages",
-      operands: [queries, points, values, ...weights],
+      operands: [queries, points, values, weights],
       multiplyAdds: pairs * (points.cols + values.cols),
       overhead: pairs * SELECTION_COST,
       resultValues: queries.rows * (values.cols + 1),
     };
     if (this.device.commands) return averageInStage(this, call, input);
-    const average = await this.tryTensors(call, (tiles) => {
-      const kernel = {
-        queries: tiles[0],
-        points: tiles[1],
-        values: tiles[2],
-        logWeights: tiles.at(3),
-        sharpness,
-      };
-      return averageTiles(this.transfers, kernel, queries.rows, values.cols);
-    });
+    const shape = { rows: queries.rows, cols: values.cols, sharpness };
+    const average = await this.tryTensors(call, (tiles) => averageTiles(this.transfers, tiles, shape));
     return average ?? this.wasm.kernelAverage(input);
   }
 
@@ -199,11 +176,8 @@ export class TensorBackend implements Backend {
   openStage(plan: StagePlan): DeviceStage | undefined {
     const { device, residents, settings } = this;
     const bytes = residents.bytesToUpload(plan.sparse ?? []);
-    if (
-      !device.commands ||
-      !this.takes({ ...plan, bytesMoved: plan.bytesMoved + bytes }, plan.isSparse ? "sparse" : "dense", bytes)
-    )
-      return undefined;
+    const cost = { ...plan, bytesMoved: plan.bytesMoved + bytes };
+    if (!device.commands || !this.takes(cost, plan.isSparse ? "sparse" : "dense", bytes)) return undefined;
     let [iteration, savedAt] = [0, performance.now()];
     return {
       space: new GpuWorkspace(
@@ -248,7 +222,7 @@ export class TensorBackend implements Backend {
   /** The result from the device, or `undefined` when `wasm` should compute it instead. */
   private async tryTensors<T>(
     call: TensorCall,
-    compute?: (tiles: Tiles[]) => Promise<T>,
+    compute: (tiles: Tiles[]) => Promise<T>,
   ): Promise<T | undefined> {
     const { name, operands, multiplyAdds, overhead = 0, resultValues } = call;
     const { device, residents } = this;
@@ -263,7 +237,7 @@ export class TensorBackend implements Backend {
     };
     const working = VALUE_BYTES * WORKING_TILES * Math.min(tileSide ** 2, multiplyAdds);
     let result: T | undefined;
-    if (compute && multiplyAdds > 0 && this.takes(cost, "tensors", bytesMoved + working)) {
+    if (multiplyAdds > 0 && this.takes(cost, "tensors", bytesMoved + working)) {
       try {
         result = await device.guard(async () => {
           if (tf.getBackend() !== device.name) await tf.setBackend(device.name);

@@ -46,27 +46,13 @@ export class Transfers {
   }
 }
 
-/** Σ left[i] · right[i], one term at a time so that only two partial results are alive. */
-export function sumOfProducts(
-  left: readonly tf.Tensor2D[],
-  right: readonly tf.Tensor2D[],
-  transposeLeft = false,
-  transposeRight = false,
-): tf.Tensor2D {
-  let sum = tf.matMul<tf.Tensor2D>(left[0], right[0], transposeLeft, transposeRight);
-  for (let i = 1; i < left.length; i++) {
+/** One term at a time, so that only two partial results are alive. */
+export function sumOfTerms(count: number, termOf: (at: number) => tf.Tensor2D): tf.Tensor2D {
+  let sum = termOf(0);
+  for (let at = 1; at < count; at++) {
     const earlier = sum;
-    sum = tf.tidy(() =>
-      tf.add<tf.Tensor2D>(earlier, tf.matMul(left[i], right[i], transposeLeft, transposeRight)),
-    );
+    sum = tf.tidy(() => tf.add<tf.Tensor2D>(earlier, termOf(at)));
     earlier.dispose();
   }
   return sum;
-}
-
-/** The squared length of each row of a band of tiles. */
-export function squaredLengths(band: readonly tf.Tensor2D[]): tf.Tensor1D {
-  return tf.tidy(() =>
-    band.map((tile) => tf.sum<tf.Tensor1D>(tf.mul(tile, tile), 1)).reduce((sum, part) => tf.add(sum, part)),
-  );
 }

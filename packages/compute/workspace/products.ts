@@ -129,14 +129,11 @@ interface SparseProduct {
 export function dispatchSparseProduct(gpu: Gpu, { a, b, out, transposeA }: SparseProduct): void {
   for (const { start, end, ...block } of gpu.blocksOf(a, transposeA)) {
     const target = transposeA ? out : out.rowRange(start, end);
-    gpu.dispatch(
-      SPARSE(target),
-      {
-        changed: { out: target },
-        readOnly: { ...block, b: transposeA ? b.rowRange(start, end) : b },
-        ints: { adds: transposeA && start > 0 },
-      },
-    );
+    gpu.dispatch(SPARSE(target), {
+      changed: { out: target },
+      readOnly: { ...block, b: transposeA ? b.rowRange(start, end) : b },
+      ints: { adds: transposeA && start > 0 },
+    });
   }
 }
 

@@ -67,6 +67,8 @@ export class Device {
         else this.checked(compute).then(resolve, reject);
       });
     } catch (error) {
+      // A full device still works.
+      if (error instanceof DeviceError) throw error;
       this.fail(error instanceof Error ? error.message : String(error));
       throw new DeviceError(this.failure);
     } finally {

@@ -7,6 +7,7 @@ import { existsSync, mkdirSync, mkdtempSync, rmSync } from "node:fs";
 import { availableParallelism, tmpdir } from "node:os";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
+import { build } from "vite";
 import { median } from "#compute/statistics.ts";
 import { sharedPath } from "#testing/shared.ts";
 import { type Contest, contests } from "./peers/contests.ts";
@@ -21,6 +22,8 @@ import { printTable } from "./tools/table.ts";
 const OURS = "Cellweave";
 /** These fill the cores themselves, and BLAS threads on top would only crowd them. */
 const OWN_THREADS = ["rliger", "SCIBER", "scINSIGHT"];
+/** Inside `node_modules`, from where the entries find their dependencies. */
+const BUILT = join(import.meta.dirname, "..", "node_modules", ".cache", "cellweave-peers");
 const WARM_UP_CELLS = 1000;
 const { values: options } = parseArgs({
   options: {
@@ -41,11 +44,27 @@ async function fileOf(data: string): Promise<string> {
   return sharedPath("data", "studies", `${data}.h5ad`);
 }
 
+const script = (name: string) => join(import.meta.dirname, "peers", name);
+
+/** As the package is built, since compiling TypeScript in an entrant's process would add to its memory. */
+async function buildEntries(): Promise<void> {
+  const input = { ours: script("ours.ts"), scran: script("scran.ts") };
+  await build({
+    configFile: false,
+    publicDir: false,
+    logLevel: "warn",
+    build: {
+      ssr: true,
+      target: "node20",
+      outDir: BUILT,
+      rolldownOptions: { input, output: { entryFileNames: "[name].mjs", chunkFileNames: "[name].mjs" } },
+    },
+  });
+}
+
 function commandOf(entrant: string): string[] {
-  const script = (name: string) => join(import.meta.dirname, "peers", name);
-  const node = [process.execPath, ...process.execArgv];
-  if (entrant === OURS) return [...node, script("ours.ts")];
-  if (registryOf(entrant) === "npm") return [...node, script("scran.ts"), NPM_FOLDER];
+  if (entrant === OURS) return [process.execPath, join(BUILT, "ours.mjs")];
+  if (registryOf(entrant) === "npm") return [process.execPath, join(BUILT, "scran.mjs"), NPM_FOLDER];
   if (registryOf(entrant) === "PyPI") return [PYTHON, script("entries.py"), entrant];
   return ["Rscript", script("entries.R"), entrant];
 }
@@ -94,7 +113,9 @@ async function hold(contest: Contest, data: string, folder: string): Promise<voi
   let ours: number | undefined;
   for (const entrant of [OURS, ...contest.peers]) {
     const runs = Array.from({ length: Number(options.repeats) }, () => handOver(contest, inputs, folder));
-    const outcomes = enter(entrant, [handOver(contest, warmUp, folder), ...runs])?.slice(1);
+    const untimed = [warmUp, ...new Array<Inputs>(contest.rehearsals ?? 0).fill(inputs)];
+    const all = [...untimed.map((given) => handOver(contest, given, folder)), ...runs];
+    const outcomes = enter(entrant, all)?.slice(untimed.length);
     if (!outcomes) {
       rows.push([entrant, "failed", "", "", ""]);
       continue;
@@ -125,6 +146,7 @@ const chosen = options.contests.split(",").map((id) => {
   return contest;
 });
 if (!options["installed-only"]) installPeers(chosen.flatMap(({ peers }) => peers));
+await buildEntries();
 for (const contest of chosen) {
   const peers = contest.peers.filter(isInstalled);
   for (const peer of contest.peers.filter((peer) => !peers.includes(peer)))

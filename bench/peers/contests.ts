@@ -7,6 +7,8 @@ export interface Contest {
   readonly peers: readonly string[];
   /** The most cells on which the peer's runs end in a few minutes. Larger data is sampled. */
   readonly mostCells?: number;
+  /** Untimed runs on all the cells, where a run is too short for the usual warm-up to finish compiling. */
+  readonly rehearsals?: number;
   /** Log values are of this many variable genes. */
   readonly input: "counts" | "components" | "corrected components" | { readonly logGenes: number };
   readonly settings: Task["settings"];
@@ -32,7 +34,14 @@ export const contests: readonly Contest[] = [
     input: "counts",
     settings: { k: 20, lambda: 5, nIterations: 30 },
   },
-  { id: "harmony", title: "Harmony", peers: ["harmonypy", "harmony"], input: "components", settings: {} },
+  {
+    id: "harmony",
+    title: "Harmony",
+    peers: ["harmonypy", "harmony"],
+    rehearsals: 3,
+    input: "components",
+    settings: {},
+  },
   { id: "sciber", title: "SCIBER", peers: ["SCIBER"], input: { logGenes: 1000 }, settings: {} },
   {
     id: "scinsight",

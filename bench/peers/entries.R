@@ -90,14 +90,20 @@ entries <- list(
   Seurat = function() {
     object <- CreateSeuratObject(given_matrix())
     dims <- seq_len(settings$nPcs)
-    # Its steps take their threads from here.
+    # Its searches and UMAP take their threads from the plan. The steps before them would fork, which slows them.
+    future::plan("sequential")
+    on_all_threads <- function(object) {
+      force(object)
+      future::plan("multicore", workers = task$threads)
+      object
+    }
     options(future.globals.maxSize = Inf)
-    future::plan("multicore", workers = task$threads)
     object <- timed(
       NormalizeData(object) |>
         FindVariableFeatures(nfeatures = settings$nFeatures) |>
         ScaleData() |>
         RunPCA(npcs = settings$nPcs) |>
+        on_all_threads() |>
         FindNeighbors(dims = dims, k.param = settings$k) |>
         FindClusters(resolution = settings$resolution, n.start = settings$nStarts) |>
         RunUMAP(dims = dims, n.neighbors = settings$umapNeighbors, min.dist = settings$minDist, uwot.sgd = TRUE)

@@ -39,6 +39,11 @@ export interface BatchSurvey {
   readonly repeats: readonly Repeat[];
 }
 
+function areWhole(values: Float32Array): boolean {
+  for (let at = 0; at < values.length; at++) if (!Number.isInteger(values[at])) return false;
+  return true;
+}
+
 /** Reads the last block, and those that a batch needs to be seen at all. */
 async function sampleBatches(
   matrix: SparseMatrix,
@@ -76,7 +81,7 @@ async function sampleBatches(
       sample.cells++;
       for (let entry = offsets[row]; entry < offsets[row + 1]; entry++) sample.detected[columns[entry]]++;
       const own = values.subarray(offsets[row], offsets[row + 1]);
-      const alike = own.every(Number.isInteger) ? sample.whole : sample.fractional;
+      const alike = areWhole(own) ? sample.whole : sample.fractional;
       if (alike.length < CELLS_PER_BATCH / 4) alike.push(own.slice());
     }
   }

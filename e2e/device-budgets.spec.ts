@@ -36,7 +36,7 @@ test("Weave and the MNN family give on the device what they give on wasm", { tag
   const onDevice = (...stages) => ({ stages: expect.arrayContaining(stages) });
   expect(found).toMatchObject({
     Weave: onDevice("k-means", "Harmony rounds", "Neighbour searches", "Weighted averages"),
-    fastMNN: onDevice("Principal components", "Neighbour searches"),
+    fastMNN: onDevice("Principal components", "Neighbour searches", "Smoothing"),
     Scanorama: onDevice("Neighbour searches", "Stitching batches"),
     "SMNN with the dot kernel": onDevice("Merging batches"),
     "MNN with its options": onDevice("Merging batches"),

@@ -81,6 +81,7 @@ const searchShapes = [
   [515, 67, 21, 15],
   [130, 3, 301, 7],
   [400, 6, 5, 250],
+  [131, 262, 5, 1],
 ];
 const nearestCases = (["euclidean", "manhattan"] as const).flatMap((metric): ConformanceCase[] => [
   ...searchShapes.map(

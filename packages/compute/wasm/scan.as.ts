@@ -32,20 +32,6 @@ export function measureStrip(
   else addProductStrip(four, panels, stride >> 3, dims, strip, stride);
 }
 
-/** A point that is all but nearest by inner products. Offered first, it rules out nearly all the others. */
-function likelyNearest(row: Floats, halfNorms: Floats, count: i32): i32 {
-  // A run has at most 512 points, whose positions take the place of a score's last bits.
-  const bits = i32x4.splat(511);
-  let positions = i32x4(0, 1, 2, 3);
-  let closest = f32x4.splat(-f32.MAX_VALUE);
-  for (let i = 0; i + 4 <= count; i += 4) {
-    const closeness = f32x4.sub(row.vector(i), halfNorms.vector(i));
-    closest = f32x4.pmax(closest, v128.or(v128.andnot(closeness, bits), positions));
-    positions = i32x4.add(positions, i32x4.splat(4));
-  }
-  return min(count - 1, reinterpret<i32>(Simd.max(closest)) & 511);
-}
-
 /**
  * Offers one query's row of a strip, Euclidean distances as squares. `points`, `halfNorms` and `ids` describe
  * the `count` points of the run, and `ownNorm` is the query's {@link halfNorm}.
@@ -63,10 +49,6 @@ export function offerRun(
   best: Longs,
   k: i32,
 ): void {
-  if (k === 1 && !manhattan && worstDistance(best) === f32.POSITIVE_INFINITY) {
-    const at = likelyNearest(row, halfNorms, count);
-    offer(best, k, Simd.squaredDistance(query, points.from(at * dims), dims), ids[at]);
-  }
   // Testing 32 points before looking at any leaves few branches to mispredict.
   for (let first = 0; first < count; first += 32) {
     const length = min(32, count - first);

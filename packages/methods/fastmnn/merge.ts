@@ -2,12 +2,22 @@
 
 import type { Factor } from "#compute/factor.ts";
 import { checkpoint, type Job } from "#compute/job.ts";
-import { columnMeans, copyMatrix, type Matrix, takeRows } from "#compute/matrix.ts";
+import { columnMeans, copyMatrix, type Matrix, putRows } from "#compute/matrix.ts";
 import { sumOfSquares } from "#compute/statistics.ts";
+import { lookAt, takeHeldRows } from "#compute/workspace/rows.ts";
+import { runStage } from "#compute/workspace/stage.ts";
 import { type Group, groupsOfBatches, joinGroups, type PairedMerge } from "../matching/groups.ts";
 import { type MergeOrder, mergeAll } from "../matching/merge-order.ts";
-import { findPairs, neighborCount, noticeSmallBatches, pairVectors, type Reach } from "../matching/pairs.ts";
-import { searchBetween } from "../matching/search.ts";
+import {
+  findPairs,
+  heldPairVectors,
+  neighborCount,
+  noticeSmallBatches,
+  pairVectors,
+  partnersOf,
+  type Reach,
+} from "../matching/pairs.ts";
+import { searchCost, searchHeld } from "../matching/search.ts";
 import type { CellLinks } from "../method.ts";
 import { flatten, moveLocally, spreadOf } from "./moves.ts";
 
@@ -51,10 +61,18 @@ async function correctLocally(
   options: MergeOptions,
   job: Job,
 ): Promise<void> {
-  const { cells: paired, vectors } = await pairVectors(job.backend.cpu, values, pairs);
-  const k = Math.min(neighborCount(options, cells.length), paired.length);
-  const nearest = await searchBetween(takeRows(values, paired), takeRows(values, cells), k, job);
-  moveLocally(job.backend.cpu, values, cells, nearest, { vectors, nDist: options.nDist });
+  const lists = partnersOf(job.backend.cpu, values.rows, pairs);
+  const paired = lists.cells.length;
+  const k = Math.min(neighborCount(options, cells.length), paired);
+  const plan = { name: "Smoothing", ...searchCost(paired, cells.length, values.cols, k) };
+  await runStage(job, plan, undefined, async (space) => {
+    const held = space.input(values);
+    const [points, moved] = [lists.cells, cells].map((rows) => takeHeldRows(space, held, rows));
+    const { indices, distances } = await searchHeld(space, points, moved, k, job);
+    const vectors = heldPairVectors(space, held, lists);
+    moveLocally(space, { cells: moved, indices, distances, vectors, nDist: options.nDist });
+    putRows(values, cells, await lookAt(space, moved));
+  });
 }
 
 /** Corrects an embedding: `reducedMNN` of the original. Batches are numbered as in `batch`. */
@@ -81,7 +99,7 @@ export async function mergeEmbedding(
     const spreads = joined.batches.map(spreadOfBatch);
     const pairs = await flattenAndPair(values, left, right, options, job);
 
-    const { vectors } = await pairVectors(cpu, values, pairs);
+    const vectors = await pairVectors(cpu, values, pairs);
     const mean = columnMeans(vectors);
     const length = Math.sqrt(sumOfSquares(mean));
     const batchSize = length > 0 ? length / Math.sqrt(sumOfSquares(vectors.data) / vectors.rows) : 0;

@@ -67,12 +67,11 @@ export function sumMoments(
   sums[cols] = squares;
 }
 
-/** Adds the tricube-weighted mean of each cell's k nearest vectors. Weights replace the distances. */
+/** Adds to every row the tricube-weighted mean of its k nearest vectors. Weights replace the distances. */
 export function addLocalMeans(
   task: i32,
   block: i32,
   count: i32,
-  cells: Ints,
   values: Floats,
   cols: i32,
   k: i32,
@@ -93,7 +92,7 @@ export function addLocalMeans(
     }
     for (let rank = 0; rank < k; rank++) {
       const share: f32 = total > 0 ? weights[rank] / total : 1 / (k as f32);
-      Simd.addScaled(values.from(cells[at] * cols), vectors.from(nearest[at * k + rank] * cols), share, cols);
+      Simd.addScaled(values.from(at * cols), vectors.from(nearest[at * k + rank] * cols), share, cols);
     }
   }
 }

@@ -1,10 +1,11 @@
 // What a merge does to some of the cells. `values` is in kernel memory, and changes in place.
 
 import { ROW_BLOCK } from "#analysis/neighbors/waves.ts";
-import type { Neighbors } from "#compute/backend.ts";
 import type { Matrix } from "#compute/matrix.ts";
 import { sumOf } from "#compute/statistics.ts";
 import type { Cpu, Scope } from "#compute/wasm/cpu.ts";
+import type { HeldNeighbors } from "#compute/workspace/nearest.ts";
+import { defineKernel, type Held } from "#compute/workspace/workspace.ts";
 import type { Group } from "../matching/groups.ts";
 import { addLocalMeans, moveToPosition, sumMoments, sumPositions } from "./moves.gen.ts";
 
@@ -41,15 +42,42 @@ export function spreadOf(cpu: Cpu, values: Matrix, cells: Int32Array): number {
   return sums.subarray(0, cols).reduce((spread, sum) => spread - (sum * sum) / cells.length, sums[cols]);
 }
 
+// As `addLocalMeans`.
+const LOCAL_MEANS = /* wgsl */ `
+  let k = indices.cols;
+  let list = index / cells.cols * k;
+  let bandwidth = max(args.nDist * distances[list + (k - 1) / 2], 1e-8);
+  var sums = vec2f();
+  var total = 0.0;
+  for (var at = list; at < list + k; at++) {
+    let relative = min(distances[at] / bandwidth, 1.0);
+    let closeness = 1 - relative * relative * relative;
+    let weight = select(closeness * closeness * closeness, 0.0, distances[at] >= bandwidth);
+    sums += vec2f(weight, 1) * vectors[indices[at] * cells.cols + index % cells.cols];
+    total += weight;
+  }
+  cells[index] += select(sums.y / f32(k), sums.x / total, total > 0);`;
+
 /** Adds to each cell the tricube-weighted mean of its nearest vectors, out to `nDist` times the median distance. */
-export function moveLocally(
-  cpu: Cpu,
-  values: Matrix,
-  cells: Int32Array,
-  { k, indices, distances }: Neighbors,
-  { vectors, nDist }: { vectors: Matrix; nDist: number },
-): void {
-  using scope = cpu.scope();
-  const nearest = [k, scope.ints(indices), scope.floats(distances)] as const;
-  cpu.run(addLocalMeans, ...overCells(scope, values, cells), ...nearest, nDist, scope.input(vectors.data));
-}
+export const moveLocally = defineKernel<HeldNeighbors & { cells: Held; vectors: Held; nDist: number }>({
+  multiplyAdds: ({ cells, indices }) => cells.rows * cells.cols * indices.cols,
+  wasm(cpu, { cells: { rows, cols, data }, indices, distances, vectors, nDist }) {
+    const nearest = [indices.cols, indices.data, distances.data] as const;
+    cpu.run(
+      addLocalMeans,
+      Math.ceil(rows / ROW_BLOCK),
+      ROW_BLOCK,
+      rows,
+      data,
+      cols,
+      ...nearest,
+      nDist,
+      vectors.data,
+    );
+  },
+  webgpu: (gpu, { cells, indices, distances, vectors, nDist }) =>
+    gpu.dispatch(
+      { threads: cells.rows * cells.cols, body: LOCAL_MEANS },
+      { changed: { cells }, readOnly: { indices, distances, vectors }, floats: { nDist } },
+    ),
+});

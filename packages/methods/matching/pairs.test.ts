@@ -34,12 +34,9 @@ test("pairs are exactly the mutual neighbours, with ties going to the lower inde
 
 test("a moving cell's vector points to the mean of its partners", async () => {
   const values = fromRows([[0], [4], [10], [20]]);
-  const { cells, vectors } = await pairVectors((await testJob()).backend.cpu, values, {
+  const vectors = await pairVectors((await testJob()).backend.cpu, values, {
     from: Int32Array.of(1, 0, 1),
     to: Int32Array.of(3, 2, 2),
   });
-  expect([cells, vectors.data].map((array) => [...array])).toEqual([
-    [2, 3],
-    [-8, -16],
-  ]);
+  expect([...vectors.data]).toEqual([-8, -16]);
 });

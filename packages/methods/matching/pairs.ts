@@ -191,13 +191,8 @@ export function heldPairVectors(space: Workspace, values: Held, lists: Partners)
 }
 
 /** The same on the CPU, for all the distinct `to` cells. */
-export async function pairVectors(
-  cpu: Cpu,
-  values: Matrix,
-  pairs: CellLinks,
-): Promise<{ cells: Int32Array; vectors: Matrix }> {
+export async function pairVectors(cpu: Cpu, values: Matrix, pairs: CellLinks): Promise<Matrix> {
   using space = new WasmWorkspace(cpu);
   const lists = partnersOf(cpu, values.rows, pairs);
-  const [vectors] = await space.read(heldPairVectors(space, space.input(values), lists));
-  return { cells: lists.cells, vectors };
+  return (await space.read(heldPairVectors(space, space.input(values), lists)))[0];
 }

@@ -30,14 +30,29 @@ export function searchCost(
   };
 }
 
-async function searchOnDevice(
+/** The k nearest points of each query, in the workspace. */
+export async function searchHeld(
   space: Workspace,
   points: Held,
   queries: Held,
-  found: HeldNeighbors,
+  k: number,
   job: Job,
-  { metric }: SearchOptions = {},
-): Promise<void> {
+  options: SearchOptions = {},
+): Promise<HeldNeighbors & Disposable> {
+  if (!space.gpu) {
+    const { indices, distances } = await findNeighbors(
+      await lookAt(space, points),
+      await lookAt(space, queries),
+      k,
+      job,
+      options,
+    );
+    const found = holdNeighbors(space, queries.rows, k);
+    space.write(found.indices, indices);
+    space.write(found.distances, distances);
+    return found;
+  }
+  const found = holdNeighbors(space, queries.rows, k);
   const step = Math.max(LEAST_STEP, Math.floor(WORK_PER_STEP / (points.rows * points.cols)));
   for (const [start, end] of spansOf(queries.rows, step)) {
     await space.catchUp();
@@ -46,8 +61,9 @@ async function searchOnDevice(
       indices: found.indices.rowRange(start, end),
       distances: found.distances.rowRange(start, end),
     };
-    findNearest(space, points, queries.rowRange(start, end), into, metric);
+    findNearest(space, points, queries.rowRange(start, end), into, options.metric);
   }
+  return found;
 }
 
 /** Queries × k: the nearest points of each. Nothing else leaves the workspace. */
@@ -58,10 +74,7 @@ export async function nearestRows(
   k: number,
   job: Job,
 ): Promise<Int32Array> {
-  if (!space.gpu)
-    return (await findNeighbors(await lookAt(space, points), await lookAt(space, queries), k, job)).indices;
-  using found = holdNeighbors(space, queries.rows, k);
-  await searchOnDevice(space, points, queries, found, job);
+  using found = await searchHeld(space, points, queries, k, job);
   return (await space.read(found.indices))[0].data;
 }
 
@@ -81,8 +94,7 @@ export function searchBetween(
   };
   return runStage(job, plan, undefined, async (space) => {
     if (!space.gpu) return findNeighbors(points, queries, k, job, options);
-    const found = holdNeighbors(space, queries.rows, k);
-    await searchOnDevice(space, space.input(points), space.input(queries), found, job, options);
+    const found = await searchHeld(space, space.input(points), space.input(queries), k, job, options);
     const [indices, distances] = await space.read(found.indices, found.distances);
     return { rows: queries.rows, k, indices: indices.data, distances: distances.data };
   });

@@ -1,5 +1,6 @@
 import type { Backend, KMeans } from "./backend.ts";
 import { order } from "./indices.ts";
+import { moveBetweenClusters } from "./lloyd.gen.ts";
 import { copyMatrix, type Matrix, rowOf } from "./matrix.ts";
 import { sumOfSquares } from "./statistics.ts";
 import { findNearest, holdNeighbors } from "./workspace/nearest.ts";
@@ -40,28 +41,8 @@ const sumClusters = defineKernel<{
   sums: Held<Float64Array>;
 }>({
   multiplyAdds: ({ points }) => points.rows * points.cols,
-  wasm(
-    _,
-    {
-      points: { cols: dims, data },
-      assignments: { data: now },
-      earlier: { data: earlier },
-      sums: { cols, data: sums },
-    },
-  ) {
-    const add = (point: number, cluster: number, sign: 1 | -1) => {
-      for (let dim = 0; dim < dims; dim++) sums[cluster * cols + dim] += sign * data[point * dims + dim];
-      sums[cluster * cols + dims] += sign;
-    };
-    for (let at = dims + 1; at < sums.length; at += cols) sums[at] = 0;
-    for (let point = 0; point < now.length; point++) {
-      if (earlier[point] === now[point]) continue;
-      if (earlier[point] >= 0) add(point, earlier[point], -1);
-      add(point, now[point], 1);
-      sums[now[point] * cols + dims + 1]++;
-    }
-    earlier.set(now);
-  },
+  wasm: (cpu, { points: { rows, cols, data }, assignments, earlier, sums }) =>
+    cpu.run(moveBetweenClusters, 1, data, rows, cols, assignments.data, earlier.data, sums.rows, sums.data),
   webgpu(gpu, { points, assignments, earlier, sums }) {
     using parts = gpu.floats({ rows: SLICES, cols: sums.rows * sums.cols });
     gpu.dispatch(

@@ -1,5 +1,6 @@
 import { solveSymmetric } from "#compute/algebra/cholesky.ts";
-import { type Matrix, zeros, zeros64 } from "#compute/matrix.ts";
+import { type Matrix, type Matrix64, zeros, zeros64 } from "#compute/matrix.ts";
+import { sumOfSquares } from "#compute/statistics.ts";
 import type { Design } from "./design.ts";
 import type { Settings } from "./settings.ts";
 import type { Tally } from "./tally.ts";
@@ -9,13 +10,13 @@ export interface Regression {
   readonly settings: Settings;
   readonly tally: Tally;
   /** For each group, clusters × dims: Σ membership · original row. */
-  readonly moments: readonly Matrix[];
+  readonly moments: readonly Matrix64[];
 }
 
 function addScaled(
   target: Float64Array,
   at: number,
-  source: ArrayLike<number>,
+  source: Float64Array,
   from: number,
   count: number,
   scale: number,
@@ -54,8 +55,9 @@ function fitCluster(regression: Regression, cluster: number): Float64Array | und
   const gram = new Float64Array(unknowns.length * size);
   const diagonal = new Float64Array(unknowns.length);
   const targets = new Float64Array(unknowns.length * dims);
-  for (const [group, { levels }] of design.groups.entries()) {
-    const rows = [0, ...levels.map((level) => rowOfLevel[level]).filter((row) => row > 0)];
+  for (let group = 0; group < design.groups.length; group++) {
+    const rows = [0];
+    for (const level of design.groups[group].levels) if (rowOfLevel[level] > 0) rows.push(rowOfLevel[level]);
     if (rows.length === 1) continue;
     const weight = tally.byGroup[group * tally.clusters + cluster];
     for (const row of rows) {
@@ -114,15 +116,12 @@ export function fitShifts(regression: Regression, centroids: Matrix): Matrix[] {
     const effects = fitCluster(regression, cluster);
     if (!effects) continue;
     const intercept = effects.subarray(design.levels.length * dims);
-    const length = Math.hypot(...intercept);
-    if (length > 0)
-      centroids.data.set(
-        intercept.map((value) => value / length),
-        cluster * dims,
-      );
-    for (const [group, { levels }] of design.groups.entries()) {
+    const length = Math.sqrt(sumOfSquares(intercept));
+    for (let dim = 0; length > 0 && dim < dims; dim++)
+      centroids.data[cluster * dims + dim] = intercept[dim] / length;
+    for (let group = 0; group < shifts.length; group++) {
       const shift = shifts[group].data;
-      for (const level of levels) {
+      for (const level of design.groups[group].levels) {
         for (let dim = 0; dim < dims; dim++) shift[cluster * dims + dim] += effects[level * dims + dim];
       }
     }

@@ -1,5 +1,5 @@
 import { checkpoint, type Monitor } from "#compute/job.ts";
-import { type Matrix, zeros } from "#compute/matrix.ts";
+import { type Matrix, type Matrix64, zeros, zeros64 } from "#compute/matrix.ts";
 import { sumOf } from "#compute/statistics.ts";
 import { clear, lookAt } from "#compute/workspace/rows.ts";
 import type { Held, Table, Workspace } from "#compute/workspace/workspace.ts";
@@ -90,42 +90,38 @@ export class SoftClusters {
     const report = this.reportsOf(this.unreported, ++this.unreported);
     space.write(mixing.theta, theta);
     for (const sums of [mixing.counts, report]) clear(space, { sums });
-    const whole = this.parts.map(({ start, spans, tables }) => {
-      const schedule = scheduleOf(
-        { count, blockOf: blockOf.subarray(start, start + tables.rows.rows) },
-        spans,
-      );
+    const steps = this.parts.map(({ start, spans, tables }) => {
+      const own = { count, blockOf: blockOf.subarray(start, start + tables.rows.rows) };
+      const schedule = scheduleOf(own, spans);
       for (const name of ["rows", "segments", "blockStarts"] as const)
         space.write(tables[name], schedule[name]);
-      return {
-        ...tables,
-        ...mixing,
-        first: 0 as const,
-        end: count,
-        mostSegments: tables.segments.rows,
-        sign: 1 as const,
-        report,
-      };
+      return { ...tables, ...mixing, report, spans: spans.length, blocks: count, first: 0, end: 0, sign: 1 };
     });
-    // A block's memberships do not change before its turn, so what each must give back is summed at once.
-    for (const part of whole) sumBlocks(space, part);
-    for (const part of whole) countBlocks(space, part);
+    // The arguments are changed in place, as copying them would cost as much as a small block.
+    const run = (
+      kernel: (space: Workspace, step: (typeof steps)[number]) => void,
+      first: number,
+      end: number,
+      sign = 1,
+    ) => {
+      for (const step of steps) {
+        step.first = first;
+        step.end = end;
+        step.sign = sign;
+        kernel(space, step);
+      }
+    };
 
-    const steps = whole.map((part, at) => ({
-      ...part,
-      first: 0,
-      mostSegments: this.parts[at].spans.length,
-      blocks: count,
-      sign: 1 as 1 | -1,
-    }));
+    // A block's memberships do not change before its turn, so what each must give back is summed at once.
+    run(sumBlocks, 0, count);
+    run(countBlocks, 0, count);
     for (let block = 0; block < count; block++) {
       await checkpoint(monitor);
-      for (const step of steps)
-        countBlocks(space, Object.assign(step, { first: block, end: block + 1, sign: -1 }));
-      for (const step of steps) assignBlock(space, step);
-      for (const step of steps) countBlocks(space, Object.assign(step, { sign: 1 }));
+      run(countBlocks, block, block + 1, -1);
+      run(assignBlock, block, block + 1);
+      run(countBlocks, block, block + 1);
     }
-    for (const part of whole) reportSweep(space, part);
+    run(reportSweep, 0, count);
   }
 
   /** The sweeps that have not been reported yet. */
@@ -135,7 +131,7 @@ export class SoftClusters {
   }
 
   /** Ends the sweeps. Beside `report`, it gives each group's clusters × dims: Σ membership · original row. */
-  async summarize(): Promise<{ sweeps: Swept[]; moments: Matrix[] }> {
+  async summarize(): Promise<{ sweeps: Swept[]; moments: Matrix64[] }> {
     const { space, moments, dims, stride, sigma } = this;
     clear(space, { sums: moments });
     for (const { tables } of this.parts) weighCells(space, { ...tables, moments });
@@ -143,7 +139,7 @@ export class SoftClusters {
     return {
       sweeps: this.takeReports(reports),
       moments: this.design.groups.map((_, group) => {
-        const sums = zeros(sigma.length, dims);
+        const sums = zeros64(sigma.length, dims);
         for (let k = 0; k < sums.rows; k++) {
           for (let dim = 0; dim < dims; dim++)
             sums.data[k * dims + dim] = data[group * cols + dim * stride + k];

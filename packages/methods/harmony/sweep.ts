@@ -21,11 +21,11 @@ export interface Mixing {
   readonly sigma: Held;
 }
 
-/** Blocks `first` up to `end`, which have at most so many segments. */
+/** Blocks `first` up to `end`, each of which has at most one segment for each of the `spans`. */
 export interface BlockRange {
   readonly first: number;
   readonly end: number;
-  readonly mostSegments: number;
+  readonly spans: number;
 }
 
 const segmentOf = (slot: string) => /* wgsl */ `
@@ -41,10 +41,10 @@ const SUM = /* wgsl */ `${segmentOf("index / table.cols")}
   }
   sums[segment * table.cols + k] = sum;`;
 
-function dispatchSums(gpu: Gpu, { first, end, mostSegments, ...tables }: CellTables & BlockRange): void {
+function dispatchSums(gpu: Gpu, { first, end, spans, ...tables }: CellTables & BlockRange): void {
   const { sums, blockStarts, segments, rows, table, weights, weightRows, scales } = tables;
   gpu.dispatch(
-    { threads: mostSegments * table.cols, body: SUM },
+    { threads: Math.min(segments.rows, (end - first) * spans) * table.cols, body: SUM },
     {
       changed: { sums },
       readOnly: { blockStarts, segments, rows, table, weights, weightRows, scales },
@@ -53,8 +53,8 @@ function dispatchSums(gpu: Gpu, { first, end, mostSegments, ...tables }: CellTab
   );
 }
 
-/** Sums the memberships of each segment of the first blocks. */
-export const sumBlocks = defineKernel<CellTables & BlockRange & { first: 0 }>({
+/** Sums the memberships of each segment. The blocks start at 0. */
+export const sumBlocks = defineKernel<CellTables & BlockRange>({
   multiplyAdds: ({ table }) => table.rows * table.cols,
   wasm(cpu, { blockStarts, end, segments, rows, table, scales, weightRows, weights, sums }) {
     const memberships = [table.cols, table.data, scales.data, weightRows.data, weights.data] as const;
@@ -72,7 +72,7 @@ const COUNT = /* wgsl */ `
   }`;
 
 /** Adds the segments' sums to the counts, or with sign −1 takes them out. */
-export const countBlocks = defineKernel<CellTables & Mixing & BlockRange & { sign: 1 | -1 }>({
+export const countBlocks = defineKernel<CellTables & Mixing & BlockRange & { sign: number }>({
   multiplyAdds: () => 0,
   wasm(cpu, { segments, sums, rowsOfGroups, counts, blockStarts: { data: starts }, first, end, sign }) {
     const target = [rowsOfGroups.data, rowsOfGroups.cols, counts.data] as const;
@@ -165,11 +165,10 @@ export const assignBlock = defineKernel<CellTables & Mixing & BlockRange & { blo
     );
   },
   webgpu(gpu, args) {
-    const { first, end, mostSegments, blockStarts, segments, rows, table, weights, weightRows, scales } =
-      args;
+    const { first, end, spans, blockStarts, segments, rows, table, weights, weightRows, scales } = args;
     const { counts, rowsOfGroups, shares, theta, sigma } = args;
     gpu.dispatch(
-      { threads: mostSegments, body: WEIGH },
+      { threads: spans, body: WEIGH },
       {
         changed: { weights },
         readOnly: { blockStarts, segments, counts, rowsOfGroups, shares, theta, sigma },
@@ -177,7 +176,7 @@ export const assignBlock = defineKernel<CellTables & Mixing & BlockRange & { blo
       },
     );
     gpu.dispatch(
-      { threads: mostSegments * LANES, body: SCALE },
+      { threads: spans * LANES, body: SCALE },
       {
         changed: { scales, weightRows },
         readOnly: { blockStarts, segments, rows, table, weights },
@@ -208,11 +207,11 @@ const REPORT = /* wgsl */ `
   report[(report.rows - 1) * sums.cols + index] += sigma[index] * cost;`;
 
 /**
- * Adds a finished sweep to `report`, which is (groups + 1) × clusters: each group's summed memberships R, then a
+ * Adds all the blocks of a finished sweep to `report`, which is (groups + 1) × clusters: each group's summed memberships R, then a
  * row whose total is Σ R · (distance + σ ln R).
  */
 export const reportSweep = defineKernel<
-  CellTables & BlockRange & { first: 0; sigma: Held; report: Held<Float64Array> }
+  CellTables & BlockRange & { sigma: Held; report: Held<Float64Array> }
 >({
   multiplyAdds: () => 0,
   wasm(_, { blockStarts, end, segments, sums: { cols, data: sums }, costs, report: { data: report } }) {

@@ -106,6 +106,10 @@ async function hold(contest: Contest, data: string, folder: string): Promise<voi
     return console.log(`${contest.title} is skipped on ${data}: there is no ${counts}.\n`);
   const inputs = await prepareInputs(contest, counts, folder);
   const { project, embedding } = inputs;
+  if (contest.needsConditions && project.factor("condition").levels.length < 2) {
+    project.close();
+    return console.log(`${contest.title} is skipped on ${data}, which has one condition.\n`);
+  }
   const warmUpFolder = join(folder, "warm-up");
   mkdirSync(warmUpFolder);
   const warmUp = await prepareInputs({ ...contest, mostCells: WARM_UP_CELLS }, counts, warmUpFolder);

@@ -7,6 +7,7 @@ export interface Contest {
   readonly peers: readonly string[];
   /** The most cells on which the peer's runs end in a few minutes. Larger data is sampled. */
   readonly mostCells?: number;
+  readonly needsConditions?: boolean;
   /** Untimed runs on all the cells, where a run is too short for the usual warm-up to finish compiling. */
   readonly rehearsals?: number;
   /** Log values are of this many variable genes. */
@@ -47,6 +48,7 @@ export const contests: readonly Contest[] = [
     id: "scinsight",
     title: "scINSIGHT",
     peers: ["scINSIGHT"],
+    needsConditions: true,
     mostCells: 4000,
     input: { logGenes: 1000 },
     // The default search of 34 fits takes the original hours.

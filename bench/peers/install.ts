@@ -82,14 +82,11 @@ export function isInstalled(peer: string): boolean {
   });
 }
 
-export const registryOf = (peer: string) =>
-  peer === "scran.js"
-    ? "npm"
-    : PYTHON_PEERS.includes(peer)
-      ? "PyPI"
-      : CRAN_PEERS.includes(peer)
-        ? "CRAN"
-        : "Debian";
+export function registryOf(peer: string): "npm" | "PyPI" | "CRAN" | "Debian" {
+  if (peer === "scran.js") return "npm";
+  if (PYTHON_PEERS.includes(peer)) return "PyPI";
+  return CRAN_PEERS.includes(peer) ? "CRAN" : "Debian";
+}
 
 /** A peer that cannot be installed is left out; its contest then says so. */
 export function installPeers(wanted: readonly string[]): void {

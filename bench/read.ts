@@ -1,122 +1,106 @@
-// Writes simulated data in each format, then times opening it and one pass over it, each in its own process.
-// Arguments: [SMALL_CELLS LARGE_CELLS]
+// Reading data of real size: mtx.gz against zcat, in Node and in Chromium; rds and CSV against an earlier checkout;
+// and the memory that CSC h5ad and Zarr take as they grow. Each figure comes from a process of its own.
 import { execFileSync, spawnSync } from "node:child_process";
-import { createWriteStream, mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
-import { pipeline } from "node:stream/promises";
-import { blocksOf, materialize, type SparseMatrix, toCsr } from "#compute/sparse.ts";
-import type { Dataset } from "#io/dataset.ts";
-import { writeH5ad } from "#io/h5ad/write.ts";
-import { transposeSparse } from "#io/matrix/build.ts";
-import { sourcesOfPaths } from "#io/node/files.ts";
-import { writeFileAtomically } from "#io/node/write-file.ts";
-import { openDataset } from "#io/open.ts";
-import { writeTenxFolder } from "#testing/tenx-folder.ts";
-import { simulate } from "#workbench/simulate/simulate.ts";
-import { cpuSeconds, measureApart, peakMegabytes } from "./tools/measure.ts";
+import { readdirSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { parseArgs } from "node:util";
+import { median } from "#compute/statistics.ts";
+import { buildApp, chooseFile, REPOSITORY, withApp } from "./tools/browser.ts";
+import { fileInFormat, tiledFile } from "./tools/format-files.ts";
+import { bestSeconds, measureApart } from "./tools/measure.ts";
+import type { Opening } from "./tools/open-file.ts";
+import { simulatedFile } from "./tools/simulated-file.ts";
+import { printTable } from "./tools/table.ts";
 
-const GENES = 2000;
-const MEASURE = "--measure";
-
-interface Measurement {
-  seconds: number;
-  cpuSeconds: number;
-  /** Peak resident memory, less what the process held before it opened the file. */
-  megabytes: number;
-  total: number;
-}
-
-function totalOf(matrix: SparseMatrix): number {
-  let total = 0;
-  for (const [{ values }] of blocksOf(matrix)) for (let i = 0; i < values.length; i++) total += values[i];
-  return total;
-}
-
-async function measure(path: string): Promise<Measurement> {
-  const [start, cpuStart, memoryStart] = [performance.now(), cpuSeconds(), process.memoryUsage.rss()];
-  const total = totalOf((await openDataset(sourcesOfPaths([path]))).matrix);
-  return {
-    seconds: (performance.now() - start) / 1000,
-    cpuSeconds: cpuSeconds() - cpuStart,
-    megabytes: peakMegabytes() - memoryStart / 1e6,
-    total,
-  };
-}
-
-function* csvLines({ matrix, cellNames, geneNames }: Dataset): Generator<string> {
-  yield `gene,${cellNames.join()}\n`;
-  for (const [{ rows, offsets, columns, values }, firstRow] of blocksOf(transposeSparse(matrix))) {
-    for (let row = 0; row < rows; row++) {
-      const counts = new Int32Array(matrix.rows);
-      for (let at = offsets[row]; at < offsets[row + 1]; at++) counts[columns[at]] = values[at];
-      yield `${geneNames[firstRow + row]},${counts.join()}\n`;
-    }
-  }
-}
-
-const SAVE_RDS = `
-  args <- commandArgs(TRUE); n <- as.integer(args[3:5]); arrays <- file(args[1], "rb")
-  p <- readBin(arrays, "integer", n[2] + 1); i <- readBin(arrays, "integer", n[3]); x <- readBin(arrays, "double", n[3], size = 4)
-  counts <- Matrix::sparseMatrix(i = i, p = p, x = x, dims = n[1:2], index1 = FALSE,
-    dimnames = list(paste0("gene", seq_len(n[1])), paste0("cell", seq_len(n[2]))))
-  out <- gzfile(args[2], "wb", compression = 1); saveRDS(counts, out); close(out)`;
-
-const WRITERS: Record<string, (dataset: Dataset, path: string) => Promise<void>> = {
-  h5ad: (dataset, path) => writeFileAtomically(path, (sink) => writeH5ad(dataset, sink)),
-  "mtx.gz": async (dataset, path) => void (await writeTenxFolder(path, dataset)),
-  async rds({ matrix }, path) {
-    const { rows, cols, offsets, columns, values } = toCsr(matrix);
-    const arrays = [offsets, columns, values].map(
-      (array) => new Uint8Array(array.buffer, array.byteOffset, array.byteLength),
-    );
-    await pipeline(arrays, createWriteStream(`${path}.arrays`));
-    execFileSync("Rscript", [
-      "-e",
-      SAVE_RDS.trim(),
-      `${path}.arrays`,
-      path,
-      ...[cols, rows, values.length].map(String),
-    ]);
+const { values: options } = parseArgs({
+  options: {
+    cells: { type: "string", default: "10000" },
+    parts: { type: "string", default: "mtx,formats,memory" },
+    repeats: { type: "string", default: "3" },
+    /** Another checkout, with its packages installed and its kernels built. */
+    baseline: { type: "string" },
+    /** How often the cells are repeated in each file whose memory is measured. */
+    tiles: { type: "string", default: "4,12" },
+    /** A folder with the built app. */
+    app: { type: "string" },
   },
-  csv: (dataset, path) => pipeline(csvLines(dataset), createWriteStream(path)),
-};
+});
+const cells = Number(options.cells);
+const baseline = options.baseline && resolve(options.baseline);
 
-async function compare(sizes: readonly number[], folder: string): Promise<void> {
+const open = (path: string, checkout = REPOSITORY) =>
+  measureApart<Opening>(join(import.meta.dirname, "tools", "open-file.ts"), [checkout, path]);
+
+/** Takes turns between the ways, so that all meet the same machine. */
+async function medians(ways: readonly (() => number | Promise<number>)[]): Promise<number[]> {
+  const seconds = ways.map((): number[] => []);
+  for (let repeat = 0; repeat < Number(options.repeats); repeat++)
+    for (const [at, way] of ways.entries()) seconds[at].push(await way());
+  console.error(JSON.stringify(seconds));
+  return seconds.map((own) => median(own));
+}
+
+function checked(path: string, checksum: number, checkout?: string): Opening {
+  const opening = open(path, checkout);
+  if (opening.checksum !== checksum) throw new Error(`${path} was misread`);
+  return opening;
+}
+
+/** From choosing the files until the app has read them, and turns to quality control. */
+function secondsInApp(app: string, files: string[]): Promise<number> {
+  return withApp(app, async ({ page, failure }) => {
+    const chosen = await chooseFile(page, files);
+    const hasOpened = () => /cell quality|each sample/.test(document.querySelector("footer")?.textContent ?? "");
+    await Promise.race([page.waitForFunction(hasOpened, undefined, { polling: 10 }), failure()]);
+    return (performance.now() - chosen) / 1000;
+  });
+}
+
+async function compareWithZcat(checksum: number): Promise<void> {
+  const app = options.app ?? buildApp();
+  const rows = [];
+  for (const format of ["mtx.gz", "samples-mtx.gz"] as const) {
+    const folder = await fileInFormat(cells, format);
+    const files = readdirSync(folder).map((name) => join(folder, name));
+    const [zcat, node, chromium] = await medians([
+      () => bestSeconds(1, async () => execFileSync("zcat", files, { stdio: "ignore" })),
+      () => checked(folder, checksum).seconds,
+      () => secondsInApp(app, files),
+    ]);
+    rows.push([files.length / 3, zcat, node, node / zcat, chromium, chromium / zcat]);
+  }
+  printTable([["mtx.gz samples", "zcat s", "Node s", "× zcat", "Chromium s", "× zcat"], ...rows]);
+}
+
+async function compareWithBaseline(checksum: number): Promise<void> {
   const hasR = spawnSync("Rscript", ["--version"]).status === 0;
   if (!hasR) console.log("Rscript was not found, so rds is left out.");
-  const results = new Map(
-    Object.keys(WRITERS).flatMap((format) =>
-      format === "rds" && !hasR ? [] : [[format, [] as Measurement[]] as const],
-    ),
-  );
-  for (const cells of sizes) {
-    const simulated = simulate({ cells, genes: GENES });
-    const dataset = { ...simulated, matrix: materialize(simulated.matrix) };
-    for (const [format, measurements] of results) {
-      console.error(`${format}, ${cells} cells`);
-      const path = join(folder, `${cells}.${format}`);
-      await WRITERS[format](dataset, path);
-      const measurement = measureApart<Measurement>(import.meta.filename, [MEASURE, path]);
-      if (measurement.total !== totalOf(dataset.matrix)) throw new Error(`${format} was misread`);
-      measurements.push(measurement);
-      rmSync(path, { recursive: true });
-    }
+  const rows = [];
+  for (const format of hasR ? (["rds", "csv"] as const) : (["csv"] as const)) {
+    const path = await fileInFormat(cells, format);
+    const checkouts = baseline ? [REPOSITORY, baseline] : [REPOSITORY];
+    const [now, before] = await medians(checkouts.map((own) => () => checked(path, checksum, own).seconds));
+    rows.push([format, now, ...(baseline ? [before, before / now] : ["-", "-"])]);
   }
-  console.log(`${sizes.join(" → ")} cells (×${sizes[1] / sizes[0]}), ${GENES} genes\n`);
-  console.log("| Format | Seconds | CPU seconds | Peak MB added |\n|---|---|---|---|");
-  for (const [format, [small, large]] of results) {
-    const growth = (key: keyof Measurement, digits: number) =>
-      `${small[key].toFixed(digits)} → ${large[key].toFixed(digits)} (×${(large[key] / small[key]).toFixed(1)})`;
-    console.log(
-      `| ${format} | ${growth("seconds", 2)} | ${growth("cpuSeconds", 2)} | ${growth("megabytes", 0)} |`,
-    );
-  }
+  printTable([["Format", "Seconds", "Baseline s", "Times as fast"], ...rows]);
 }
 
-const [first = "10000", second = "100000"] = process.argv.slice(2);
-if (first === MEASURE) console.log(JSON.stringify(await measure(second)));
-else {
-  const folder = mkdtempSync(join(tmpdir(), "cellweave-"));
-  await compare([Number(first), Number(second)], folder).finally(() => rmSync(folder, { recursive: true }));
+async function measureMemory(checksum: number): Promise<void> {
+  const rows = [];
+  for (const format of ["csc.h5ad", "csr.zarr"] as const) {
+    for (const [at, tiles] of options.tiles.split(",").map(Number).entries()) {
+      const path = await tiledFile(cells, tiles, format);
+      const { values, seconds, passSeconds, megabytes } = checked(path, tiles * checksum);
+      // The baseline may hold the whole matrix, twice.
+      const before = baseline && at === 0 ? checked(path, tiles * checksum, baseline).megabytes : "-";
+      rows.push([format, tiles * cells, values, seconds, passSeconds, megabytes, before]);
+    }
+  }
+  printTable([["Format", "Cells", "Values", "Opening s", "A pass s", "Peak MB", "Baseline MB"], ...rows]);
 }
+
+const PARTS = { mtx: compareWithZcat, formats: compareWithBaseline, memory: measureMemory };
+const { values, checksum } = open(await simulatedFile(cells, 4, "real"));
+console.log(`${cells} cells, ${values} values\n`);
+for (const [name, part] of Object.entries(PARTS))
+  if (options.parts.split(",").includes(name)) await part(checksum);

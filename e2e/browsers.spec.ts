@@ -3,9 +3,11 @@ import { gunzipSync } from "node:zlib";
 import { demoPath, expect, test, Workbench } from "./support/workbench.ts";
 
 test("an old browser is told what it lacks", async ({ page }) => {
-  await page.addInitScript(() => delete AbortSignal.any);
+  await page.addInitScript(() => delete AbortSignal.any && delete globalThis.OffscreenCanvas);
   await page.goto("./");
-  await expect(page.getByRole("alert")).toContainText(/needs Chrome or Edge 117.*lacks AbortSignal\.any/);
+  await expect(page.getByRole("alert")).toContainText(
+    /needs Chrome or Edge 117.*lacks AbortSignal\.any and OffscreenCanvas/,
+  );
 });
 
 test("the first work asks for lasting storage, warns in Safari, and leaves for R", async ({ page }) => {

@@ -7,17 +7,28 @@ const SIMD_MODULE = Uint8Array.of(
   ...[10, 22, 1, 20, 0, 253, 12, ...new Uint8Array(16), 11],
 );
 
-/** The newest features that the app uses. They set the oldest versions. */
+/** The newest features that the app needs. docs/offline.md gives the first browser versions with each. */
 const FEATURES: Record<string, () => boolean> = {
-  "WebAssembly with SIMD": () => typeof WebAssembly === "object" && WebAssembly.validate(SIMD_MODULE),
+  "WebAssembly with SIMD": () => WebAssembly.validate(SIMD_MODULE),
+  "shared WebAssembly memory": () =>
+    Boolean(new WebAssembly.Memory({ initial: 0, maximum: 1, shared: true })),
   "AbortSignal.any": () => "any" in AbortSignal,
   OffscreenCanvas: () => "OffscreenCanvas" in globalThis,
-  "current CSS": () => CSS.supports("grid-template-columns", "subgrid") && CSS.supports("selector(:has(a))"),
+  "CSS subgrid": () => CSS.supports("grid-template-rows", "subgrid"),
+  "the CSS selector :has()": () => CSS.supports("selector(:has(a))"),
 };
+
+function passes(test: () => boolean): boolean {
+  try {
+    return test();
+  } catch {
+    return false;
+  }
+}
 
 /** Why the app cannot run in this browser, if it cannot. */
 export function browserObstacle(): string | undefined {
-  const missing = Object.keys(FEATURES).filter((name) => !FEATURES[name]());
+  const missing = Object.keys(FEATURES).filter((name) => !passes(FEATURES[name]));
   if (missing.length === 0) return undefined;
   return `Cellweave needs ${OLDEST}, or later. This browser lacks ${missing.join(" and ")}. Update it, or turn off the security mode that disables this.`;
 }

@@ -117,7 +117,7 @@ export async function withApp<Value>(
 }
 
 /** Opens the file picker, spends a moment in it as a user does, and returns the time at which the file was chosen. */
-export async function chooseFile(page: Page, path: string): Promise<number> {
+export async function chooseFile(page: Page, path: string | string[]): Promise<number> {
   const [picker] = await Promise.all([
     page.waitForEvent("filechooser"),
     press(page, "button", "Choose files"),

@@ -1,6 +1,14 @@
 // The benchmarks' simulated data of real size, in the formats that other programs write. Each file is made once.
 import { execFileSync } from "node:child_process";
-import { createWriteStream, existsSync, mkdirSync, renameSync, rmSync } from "node:fs";
+import {
+  createWriteStream,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  renameSync,
+  rmdirSync,
+  rmSync,
+} from "node:fs";
 import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { range } from "#compute/indices.ts";
@@ -10,6 +18,7 @@ import type { Dataset } from "#io/dataset.ts";
 import { transposeSparse } from "#io/matrix/build.ts";
 import { sourcesOfPaths } from "#io/node/files.ts";
 import { openDataset } from "#io/open.ts";
+import { client } from "#testing/clients.ts";
 import { writeTenxFolder } from "#testing/tenx-folder.ts";
 import { BENCH_FOLDER, simulatedFile } from "./simulated-file.ts";
 
@@ -40,11 +49,15 @@ const WRITERS = {
     const cells = range(dataset.matrix.rows);
     for (let sample = 0; sample < SAMPLES; sample++) {
       const own = cells.subarray((cells.length * sample) / SAMPLES, (cells.length * (sample + 1)) / SAMPLES);
-      await writeTenxFolder(
-        join(path, `sample${sample + 1}`),
+      const folder = await writeTenxFolder(
+        join(path, "next"),
         { ...dataset, matrix: selectRows(dataset.matrix, own) },
         GZIP_LEVEL,
       );
+      // Side by side, as GEO has them.
+      for (const name of readdirSync(folder))
+        renameSync(join(folder, name), join(path, `sample${sample + 1}_${name}`));
+      rmdirSync(folder);
     }
   },
   async rds({ matrix }, path) {
@@ -79,5 +92,21 @@ export function fileInFormat(cells: number, format: Format): Promise<string> {
   return madeOnce(`${cells}-cells.${format}`, async (path) => {
     const dataset = await openDataset(sourcesOfPaths([await simulatedFile(cells, SAMPLES, "real")]));
     await WRITERS[format](dataset, path).finally(dataset.close);
+  });
+}
+
+const TILE = `
+import sys, anndata as ad, scipy.sparse as sp
+source, tiles, form, path = sys.argv[1:]
+given = ad.read_h5ad(source)
+tiled = ad.AnnData(sp.vstack([given.X.asformat(form[:3])] * int(tiles), form[:3]), var=given.var)
+ad.settings.zarr_write_format = 3
+(tiled.write_zarr if form.endswith("zarr") else tiled.write_h5ad)(path)`;
+
+/** The cells several times over, as today's anndata writes them. */
+export function tiledFile(cells: number, tiles: number, format: "csc.h5ad" | "csr.zarr"): Promise<string> {
+  return madeOnce(`${cells}-cells-${tiles}-times.${format}`, async (path) => {
+    const source = await simulatedFile(cells, SAMPLES, "real");
+    client("python", ["-W", "ignore", "-c", TILE, source, String(tiles), format, path], BENCH_FOLDER);
   });
 }

@@ -6,7 +6,7 @@ import { removeAbandonedScratch, scratchFolder } from "./scratch-folder.ts";
 /** A matrix within these bytes, and this share of the computer's memory, is simply held. */
 const SMALL = { bytes: 2 ** 28, share: 1 / 32 };
 
-/** What removes each scratch file, oldest first. */
+/** What removes each scratch file that can be spared, oldest first. */
 const removals = new Set<() => Promise<void>>();
 
 /** Not all browsers tell it. */
@@ -15,16 +15,19 @@ export function deviceBytes(): number {
   return deviceMemory * 2 ** 30;
 }
 
-async function createScratchFile(): Promise<ScratchFile> {
+async function createScratchFile(isNeeded: boolean): Promise<ScratchFile> {
   await removeAbandonedScratch();
   const { access, remove } = await createPrivateFile(await scratchFolder(), uniqueName());
+  let isRemoved = false;
   const removal = async () => {
-    if (!removals.delete(removal)) return;
+    if (isRemoved) return;
+    isRemoved = true;
+    removals.delete(removal);
     access.close();
     // What is left now goes with the abandoned files.
     await remove().catch(() => {});
   };
-  removals.add(removal);
+  if (!isNeeded) removals.add(removal);
   return {
     read: (at, target) => movesAll(target, () => access.read(target, { at })),
     write: (at, bytes) => movesAll(bytes, () => access.write(bytes, { at })),
@@ -34,7 +37,7 @@ async function createScratchFile(): Promise<ScratchFile> {
 
 export const scratchSpace: ScratchSpace = {
   smallBytes: () => Math.min(SMALL.bytes, SMALL.share * deviceBytes()),
-  create: createScratchFile,
+  create: (_, isNeeded) => createScratchFile(isNeeded),
 };
 
 /** The user's work comes first: while the storage is too full for it, scratch files are given up, the newest first. */

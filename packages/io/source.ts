@@ -8,7 +8,7 @@ export interface Source {
   /** @internal Of a file on disk, in Node: an open descriptor, good until another source is read. All threads may read from it. */
   descriptor?(): number;
   /** @internal Of a file that kernels unpack: some of its bytes, in kernel memory. Each piece lasts until the next. */
-  lend?(start: number, end: number): Iterable<Uint8Array>;
+  lend?(start: number, end: number): AsyncIterable<Uint8Array>;
   /** @internal Of a large dropped file: fetches what a pass will probably read next. `release` ends that. */
   readAhead?(): Promise<void>;
   /** @internal Fills `target` from what was fetched ahead, if that has all of it. */
@@ -23,8 +23,7 @@ export function sourceOfBytes(path: string, bytes: Uint8Array): Source {
 
 const CHUNK_BYTES = 1 << 20;
 
-/** The file from start to end, in pieces. If they may be `lent`, each lasts only until the next. */
-export function* chunksOf(source: Source, lent = false): Generator<Uint8Array> {
-  if (lent && source.lend && source.size > CHUNK_BYTES) return yield* source.lend(0, source.size);
+/** The file from start to end, in pieces. */
+export function* chunksOf(source: Source): Generator<Uint8Array> {
   for (let offset = 0; offset < source.size; offset += CHUNK_BYTES) yield source.read(offset, CHUNK_BYTES);
 }

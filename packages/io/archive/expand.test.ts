@@ -85,7 +85,8 @@ it("reads any part of a gzip file again after its pages have left the cache", as
   for (const offset of [2 * PAGE_BYTES - 500, 3, PAGE_BYTES - 500, plain.length - 500]) {
     expect(plain.subarray(offset, offset + 1000).equals(source.read(offset, 1000))).toBe(true);
   }
-  const lent = Array.from(source.lend(7, plain.length - 7), (bytes) => bytes.slice());
+  const lent = [];
+  for await (const bytes of source.lend(7, plain.length - 7)) lent.push(bytes.slice());
   expect(Buffer.concat(lent).equals(plain.subarray(7, -7))).toBe(true);
 });
 

@@ -42,12 +42,20 @@ interface Page extends Resumption {
   readonly size: number;
 }
 
+function inputOf(scope: Scope, { packed, offset, packedBytes }: Page): Uint8Array {
+  const length = Math.min(packedBytes + INPUT_MARGIN, packed.size - offset);
+  // Aligned as it is in the file, for a fast copy.
+  const ahead = packed.takeAhead && scope.scratchBytes(length + (offset % 8)).subarray(offset % 8);
+  return ahead && packed.takeAhead?.(offset, ahead) ? ahead : scope.inputBytes(packed.read(offset, length));
+}
+
 /** Inflates pages side by side. Each result has the window before it, and lasts as long as the scope. */
 function inflateAll(scope: Scope, pages: readonly Page[], wrapper: Wrapper, checks: boolean) {
   const jobs = scope.ints(5 * pages.length);
-  const started = pages.map(({ packed, offset, packedBytes, size, window, state: saved }, task) => {
-    const state = scope.ints(saved);
-    const input = scope.inputBytes(packed.read(offset, packedBytes + INPUT_MARGIN));
+  const started = pages.map((page, task) => {
+    const { packedBytes, size, window } = page;
+    const state = scope.ints(page.state);
+    const input = inputOf(scope, page);
     const output = scope.scratchBytes(WINDOW_BYTES + size + State.LONGEST_MATCH);
     output.set(window, WINDOW_BYTES - window.length);
     const usable = Math.min(packedBytes, input.length);
@@ -63,7 +71,13 @@ function inflateAll(scope: Scope, pages: readonly Page[], wrapper: Wrapper, chec
   });
 }
 
-function sourceOfInflated(path: string, pages: readonly Page[], wrapper: Wrapper, cache: PageCache): Source {
+function sourceOfInflated(
+  packed: Source,
+  pages: readonly Page[],
+  wrapper: Wrapper,
+  cache: PageCache,
+): Source {
+  const { path } = packed;
   const starts = [0];
   for (const [index, { size }] of pages.entries()) starts.push(starts[index] + size);
   const inflateSound = (scope: Scope, chosen: readonly Page[]) =>
@@ -82,15 +96,17 @@ function sourceOfInflated(path: string, pages: readonly Page[], wrapper: Wrapper
     for (const [at, page] of chosen.entries()) cache.add(page, inflated[at]);
     return inflated[0];
   };
-  function* lend(start: number, end: number): Generator<Uint8Array> {
+  async function* lend(start: number, end: number): AsyncGenerator<Uint8Array> {
     const cpu = Cpu.any();
     const last = lastAtMost(starts, end - 1);
     for (let first = lastAtMost(starts, start); first <= last; first += cpu.threads) {
+      await packed.readAhead?.();
       using scope = cpu.scope();
       const chosen = pages.slice(first, Math.min(first + cpu.threads, last + 1));
       for (const [at, bytes] of inflateSound(scope, chosen).entries())
         yield bytes.subarray(Math.max(0, start - starts[first + at]), end - starts[first + at]);
     }
+    packed.release?.();
   }
   return { ...sourceOfPages(path, starts, pageAt), lend };
 }
@@ -132,6 +148,7 @@ export async function inflateSources(
   for (let begun = 0, done = 0; begun < streams.length || active.length > 0; ) {
     while (begun < streams.length && active.length < cpu.threads) active.push(streams[begun++]);
     await unpacking.report(active[0].packed.path, done / total);
+    await Promise.all(active.map(({ packed }) => packed.readAhead?.()));
     using scope = cpu.scope();
     const pages = active.flatMap(({ next }) =>
       next ? { ...next, packedBytes: INPUT_BYTES, size: PAGE_BYTES } : [],
@@ -142,6 +159,7 @@ export async function inflateSources(
       stream.next = resumeAfter(pages[at], wrapper, state, window);
       stream.checksum = state[State.CHECKSUM];
       if (stream.next) active.push(stream);
+      else stream.packed.release?.();
       unpacking.addBytes(stream.packed.path, bytes.length);
       const page = { ...pages[at], packedBytes: (state[POSITION] + 7) >> 3, size: bytes.length };
       done += state[POSITION] >> 3;
@@ -150,7 +168,7 @@ export async function inflateSources(
     }
   }
   return streams.map(({ packed, pages, checksum }) => ({
-    source: sourceOfInflated(packed.path, pages, wrapper, unpacking.cache),
+    source: sourceOfInflated(packed, pages, wrapper, unpacking.cache),
     checksum,
   }));
 }

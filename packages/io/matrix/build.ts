@@ -88,6 +88,9 @@ export function transposeSparse(matrix: SparseMatrix): SparseMatrix {
   return fromBlocks(matrix.rows, blocks);
 }
 
+/** Memory that is never written to costs nothing, so large steps only save copies. */
+const GROWTH = 8;
+
 /** Collects a matrix row by row. Rows that are genes are turned into columns at the end. */
 export class RowBuilder {
   private readonly blocks: Csr[] = [];
@@ -140,8 +143,8 @@ export class RowBuilder {
 
   private grow(): void {
     const { columns, values } = this;
-    this.columns = new Int32Array(columns.length * 2);
-    this.values = new Float32Array(values.length * 2);
+    this.columns = new Int32Array(columns.length * GROWTH);
+    this.values = new Float32Array(values.length * GROWTH);
     this.columns.set(columns);
     this.values.set(values);
   }

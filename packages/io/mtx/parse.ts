@@ -6,7 +6,7 @@ import { cutOff, damaged } from "../faults.ts";
 import { checkLimit } from "../limits.ts";
 import { fileNameOf } from "../sample.ts";
 import type { Source } from "../source.ts";
-import { textChunksOf } from "../table/encoding.ts";
+import { lentTextOf, textChunksOf } from "../table/encoding.ts";
 import { readEntries } from "./entries.gen.ts";
 
 const [TAB, LF, CR, SPACE, PERCENT, POINT, ZERO] = [9, 10, 13, 32, 37, 46, 48];
@@ -29,39 +29,46 @@ export interface MtxHeader {
   readonly lines: number;
 }
 
-function joinBytes(first: Uint8Array, second: ArrayLike<number>): Uint8Array {
+function joinBytes(first: ArrayLike<number>, second: ArrayLike<number>): Uint8Array {
   const bytes = new Uint8Array(first.length + second.length);
   bytes.set(first);
   bytes.set(second, first.length);
   return bytes;
 }
 
-/** Whole lines at a time. A line feed is added where the file lacks its last one. */
-function* lineChunks(
-  source: Source,
-  lent = false,
-): Generator<[bytes: Uint8Array, fraction: number, isOpenEnded: boolean]> {
-  let rest: Uint8Array = new Uint8Array();
-  for (const [chunk, fraction] of textChunksOf(source, lent)) {
-    const [start, end] = [chunk.indexOf(LF) + 1, chunk.lastIndexOf(LF) + 1];
-    if (end > 0) {
-      yield [joinBytes(rest, chunk.subarray(0, start)), fraction, false];
-      yield [chunk.subarray(start, end), fraction, false];
-      rest = new Uint8Array();
-    }
-    rest = joinBytes(rest, chunk.subarray(end));
-    if (rest.length > 2 ** 24) throw damaged(source.path, "it has a line of over 16 MB");
+/** Makes whole lines of the pieces of a text. */
+class LineJoiner {
+  #rest: Uint8Array = new Uint8Array();
+
+  constructor(private readonly path: string) {}
+
+  /** The line that the piece completes, and those that lie within it. */
+  linesOf(piece: Uint8Array): Uint8Array[] {
+    const [start, end] = [piece.indexOf(LF) + 1, piece.lastIndexOf(LF) + 1];
+    const lines =
+      end > 0 ? [joinBytes(this.#rest, piece.subarray(0, start)), piece.subarray(start, end)] : [];
+    this.#rest = joinBytes(end > 0 ? [] : this.#rest, piece.subarray(end));
+    if (this.#rest.length > 2 ** 24) throw damaged(this.path, "it has a line of over 16 MB");
+    return lines;
   }
-  if (rest.length > 0) yield [joinBytes(rest, [LF]), 1, true];
+
+  /** The last line, if it lacks a line feed, with one. */
+  get openEnd(): Uint8Array | undefined {
+    return this.#rest.length > 0 ? joinBytes(this.#rest, [LF]) : undefined;
+  }
 }
 
 function* textLines(source: Source): Generator<string> {
-  for (const [bytes] of lineChunks(source)) {
-    for (let start = 0, end = 0; start < bytes.length; start = end + 1) {
-      end = bytes.indexOf(LF, start);
-      yield decoder.decode(bytes.subarray(start, end)).trim();
+  const joiner = new LineJoiner(source.path);
+  for (const [piece] of textChunksOf(source)) {
+    for (const bytes of joiner.linesOf(piece)) {
+      for (let start = 0, end = 0; start < bytes.length; start = end + 1) {
+        end = bytes.indexOf(LF, start);
+        yield decoder.decode(bytes.subarray(start, end)).trim();
+      }
     }
   }
+  if (joiner.openEnd) yield decoder.decode(joiner.openEnd).trim();
 }
 
 const BANNER =
@@ -251,16 +258,19 @@ export async function readMtxEntries(
   const endsEarly = () =>
     cutOff(path, `it ends after ${formatCount(scanner.entries)} of ${formatCount(header.entries)} entries`);
   const notices: string[] = [];
-  for (const [bytes, fraction, isOpenEnded] of lineChunks(source, true)) {
-    if (isOpenEnded && scanner.entries + 1 < header.entries) throw endsEarly();
-    if (isOpenEnded && scanner.entries < header.entries) {
-      notices.push(
-        `${path} has no line end after its last value. If the file was cut short, that value is wrong.`,
-      );
-    }
-    scanner.scan(bytes);
+  const joiner = new LineJoiner(path);
+  for await (const [piece, fraction] of lentTextOf(source)) {
+    for (const lines of joiner.linesOf(piece)) scanner.scan(lines);
     await checkpoint(monitor, `Reading ${fileNameOf(path)}`, fraction);
   }
+  const { openEnd } = joiner;
+  if (openEnd && scanner.entries + 1 < header.entries) throw endsEarly();
+  if (openEnd && scanner.entries < header.entries) {
+    notices.push(
+      `${path} has no line end after its last value. If the file was cut short, that value is wrong.`,
+    );
+  }
+  if (openEnd) scanner.scan(openEnd);
   if (scanner.entries < header.entries) throw endsEarly();
   return notices;
 }

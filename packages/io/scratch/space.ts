@@ -13,8 +13,11 @@ export interface ScratchFile {
 export interface ScratchSpace {
   /** A matrix of up to so many bytes is quick enough without scratch files. */
   smallBytes(): number;
-  /** May fail, or give nothing, if there is no room for what is made of a matrix of about this size. */
-  create(matrixBytes: number): Promise<ScratchFile | undefined>;
+  /**
+   * May fail, or give nothing, if there is no room for what is made of a matrix of about this size.
+   * @param isNeeded - Nothing can stand in for the file, so it must not be given up to make room.
+   */
+  create(matrixBytes: number, isNeeded: boolean): Promise<ScratchFile | undefined>;
 }
 
 let provided: ScratchSpace | undefined;
@@ -24,10 +27,10 @@ export function provideScratchSpace(space: ScratchSpace | undefined): void {
 }
 
 /** A new file, if a matrix of so many blocks is large enough to gain by one. */
-export async function scratchFileFor(blocks: number): Promise<ScratchFile | undefined> {
+export async function scratchFileFor(blocks: number, isNeeded = false): Promise<ScratchFile | undefined> {
   const bytes = 8 * BLOCK_NON_ZEROS * blocks;
   return provided && bytes > provided.smallBytes()
-    ? provided.create(bytes).catch(() => undefined)
+    ? provided.create(bytes, isNeeded).catch(() => undefined)
     : undefined;
 }
 

@@ -31,7 +31,7 @@ async function writeBlocks(
   blockAt: (index: number, scope: Scope) => Promise<Csr>,
   report: (fraction: number) => Promise<void>,
 ) {
-  const file = await scratchFileFor(blockStarts.length - 1);
+  const file = await scratchFileFor(blockStarts.length - 1, true);
   if (!file) return undefined;
   const blocks = new BlockFile(file);
   try {
@@ -49,7 +49,7 @@ async function writeBlocks(
 function lostCopy(file: string): never {
   throw new InputError({
     code: "file-changed",
-    message: `The working copy of ${file} is gone: the storage was cleared, or was needed for your results.`,
+    message: `The working copy of ${file} is gone: it was closed, or the storage was cleared.`,
     hint: "Open the file again.",
   });
 }

@@ -11,23 +11,32 @@ function wideEncodingOf(source: Source): "utf-16le" | "utf-16be" | undefined {
   return zeros[1] === 0 && zeros[0] > head.length / 4 ? "utf-16be" : undefined;
 }
 
+const startsWithMark = (bytes: Uint8Array) => bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf;
+
 /** A piece of text in UTF-8 or a legacy code page, and the share of the file that has been read with it. */
 export type TextChunk = readonly [bytes: Uint8Array, fraction: number];
 
-/**
- * The text without a byte-order mark, in an encoding where ASCII characters are single bytes.
- * @param lent - As for {@link chunksOf}.
- */
-export function* textChunksOf(source: Source, lent = false): Generator<TextChunk> {
+/** The text without a byte-order mark, in an encoding where ASCII characters are single bytes. */
+export function* textChunksOf(source: Source): Generator<TextChunk> {
   const wide = wideEncodingOf(source);
   const decoder = wide && new TextDecoder(wide);
   let read = 0;
-  for (const chunk of chunksOf(source, lent && !wide)) {
-    const hasMark = read === 0 && chunk[0] === 0xef && chunk[1] === 0xbb && chunk[2] === 0xbf;
+  for (const chunk of chunksOf(source)) {
+    const hasMark = read === 0 && startsWithMark(chunk);
     read += chunk.length;
     const bytes = decoder
       ? new TextEncoder().encode(decoder.decode(chunk, { stream: read < source.size }))
       : chunk.subarray(hasMark ? 3 : 0);
+    yield [bytes, read / source.size];
+  }
+}
+
+/** As {@link textChunksOf}, but in kernel memory if the file is unpacked there. Each piece lasts only until the next. */
+export async function* lentTextOf(source: Source): AsyncGenerator<TextChunk> {
+  if (!source.lend || wideEncodingOf(source)) return yield* textChunksOf(source);
+  let read = startsWithMark(source.read(0, 3)) ? 3 : 0;
+  for await (const bytes of source.lend(read, source.size)) {
+    read += bytes.length;
     yield [bytes, read / source.size];
   }
 }

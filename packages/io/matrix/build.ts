@@ -128,9 +128,8 @@ export class RowBuilder {
     if (this.size >= BLOCK_NON_ZEROS) this.closeBlock();
   }
 
-  /** Adds a whole row: `cols` values from `start`, `stride` apart. */
-  addDenseRow(values: ArrayLike<number>, start = 0, stride = 1): void {
-    for (let column = 0, at = start; column < this.cols; column++, at += stride) this.add(column, values[at]);
+  addDenseRow(values: ArrayLike<number>): void {
+    for (let column = 0; column < this.cols; column++) this.add(column, values[column]);
     this.endRow();
   }
 

@@ -50,7 +50,8 @@ function checked(path: string, checksum: number, checkout?: string): Opening {
 function secondsInApp(app: string, files: string[]): Promise<number> {
   return withApp(app, async ({ page, failure }) => {
     const chosen = await chooseFile(page, files);
-    const hasOpened = () => /cell quality|each sample/.test(document.querySelector("footer")?.textContent ?? "");
+    const hasOpened = () =>
+      /cell quality|each sample/.test(document.querySelector("footer")?.textContent ?? "");
     await Promise.race([page.waitForFunction(hasOpened, undefined, { polling: 10 }), failure()]);
     return (performance.now() - chosen) / 1000;
   });

@@ -8,7 +8,7 @@ declare const FileReaderSync: new () => { readAsArrayBuffer(blob: Blob): ArrayBu
 /** Each read of a blob is a round trip to the browser's process, so small ones are served from pages. */
 const PAGE_BYTES = 1 << 16;
 const PAGES = 8;
-const READ_AHEAD_FROM = 1 << 25;
+const READ_AHEAD_FROM = 1 << 23;
 
 /** A dropped `File`, or any `Blob`, read piece by piece. For use in a worker. */
 export function sourceOfBlob(path: string, blob: Blob): Source {

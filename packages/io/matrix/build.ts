@@ -50,6 +50,10 @@ function allocateBlocks(sizes: Int32Array, cols: number) {
   return { blocks, starts, blockOf, next };
 }
 
+function countColumns({ rows, offsets, columns }: Csr, sizes: Int32Array): void {
+  for (let entry = 0, end = offsets[rows]; entry < end; entry++) sizes[columns[entry]]++;
+}
+
 /** Moves each row's entries from its cursor up to `endColumn` to where `next` says that their column goes on. */
 function moveColumns(
   source: Csr,
@@ -75,9 +79,7 @@ function moveColumns(
 /** Swaps rows and columns into memory, in two passes over `matrix`. */
 export function transposeSparse(matrix: SparseMatrix): SparseMatrix {
   const sizes = new Int32Array(matrix.cols);
-  for (const [{ rows, offsets, columns }] of blocksOf(matrix)) {
-    for (let entry = 0, end = offsets[rows]; entry < end; entry++) sizes[columns[entry]]++;
-  }
+  for (const [block] of blocksOf(matrix)) countColumns(block, sizes);
   const { blocks, starts, next } = allocateBlocks(sizes, matrix.rows);
   for (const [source, firstRow] of blocksOf(matrix)) {
     // One target at a time, so that the places being written stay in the cache.

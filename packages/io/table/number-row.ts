@@ -1,7 +1,10 @@
+import { viewOf } from "../archive/pages.ts";
 import { parseDecimal } from "./decimal.ts";
 
 const CR = 13;
 const ZERO = 48;
+/** Eight bytes are compared at once, as a float64. */
+const WORD = new DataView(new ArrayBuffer(8));
 /** Of a float32. */
 export const LARGEST_NUMBER = 3.4e38;
 
@@ -36,14 +39,23 @@ export class NumberRow {
     let at = start;
     let size = 0;
     this.size = -1;
+    const view = viewOf(bytes);
+    for (let at = 0; at < 8; at += 2) WORD.setUint16(at, (ZERO << 8) | separator);
+    const fourZeros = WORD.getFloat64(0, true);
+    const lastWord = bytes.length - 8;
     for (let column = 0; ; column++, at++) {
-      // Most fields of a count table are one digit, and whether it is 0 cannot be foreseen: so no branch asks.
-      for (; column < last; column++, at += 2) {
-        const digit = bytes[at] ^ ZERO;
-        if (digit > 9 || bytes[at + 1] !== separator) break;
-        columns[size] = column;
-        values[size] = digit;
-        size += -digit >>> 31;
+      // Most fields of a count table are one digit, and most genes have long runs of 0.
+      for (let stop = column; column === stop && column < last; ) {
+        for (; column + 4 < last && at <= lastWord && view.getFloat64(at, true) === fourZeros; at += 8)
+          column += 4;
+        for (stop = Math.min(last, column + 4); column < stop; column++, at += 2) {
+          const digit = bytes[at] ^ ZERO;
+          if (digit > 9 || bytes[at + 1] !== separator) break;
+          columns[size] = column;
+          values[size] = digit;
+          // Whether it is 0 cannot be foreseen, so no branch asks.
+          size += -digit >>> 31;
+        }
       }
       const first = at;
       while (bytes[at] > CR && bytes[at] !== separator) at++;

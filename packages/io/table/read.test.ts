@@ -274,3 +274,16 @@ it("reads a row far into a table as it reads the first", async () => {
   });
   await fc.assert(property, { seed: 4, numRuns: 150 });
 });
+
+it("reads runs of zeros of any length", async () => {
+  const counts = Array.from({ length: 14 }, (_, gene) =>
+    Array.from({ length: 14 }, (_, cell) => (cell === gene ? gene : 0)),
+  );
+  const lines = [
+    ["gene", ...counts.map((_, cell) => `c${cell}`)],
+    ...counts.map((row, gene) => [`G${gene}`, ...row]),
+  ];
+  expect(rowsOf((await sampleOf(lines.join("\n"), { orientation: "genes-by-cells" })).matrix)).toEqual(
+    counts,
+  );
+});

@@ -1,4 +1,5 @@
-# Seurat's anchor integration at its defaults, from counts in memory to the embedding. Prints the seconds.
+# Seurat's anchor integration at its defaults, from counts in memory to the embedding. Prints the best seconds
+# of two runs, as the first also loads and compiles R code.
 suppressMessages(library(Seurat))
 folder <- commandArgs(TRUE)[1]
 read <- function(name, what) {
@@ -12,9 +13,9 @@ counts <- Matrix::sparseMatrix(
   dims = c(length(genes), length(batch)), dimnames = list(genes, paste0("cell", seq_along(batch)))
 )
 batches <- lapply(split(seq_along(batch), batch), function(cells) CreateSeuratObject(counts[, cells]))
-seconds <- system.time({
-  batches <- lapply(batches, function(one) FindVariableFeatures(NormalizeData(one, verbose = FALSE), verbose = FALSE))
-  anchors <- FindIntegrationAnchors(batches, reduction = "cca", verbose = FALSE)
+seconds <- replicate(2, system.time({
+  prepared <- lapply(batches, function(one) FindVariableFeatures(NormalizeData(one, verbose = FALSE), verbose = FALSE))
+  anchors <- FindIntegrationAnchors(prepared, reduction = "cca", verbose = FALSE)
   RunPCA(ScaleData(IntegrateData(anchors, verbose = FALSE), verbose = FALSE), npcs = 30, verbose = FALSE)
-})[["elapsed"]]
-cat(seconds)
+})[["elapsed"]])
+cat(min(seconds))

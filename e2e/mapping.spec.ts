@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { indicesWhere } from "#compute/indices.ts";
+import { mean } from "#compute/statistics.ts";
 import { textAt } from "#io/columns.ts";
 import { subsetDataset } from "#workbench/project/subset.ts";
 import { inkOf } from "./support/pixels.ts";
@@ -11,7 +12,7 @@ import { expect, test } from "./support/workbench.ts";
 test("a ninth sample is mapped, and the first eight do not move", async ({ app, page }) => {
   const study = { cells: 1080, genes: 500, batches: 9, types: 7, specificTypes: 0, conditions: 1 };
   const truth = new Map<string, string>();
-  // The one type with no close relative.
+  // The one type with no close relative. The reference tests take those on real cells.
   const unseen = "type7";
   const part = async (name: string, isNinth: boolean) => {
     const path = await simulatedFile(study, (dataset) => {
@@ -43,6 +44,9 @@ test("a ninth sample is mapped, and the first eight do not move", async ({ app, 
   expect((await inkOf(app.region("Mapped"), ["#000000"])).counts[0]).toBeGreaterThan(0);
   await app.expectAccessible();
   expect(await places()).toEqual(before);
+  const mappedFile = await app.download("Mapped cells (h5ad)");
+  const asH5ad = readFileSync(mappedFile);
+  expect((await readSaved(mappedFile)).array("obsm/X_umap_harmony").shape[1]).toBe(2);
 
   await expectSaved(app);
   await page.reload();
@@ -55,7 +59,18 @@ test("a ninth sample is mapped, and the first eight do not move", async ({ app, 
   expect(header.slice(1, 5)).toEqual(["predicted_cell_type", "confidence_cell_type", "novelty", "novel"]);
   const seen = rows.filter(([cell]) => truth.get(cell) !== unseen);
   expect(seen.filter(([cell, label]) => truth.get(cell) === label).length).toBeGreaterThan(0.9 * seen.length);
-  expect(truth.get(rows.sort((a, b) => Number(b[3]) - Number(a[3]))[0][0])).toBe(unseen);
+  const novel = rows.filter(([cell]) => truth.get(cell) === unseen);
+  const auc = mean(novel.flatMap((row) => seen.map((other) => Number(Number(row[3]) > Number(other[3])))));
+  // Symphony's figure for B cells.
+  expect(auc).toBeGreaterThan(0.94);
+
+  // The page has been reloaded, and no longer has the sample's file.
+  const [chooser] = await Promise.all([
+    page.waitForEvent("filechooser"),
+    app.button(/^Pick the sample/).click(),
+  ]);
+  const [download] = await Promise.all([page.waitForEvent("download"), chooser.setFiles(ninth)]);
+  expect(readFileSync(await download.path()).equals(asH5ad)).toBe(true);
 
   await test.step("an annotated reference names the clusters", async () => {
     await app.drop(ninth);

@@ -130,7 +130,9 @@ export async function datasetOfDrop(drop: Drop, options: ReadOptions, monitor: M
   const merged = await mergeSamples(samples, options, monitor, drop.orthologs);
   const unused =
     samples.length === 1 && drop.orthologs
-      ? [`${drop.orthologs.file} lists orthologs, which one sample has no use for.`]
+      ? [
+          `${drop.orthologs.file} lists orthologs, which one sample needs only to be mapped onto another species.`,
+        ]
       : [];
   let dataset: Dataset = {
     ...merged,

@@ -4,7 +4,7 @@ import { nameGroups } from "#workbench/annotate/labels.ts";
 import { writeCsv } from "#workbench/export/text.ts";
 import { MAPPING, runOf } from "#workbench/mapping/kinds.ts";
 import { type MapOptions, mapQuery, placeMapping } from "#workbench/mapping/map.ts";
-import { countLabels, mappingRows, novelCells } from "#workbench/mapping/output.ts";
+import { countLabels, mappingRows, novelCells, saveMapping } from "#workbench/mapping/output.ts";
 import { candidateRuns, defaultLabel } from "#workbench/mapping/reference.ts";
 import { suggestNames } from "#workbench/mapping/suggest.ts";
 import type { Project } from "#workbench/project/project.ts";
@@ -12,7 +12,7 @@ import { writeFile } from "../../engine/file-writer.engine.ts";
 import type { EngineJob } from "../../engine/protocol.ts";
 import { currentProject } from "../../engine/session.engine.ts";
 import type { DroppedFile } from "../../files/dropped-files.ts";
-import { openOrigin } from "../../storage/open-files.engine.ts";
+import { type Origin, openOrigin } from "../../storage/open-files.engine.ts";
 
 async function withFiles<Value>(
   job: EngineJob,
@@ -40,6 +40,7 @@ export function map(
   return withFiles(job, files, read, async (query) => ({
     name: (await mapQuery(project, query, options)).name,
     notices: query.source.notices,
+    read,
   }));
 }
 
@@ -105,6 +106,14 @@ export async function table(job: EngineJob, name: string): Promise<Blob> {
   const mapping = mappingNamed(name);
   const placed = await placeMapping(currentProject(), mapping, job);
   return writeFile((sink) => writeCsv(sink, mappingRows(mapping.value, placed), job));
+}
+
+/** The project keeps no expression of a mapped sample, so that is read from its files again. */
+export async function h5ad(job: EngineJob, name: string, { files, read }: Origin): Promise<Blob> {
+  const mapping = mappingNamed(name);
+  const umap = await placeMapping(currentProject(), mapping, job);
+  const placed = { ...mapping.value, name, run: runOf(mapping), umap, notices: mapping.notices };
+  return withFiles(job, files, read, (query) => writeFile((sink) => saveMapping(query, placed, sink, job)));
 }
 
 export function remove(name: string): void {

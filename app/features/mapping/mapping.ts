@@ -5,6 +5,7 @@ import { CANCELLED, type JobTicket } from "../../engine/protocol.ts";
 import { type DroppedFile, describeFiles } from "../../files/dropped-files.ts";
 import { goTo } from "../../project/navigation.ts";
 import { changeProject, createProjectState } from "../../project/project-store.ts";
+import type { Origin } from "../../storage/open-files.engine.ts";
 import { ask } from "../../ui/question.tsx";
 import { describeChoice, noticeWithSettings } from "../../ui/read-choices.ts";
 
@@ -17,11 +18,13 @@ interface MappingState {
   label?: string;
   /** Shown in place of a mapping. */
   suggestions?: Suggestions;
+  /** The files of the samples that were mapped since the page was loaded, by the mapping's name. */
+  origins: ReadonlyMap<string, Origin>;
   /** Counts the changes to the project's mappings. */
   version: number;
 }
 
-export const useMapping = createProjectState<MappingState>({ version: 0 });
+export const useMapping = createProjectState<MappingState>({ version: 0, origins: new Map() });
 
 export function showMapping(shown: string | undefined): void {
   useMapping.setState(({ version }) => ({ shown, suggestions: undefined, version: version + 1 }));
@@ -52,6 +55,9 @@ export async function mapFiles(files: readonly DroppedFile[], run?: string): Pro
   );
   if (!mapped) return;
   if (mapped.notices.length > 0) showInfo(mapped.notices.map(noticeWithSettings).join(" "));
+  useMapping.setState(({ origins }) => ({
+    origins: new Map(origins).set(mapped.name, { files, read: mapped.read }),
+  }));
   showMapping(mapped.name);
   goTo("map");
 }

@@ -5,7 +5,9 @@ import { QueryView } from "../../engine/query-view.tsx";
 import { useJobQuery } from "../../engine/use-query.ts";
 import { useMapping } from "../../features/mapping/mapping.ts";
 import { saveFile } from "../../features/saving/save-file.ts";
+import { FileButton } from "../../files/file-button.tsx";
 import { useProject } from "../../project/project-store.ts";
+import type { Origin } from "../../storage/open-files.engine.ts";
 import { Button } from "../../ui/button.tsx";
 import { Disclosure, Facts, Section } from "../../ui/containers.tsx";
 import { DataTable, type TableColumn } from "../../ui/data-table.tsx";
@@ -72,6 +74,23 @@ function Details({ view }: { view: MappingView }) {
   );
 }
 
+/** After a reload the sample's files are gone, and the user picks them again. */
+function SaveH5ad({ name }: { name: string }) {
+  const project = useProject();
+  const known = useMapping(({ origins }) => origins.get(name));
+  const save = (origin: Origin) =>
+    saveFile(project, "mapped.h5ad", (job) => engine.mapping.h5ad(job, name, origin));
+  return known ? (
+    <Button icon={Download} onPress={() => save(known)}>
+      Mapped cells (h5ad)
+    </Button>
+  ) : (
+    <FileButton icon={Download} onFiles={(files) => save({ files, read: {} })}>
+      Pick the sample to save as h5ad
+    </FileButton>
+  );
+}
+
 function MappingLayout({ view, sidebar }: { view: MappingView; sidebar: ReactNode }) {
   const project = useProject();
   const theme = useTheme();
@@ -97,6 +116,7 @@ function MappingLayout({ view, sidebar }: { view: MappingView; sidebar: ReactNod
       >
         Mapped cells (CSV)
       </Button>
+      <SaveH5ad name={name} />
     </>
   );
   const inspector = (

@@ -19,6 +19,7 @@ const COLUMNS: TableColumn<SuggestedName>[] = [
   { title: "Commonest label", value: ({ label }) => label },
   { title: "With that label (%)", value: ({ share }) => Math.round(100 * share) },
   { title: "Unlike the reference (%)", value: ({ novel }) => Math.round(100 * novel) },
+  { title: "Distance (SDs)", value: ({ distance }) => distance },
 ];
 
 export function SuggestedNames({
@@ -43,7 +44,7 @@ export function SuggestedNames({
       <Notices notices={notices} />
       <Card
         title={`Names from ${reference}`}
-        caption={`A cluster gets no name if its cells disagree, or most are unlike the reference. Each cell's own label is in the column “predicted_${label}”.`}
+        caption={`A cluster gets no name if its cells disagree, or most are unlike the reference. Its distance is that to the reference's nearest cluster, in its own standard deviations. Each cell's own label is in the column “predicted_${label}”.`}
       >
         <DataTable label="Suggested names" columns={COLUMNS} rows={rows} maxHeight={480} />
         <TextField label="Column for the names" value={column} onChange={setColumn} />

@@ -7,14 +7,14 @@ import type { Job } from "#compute/job.ts";
 import { centerColumns, columnMeans, copyMatrix, type Matrix, takeRows, unitRows } from "#compute/matrix.ts";
 import { median, sumOfSquares } from "#compute/statistics.ts";
 import type { GenePca, Preprocessor } from "../preprocess/preprocessor.ts";
-import { fitSoftClusters, type SoftClusters, sharesOf, sizesOf, sumByShares } from "./clusters.ts";
+import { fitSoftClusters, sharesOf } from "./clusters.ts";
 import {
-  type ClusterShapes,
   distancesFrom,
   measureShapes,
   noveltyLimit,
   noveltyOf,
   residualDirections,
+  type Shaped,
 } from "./novelty.ts";
 import type { MappingParameters } from "./parameters.ts";
 
@@ -23,9 +23,9 @@ const RIDGE = 1e-3;
 const GOOD_FIT = 0.9;
 const MORE_COMPONENTS = 50;
 /** A larger reference is clustered on a sample. */
-const MAX_CLUSTERED_CELLS = 20_000;
-/** Enough for a median. */
-export const TYPICAL_CELLS = 3000;
+const MAX_CLUSTERED_CELLS = 10_000;
+const CLUSTERINGS = 3;
+const LANDMARKS = 4000;
 const CELLS_PER_CLUSTER = 30;
 const MAX_CLUSTERS = 100;
 
@@ -41,11 +41,10 @@ export interface Atlas {
   readonly coefficients: Matrix;
   /** The share of the embedding's variance that this explains. */
   readonly rSquared: number;
-  readonly clusters: SoftClusters;
-  /** Each cluster's cells, and their summed centred embedding. */
-  readonly sizes: Float32Array;
-  readonly sums: Matrix;
-  readonly shapes: ClusterShapes;
+  /** Novelty hangs much on where the borders of clusters fall, so there are several. The first serves the correction. */
+  readonly clusterings: readonly Shaped[];
+  /** A sample of the centred embedding, with which a query is matched. */
+  readonly landmarks: Matrix;
   /** Of the reference's own cells. */
   readonly medianNovelty: number;
   readonly noveltyLimit: number;
@@ -97,24 +96,27 @@ export async function buildAtlas(
   const sample = takeRows(centred, cells);
   const directions = unitRows(sample);
   const usual = Math.min(MAX_CLUSTERS, Math.max(1, Math.round(embedding.rows / CELLS_PER_CLUSTER)));
-  const clusters = await fitSoftClusters(directions, Math.min(cells.length, nClusters ?? usual), sigma, job);
-
-  using scope = job.backend.cpu.scope();
-  const shares = sharesOf(scope, directions, clusters);
-  const toAllCells = (value: number) => (value * embedding.rows) / cells.length;
-  const sums = sumByShares(scope, shares, sample);
-  const shapes = measureShapes(scope, shares, sample);
-  const some = job.random.fork("usual novelty").sample(embedding.rows, TYPICAL_CELLS);
-  const fitted = takeRows(fit.fitted, some);
-  const own = await noveltyOf({ clusters, shapes }, fitted, takeRows(centred, some), job);
+  const count = Math.min(cells.length, nClusters ?? usual);
+  const clusterings: Shaped[] = [];
+  while (clusterings.length < CLUSTERINGS) {
+    const random = job.random.fork(`clustering ${clusterings.length}`);
+    const clusters = await fitSoftClusters(directions, count, sigma, { ...job, random });
+    using scope = job.backend.cpu.scope();
+    clusterings.push({
+      clusters,
+      shapes: measureShapes(scope, sharesOf(scope, directions, clusters), sample),
+    });
+  }
+  const some = job.random.fork("landmarks").sample(embedding.rows, LANDMARKS);
+  const [fitted, landmarks] = [takeRows(fit.fitted, some), takeRows(centred, some)];
+  const own = await noveltyOf(clusterings, fitted, landmarks, job);
   return {
     pca: { genes: pca.genes, moments: pca.moments, loadings: pca.loadings },
-    ...{ scaleFactor, scaleMax, scoreMeans, embeddingMeans, coefficients, rSquared, clusters, shapes },
+    ...{ scaleFactor, scaleMax, scoreMeans, embeddingMeans, coefficients, rSquared, clusterings },
     residualDirections: await residualDirections(pca.loadings, job),
-    sizes: sizesOf(scope, shares).map(toAllCells),
-    sums: { ...sums, data: sums.data.map(toAllCells) },
+    landmarks,
     medianNovelty: median(own),
     noveltyLimit: noveltyLimit(own),
-    medianDistance: median(await distancesFrom({ clusters, shapes }, fitted, job)),
+    medianDistance: median(await distancesFrom(clusterings, fitted, job)),
   };
 }

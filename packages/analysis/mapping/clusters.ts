@@ -11,10 +11,10 @@ import { softAssign } from "./clusters.gen.ts";
 /** Shares are held for so many cells at a time. */
 export const CELLS_PER_BLOCK = 16_384;
 const STAGE = "Clustering the reference";
-const ROUNDS = 20;
+const ROUNDS = 10;
 /** The centroids are fitted on no more. */
 const MAX_CELLS = 6000;
-const K_MEANS = { starts: 3, maxIterations: 25, stage: STAGE };
+const K_MEANS = { starts: 1, maxIterations: 25, stage: STAGE };
 
 export interface SoftClusters {
   /** Clusters × dims, at unit length. */

@@ -1,7 +1,7 @@
 // How unlike the reference a cell is, after Symphony's per-cell mapping metric.
 
 import { invertSymmetric } from "#compute/algebra/cholesky.ts";
-import { range } from "#compute/indices.ts";
+import { range, spansOf } from "#compute/indices.ts";
 import { checkpoint, type Job } from "#compute/job.ts";
 import {
   type Matrix,
@@ -25,19 +25,19 @@ import { CELLS_PER_BLOCK, type SoftClusters, sharesOf, sizesOf, sumByShares } fr
 const RIDGE = 1e-3;
 const MADS = 3;
 const NEIGHBORS = 20;
-/** A small query is smoothed over fewer neighbours, and a large one over a sample of its cells. */
+/** A small query is smoothed over fewer neighbours. */
 const CELLS_PER_NEIGHBOR = 15;
-const MAX_SOURCES = 10_000;
-const RESIDUAL_DIRECTIONS = 32;
+const RESIDUAL_DIRECTIONS = 128;
+const RESIDUAL_POWER = 0.9;
 
-export interface ClusterShapes {
+interface ClusterShapes {
   /** Clusters × dims. */
   readonly means: Matrix;
   /** Clusters × dims²: the inverse covariances. */
   readonly precisions: Matrix;
 }
 
-interface Shaped {
+export interface Shaped {
   readonly clusters: SoftClusters;
   readonly shapes: ClusterShapes;
 }
@@ -95,16 +95,20 @@ function meanDistances(
   return novelty.slice();
 }
 
-/** Each cell's Mahalanobis distance from the reference's clusters near it. */
-export async function distancesFrom(reference: Shaped, cells: Matrix, job: Job): Promise<Float32Array> {
-  const distances = new Float32Array(cells.rows);
-  for (let start = 0; start < cells.rows; start += CELLS_PER_BLOCK) {
-    await checkpoint(job, "Measuring novelty", start / cells.rows);
-    using scope = job.backend.cpu.scope();
-    distances.set(
-      meanDistances(scope, rowRange(cells, start, Math.min(cells.rows, start + CELLS_PER_BLOCK)), reference),
-      start,
-    );
+/** Each cell's Mahalanobis distance from the reference's clusters near it: the geometric mean over the clusterings. */
+export async function distancesFrom(
+  clusterings: readonly Shaped[],
+  cells: Matrix,
+  job: Job,
+): Promise<Float32Array> {
+  const distances = new Float32Array(cells.rows).fill(1);
+  for (const [start, end] of spansOf(cells.rows, CELLS_PER_BLOCK)) {
+    for (const clustering of clusterings) {
+      await checkpoint(job, "Measuring novelty", start / cells.rows);
+      using scope = job.backend.cpu.scope();
+      for (const [at, distance] of meanDistances(scope, rowRange(cells, start, end), clustering).entries())
+        distances[start + at] *= distance ** (1 / clusterings.length);
+    }
   }
   return distances;
 }
@@ -114,7 +118,7 @@ export async function distancesFrom(reference: Shaped, cells: Matrix, job: Job):
  * an unseen type; after it, that type has been drawn towards a known one.
  */
 export async function noveltyOf(
-  reference: Shaped,
+  reference: readonly Shaped[],
   before: Matrix,
   after: Matrix,
   job: Job,
@@ -137,39 +141,37 @@ export async function residualDirections(loadings: Matrix, job: Job): Promise<Ma
 
 /**
  * An unseen type is many odd cells together, and noise is not. So novelty is averaged over each cell's neighbours in
- * the query, and scaled by the cube root of the length of their mean residual, relative to its median: the markers of
- * an unseen type are mostly outside the reference's components.
+ * the query, and scaled by a power of the length of their mean residual, relative to its median: the markers of an
+ * unseen type are mostly outside the reference's components.
+ * @param novelty - Of the `sampled` cells, as the residuals are. Any other cell gets the result of the nearest of them.
  */
 export async function smoothNovelty(
   novelty: Float32Array,
-  cells: Matrix,
   residuals: Matrix,
+  cells: Matrix,
+  sampled: Int32Array,
   job: Job,
 ): Promise<Float32Array> {
-  const k = Math.min(NEIGHBORS, Math.ceil(cells.rows / CELLS_PER_NEIGHBOR));
+  const { rows, cols, data } = residuals;
+  const k = Math.min(NEIGHBORS, Math.ceil(rows / CELLS_PER_NEIGHBOR));
   const directions = unitRows(cells);
-  const sources = job.random.fork("novelty").sample(cells.rows, MAX_SOURCES);
-  const { indices } = await findNeighbors(takeRows(directions, sources), directions, k, job);
+  const sources = takeRows(directions, sampled);
+  const { indices } = await findNeighbors(sources, sources, k, job);
   const { cpu } = job.backend;
   using scope = cpu.scope();
-  const logs = scope.floats(Float32Array.from(sources, (cell) => Math.log(novelty[cell])));
-  const [meanLogs, lengths] = [scope.floats(cells.rows), scope.floats(cells.rows)];
-  const { cols, data } = takeRows(residuals, sources);
-  const given = [scope.ints(indices), logs, scope.floats(data), cols, scratchFor(scope, cols)] as const;
-  cpu.run(
-    averageNeighbors,
-    Math.ceil(cells.rows / ROW_BLOCK),
-    ROW_BLOCK,
-    cells.rows,
-    k,
-    ...given,
-    meanLogs,
-    lengths,
-  );
+  const [meanLogs, lengths] = [scope.floats(rows), scope.floats(rows)];
+  const given = [scope.ints(indices), scope.floats(novelty.map(Math.log)), scope.floats(data), cols] as const;
+  const tasks = [Math.ceil(rows / ROW_BLOCK), ROW_BLOCK, rows] as const;
+  cpu.run(averageNeighbors, ...tasks, k, ...given, scratchFor(scope, cols), meanLogs, lengths);
   const usual = median(lengths);
-  return Float32Array.from(
+  const smoothed = Float32Array.from(
     meanLogs,
-    (log, cell) => Math.exp(log) * (usual * lengths[cell] > 0 ? Math.cbrt(lengths[cell] / usual) : 1),
+    (log, row) => Math.exp(log) * (usual * lengths[row] > 0 ? (lengths[row] / usual) ** RESIDUAL_POWER : 1),
+  );
+  if (rows === cells.rows) return smoothed;
+  return Float32Array.from(
+    (await findNeighbors(sources, directions, 1, job)).indices,
+    (row) => smoothed[row],
   );
 }
 

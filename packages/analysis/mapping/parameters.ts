@@ -1,7 +1,7 @@
 import { z } from "zod";
 
 export const mappingParameters = z.strictObject({
-  k: z.int().min(1).default(5).meta({
+  k: z.int().min(1).default(15).meta({
     title: "Neighbours in the vote",
     description: "How many labelled reference cells vote on a cell's label.",
   }),

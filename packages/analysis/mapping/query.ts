@@ -1,35 +1,23 @@
 // Takes a query's cells into an atlas's embedding.
 
-import { solveSymmetric } from "#compute/algebra/cholesky.ts";
-import { cellsByLevel, type Factor, factorOf } from "#compute/factor.ts";
-import { indicesWhere, order, range } from "#compute/indices.ts";
-import { checkpoint, type Job } from "#compute/job.ts";
-import {
-  centerColumns,
-  columnOf,
-  type Matrix,
-  putRows,
-  rowOf,
-  stackRows,
-  takeColumns,
-  takeRows,
-  transpose,
-  unitRows,
-  zeros,
-  zeros64,
-} from "#compute/matrix.ts";
-import type { SparseMatrix } from "#compute/sparse.ts";
-import { selectColumns } from "#compute/sparse-views.ts";
+import { joinIndices, order, positionsOf } from "#compute/indices.ts";
+import type { Job } from "#compute/job.ts";
+import { centerColumns, columnOf, type Matrix, putRows, takeRows, zeros } from "#compute/matrix.ts";
+import { type Csr, fromBlocks, type SparseMatrix } from "#compute/sparse.ts";
+import { selectColumns, takeCsrRows } from "#compute/sparse-views.ts";
 import { median } from "#compute/statistics.ts";
 import { changeValues, rowSums } from "#compute/wasm/blocks.ts";
-import type { Scope } from "#compute/wasm/cpu.ts";
 import { measuredCells } from "../preprocess/cell-lengths.ts";
 import { logNormalize } from "../preprocess/normalize.ts";
 import { projectRows } from "../preprocess/passes.ts";
 import { scaleGenes } from "../preprocess/scaling.ts";
-import { type Atlas, TYPICAL_CELLS } from "./atlas.ts";
-import { CELLS_PER_BLOCK, sharesOf, sizesOf, sumByShares } from "./clusters.ts";
+import type { Atlas } from "./atlas.ts";
+import { applyCorrection, correctQuery, type Group } from "./correction.ts";
 import { distancesFrom, noveltyOf, smoothNovelty } from "./novelty.ts";
+
+/** A larger query's novelty is measured on a sample of about this many cells, with some of every group. */
+const SAMPLED_CELLS = 10_000;
+const LEAST_SAMPLED_OF_GROUP = 50;
 
 export interface Query {
   readonly matrix: SparseMatrix;
@@ -37,13 +25,24 @@ export interface Query {
   readonly normalize: boolean;
   /** For each of the atlas's genes, its column of the matrix, or −1. */
   readonly columns: Int32Array;
+  readonly groups: readonly Group[];
 }
 
-/**
- * Each cell's centred scores on the atlas's components, and its residuals, in one pass. A gene that the query lacks counts as the
- * reference's mean. `lengths` is 0 for a cell in which none of the genes was detected.
- */
-export async function projectQuery({ matrix, normalize, columns }: Query, atlas: Atlas, job: Job) {
+interface Projection {
+  /** In the centred embedding, before any correction. */
+  readonly projected: Matrix;
+  /** 0 for a cell in which none of the genes was detected. */
+  readonly lengths: Float64Array;
+  /** Each group's sampled cells; all of those, ascending; and what the components miss of them. */
+  readonly samples: readonly Int32Array[];
+  readonly sampled: Int32Array;
+  readonly residuals: Matrix;
+}
+
+/** One pass over the query. A gene that it lacks counts as the reference's mean. */
+export async function projectQuery(query: Query, atlas: Atlas, job: Job): Promise<Projection> {
+  const { matrix, normalize, columns, groups } = query;
+  const { backend } = job;
   const { moments, loadings } = atlas.pca;
   const found = order(columns).filter((gene) => columns[gene] >= 0);
   const totals = new Float64Array(matrix.rows);
@@ -63,134 +62,82 @@ export async function projectQuery({ matrix, normalize, columns }: Query, atlas:
     Float64Array.from(found, (gene) => values[gene]),
   );
   const { sparse, center } = scaleGenes(cells, { mean, variance }, { scaleMax: atlas.scaleMax });
-  const used = takeRows(transpose(stackRows([loadings, atlas.residualDirections].map(transpose))), found);
-  const shift = await job.backend.multiply(
-    { rows: 1, cols: found.length, data: new Float32Array(center) },
-    used,
+
+  const random = job.random.fork("sampled cells");
+  const samples = groups.map(({ cells }) =>
+    random.pick(
+      cells,
+      Math.max(LEAST_SAMPLED_OF_GROUP, Math.ceil((SAMPLED_CELLS * cells.length) / matrix.rows)),
+    ),
   );
-  const offset = shift.data.map((value, at) => value + (atlas.scoreMeans[at] ?? 0));
-  const both = centerColumns(await projectRows(sparse, used, job), offset);
-  const all = range(both.cols);
-  return {
-    scores: takeColumns(both, all.subarray(0, loadings.cols)),
-    residuals: takeColumns(both, all.subarray(loadings.cols)),
-    lengths,
-  };
-}
-
-const columnMedians = (matrix: Matrix) =>
-  Float64Array.from(range(matrix.cols), (col) => median(columnOf(matrix, col)));
-
-/** Cells that have the same level of every covariate, with those levels' rows of the design. */
-function groupsOf(covariates: readonly Factor[]) {
-  let rows = 1;
-  const firstRows = covariates.map(({ levels }) => {
-    rows += levels.length;
-    return rows - levels.length;
+  const sampled = joinIndices(samples).sort();
+  const sampledBlocks = new Map<number, Csr>();
+  const watched = changeValues(sparse, (block, first) => {
+    const rows = sampled.filter((cell) => cell >= first && cell < first + block.rows);
+    sampledBlocks.set(
+      first,
+      takeCsrRows(
+        block,
+        rows.map((cell) => cell - first),
+      ),
+    );
   });
-  const termsOf = (cell: number) => covariates.map(({ codes }, at) => firstRows[at] + codes[cell]);
-  const combined =
-    covariates.length === 1
-      ? covariates[0]
-      : factorOf(Array.from(covariates[0].codes, (_, cell) => termsOf(cell).join()));
-  const groups = cellsByLevel(combined)
-    .filter((cells) => cells.length > 0)
-    .map((cells) => ({ cells, terms: termsOf(cells[0]) }));
-  return { rows, groups };
+
+  const weights = await backend.multiply(takeRows(loadings, found), atlas.coefficients);
+  const rowOfValues = (values: Float64Array) => ({
+    rows: 1,
+    cols: values.length,
+    data: new Float32Array(values),
+  });
+  const shift = await backend.multiply(rowOfValues(center), weights);
+  const { data: origin } = await backend.multiply(rowOfValues(atlas.scoreMeans), atlas.coefficients);
+  const offset = shift.data.map((value, dim) => value + origin[dim]);
+  const projected = centerColumns(await projectRows(watched, weights, job), offset);
+  const kept = fromBlocks(found.length, [...sampledBlocks.values()]);
+  const residuals = await projectRows(kept, takeRows(atlas.residualDirections, found), job);
+  return { projected, lengths, samples, sampled, residuals };
 }
 
-/**
- * Removes the query's batch effects cluster by cluster, by a ridge regression whose intercept the reference pins.
- * @param covariates - At least one, each complete.
- * @returns With `foreignness`: the median distance from the clusters before any correction, over the reference's.
- */
+function centerOnMedians(matrix: Matrix, measured = matrix): Matrix {
+  return centerColumns(
+    matrix,
+    Float64Array.from({ length: matrix.cols }, (_, col) => median(columnOf(measured, col))),
+  );
+}
+
+/** @returns With `foreignness`: the median distance from the clusters before any correction, over the reference's. */
 export async function embedQuery(
-  { scores, residuals }: { scores: Matrix; residuals: Matrix },
-  covariates: readonly Factor[],
+  { projected, samples, sampled, residuals }: Projection,
+  groups: readonly Group[],
   atlas: Atlas,
   lambda: number,
   job: Job,
 ): Promise<{ embedding: Matrix; novelty: Float32Array; foreignness: number }> {
-  const { backend } = job;
-  const projected = await backend.multiply(scores, atlas.coefficients);
-  const { rows: k, cols: dims } = atlas.sums;
-  const { rows, groups } = groupsOf(covariates);
+  const { corrected, cautious } = await correctQuery(projected, groups, atlas, lambda, job);
 
-  async function visit(
-    stage: string,
-    use: (group: number, cells: Int32Array, points: Matrix, shares: Matrix, scope: Scope) => unknown,
-  ) {
-    let done = 0;
-    for (const [group, { cells: all }] of groups.entries()) {
-      for (let start = 0; start < all.length; start += CELLS_PER_BLOCK) {
-        await checkpoint(job, stage, done / scores.rows);
-        using scope = backend.cpu.scope();
-        const cells = all.subarray(start, start + CELLS_PER_BLOCK);
-        const points = takeRows(projected, cells);
-        await use(group, cells, points, sharesOf(scope, unitRows(points), atlas.clusters), scope);
-        done += cells.length;
-      }
-    }
-  }
-
-  const totals = groups.map(() => ({ sizes: new Float64Array(k), sums: new Float64Array(k * dims) }));
-  await visit("Assigning cells to clusters", (group, _, points, shares, scope) => {
-    for (const [at, size] of sizesOf(scope, shares).entries()) totals[group].sizes[at] += size;
-    for (const [at, sum] of sumByShares(scope, shares, points).data.entries()) totals[group].sums[at] += sum;
-  });
-
-  const effects = groups.map(() => zeros(k, dims));
-  for (const cluster of indicesWhere(k, (cluster) => atlas.sizes[cluster] > 0)) {
-    await checkpoint(job);
-    const [gram, right] = [zeros64(rows, rows), zeros64(rows, dims)];
-    for (let row = 0; row < rows; row++)
-      gram.data[row * (rows + 1)] = row === 0 ? atlas.sizes[cluster] : lambda;
-    right.data.set(rowOf(atlas.sums, cluster));
-    for (const [group, { terms }] of groups.entries()) {
-      const { sizes, sums } = totals[group];
-      for (const row of [0, ...terms]) {
-        for (const col of [0, ...terms]) gram.data[row * rows + col] += sizes[cluster];
-        for (let dim = 0; dim < dims; dim++) right.data[row * dims + dim] += sums[cluster * dims + dim];
-      }
-    }
-    const { data } = solveSymmetric(gram, right);
-    for (const [group, { terms }] of groups.entries())
-      for (const row of terms)
-        for (let dim = 0; dim < dims; dim++)
-          effects[group].data[cluster * dims + dim] += data[row * dims + dim];
-  }
-
-  const embedding = zeros(scores.rows, dims);
-  await visit("Correcting the query", async (group, cells, points, shares) => {
-    const { data } = await backend.multiply(shares, effects[group]);
-    for (let at = 0; at < data.length; at++) points.data[at] -= data[at];
-    putRows(embedding, cells, points);
-  });
-  const random = job.random.fork("typical cells");
-  // For novelty, each batch is moved as a whole, which hides no single type.
-  const [shifted, unusual] = [zeros(scores.rows, dims), zeros(scores.rows, residuals.cols)];
-  for (const { cells } of groups) {
-    const some = random.sample(cells.length, TYPICAL_CELLS).map((at) => cells[at]);
-    const [before, after] = [takeRows(projected, some), takeRows(embedding, some)];
-    const moves = { ...before, data: before.data.map((value, at) => value - after.data[at]) };
-    putRows(shifted, cells, centerColumns(takeRows(projected, cells), columnMedians(moves)));
-    putRows(
-      unusual,
-      cells,
-      centerColumns(takeRows(residuals, cells), columnMedians(takeRows(residuals, some))),
-    );
-  }
-  const uncorrected = await distancesFrom(
-    atlas,
-    takeRows(projected, random.sample(scores.rows, TYPICAL_CELLS)),
-    job,
+  // For novelty, each group is also moved as a whole, which hides no single type.
+  const [shifted, moved, unusual] = [projected, projected, residuals].map(({ cols }) =>
+    zeros(sampled.length, cols),
   );
+  const rowOfCell = positionsOf(sampled, projected.rows);
+  for (const [group, cells] of samples.entries()) {
+    const rows = cells.map((cell) => rowOfCell[cell]);
+    const own = takeRows(projected, cells);
+    const after = await applyCorrection(own, cautious[group], atlas, job);
+    const before = { ...own, data: own.data.map((value) => value / cautious[group].gain) };
+    const moves = { ...own, data: before.data.map((value, at) => value - after.data[at]) };
+    putRows(shifted, rows, centerOnMedians(before, moves));
+    putRows(moved, rows, after);
+    putRows(unusual, rows, centerOnMedians(takeRows(residuals, rows)));
+  }
+  const novelty = await noveltyOf(atlas.clusterings, shifted, moved, job);
+  const uncorrected = await distancesFrom(atlas.clusterings, takeRows(projected, sampled), job);
   return {
     embedding: centerColumns(
-      embedding,
+      corrected,
       atlas.embeddingMeans.map((mean) => -mean),
     ),
-    novelty: await smoothNovelty(await noveltyOf(atlas, shifted, embedding, job), projected, unusual, job),
+    novelty: await smoothNovelty(novelty, unusual, projected, sampled, job),
     foreignness: median(uncorrected) / atlas.medianDistance,
   };
 }

@@ -2,6 +2,8 @@ import { existsSync } from "node:fs";
 import { expect, it } from "vitest";
 import { cellweave } from "#testing/cli.ts";
 import { scratchFolder } from "#testing/scratch.ts";
+import { reproducingCommands } from "#workbench/export/commands.ts";
+import { mapQuery } from "#workbench/mapping/map.ts";
 import { openFiles } from "#workbench/node/files.ts";
 
 const scratch = scratchFolder();
@@ -37,4 +39,18 @@ it("writes the query with its places and labels, and refuses what it cannot do",
     "novel",
   ]);
   mapped.close();
+});
+
+it("is made again by the report's command", async () => {
+  const [reference, query] = [await openFiles([atlas]), await openFiles([cells])];
+  query.setRoles({ batch: undefined });
+  const options = { seed: 3, parameters: { k: 4 }, label: "batch", groupBy: "batch" };
+  const mapping = await mapQuery(reference, query, options);
+  const words = reproducingCommands(reference, { files: [atlas], savedAs: atlas }).commands.at(-1);
+  const { stdout } = await cellweave(...words.slice(0, -1), out, "--json", "--threads", "1");
+  expect(JSON.parse(stdout).groups[1].distance).toBeCloseTo(mapping.groups.distances[1], 5);
+  const mapped = await openFiles([out]);
+  expect(mapped.dataset.obsm.get("X_harmony")).toEqual(mapping.embedding);
+  expect(Float32Array.from(mapped.columns.get("confidence_batch").values)).toEqual(mapping.labels.confidence);
+  for (const project of [reference, query, mapped]) project.close();
 });

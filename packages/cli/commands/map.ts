@@ -4,7 +4,13 @@ import { parseParameters } from "#analysis/parameters.ts";
 import { median, sumOf } from "#compute/statistics.ts";
 import { writeFileAtomically } from "#io/node/write-file.ts";
 import { type Mapping, mapQuery } from "#workbench/mapping/map.ts";
-import { columnsOfMapping, countLabels, novelCells, saveMapping } from "#workbench/mapping/output.ts";
+import {
+  columnsOfMapping,
+  countLabels,
+  groupDistances,
+  novelCells,
+  saveMapping,
+} from "#workbench/mapping/output.ts";
 import { openFiles } from "#workbench/node/files.ts";
 import { keysOfRun } from "#workbench/runs/run.ts";
 import {
@@ -21,6 +27,7 @@ import type { Terminal } from "../terminal.ts";
 interface MapFlags extends DataFlags, ParameterFlags {
   reference: string;
   run?: string;
+  groupBy?: string;
   out: string;
   json?: boolean;
 }
@@ -29,6 +36,7 @@ function summarize(mapping: Mapping) {
   const { run, labels, genes, rSquared, noveltyLimit, referenceNovelty, notices } = mapping;
   return {
     ...{ cells: mapping.cellNames.length, run, label: labels?.column ?? null, labels: countLabels(mapping) },
+    groups: groupDistances(mapping),
     ...{
       novelCells: sumOf(novelCells(mapping)),
       noveltyLimit,
@@ -46,7 +54,7 @@ function summarize(mapping: Mapping) {
 }
 
 function report(mapping: Mapping, out: string, terminal: Terminal): void {
-  const { cells, run, labels, novelCells, medianNovelty, referenceNovelty } = summarize(mapping);
+  const { cells, run, labels, groups, novelCells, medianNovelty, referenceNovelty } = summarize(mapping);
   const { embedding, umap } = keysOfRun(run);
   terminal.print(`Wrote ${out}: ${cells} cells mapped onto "${run}".`);
   terminal.printTable([
@@ -56,6 +64,16 @@ function report(mapping: Mapping, out: string, terminal: Terminal): void {
   terminal.print(
     `Unlike the reference: ${novelCells} of the cells. The median novelty is ${medianNovelty.toFixed(1)}, and ${referenceNovelty.toFixed(1)} in the reference.`,
   );
+  if (groups.length > 0) {
+    terminal.printTable([
+      ["group", "cells", "distance"],
+      ...groups.map(({ group, cells, distance }) => [
+        group,
+        `${cells}`,
+        distance?.toFixed(1) ?? "too few cells",
+      ]),
+    ]);
+  }
   if (labels.length === 0) return;
   terminal.printTable([
     ["label", "cells", "confidence", "novel"],
@@ -80,6 +98,7 @@ async function run(paths: string[], { label, ...flags }: MapFlags, terminal: Ter
         seed: flags.seed,
         run: flags.run,
         label,
+        groupBy: flags.groupBy,
         parameters,
       });
       await writeFileAtomically(flags.out, (sink) => saveMapping(query, mapping, sink, monitor));
@@ -101,6 +120,7 @@ export function addMapCommand(program: Command, terminal: Terminal): void {
     .requiredOption("--reference <file>", "the saved project, which is not changed")
     .requiredOption("--out <file>", "the h5ad file to write, with the query's cells")
     .option("--run <name>", "the reference's run (default: the recommended or only corrected one)")
+    .option("--group-by <column>", "a column of the query; each group gets a distance from the reference")
     .option("--json", "print the result as JSON");
   withParameterOption(command, "k, nClusters, sigma or lambda");
   withDataOptions(command).action((paths: string[], flags: MapFlags) => run(paths, flags, terminal));

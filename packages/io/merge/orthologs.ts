@@ -69,7 +69,7 @@ function oneToOne(from: TableColumn, to: TableColumn): Map<string, string> {
 }
 
 /** For each sample, keys on which its genes meet their one-to-one orthologs in the first sample's species. */
-export function orthologKeys(samples: readonly Sample[], table: Table): string[][] {
+export function orthologKeys(samples: readonly (Genes & Pick<Sample, "files">)[], table: Table): string[][] {
   const namings = samples.map((sample) => {
     const naming = namingOf(sample, table);
     if (naming) return naming;

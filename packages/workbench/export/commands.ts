@@ -2,6 +2,8 @@
 import { preprocessParameters } from "#analysis/preprocess/parameters.ts";
 import type { ReadOptions } from "#io/dataset.ts";
 import { freeName } from "#io/names.ts";
+import { mappingCommand } from "../mapping/command.ts";
+import { MAPPING } from "../mapping/kinds.ts";
 import { type MarkerTest, markerCommand, markerRecipe } from "../markers/markers.ts";
 import { clusterColumn } from "../project/columns.ts";
 import type { Project } from "../project/project.ts";
@@ -18,7 +20,7 @@ import {
   rolesOf,
   unfiltered,
 } from "../results/recipe.ts";
-import { flag, parameterFlags } from "../results/wording.ts";
+import { flag, inputWords, parameterFlags } from "../results/wording.ts";
 import type { Run } from "../runs/run.ts";
 import { type Fit, RUN } from "../runs/run-kind.ts";
 import { CLUSTERS, LAYOUTS } from "../runs/step-kinds.ts";
@@ -54,18 +56,11 @@ export function commandLine(words: readonly string[]): string {
 /** The original files first. */
 function startsOf(project: Project, { files, read = {}, savedAs }: Provenance): Start[] {
   const { asRead, dataset, columns, roles, preprocessing } = project;
-  const paths = files.map((file) => (file.startsWith("-") ? `./${file}` : file));
   const options = { ...read, barcodes: asRead?.source.pooled?.length ? read.barcodes : undefined };
-  const original = [
-    ...paths,
-    ...Object.entries(options).flatMap(([name, value]) =>
-      flag(name, value === undefined ? value : String(value)),
-    ),
-  ];
   const saved = { ...dataset, openLayer: undefined };
   const embeddingOf = (run: string) => project.embeddingOf(run);
   return [
-    ...(asRead ? [{ words: original, state: unfiltered(asRead) }] : []),
+    ...(asRead ? [{ words: inputWords(files, options), state: unfiltered(asRead) }] : []),
     {
       words: [savedAs],
       state: { dataset: saved, source: saved, columns, roles, preprocessing, embeddingOf },
@@ -158,6 +153,8 @@ export function reproducingCommands(
   const starts = startsOf(project, provenance);
   const commands: string[][] = [];
   const notes: string[] = [];
+  const freeFile = (stem: string) =>
+    `${freeName(stem, (name) => commands.some((known) => known.includes(`${name}.h5ad`)))}.h5ad`;
 
   /** Returns what the command starts from, if there can be one. */
   function add(what: string, recipe: Recipe, words: string[], from = starts): Start | undefined {
@@ -187,7 +184,7 @@ export function reproducingCommands(
       continue;
     }
     const steps = runSteps(project, fit);
-    const out = `${freeName("reproduced", (name) => commands.some((known) => known.includes(`${name}.h5ad`)))}.h5ad`;
+    const out = freeFile("reproduced");
     const start = add(`"${fit.name}"`, fit.recipe, [...words, ...steps.flags, ...flag("out", out)]);
     if (!start) continue;
     notes.push(...steps.notes);
@@ -212,7 +209,13 @@ export function reproducingCommands(
   if (markers) add("the marker table", markerRecipe(project, markers), markerCommand(markers), later);
 
   const { files, savedAs } = provenance;
-  if (!files.includes(savedAs) && commands.some((words) => words[1] === savedAs)) {
+  for (const mapping of results.list(MAPPING)) {
+    const words = results.changes(mapping).length === 0 && mappingCommand(mapping, savedAs);
+    if (words) commands.push([...words, ...flag("out", freeFile("mapped"))]);
+    else
+      notes.push(`No command maps "${mapping.name}" again: it is out of date, or no file holds its cells.`);
+  }
+  if (!files.includes(savedAs) && commands.some((words) => words.includes(savedAs))) {
     notes.push(
       `${savedAs} is the saved project, which holds the filtered cells and the columns made by hand. Keep it with this report.`,
     );

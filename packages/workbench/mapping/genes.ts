@@ -5,16 +5,18 @@ import { type Matrix, rowLengths } from "#compute/matrix.ts";
 import { sumOfSquares } from "#compute/statistics.ts";
 import type { Dataset } from "#io/dataset.ts";
 import { withoutVersion } from "#io/features.ts";
+import { orthologKeys } from "#io/merge/orthologs.ts";
+import type { Table } from "#io/table/table.ts";
 
 const [FEWEST_FOUND, ENOUGH_FOUND] = [0.2, 0.8];
 
 type Genes = Pick<Dataset, "name" | "geneNames" | "geneIds">;
 
-/** The ways to name a gene, the surest first. */
-const SPELLINGS: readonly ((genes: Genes, gene: number) => string)[] = [
-  ({ geneNames, geneIds = geneNames }, gene) => withoutVersion(geneIds[gene]),
-  ({ geneNames }, gene) => geneNames[gene],
-  ({ geneNames }, gene) => geneNames[gene].toUpperCase(),
+/** The ways to name a dataset's genes, the surest first. */
+const SPELLINGS: readonly ((genes: Genes) => readonly string[])[] = [
+  ({ geneNames, geneIds = geneNames }) => geneIds.map(withoutVersion),
+  ({ geneNames }) => geneNames,
+  ({ geneNames }) => geneNames.map((name) => name.toUpperCase()),
 ];
 
 export interface GeneReport {
@@ -31,16 +33,24 @@ export function findGenes(
   reference: Genes,
   { genes, loadings }: { genes: Int32Array; loadings: Matrix },
   query: Genes,
+  orthologs: Table | undefined,
   monitor: Monitor,
 ): { columns: Int32Array; report: GeneReport } {
   const columns = genes.map(() => -1);
   const taken = new Set<number>();
-  for (const spell of SPELLINGS) {
-    const free = new Map(
-      query.geneNames.flatMap((_, gene) => (taken.has(gene) ? [] : [[spell(query, gene), gene]])),
+  const both = [reference, query];
+  const keys = SPELLINGS.map((spell) => both.map(spell));
+  if (orthologs)
+    keys.unshift(
+      orthologKeys(
+        both.map((genes) => ({ ...genes, files: [genes.name] })),
+        orthologs,
+      ),
     );
+  for (const [wanted, offered] of keys) {
+    const free = new Map(offered.flatMap((key, gene) => (taken.has(gene) ? [] : [[key, gene]])));
     for (const [at, gene] of genes.entries()) {
-      const column = free.get(spell(reference, gene));
+      const column = free.get(wanted[gene]);
       if (columns[at] >= 0 || column === undefined || taken.has(column)) continue;
       columns[at] = column;
       taken.add(column);
@@ -56,7 +66,8 @@ export function findGenes(
     throw new InputError({
       code: "no-shared-genes",
       message: `${query.name} has only ${found}: it has ${quoteList(query.geneNames.slice(0, 3))}, and ${reference.name} has ${quoteList(missing.slice(0, 3))}.`,
-      hint: "Use files of one species that name genes the same way (symbols or ids).",
+      hint: "Use files that name genes the same way (symbols or ids) or, if the species differ, add a table of orthologs.",
+      remedies: [{ option: "orthologs" }],
     });
   }
   if (missing.length > 0) {

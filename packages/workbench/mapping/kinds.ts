@@ -25,6 +25,14 @@ export interface MappedCells {
   readonly genes: GeneReport;
   /** The share of the run's variance that the linear map reproduces. */
   readonly rSquared: number;
+  /** With `groupBy`: how many of its own deviations each group lies from the reference, or NaN if it is too small to tell. */
+  readonly groups?: {
+    readonly names: readonly string[];
+    readonly sizes: Int32Array;
+    readonly distances: Float32Array;
+  };
+  /** The query as the command line would be given it, if its files hold these cells. */
+  readonly origin?: readonly string[];
 }
 
 const names = z.array(z.string());
@@ -40,6 +48,8 @@ const mappedCells: z.ZodType<MappedCells> = z.object({
   referenceNovelty: z.number(),
   genes: z.object({ used: z.number(), missing: names, weightFound: z.number() }),
   rSquared: z.number(),
+  groups: z.object({ names, sizes: stored.ints, distances: stored.floats }).optional(),
+  origin: names.optional(),
 });
 
 const SYMPHONY = {
@@ -66,9 +76,9 @@ export const MAPPING: Kind<MappedCells> = {
     const { cellNames, labels } = result.value;
     const { query: _, ...parameters } = result.recipe.parameters;
     const transfer = labels
-      ? `, and labelled by a vote of their nearest reference cells on "${labels.column}"`
+      ? `, and labelled by a weighted vote of their nearest reference cells on "${labels.column}"`
       : "";
-    return `The ${formatCount(cellNames.length)} cells of ${result.name} were mapped onto "${runOf(result)}" by Symphony's method ${cite(SYMPHONY)} (${listParameters(parameters)})${transfer}.`;
+    return `The ${formatCount(cellNames.length)} cells of ${result.name} were mapped onto "${runOf(result)}" by a variant of Symphony's method ${cite(SYMPHONY)} that estimates the batch effect from mutual nearest neighbours (${listParameters(parameters)})${transfer}.`;
   },
 };
 

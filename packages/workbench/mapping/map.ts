@@ -1,6 +1,8 @@
 import { layoutParameters } from "#analysis/layout/parameters.ts";
 import { placeOnUmap } from "#analysis/layout/umap-transform.ts";
 import { type Atlas, buildAtlas } from "#analysis/mapping/atlas.ts";
+import { groupsOf } from "#analysis/mapping/correction.ts";
+import { groupDistance } from "#analysis/mapping/group-distance.ts";
 import { noveltyLimit } from "#analysis/mapping/novelty.ts";
 import { type MappingParameters, mappingParameters } from "#analysis/mapping/parameters.ts";
 import { embedQuery, projectQuery } from "#analysis/mapping/query.ts";
@@ -12,7 +14,7 @@ import { formatCount, InputError } from "#compute/errors.ts";
 import type { Factor } from "#compute/factor.ts";
 import { indicesWhere } from "#compute/indices.ts";
 import type { Job } from "#compute/job.ts";
-import type { Matrix } from "#compute/matrix.ts";
+import { type Matrix, takeRows } from "#compute/matrix.ts";
 import type { Dataset } from "#io/dataset.ts";
 import { freeName } from "#io/names.ts";
 import { DEFAULT_SEED, type JobOptions, type Project } from "../project/project.ts";
@@ -21,6 +23,8 @@ import { Inputs } from "../results/inputs.ts";
 import type { Result } from "../results/kind.ts";
 import type { Run } from "../runs/run.ts";
 import { layOutRun, type StepOptions } from "../runs/run-steps.ts";
+import { groupsOfColumn, listGroups } from "../views/groups.ts";
+import { originOf } from "./command.ts";
 import { findGenes } from "./genes.ts";
 import { ATLAS, MAPPING, type MappedCells, PLACEMENT, runOf } from "./kinds.ts";
 import { checkValueKinds, defaultLabel, defaultRun } from "./reference.ts";
@@ -36,6 +40,8 @@ export interface MapOptions extends StepOptions {
   run?: string;
   /** The reference's column of labels. Default: that of the label role. */
   label?: string;
+  /** A column of the query, such as its clusters. Each group gets a distance from the reference. */
+  groupBy?: string;
   /** `false` leaves the cells off the UMAP. */
   umap?: false;
 }
@@ -79,10 +85,16 @@ function describeFit({ rSquared }: Atlas, cells: number, foreignness: number, ru
   ].filter((notice) => notice !== false);
 }
 
-async function mapOnto(reference: Dataset, atlas: Atlas, query: Project, lambda: number, job: Job) {
+async function mapOnto(reference: Project, atlas: Atlas, query: Project, lambda: number, job: Job) {
   const { dataset, batch } = query;
-  const { columns, report } = findGenes(reference, atlas.pca, dataset, job);
-  const normalize = reference.valueKind === "counts";
+  const { columns, report } = findGenes(
+    reference.dataset,
+    atlas.pca,
+    dataset,
+    query.orthologs ?? reference.orthologs,
+    job,
+  );
+  const normalize = reference.dataset.valueKind === "counts";
   const undoesLog = normalize && dataset.valueKind === "log";
   if (undoesLog) {
     job.notice(
@@ -90,11 +102,13 @@ async function mapOnto(reference: Dataset, atlas: Atlas, query: Project, lambda:
     );
   }
   const values = checkedValues(dataset, job);
-  const { lengths, ...projection } = await projectQuery(
-    { matrix: undoesLog ? undoLog(values) : values, normalize, columns },
+  const groups = groupsOf([batch, ...new Inputs(query).covariates]);
+  const projection = await projectQuery(
+    { matrix: undoesLog ? undoLog(values) : values, normalize, columns, groups },
     atlas,
     job,
   );
+  const { projected, lengths } = projection;
   const empty = indicesWhere(lengths.length, (cell) => lengths[cell] === 0);
   if (empty.length === lengths.length) {
     const message = `${dataset.name} has no counts in the reference's highly variable genes.`;
@@ -110,8 +124,13 @@ async function mapOnto(reference: Dataset, atlas: Atlas, query: Project, lambda:
       `${formatCount(empty.length)} of the cells have no counts in the genes used. They get no label, and their places mean nothing.`,
     );
   }
-  const covariates = [batch, ...new Inputs(query).covariates];
-  return { ...(await embedQuery(projection, covariates, atlas, lambda, job)), lengths, empty, genes: report };
+  return {
+    ...(await embedQuery(projection, groups, atlas, lambda, job)),
+    projected,
+    lengths,
+    empty,
+    genes: report,
+  };
 }
 
 /** A mapping's positions on its run's UMAP, which is laid out first if there is none. */
@@ -167,6 +186,8 @@ export async function mapQuery(
   const run = reference.run(options.run ?? defaultRun(reference));
   const column = options.label ?? defaultLabel(reference);
   checkValueKinds(reference.dataset, query.dataset);
+  const { groupBy } = options;
+  const groups = groupBy === undefined ? undefined : listGroups(groupsOfColumn(query, groupBy));
   const { cellNames } = query.dataset;
   const cells = fingerprintOfCells(cellNames);
   const name = nameFor(reference, query.dataset, cells);
@@ -180,8 +201,8 @@ export async function mapQuery(
       const known = column === undefined ? undefined : { ...labelsOf(inputs, column), column };
       const atlas = inputs.use(await atlasOf(reference, run, parameters, job));
       if (!known) job.notice("The reference has no column of cell labels, so the cells get none.");
-      const { embedding, novelty, foreignness, lengths, empty, genes } = await mapOnto(
-        inputs.dataset,
+      const { embedding, novelty, foreignness, projected, lengths, empty, genes } = await mapOnto(
+        reference,
         atlas,
         query,
         parameters.lambda,
@@ -197,6 +218,14 @@ export async function mapQuery(
         noveltyLimit: measured.length < FEW_CELLS ? atlas.noveltyLimit : noveltyLimit(measured),
         referenceNovelty: atlas.medianNovelty,
         rSquared: atlas.rSquared,
+        groups: groups && {
+          names: groups.map(({ name }) => name),
+          sizes: Int32Array.from(groups, ({ cells }) => cells.length),
+          distances: Float32Array.from(groups, ({ cells }) =>
+            groupDistance(job.backend.cpu, takeRows(projected, cells), atlas.clusterings[0].shapes.means),
+          ),
+        },
+        origin: originOf(query, groupBy),
       };
     },
   );

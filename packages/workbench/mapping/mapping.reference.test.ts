@@ -42,28 +42,42 @@ function balancedAccuracy({ labels: { levels, codes }, truth, known }) {
   );
 }
 
-test("labels as well, on average, as the better of Seurat and Symphony in each task", async () => {
+test.for([
+  ["studies/kang-8x2", "stim", 0.703],
+  ["studies/pancreas-human-mouse", "mouse", 0.886],
+  ["pbmc-chemistries", "3pv1", 0.936],
+  ["pbmc-chemistries", "5p", 0.948],
+  ["studies/worm-embryo", "Waterston_400_minutes", 0.92],
+])("%s, %s: labels as well as the better of Seurat and Symphony", async ([file, batch, better]) => {
+  const ours = balancedAccuracy(await mapBatch(file, batch));
+  show(batch, ours);
+  expect(ours).toBeGreaterThanOrEqual(better);
+});
+
+test("labels as well as Seurat, on average, on tasks that no rule was chosen on", async () => {
   const tasks = [
-    ["studies/kang-8x2", "stim", 0.703],
-    ["studies/pancreas-human-mouse", "mouse", 0.886],
-    ["pbmc-chemistries", "3pv1", 0.936],
-    ["pbmc-chemistries", "5p", 0.948],
-    ["studies/worm-embryo", "Waterston_400_minutes", 0.92],
+    ["cell-lines", "dropseq", 1],
+    ["dendritic", "Batch2", 0.964],
+    ["studies/liver-ageing", "OLD", 0.94],
+    ["studies/kang-8donors", "1244", 0.729],
+    ["studies/kang-2x2", "stim107", 0.862],
+    ["studies/cell-mix", "cellmix4", 0.155],
+    ["three-studies", "Study2", 0.948],
   ];
   const ours = [];
-  for (const [file, batch] of tasks) {
-    const mapping = await mapBatch(file, batch);
-    ours.push(balancedAccuracy(mapping));
-    show(batch, ours.at(-1));
-  }
+  for (const [file, batch] of tasks) ours.push(balancedAccuracy(await mapBatch(file, batch)));
+  show(ours);
   expect(mean(ours)).toBeGreaterThanOrEqual(mean(tasks.map((task) => task[2])));
 });
 
-test.for(["weave", "seurat", "fastmnn", "scanorama"])("maps onto a run of %s", async (method) => {
-  const mapping = await mapBatch("pbmc-chemistries", "5p", { method });
-  show(method, mapping.rSquared, balancedAccuracy(mapping));
-  expect(balancedAccuracy(mapping)).toBeGreaterThan(0.9);
-});
+test.for(["weave", "seurat", "fastmnn", "scanorama"])(
+  "maps onto a run of %s as well as Seurat transfers",
+  async (method) => {
+    const mapping = await mapBatch("pbmc-chemistries", "5p", { method });
+    show(method, mapping.rSquared, balancedAccuracy(mapping));
+    expect(balancedAccuracy(mapping)).toBeGreaterThanOrEqual(0.908);
+  },
+);
 
 test.for([
   ["studies/kang-8x2", "stim", ["B", "B Activated"], 0.94],

@@ -1,8 +1,9 @@
 import { expect, test } from "vitest";
-import { voteOnLabels } from "#analysis/mapping/vote.ts";
+import { groupDistance } from "#analysis/mapping/group-distance.ts";
 import { logNormalize } from "#analysis/preprocess/normalize.ts";
 import { indicesWhere, range } from "#compute/indices.ts";
-import { rowOf } from "#compute/matrix.ts";
+import { fromRows, rowOf, rowRange, takeRows } from "#compute/matrix.ts";
+import { sparseFromDense, toDense } from "#compute/sparse.ts";
 import { selectColumns } from "#compute/sparse-views.ts";
 import { sourcesOfPaths } from "#io/node/files.ts";
 import { MemorySink } from "#io/sink.ts";
@@ -38,12 +39,15 @@ const map = (dataset, options) =>
 const accuracy = ({ labels }, dataset = sample) =>
   textsOf(dataset, "cell_type").filter((type, cell) => labels.levels[labels.codes[cell]] === type).length /
   labels.codes.length;
-async function reopened(write) {
+async function reopened(write, ...others) {
   const sink = new MemorySink();
   await write(sink);
-  return openProject([sourceOfBytes("saved.h5ad", new Uint8Array(await sink.toBlob().arrayBuffer()))], {
-    backend: job.backend,
-  });
+  return openProject(
+    [sourceOfBytes("saved.h5ad", new Uint8Array(await sink.toBlob().arrayBuffer())), ...others],
+    {
+      backend: job.backend,
+    },
+  );
 }
 
 test("labels a sample, draws it among its own type, and is kept with the reference", async () => {
@@ -76,6 +80,16 @@ test("removes each of the query's batches", async () => {
   expect(await error(withColumn(shifted, "batch", halves))).toBeLessThan(await error(shifted));
 });
 
+test("gives a large query's cells the novelty of the sampled ones near them", async () => {
+  const copies = Int32Array.from({ length: 10_500 }, (_, cell) => cell % sample.cellNames.length);
+  const matrix = sparseFromDense(takeRows(toDense(sample.matrix), copies));
+  const large = { ...sample, matrix, cellNames: Array.from(copies, (_, cell) => `c${cell}`), obs: new Map() };
+  const { novelty, labels } = await map(large);
+  expect(novelty.every((value, cell) => value > 0 && value === novelty[copies[cell]])).toBe(true);
+  const first = { ...labels, codes: labels.codes.subarray(0, sample.cellNames.length) };
+  expect(accuracy({ labels: first })).toBeGreaterThan(0.95);
+});
+
 test("maps onto every run of a project saved in format 1", async () => {
   const old = await openProject(
     sourcesOfPaths([`${import.meta.dirname}/../saved/fixtures/version-1.h5ad.gz`]),
@@ -83,9 +97,7 @@ test("maps onto every run of a project saved in format 1", async () => {
   for (const { name, embedding } of old.runs) {
     const mapping = await mapQuery(old, open(old.dataset), { run: name });
     expect(mapping.embedding.cols).toBe(embedding.cols);
-    const { codes } = await voteOnLabels(embedding, old.label, embedding, 5, job);
-    const ofRunItself = accuracy({ labels: { ...old.label, codes } }, old.dataset);
-    expect(accuracy(mapping, old.dataset)).toBeGreaterThan(ofRunItself - 0.05);
+    expect(accuracy(mapping, old.dataset)).toBeGreaterThan(0.9);
     expect(mapping.umap.data.every(Number.isFinite)).toBe(true);
   }
   const mapping = await mapQuery(old, old, { run: "harmony" });
@@ -106,6 +118,33 @@ test("finds genes in any order and case, and reports the missing ones", async ()
   expect(mapping.genes.missing.toSorted()).toEqual(sample.geneNames.slice(150).toSorted());
   expect(mapping.notices.join()).toMatch(/150 of the reference's 200.*That is few/);
   expect(accuracy(mapping)).toBeGreaterThan(0.9);
+});
+
+test("finds another species' genes through a table of orthologs", async () => {
+  const geneNames = sample.geneNames.map((_, gene) => `mouse${gene}`);
+  const mouse = { ...sample, geneNames, geneIds: undefined };
+  const pairs = geneNames.map((name, gene) => `${sample.geneNames[gene]},${name}\n`).join("");
+  const table = sourceOfBytes("pairs.csv", new TextEncoder().encode(`human,mouse ortholog\n${pairs}`));
+  const query = await reopened((sink) => saveProject(open(mouse), sink), table);
+  const { embedding, genes } = await mapQuery(reference, query, { umap: false });
+  expect([embedding, genes.missing]).toEqual([(await map(sample)).embedding, []]);
+});
+
+test("measures a group's distance in its own deviations", () => {
+  // The mean is (3, 0) and the variances 4/3 and 16/3. The dot product chooses the last of the means.
+  const cells = fromRows([
+    [2, -2],
+    [2, 2],
+    [4, -2],
+    [4, 2],
+  ]);
+  const means = fromRows([
+    [3, 0],
+    [-9, 0],
+    [5, 4],
+  ]);
+  expect(groupDistance(job.backend.cpu, cells, means)).toBeCloseTo(Math.sqrt(3 + 3), 4);
+  expect(groupDistance(job.backend.cpu, rowRange(cells, 0, 3), means)).toBeNaN();
 });
 
 test("takes log values, ten cells, one cell and empty cells", async () => {

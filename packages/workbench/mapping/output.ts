@@ -54,6 +54,15 @@ export function countLabels(mapping: MappedCells) {
   return rows.filter(({ cells }) => cells > 0).sort((a, b) => b.cells - a.cells);
 }
 
+export function groupDistances({ groups }: MappedCells) {
+  if (!groups) return [];
+  return Array.from(groups.distances, (distance, at) => ({
+    group: groups.names[at],
+    cells: groups.sizes[at],
+    distance: Number.isNaN(distance) ? null : float32Value(distance),
+  }));
+}
+
 export function* mappingRows(mapping: MappedCells, umap: Matrix): Generator<CsvValue[]> {
   const columns = columnsOfMapping(mapping);
   yield ["cell", ...columns.keys(), "umap_1", "umap_2"];
@@ -74,7 +83,11 @@ export async function saveMapping(
 ): Promise<void> {
   if (fingerprintOfCells(query.dataset.cellNames) !== fingerprintOfCells(mapping.cellNames)) {
     const message = `${query.dataset.name} does not have the cells that were mapped.`;
-    throw new InputError({ code: "other-cells", message, hint: "Map it again." });
+    throw new InputError({
+      code: "other-cells",
+      message,
+      hint: "Use the files that were mapped, or map these.",
+    });
   }
   const monitor = createMonitor(options);
   const own = query.hasRun(mapping.run) ? query.subset(range(mapping.cellNames.length)) : query;

@@ -7,7 +7,7 @@ import type { Project } from "../project/project.ts";
 import { integrate } from "../runs/integrate.ts";
 import { groupsOfColumn, listGroups } from "../views/groups.ts";
 import { type MapOptions, mapQuery } from "./map.ts";
-import { columnsOfMapping, novelCells } from "./output.ts";
+import { columnsOfMapping, groupDistances, novelCells } from "./output.ts";
 import { defaultLabel } from "./reference.ts";
 
 export interface SuggestedName {
@@ -18,6 +18,8 @@ export interface SuggestedName {
   readonly share: number;
   /** The share of its cells that are unlike the reference. */
   readonly novel: number;
+  /** How many of its own deviations it lies from the reference, unless it is too small to tell. */
+  readonly distance?: number;
   /** The label, unless at most half of the cells have it or most are unlike the reference. */
   readonly name?: string;
 }
@@ -53,13 +55,14 @@ export async function suggestNames(
     await integrate(reference, method, { ...options, parameters: undefined, cluster: false, umap: false });
   }
   const mapping = await mapQuery(reference, project, { ...options, label, umap: false });
-  const origin = `comes from mapping the cells onto "${mapping.run}" of ${atlas}, by Symphony's method`;
+  const origin = `comes from mapping the cells onto "${mapping.run}" of ${atlas}, by a variant of Symphony's method`;
   const edits = Array.from(columnsOfMapping(mapping), ([name, column]) => ({ name, column, origin }));
   editColumns(project, `mapping onto ${atlas}`, edits);
 
   const predicted = project.factor(`predicted_${label}`);
+  const distances = groupDistances(mapping);
   const isNovel = novelCells(mapping);
-  return groups.map(({ name: group, cells }) => {
+  return groups.map(({ name: group, cells }, at) => {
     const sizes = levelSizes(takeFactor(predicted, cells));
     const most = Math.max(...sizes);
     const best = most > 0 ? predicted.levels[sizes.indexOf(most)] : "";
@@ -72,6 +75,7 @@ export async function suggestNames(
       label: best,
       share,
       novel,
+      distance: distances[at].distance ?? undefined,
       name: share > 0.5 && novel <= 0.5 ? best : undefined,
     };
   });

@@ -67,7 +67,8 @@ export async function openProject(sources: readonly Source[], options: OpenOptio
   try {
     const project = await projectOfDrop(drop, backend, options, monitor);
     const { source, roles, preprocessing } = project;
-    if (!options.read?.asVersion1) project.asRead = { source, roles, preprocessing };
+    if (!options.read?.asVersion1) project.asRead = { source, roles, preprocessing, read: options.read };
+    project.orthologs = drop.orthologs;
     project.setRoles(options.roles ?? {});
     // Judging a run reads the matrix once. Now, a damaged file fails to open, and a closed one is not needed later.
     for (const { name } of project.runs) project.outOfDate(name);

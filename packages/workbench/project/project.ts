@@ -10,7 +10,7 @@ import type { Matrix } from "#compute/matrix.ts";
 import { Random } from "#compute/random.ts";
 import type { SparseMatrix } from "#compute/sparse.ts";
 import { columnLength, stackColumns, takeColumn } from "#io/columns.ts";
-import type { Column, Dataset } from "#io/dataset.ts";
+import type { Column, Dataset, ReadOptions } from "#io/dataset.ts";
 import { freeName } from "#io/names.ts";
 import type { Table } from "#io/table/table.ts";
 import type { Result } from "../results/kind.ts";
@@ -52,9 +52,11 @@ export class Project {
   /** @internal Every result and setting. */
   readonly results: ResultStore = new ResultStore(this, RUN);
   /** @internal What the files hold, before any edit. A project that has outgrown its files has none. */
-  asRead?: Pick<Project, "source" | "roles" | "preprocessing">;
+  asRead?: Pick<Project, "source" | "roles" | "preprocessing"> & { read?: ReadOptions };
   /** @internal The metadata tables that were joined, which may also list a sample that is added later. */
   readonly tables: Table[] = [];
+  /** @internal The table of orthologs among its files, with which it is mapped onto another species. */
+  orthologs?: Table;
 
   private readonly closers: (() => void)[];
   private whole: Dataset;

@@ -1,9 +1,20 @@
 // What kinds of result use to give their commands and sentences.
 import type { z } from "zod";
+import type { ReadOptions } from "#io/dataset.ts";
 import { type JsonRecord, sameJson } from "./json.ts";
 
 export const flag = (name: string, value: string | number | undefined) =>
   value === undefined ? [] : [`--${name}`, String(value)];
+
+/** The files, and a flag for each choice of how they are read. */
+export function inputWords(files: readonly string[], read: ReadOptions): string[] {
+  return [
+    ...files.map((file) => (file.startsWith("-") ? `./${file}` : file)),
+    ...Object.entries(read).flatMap(([name, value]) =>
+      flag(name, value === undefined ? value : String(value)),
+    ),
+  ];
+}
 
 export const switchFlag = (name: string, isOn: boolean) => (isOn ? [`--${name}`] : []);
 

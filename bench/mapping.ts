@@ -37,18 +37,17 @@ function openReference(): Project {
   return reference;
 }
 
-// Neither side pays for compiling the kernels that they share.
-await integrate(new Project(dataset, backend), "harmony", { umap: false, cluster: false });
-
+/** The best is taken, so that neither side pays for compiling its kernels. */
+const RUNS = 2;
 const timer = new StageTimer();
 const rows: (string | number)[][] = [];
 for (const umap of [false, undefined] as const) {
-  timer.restart();
-  const mapping = await bestSeconds(1, () =>
-    mapQuery(openReference(), new Project(dataset, backend), { umap, progress: timer.progress }),
-  );
+  const mapping = await bestSeconds(RUNS, () => {
+    timer.restart();
+    return mapQuery(openReference(), new Project(dataset, backend), { umap, progress: timer.progress });
+  });
   if (umap === undefined) printTable([["Stage", "Seconds"], ...Object.entries(timer.finish())]);
-  const harmony = await bestSeconds(1, () =>
+  const harmony = await bestSeconds(RUNS, () =>
     integrate(new Project(dataset, backend), "harmony", { umap, cluster: false }),
   );
   rows.push([umap === false ? "to the embedding" : "to the UMAP", mapping, harmony, harmony / mapping]);

@@ -26,6 +26,8 @@ const MORE_COMPONENTS = 50;
 const MAX_CLUSTERED_CELLS = 10_000;
 const CLUSTERINGS = 3;
 const LANDMARKS = 4000;
+/** Enough for a median. */
+export const TYPICAL_CELLS = 1500;
 const CELLS_PER_CLUSTER = 30;
 const MAX_CLUSTERS = 100;
 
@@ -107,9 +109,10 @@ export async function buildAtlas(
       shapes: measureShapes(scope, sharesOf(scope, directions, clusters), sample),
     });
   }
-  const some = job.random.fork("landmarks").sample(embedding.rows, LANDMARKS);
-  const [fitted, landmarks] = [takeRows(fit.fitted, some), takeRows(centred, some)];
-  const own = await noveltyOf(clusterings, fitted, landmarks, job);
+  const landmarks = takeRows(centred, job.random.fork("landmarks").sample(embedding.rows, LANDMARKS));
+  const some = job.random.fork("usual novelty").sample(embedding.rows, TYPICAL_CELLS);
+  const fitted = takeRows(fit.fitted, some);
+  const own = await noveltyOf(clusterings, fitted, takeRows(centred, some), job);
   return {
     pca: { genes: pca.genes, moments: pca.moments, loadings: pca.loadings },
     ...{ scaleFactor, scaleMax, scoreMeans, embeddingMeans, coefficients, rSquared, clusterings },

@@ -13,7 +13,7 @@ export const CELLS_PER_BLOCK = 16_384;
 const STAGE = "Clustering the reference";
 const ROUNDS = 10;
 /** The centroids are fitted on no more. */
-const MAX_CELLS = 6000;
+const MAX_CELLS = 3000;
 const K_MEANS = { starts: 1, maxIterations: 25, stage: STAGE };
 
 export interface SoftClusters {

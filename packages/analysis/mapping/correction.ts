@@ -16,7 +16,7 @@ const MUTUAL_NEIGHBORS = 20;
 /** Each round finds better pairs, and later ones change little. */
 const ROUNDS = 3;
 /** The groups share about this many cells on which their effects are estimated. */
-const MATCHED_CELLS = { inAll: 6000, least: 300, most: 1500 };
+const MATCHED_CELLS = { inAll: 3000, least: 300, most: 1500 };
 /** The effect varies more slowly than the clusters do, as neighbouring states share most of it. */
 const SOFTER = 3;
 const LEAST_GAIN = 0.3;

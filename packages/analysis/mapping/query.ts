@@ -11,7 +11,7 @@ import { measuredCells } from "../preprocess/cell-lengths.ts";
 import { logNormalize } from "../preprocess/normalize.ts";
 import { projectRows } from "../preprocess/passes.ts";
 import { scaleGenes } from "../preprocess/scaling.ts";
-import type { Atlas } from "./atlas.ts";
+import { type Atlas, TYPICAL_CELLS } from "./atlas.ts";
 import { applyCorrection, correctQuery, type Group } from "./correction.ts";
 import { distancesFrom, noveltyOf, smoothNovelty } from "./novelty.ts";
 
@@ -131,7 +131,8 @@ export async function embedQuery(
     putRows(unusual, rows, centerOnMedians(takeRows(residuals, rows)));
   }
   const novelty = await noveltyOf(atlas.clusterings, shifted, moved, job);
-  const uncorrected = await distancesFrom(atlas.clusterings, takeRows(projected, sampled), job);
+  const typical = takeRows(projected, job.random.fork("typical cells").sample(projected.rows, TYPICAL_CELLS));
+  const uncorrected = await distancesFrom(atlas.clusterings, typical, job);
   return {
     embedding: centerColumns(
       corrected,

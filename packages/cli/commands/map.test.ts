@@ -4,6 +4,7 @@ import { cellweave } from "#testing/cli.ts";
 import { scratchFolder } from "#testing/scratch.ts";
 import { reproducingCommands } from "#workbench/export/commands.ts";
 import { mapQuery } from "#workbench/mapping/map.ts";
+import { columnsOfMapping } from "#workbench/mapping/output.ts";
 import { openFiles } from "#workbench/node/files.ts";
 
 const scratch = scratchFolder();
@@ -51,6 +52,8 @@ it("is made again by the report's command", async () => {
   expect(JSON.parse(stdout).groups[1].distance).toBeCloseTo(mapping.groups.distances[1], 5);
   const mapped = await openFiles([out]);
   expect(mapped.dataset.obsm.get("X_harmony")).toEqual(mapping.embedding);
-  expect(Float32Array.from(mapped.columns.get("confidence_batch").values)).toEqual(mapping.labels.confidence);
+  expect(mapped.columns.get("confidence_batch")).toMatchObject(
+    columnsOfMapping(mapping).get("confidence_batch"),
+  );
   for (const project of [reference, query, mapped]) project.close();
 });

@@ -1,5 +1,5 @@
 // The values that anchors correct. They become dense, but remain a product of sparse matrices: the log values, then for
-// each merge the differences along its anchors and their weighted means. A PCA multiplies by those, at a fifth of the cost.
+// each merge the differences along its anchors and their weighted means. A PCA multiplies by those.
 
 import { type Operator, sparseOperator } from "#compute/algebra/operator.ts";
 import type { Backend, HeldSparse } from "#compute/backend.ts";

@@ -4,7 +4,7 @@ import { centered, plus, rowScaled, sparseOperator, transposed } from "#compute/
 import { scoresOf, truncatedSvd } from "#compute/algebra/svd.ts";
 import { range } from "#compute/indices.ts";
 import type { Job } from "#compute/job.ts";
-import { type Matrix, zeros } from "#compute/matrix.ts";
+import { type Matrix, rowOf, zeros } from "#compute/matrix.ts";
 import { fromBlocks, type SparseMatrix } from "#compute/sparse.ts";
 import type { CorrectedValues } from "./corrected-values.ts";
 
@@ -16,14 +16,25 @@ export interface Scaling {
   inverseSd: Float64Array;
 }
 
-export function columnScaling({ rows, cols, data }: Matrix, cells: Int32Array = range(rows)): Scaling {
-  const [sum, squares] = [new Float64Array(cols), new Float64Array(cols)];
-  for (const cell of cells) {
-    for (let col = 0, at = cell * cols; col < cols; col++, at++) {
-      sum[col] += data[at];
-      squares[col] += data[at] * data[at];
-    }
+// A loop over one row is a function of its own, which is optimised as a whole within a few rows.
+function addMoments(row: Float32Array, sum: Float64Array, squares: Float64Array): void {
+  for (let col = 0; col < row.length; col++) {
+    const value = row[col];
+    sum[col] += value;
+    squares[col] += value * value;
   }
+}
+
+/** The first column from `start` on whose value is above its limit, or the row's length. */
+function nextAbove(row: Float32Array, limits: Float32Array, start: number): number {
+  let col = start;
+  while (col < row.length && row[col] <= limits[col]) col++;
+  return col;
+}
+
+export function columnScaling(matrix: Matrix, cells: Int32Array = range(matrix.rows)): Scaling {
+  const [sum, squares] = [new Float64Array(matrix.cols), new Float64Array(matrix.cols)];
+  for (const cell of cells) addMoments(rowOf(matrix, cell), sum, squares);
   const { mean, variance } = momentsOf({ cells: cells.length, sum, squares });
   return { mean, inverseSd: variance.map((value) => (value > 0 ? 1 / Math.sqrt(value) : 0)) };
 }
@@ -42,16 +53,17 @@ export function standardize({ cols, data }: Matrix, cells: Int32Array, { mean, i
 }
 
 /** What clipping adds to the cells' z-scores. Under 1% of a gene's can be over 10 deviations above its mean. */
-function clipping({ cols, data }: Matrix, cells: Int32Array, { mean, inverseSd }: Scaling): SparseMatrix {
+function clipping(matrix: Matrix, cells: Int32Array, { mean, inverseSd }: Scaling): SparseMatrix {
+  const { cols } = matrix;
   const limits = Float32Array.from(mean, (center, col) => center + SCALE_MAX / inverseSd[col]);
   const offsets = new Int32Array(cells.length + 1);
   const columns: number[] = [];
   const values: number[] = [];
   for (let row = 0; row < cells.length; offsets[++row] = columns.length) {
-    for (let col = 0, at = cells[row] * cols; col < cols; col++, at++) {
-      if (data[at] <= limits[col]) continue;
+    const own = rowOf(matrix, cells[row]);
+    for (let col = nextAbove(own, limits, 0); col < cols; col = nextAbove(own, limits, col + 1)) {
       columns.push(col);
-      values.push((limits[col] - data[at]) * inverseSd[col]);
+      values.push((limits[col] - own[col]) * inverseSd[col]);
     }
   }
   return fromBlocks(cols, [

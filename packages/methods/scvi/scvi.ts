@@ -15,7 +15,7 @@ import { defaultEpochs, LEAST_MINIBATCH, lossCurve, train, trainingCells } from 
 
 const DEFAULT_GENES = scviParameters.parse({}).nGenes;
 /** On two cores, for one cell and gene in one epoch. */
-const SECONDS_PER_ENTRY = 3.3e-8;
+const SECONDS_PER_ENTRY = 2.7e-8;
 
 /** The cells that have a count among the modelled genes. The others have no likelihood. */
 function usableCells({ rows, cols, totals, areWhole }: Counts, monitor: Monitor): Int32Array {

@@ -64,7 +64,7 @@ export class HeapArrays implements Disposable {
 
   /** The values for a kernel to read: the array itself if kernels can already see it, else a copy. */
   input(values: Float32Array): Float32Array {
-    return this.heap.holds(values) ? values : this.floats(values);
+    return this.sees(values) ? values : this.floats(values);
   }
 
   inputBytes(bytes: Uint8Array): Uint8Array {

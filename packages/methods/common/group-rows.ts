@@ -7,7 +7,7 @@ import { selectRows, takeCsrRows } from "#compute/sparse-views.ts";
 const STAGE = "Reading the chosen genes";
 
 /** The rows of a block that belong to each group. */
-export function rowsByGroup(block: Csr, firstRow: number, { levels, codes }: Factor): Int32Array[] {
+function rowsByGroup(block: Csr, firstRow: number, { levels, codes }: Factor): Int32Array[] {
   return cellsByLevel({ levels, codes: codes.subarray(firstRow, firstRow + block.rows) });
 }
 

@@ -17,6 +17,12 @@ export interface CellSource extends Disposable {
 
 type Blocks = readonly (readonly Piece[])[];
 
+interface OpenPiece {
+  readonly rows: Csr;
+  readonly scope: Scope;
+  untaken: number;
+}
+
 /** Reads a block when a cell of it is first taken, and lets a piece go when all its cells have been. */
 export function streamCells(
   matrix: SparseMatrix,
@@ -25,24 +31,21 @@ export function streamCells(
   backend: Backend,
 ): CellSource {
   const { cpu } = backend;
-  const open = new Map<Piece, { rows: Csr; scope: Scope; untaken: number }>();
+  const open = new Map<Piece, OpenPiece>();
 
-  function opened(piece: Piece) {
-    for (;;) {
-      const found = open.get(piece);
-      if (found) return found;
-      using reading = cpu.scope();
-      const block = intoScope(reading, matrix.block(piece.block, reading));
-      for (const other of blocks[piece.block].filter((other) => !open.has(other))) {
-        const scope = cpu.scope();
-        open.set(other, { rows: copyRows(scope, block, other.rows), scope, untaken: other.rows.length });
-      }
+  function readBlockOf(piece: Piece): OpenPiece {
+    using reading = cpu.scope();
+    const block = intoScope(reading, matrix.block(piece.block, reading));
+    for (const other of blocks[piece.block].filter((other) => !open.has(other))) {
+      const scope = cpu.scope();
+      open.set(other, { rows: copyRows(scope, block, other.rows), scope, untaken: other.rows.length });
     }
+    return open.get(piece) as OpenPiece;
   }
 
   return {
     take({ pieces, places }) {
-      const sources = pieces.map(opened);
+      const sources = pieces.map((piece) => open.get(piece) ?? readBlockOf(piece));
       using scope = cpu.scope();
       const rows = joinRows(scope, matrix.cols, places, (at) => sources[at].rows);
       for (const [at, source] of sources.entries()) {

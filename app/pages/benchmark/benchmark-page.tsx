@@ -113,8 +113,8 @@ function Results({ report }: { report: BenchmarkReport }) {
     >
       <ResultTable report={report} />
       <p className="muted small">
-        Each task grows until it takes long enough to time, so compare rates, not times. Times include the
-        transfers to and from the graphics card. Speed and agreement are against WebAssembly on the same
+        Each task grows until it takes long enough to time, so go by the ratios, not the times. Times include
+        the transfers to and from the graphics card. Speed and agreement are against WebAssembly on the same
         input. The data is made up, and your project is not touched.
       </p>
     </Card>

@@ -1,5 +1,5 @@
 // One visit to the app in Chromium: Weave, the views, and each page's main task, with the memory that they take.
-// Then the saved project is opened with no room for scratch files, where a new gene is a pass over the file.
+// With the task h5ad, that file is then opened with no room for scratch files, where a new gene is a pass over the file.
 // Options: --cells 100000  --batches 20  --tasks markers,h5ad  --app FOLDER (by default one is built)
 import { existsSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
@@ -89,9 +89,8 @@ try {
         await chooseFile(page, files.saved);
         await page.getByRole("listbox", { name: "Runs" }).waitFor();
         await goToPage(page, "Explore");
-        // The first gene also needs each cell's total.
-        await timeGene(page, genes[0]);
-        const [passMs] = await timeGene(page, genes[1]);
+        // It opens on the last gene, and so has each cell's total already.
+        const [passMs] = await timeGene(page, genes[0]);
         console.log(`A new gene without room: ${passMs} ms, ${(passMs / geneMs).toFixed(1)} times as long`);
       });
     });

@@ -45,7 +45,7 @@ export const PAGE_TASKS: Record<string, (page: Page, files: PageFiles) => Promis
   async differential(page) {
     await open(page, "Differential");
     await click(page, "Test the conditions");
-    await page.getByRole("table", { name: "Cell types" }).waitFor({ timeout });
+    await page.getByRole("region", { name: /^What differs/ }).waitFor({ timeout });
   },
   async map(page, { query }) {
     await open(page, "Map");
@@ -73,6 +73,7 @@ export const PAGE_TASKS: Record<string, (page: Page, files: PageFiles) => Promis
     await open(page, "Compare");
     await click(page, /^Compare \d+/);
     await page.getByRole("heading", { name: /^Recommended/ }).waitFor({ timeout });
+    for (const failure of await page.getByText(/could not run\.$/).allInnerTexts()) console.log(failure);
   },
   rds: (page) => download(page, "Save Seurat object as rds"),
   "10x": (page) => download(page, "Save 10x folder as zip"),

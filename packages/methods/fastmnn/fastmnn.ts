@@ -12,6 +12,7 @@ import { matchesFigure, mergeTreeFigure } from "../matching/figures.ts";
 import { describeMerge } from "../matching/groups.ts";
 import { checkMergeOrder, treeOfMerges } from "../matching/merge-order.ts";
 import { joinLinks } from "../matching/pairs.ts";
+import { sparseBytes } from "../memory-size.ts";
 import { defineMethod, type MethodInput, type MethodResult } from "../method.ts";
 import { lostVarianceFigure, mergesFigure } from "./figures.ts";
 import { type FastMerge, mergeEmbedding } from "./merge.ts";
@@ -154,5 +155,7 @@ export const fastmnn = defineMethod({
   needs: { values: "any", minBatches: 2 },
   variants: [{ d: 30 }, { k: 10 }],
   estimateSeconds: ({ cells, genes }) => 0.3 + cells * (4e-5 + 2e-8 * genes),
+  // The PCA holds every gene, at 6 bytes a value.
+  estimateBytes: (size, { genes }) => 0.75 * sparseBytes(size, genes?.length ?? size.genes),
   run,
 });

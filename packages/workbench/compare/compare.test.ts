@@ -119,6 +119,23 @@ test("large data is compared on a sketch, and the winner then runs on all cells"
   expect(project.run("fastmnn").scores.sketchCells).toBeUndefined();
 });
 
+test("a winner that cannot run on all cells leaves the project with Weave", async () => {
+  const project = await projectOf({ cells: 400, batchStrength: 1.5 });
+  const fastmnn = methodById("fastmnn");
+  const { run } = fastmnn;
+  const spy = vi
+    .spyOn(fastmnn, "run")
+    .mockImplementation((input, ...rest) =>
+      input.matrix.rows < 400 ? run(input, ...rest) : Promise.reject(new Error("Full.")),
+    );
+  // Weave without its alignment loses.
+  const options = { methods: ["fastmnn", "weave"], parameters: { weave: { align: false } }, sketch: 200 };
+  const { board, tasks } = await compare(project, { ...quick, ...options }).finally(() => spy.mockRestore());
+  expect(board.recommendation.run).toBe("fastmnn");
+  expect(namesOf(project.runs)).toEqual(["uncorrected", "weave"]);
+  expect(tasks.flatMap(({ error }) => error ?? []).join()).toMatch(/^Full. The run "weave" covers all/);
+});
+
 test("the remaining runs of very many cells are scored on a sketch, unless one has scores of all cells", async () => {
   const project = await projectOf({ batchStrength: 1.5 });
   const scoredOn = () => project.runs.map(({ scores }) => scores.sketchCells);

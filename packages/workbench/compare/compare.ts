@@ -4,6 +4,7 @@ import { lowerToFit } from "#analysis/neighbors/embedding.ts";
 import { parseParameters } from "#analysis/parameters.ts";
 import type { Job } from "#compute/job.ts";
 import { freeName } from "#io/names.ts";
+import { defaultMethod } from "#methods/registry.ts";
 import type { JobOptions, Project } from "../project/project.ts";
 import { playedRoles } from "../project/roles.ts";
 import { findRun, type IntegrateOptions, integrate } from "../runs/integrate.ts";
@@ -157,12 +158,24 @@ export async function compare(project: Project, given: CompareOptions = {}): Pro
 
   const winner = scoreboard(arena).recommendation?.run;
   if (sketch && winner !== undefined) {
-    for (const name of new Set([winner, list.tasks[0].run ?? winner])) {
+    const addOnAllCells = (name: string) => {
       const run = arena.run(name);
       const seconds = plan.runs.find(({ method }) => method === run.method)?.secondsOnAllCells ?? 0;
       list.add(ALL_CELLS + name, `${name} on all cells`, seconds, onAllCells(project, sketch, run, options));
-    }
+    };
+    for (const name of new Set([winner, list.tasks[0].run ?? winner])) addOnAllCells(name);
     await list.runAll();
+    // A method that wins on a sketch may not fit in memory on all cells. The default one does.
+    const spare = arena.runs.find(({ method }) => method === defaultMethod.id)?.name;
+    const { error } = list.tasks.find(({ id }) => id === ALL_CELLS + winner) ?? {};
+    if (error !== undefined && spare !== undefined && spare !== winner) {
+      addOnAllCells(spare);
+      await list.runAll();
+      if (list.tasks.at(-1)?.status === "done")
+        list.update(ALL_CELLS + winner, {
+          error: `${error} The run "${spare}" covers all cells in its place.`,
+        });
+    }
   }
   const comparison = snapshot();
   project.results.remove(COMPARISON);

@@ -64,7 +64,7 @@ export class TaskList {
     }
   }
 
-  private update(id: string, change: Partial<ComparisonTask>): void {
+  update(id: string, change: Partial<ComparisonTask>): void {
     this.tasks = this.tasks.map((task) => (task.id === id ? { ...task, ...change } : task));
     this.report();
   }

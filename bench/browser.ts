@@ -64,7 +64,11 @@ for (const size of options.file ? [options.file] : options.cells.split(",")) {
     const [browser, unsaved] = [middle(inBrowser, "seconds"), middle(inCli, "secondsBeforeSaving")];
     firstSeconds ??= unsaved;
     const ratios = [browser / middle(inCli, "seconds"), browser / unsaved, unsaved / firstSeconds];
-    rows.push([method.id, ...columns(inCli), ...columns(inBrowser), ...ratios]);
+    rows.push(
+      [method.id, ...columns(inCli), ...columns(inBrowser), ...ratios].map((cell) =>
+        Number.isNaN(cell) ? "" : cell,
+      ),
+    );
   }
   printTable([
     [

@@ -11,8 +11,11 @@ import { addTo, fitField } from "./match.ts";
 import { describeSide } from "./neighborhoods.ts";
 import type { WeaveParameters } from "./parameters.ts";
 
-/** The moves are fitted on samples, which all batches share, so that their cost does not grow with the cells. */
-const MATCHED_CELLS = { all: 6000, least: 300, most: 1500 };
+/**
+ * The moves are fitted on samples, from an allowance that all batches share. Large data can afford a larger one, in
+ * which a rare type has more cells than a neighbourhood, and so is not drawn to its relatives.
+ */
+const MATCHED_CELLS = { all: 6000, share: 1 / 5, least: 300, most: 1500 };
 const REFERENCE_CELLS = 1500;
 const SWEEPS = 2;
 /** Added to Harmony's ridge penalty, in cells: one or two cells in a cluster are no measure of their batch. */
@@ -30,8 +33,9 @@ export async function matchLevels(embedding: Matrix, factor: Factor, job: Job): 
     cellsOf.map(({ length }) => length),
     "descending",
   ).filter((level) => cellsOf[level].length >= MIN_JUDGED_CELLS);
-  const { all, least, most } = MATCHED_CELLS;
-  const size = Math.max(least, Math.min(most, Math.floor(all / (others.length + 1))));
+  const { all, share, least, most } = MATCHED_CELLS;
+  const allowance = Math.max(all, share * embedding.rows);
+  const size = Math.max(least, Math.min(most, Math.floor(allowance / (others.length + 1))));
   const matched = new Map<string, number>();
   if (largest === undefined) return matched;
   let placed = random.pick(cellsOf[largest], REFERENCE_CELLS);

@@ -43,6 +43,7 @@ test("guidance follows the bands, and doubts a range that crosses one", () => {
     "partial",
     "low",
   ]);
+  expect(guidanceFor(0, [0, 0], { anyShared: true, batches: 20 }).caveats[0]).toMatch(/so many batches/);
   expect(guidanceFor(0.35, [0.25, 0.4]).caveats[0]).toMatch(/uncertain/);
 });
 

@@ -8,6 +8,9 @@ export interface Guidance {
   readonly caveats: readonly string[];
 }
 
+/** The pool of the other batches grows with their number, and its nearest cells come closer. */
+const MANY_BATCHES = 5;
+
 const BANDS = {
   high: {
     headline: "Most populations have a close counterpart in another batch.",
@@ -42,12 +45,12 @@ const NOTHING_SHARED = {
 
 /**
  * The score alone cannot tell different cells from a strong batch effect.
- * @param evidence - Whether any two batches overlap, and a sentence on those that do not.
+ * @param evidence - Whether any two batches overlap, a sentence on those that do not, and how many there are.
  */
 export function guidanceFor(
   score: number,
   [lowest, highest]: readonly [number, number],
-  evidence: { anyShared: boolean; apart?: string } = { anyShared: true },
+  evidence: { anyShared: boolean; apart?: string; batches?: number } = { anyShared: true },
 ): Guidance {
   const overlap = overlapAt(score);
   const caveats = [
@@ -55,6 +58,10 @@ export function guidanceFor(
   ];
   if (overlapAt(lowest) !== overlapAt(highest))
     caveats.unshift("The repeats fall on both sides of a cut-off, so this reading is uncertain.");
+  if (overlap === "high" && (evidence.batches ?? 0) >= MANY_BATCHES)
+    caveats.unshift(
+      "Among so many batches most clusters find a like one somewhere, so a low score does not show that the batches mix. Compare the methods before you merge without correction.",
+    );
   if (!evidence.anyShared)
     return { overlap: "low", ...NOTHING_SHARED, caveats: [evidence.apart ?? [], caveats].flat() };
   const { suggestion, ...band } = BANDS[overlap];

@@ -63,6 +63,7 @@ async function evidenceOfOverlap({ results, batch }: Project, job: Job) {
   );
   const { groups } = overlap;
   return {
+    batches: batch.levels.length,
     anyShared: groups.some(({ length }) => length > 1),
     apart: groups.length > 1 ? describeOverlap(overlap, batch) : undefined,
   };

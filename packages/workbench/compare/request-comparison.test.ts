@@ -34,8 +34,8 @@ it("compares the methods and embeddings that are not left out, and names a run o
 it("returns the shortfall of the hungriest run, by the parameters that are swept, and changes nothing", async () => {
   const project = open(450);
   const sweep = { method: "harmony", parameter: "nClusters", values: [5, 400, 300] };
-  const { shortfall } = await requestComparison(project, { sweep, availableBytes: 1.5e6 });
-  expect(shortfall).toMatchObject({ method: "harmony", neededBytes: 3 * 4 * 450 * 400 });
+  const { shortfall } = await requestComparison(project, { sweep, availableBytes: 1e6 });
+  expect(shortfall).toMatchObject({ method: "harmony", neededBytes: 2 * 4 * 450 * 400 });
   expect(project.runs).toEqual([]);
 });
 

@@ -19,7 +19,8 @@ it("lets every method try 100,000 cells, and warns of the hungry ones at a milli
 it("follows the parameters that size a method's tables", () => {
   const growth = (id, parameters) =>
     estimateMemory(id, droplets(1e6), parameters) / estimateMemory(id, droplets(1e6));
-  expect(growth("stacas", { anchorFeatures: 3000 })).toBe(3);
+  // Its anchors do not grow with the genes.
+  expect(growth("stacas", { anchorFeatures: 3000 })).toBeCloseTo(2.2, 1);
   expect(growth("scinsight", { nGenes: 4000 })).toBe(2);
   expect(growth("harmony", { nClusters: 1000 })).toBeGreaterThan(4);
 });

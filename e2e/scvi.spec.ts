@@ -9,6 +9,9 @@ test("scVI shows its loss as it trains, and can be cancelled or stopped with the
   await app.open(await simulatedFile({ batches: 3 }));
   await app.goTo("Compare");
   const choice = page.getByRole("listitem").filter({ hasText: "scVI" });
+  const budget = page.getByRole("textbox", { name: "Time budget (seconds)" });
+  await budget.fill("0");
+  await budget.blur();
   await expect(choice).toContainText("slow: adds");
   await choice.getByText("scVI").click();
   await expect(choice.getByRole("checkbox")).toBeChecked();

@@ -129,7 +129,7 @@ export interface Method<Schema extends z.ZodObject = z.ZodObject> {
   estimateSeconds(size: DataSize): number;
   /** Rough bytes of its own largest tables. Leave it out if they are smaller than those of the shared steps. */
   estimateBytes?(size: MemorySize, parameters: z.output<Schema>): number;
-  /** A comparison runs it only if it is named, or if a time budget is given that its estimate fits. */
+  /** A comparison runs it only if it is named, or if its estimate fits the time budget. */
   readonly isSlow?: boolean;
   readonly panel?: MethodPanel;
   run(input: MethodInput, parameters: z.output<Schema>, job: Job): Promise<MethodResult>;

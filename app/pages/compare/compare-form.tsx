@@ -70,8 +70,8 @@ function Settings({ offer }: { offer: Offer }) {
         )}
         <NumberField
           label="Time budget (seconds)"
-          help="The two best methods are tried again with other settings, for about this long. A budget that you set goes first to scVI, if it fits."
-          value={budget ?? offer.budget}
+          help="The two best methods are tried again with other settings, for about this long. It goes first to scVI, if it fits."
+          value={budget ?? offer.wholeBudget}
           min={0}
           integer
           onChange={(seconds) => useComparison.setState({ budget: seconds })}

@@ -254,7 +254,7 @@ export function addCompareCommand(program: Command, terminal: Terminal): void {
     .option("--embedding <key>", "also score this key of obsm (repeatable)", collect)
     .option(
       "--sketch <cells>",
-      "compare on this many cells first (default: 5000, of over 20000)",
+      "compare on this many cells first (default: 2500 to 5000, of over 20000)",
       wholeNumber(1),
     )
     .option("--no-sketch", "compare on all cells")

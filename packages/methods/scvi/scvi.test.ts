@@ -127,13 +127,13 @@ it("can be cancelled, or stopped early as the run of fewer epochs that it then i
   expect(stopped.embedding).toEqual((await runMethod(scvi, tiny, { maxEpochs: 3 })).embedding);
 });
 
-it("joins a comparison if it is named or fits the given budget, and otherwise says why not", () => {
+it("joins a comparison if it is named or fits the budget, and otherwise says why not", () => {
   const plan = (options) => planComparison(new Project(dataset, backend), options);
   const hasScvi = (options) => plan(options).runs.some(({ method }) => method === "scvi");
-  const [{ reason, neededBudget }] = plan({}).unsuited;
-  expect(reason).toMatch(/^scVI would take about \d+ s, and the default/);
+  const [{ reason, neededBudget }] = plan({ budget: 0 }).unsuited;
+  expect(reason).toMatch(/^scVI would take about \d+ s, more than the time budget of 0 s/);
   expect(plan({ budget: neededBudget - 1 }).unsuited[0].reason).toContain("more than the time budget");
   expect(plan({ budget: neededBudget + 5 })).toMatchObject({ budget: 5, unsuited: [] });
   const asked = [{ budget: neededBudget }, { methods: ["scvi"] }];
-  expect([{}, ...asked].map(hasScvi)).toEqual([false, true, true]);
+  expect([{}, ...asked, { methods: ["harmony"] }].map(hasScvi)).toEqual([true, true, true, false]);
 });

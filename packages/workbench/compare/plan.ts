@@ -38,7 +38,7 @@ export interface PlanOptions {
   sketch?: number | false;
   /**
    * Rough seconds on two cores for variants of the best methods. By default 20, 5 on a sketch, or 0 beside `methods` or a sweep.
-   * A budget that is given goes first to the slow methods (scVI) that fit it.
+   * It goes first to the slow methods (scVI) that fit it.
    */
   budget?: number;
 }
@@ -63,6 +63,8 @@ export interface ComparisonPlan {
   readonly sketchCells?: number;
   /** Rough seconds for variants of the best methods, which follow these runs. */
   readonly budget: number;
+  /** @internal The same, before the slow methods took their part. */
+  readonly wholeBudget?: number;
   /** The uncorrected data, then Weave, then the fastest first. */
   readonly runs: readonly PlannedRun[];
   readonly unsuited: readonly {
@@ -101,12 +103,8 @@ function budgetOf({ budget, methods, sweep, withDefaults }: PlanOptions, byDefau
   });
 }
 
-function tooSlow(title: string, seconds: number, budget?: number): string {
-  const why =
-    budget === undefined
-      ? "and the default time budget is kept for variants"
-      : `more than the time budget of ${budget} s`;
-  return `${title} would take about ${seconds} s, ${why}. Name it among the methods, or give a budget of that much.`;
+function tooSlow(title: string, seconds: number, budget: number): string {
+  return `${title} would take about ${seconds} s, more than the time budget of ${budget} s. Name it among the methods, or give a budget of that much.`;
 }
 
 /** As in "harmony_theta_4". */
@@ -160,15 +158,16 @@ export function planComparison(project: Project, options: PlanOptions = {}): Com
       secondsOnAllCells: method.estimateSeconds(size),
     });
   };
-  let budget = budgetOf(options, isLarge ? DEFAULT_BUDGET_ON_SKETCH : DEFAULT_BUDGET);
+  const wholeBudget = budgetOf(options, isLarge ? DEFAULT_BUDGET_ON_SKETCH : DEFAULT_BUDGET);
+  let budget = wholeBudget;
   const unsuited = wanted.flatMap((method): ComparisonPlan["unsuited"] => {
     const { id, title } = method;
     const unmet = unmetNeed(method, project);
     if (unmet) return [{ method: id, title, reason: unmet.message }];
     if (method.isSlow && !options.methods) {
       const neededBudget = Math.ceil(method.estimateSeconds({ ...size, cells: sketchCells ?? size.cells }));
-      if (neededBudget > (options.budget === undefined ? 0 : budget))
-        return [{ method: id, title, reason: tooSlow(title, neededBudget, options.budget), neededBudget }];
+      if (neededBudget > budget)
+        return [{ method: id, title, reason: tooSlow(title, neededBudget, wholeBudget), neededBudget }];
       budget -= neededBudget;
     }
     add(method, id);
@@ -198,6 +197,7 @@ export function planComparison(project: Project, options: PlanOptions = {}): Com
     cells: size.cells,
     sketchCells,
     budget,
+    wholeBudget,
     runs: [baseline, ...rest.sort((a, b) => turnOf(a) - turnOf(b))],
     unsuited,
   };

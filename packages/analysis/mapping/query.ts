@@ -6,9 +6,9 @@ import { centerColumns, columnOf, type Matrix, putRows, takeRows, zeros } from "
 import { type Csr, fromBlocks, type SparseMatrix } from "#compute/sparse.ts";
 import { selectColumns, takeCsrRows } from "#compute/sparse-views.ts";
 import { median } from "#compute/statistics.ts";
-import { changeValues, rowSums } from "#compute/wasm/blocks.ts";
+import { changeValues } from "#compute/wasm/blocks.ts";
 import { measuredCells } from "../preprocess/cell-lengths.ts";
-import { logNormalize } from "../preprocess/normalize.ts";
+import { logNormalizeGenes } from "../preprocess/normalize.ts";
 import { projectRows } from "../preprocess/passes.ts";
 import { scaleGenes } from "../preprocess/scaling.ts";
 import { type Atlas, TYPICAL_CELLS } from "./atlas.ts";
@@ -45,17 +45,9 @@ export async function projectQuery(query: Query, atlas: Atlas, job: Job): Promis
   const { backend } = job;
   const { moments, loadings } = atlas.pca;
   const found = order(columns).filter((gene) => columns[gene] >= 0);
-  const totals = new Float64Array(matrix.rows);
-  // A block's totals are known by the time that the views above this one ask for them.
-  const totalled = changeValues(matrix, (block, firstRow, scope) =>
-    totals.set(rowSums(scope, block), firstRow),
-  );
-  const chosen = selectColumns(
-    normalize ? totalled : matrix,
-    found.map((gene) => columns[gene]),
-  );
+  const genes = found.map((gene) => columns[gene]);
   const { cells, lengths } = measuredCells(
-    normalize ? logNormalize(chosen, totals, atlas.scaleFactor) : chosen,
+    normalize ? logNormalizeGenes(matrix, genes, atlas.scaleFactor) : selectColumns(matrix, genes),
     false,
   );
   const [mean, variance] = [moments.mean, moments.variance].map((values) =>

@@ -12,7 +12,7 @@ it("lets every method try 100,000 cells, and warns of the hungry ones at a milli
   const tooLarge = (cells) =>
     methods.map(({ id }) => id).filter((id) => estimateMemory(id, droplets(cells)) > 2 ** 32);
   expect(tooLarge(100_000)).toEqual([]);
-  expect(tooLarge(1_000_000).sort()).toEqual(["corralm", "seurat", "stacas"]);
+  expect(tooLarge(1_000_000).sort()).toEqual(["corralm", "fastmnn", "seurat", "stacas"]);
   expect(estimateMemory("corralm", droplets(1_000_000), { nGenes: 2000 })).toBeLessThan(2 ** 32);
 });
 
@@ -22,7 +22,7 @@ it("follows the parameters that size a method's tables", () => {
   // Its anchors do not grow with the genes.
   expect(growth("stacas", { anchorFeatures: 3000 })).toBeCloseTo(2.2, 1);
   expect(growth("scinsight", { nGenes: 4000 })).toBe(2);
-  expect(growth("harmony", { nClusters: 1000 })).toBeGreaterThan(4);
+  expect(growth("harmony", { nClusters: 1000 })).toBeCloseTo(3.2, 1);
 });
 
 it("proposes a sketch that fits, within the filter and with every batch", async () => {

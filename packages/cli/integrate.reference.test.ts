@@ -58,12 +58,12 @@ it("separates control and stimulated cells before, mixes them after, and saves a
 it("does not write over an h5ad with a part that it cannot copy", async () => {
   const path = at("graph.h5ad");
   const write = `import sys, anndata, numpy as np
-anndata.AnnData(np.arange(12, dtype="f4").reshape(4, 3), obsp={"phases": np.eye(4) * 1j}).write_h5ad(sys.argv[1])`;
+anndata.AnnData(np.arange(12, dtype="f4").reshape(4, 3), obsp={"precise": np.eye(4, dtype=np.longdouble)}).write_h5ad(sys.argv[1])`;
   execFileSync("/usr/bin/python3", ["-W", "ignore", "-c", write, path]);
   const before = readFileSync(path);
   const { status, stderr } = await cellweave("integrate", path, "--method", "uncorrected", "--out", path);
   expect([status, readFileSync(path).equals(before)]).toEqual([2, true]);
-  expect(stderr).toContain('lose "obsp/phases"');
+  expect(stderr).toContain('lose "obsp/precise"');
 });
 
 describe.each(readdirSync(sharedPath("data")).filter((file) => file.endsWith(".h5ad")))(
